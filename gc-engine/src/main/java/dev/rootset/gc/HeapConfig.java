@@ -1,0 +1,89 @@
+package dev.rootset.gc;
+
+/** How to make a heap. Immutable: each {@code with} method returns a changed copy. */
+public final class HeapConfig {
+    private String collector = "generational";
+    private long maxBytes;
+    private int workers = Math.max(1, Runtime.getRuntime().availableProcessors() / 2);
+    private boolean verifying;
+    private long collectEveryAllocations;
+    private HeapListener listener = new HeapListener() {};
+
+    private HeapConfig() {}
+
+    /** The default collector under a limit of {@code maxBytes}. */
+    public static HeapConfig of(long maxBytes) {
+        HeapConfig config = new HeapConfig();
+        config.maxBytes = maxBytes;
+        return config;
+    }
+
+    /** One of {@link Heap#collectors()}. */
+    public HeapConfig withCollector(String name) {
+        HeapConfig copy = copy();
+        copy.collector = name;
+        return copy;
+    }
+
+    /** How many threads mark. */
+    public HeapConfig withWorkers(int count) {
+        HeapConfig copy = copy();
+        copy.workers = count;
+        return copy;
+    }
+
+    /** Retraces after each marking with the world stopped, poisons freed memory and yields between phases. */
+    public HeapConfig withVerifying(boolean on) {
+        HeapConfig copy = copy();
+        copy.verifying = on;
+        return copy;
+    }
+
+    /** Starts a cycle every so many allocations, to shake out faults; 0 leaves it to the pacer. */
+    public HeapConfig withCollectEveryAllocations(long count) {
+        HeapConfig copy = copy();
+        copy.collectEveryAllocations = count;
+        return copy;
+    }
+
+    /** Who hears of pauses, stalls and cycles. */
+    public HeapConfig withListener(HeapListener heapListener) {
+        HeapConfig copy = copy();
+        copy.listener = heapListener;
+        return copy;
+    }
+
+    public String collector() {
+        return collector;
+    }
+
+    public long maxBytes() {
+        return maxBytes;
+    }
+
+    public int workers() {
+        return workers;
+    }
+
+    public boolean verifying() {
+        return verifying;
+    }
+
+    public long collectEveryAllocations() {
+        return collectEveryAllocations;
+    }
+
+    public HeapListener listener() {
+        return listener;
+    }
+
+    private HeapConfig copy() {
+        HeapConfig copy = of(maxBytes);
+        copy.collector = collector;
+        copy.workers = workers;
+        copy.verifying = verifying;
+        copy.collectEveryAllocations = collectEveryAllocations;
+        copy.listener = listener;
+        return copy;
+    }
+}
