@@ -1,0 +1,53 @@
+package dev.rootset.store;
+
+import java.util.Locale;
+
+/** Why a request was refused. */
+public enum ErrorCode {
+    // The request is malformed.
+    BAD_ENCODING,
+    BAD_JSON,
+    BAD_GRAPH,
+    BAD_PATCH,
+    BAD_BATCH,
+    BAD_NAME,
+    BAD_PARAMETER,
+    BAD_BACKUP,
+
+    // It names something that is not there.
+    NO_SUCH_HEAP,
+    NO_SUCH_ROOT,
+    NO_SUCH_OBJECT,
+    NO_SUCH_LEASE,
+    NO_SUCH_PATH,
+    NO_SUCH_FINALIZER,
+
+    // It conflicts with what is there.
+    CYCLE,
+    TOO_LARGE,
+    TOO_DEEP,
+    PATCH_FAILED,
+    WRONG_KIND,
+    OTHER_COLLECTOR,
+    HEAP_EXISTS,
+    DEFAULT_HEAP,
+
+    COLLECTED,
+    PRECONDITION_FAILED,
+    LIMIT_EXCEEDED,
+    UNKNOWN_REFERENCE,
+
+    /** The write was not and will not be applied; the same request may succeed later. */
+    UNAVAILABLE,
+
+    /** The write may or may not have been committed. */
+    OUTCOME_UNKNOWN,
+
+    /** The heap has no room for a write, or the node has none for a heap. */
+    HEAP_FULL;
+
+    /** The stable spelling that clients see, such as {@code heap-full}. */
+    public String code() {
+        return name().toLowerCase(Locale.ROOT).replace('_', '-');
+    }
+}

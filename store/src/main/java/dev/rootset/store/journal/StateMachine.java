@@ -1,0 +1,51 @@
+package dev.rootset.store.journal;
+
+import dev.rootset.store.StoreException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+
+/** A heap, as its journal sees it. It begins empty and following. The journal checksums all bytes that it stores. */
+public interface StateMachine {
+    /**
+     * Loads a checkpoint into a machine that has applied nothing.
+     *
+     * @param position that of the last record that the checkpoint includes
+     * @param maxBytes how much memory loading may take
+     * @throws IOException if the bytes are no checkpoint; the heap must then be closed
+     * @throws StoreException {@link ErrorCode#HEAP_FULL} past {@code maxBytes}; likewise
+     */
+    void restore(long position, InputStream checkpoint, long maxBytes) throws IOException;
+
+    /**
+     * Applies a committed record. The stream must end where the record does; nothing shows unless it is read whole.
+     *
+     * @throws IOException if the bytes are no record
+     */
+    void replay(long position, InputStream record) throws IOException;
+
+    /** A term begins; terms are positive and ascend. The machine appends at once, but waits for nothing. */
+    void lead(long term);
+
+    /** The term has ended, and writes get this refusal until the next. Reads go on. Waits for nothing. */
+    void follow(StoreException refusal);
+
+    /**
+     * Fixes the state for a checkpoint while requests go on. It waits for commits and for any other open checkpoint,
+     * so call it from a thread that does not commit. No stored object dies until it is closed.
+     *
+     * @throws StoreException {@link ErrorCode#UNAVAILABLE} while deaths wait for a failing journal
+     */
+    Checkpoint checkpoint();
+
+    /** One state of a heap, independent of the collector. */
+    interface Checkpoint extends AutoCloseable {
+        /** That of the last record included, or 0. */
+        long position();
+
+        void writeTo(OutputStream out) throws IOException;
+
+        @Override
+        void close();
+    }
+}

@@ -1,0 +1,12 @@
+import org.jspecify.annotations.NullMarked;
+
+/** Object graphs with ids, roots and leases, in garbage-collected heaps. */
+@NullMarked
+module dev.rootset.store {
+    requires transitive dev.rootset.gc;
+    requires static transitive org.jspecify;
+    requires org.slf4j;
+    requires tools.jackson.core;
+
+    exports dev.rootset.store;
+}
