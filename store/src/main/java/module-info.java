@@ -9,4 +9,5 @@ module dev.rootset.store {
     requires tools.jackson.core;
 
     exports dev.rootset.store;
+    exports dev.rootset.store.local;
 }
