@@ -1,0 +1,51 @@
+package dev.rootset.service.access;
+
+import dev.rootset.service.settings.Settings;
+import dev.rootset.service.settings.SettingsException;
+import java.net.InetAddress;
+import java.net.UnknownHostException;
+import java.util.List;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.core.env.Environment;
+import org.springframework.stereotype.Component;
+
+/** Refuses to start a server that the network could reach with no token. Beans are made before any port is opened. */
+@Component
+public final class Exposure {
+    private static final Logger LOG = LoggerFactory.getLogger(Exposure.class);
+    private static final List<String> ADDRESSES = List.of("server.address", "spring.grpc.server.address");
+
+    private final boolean localOnly;
+
+    public Exposure(Environment environment, Settings settings, Tokens tokens) {
+        localOnly = !tokens.required() && !settings.insecure();
+        for (String property : ADDRESSES) {
+            String address = environment.getProperty(property, "");
+            if (tokens.required() || isLoopback(address)) {
+                continue;
+            }
+            if (localOnly) {
+                throw new SettingsException(
+                        property + " is '" + address + "', which is not a loopback address, and no token is set.",
+                        "Set rootset.tokens[0].secret and rootset.tokens[0].access, or set rootset.insecure=true"
+                                + " to let anyone who can reach the port read and change everything.");
+            }
+            LOG.warn("{} is '{}' and no token is set: whoever reaches the port may do everything", property, address);
+        }
+    }
+
+    /** Whether nothing but being on this machine entitles a caller. */
+    public boolean localOnly() {
+        return localOnly;
+    }
+
+    private static boolean isLoopback(String address) {
+        try {
+            // To a server, no address means every address; to getByName it means loopback.
+            return !address.isBlank() && InetAddress.getByName(address).isLoopbackAddress();
+        } catch (UnknownHostException e) {
+            return false;
+        }
+    }
+}

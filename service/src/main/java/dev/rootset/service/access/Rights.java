@@ -1,0 +1,36 @@
+package dev.rootset.service.access;
+
+import dev.rootset.service.problem.Problem;
+import java.util.List;
+import java.util.Set;
+
+/** What one caller may do. */
+public final class Rights {
+    static final String EVERY_HEAP = "*";
+    static final Rights ALL = new Rights(List.of(new Grant(Set.of(EVERY_HEAP), Access.ADMIN)));
+
+    private final List<Grant> grants;
+
+    Rights(List<Grant> grants) {
+        this.grants = grants;
+    }
+
+    public boolean allows(String heap, Access needed) {
+        for (Grant grant : grants) {
+            if (grant.access.compareTo(needed) >= 0
+                    && (grant.heaps.contains(EVERY_HEAP) || grant.heaps.contains(heap))) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** Refuses as {@link Problem#FORBIDDEN} unless allowed, whether or not the heap exists. */
+    public void require(String heap, Access needed) {
+        if (!allows(heap, needed)) {
+            throw Problem.FORBIDDEN.because("the token lacks " + needed + " access to the heap '" + heap + "'");
+        }
+    }
+
+    record Grant(Set<String> heaps, Access access) {}
+}

@@ -1,0 +1,83 @@
+package dev.rootset.service.settings;
+
+import dev.rootset.gc.HeapConfig;
+import dev.rootset.store.Limits;
+import dev.rootset.store.local.Durability;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.context.properties.ConfigurationProperties;
+import org.springframework.boot.context.properties.bind.DefaultValue;
+import org.springframework.util.unit.DataSize;
+
+/**
+ * The {@code rootset.*} properties, but for the tokens, which the access package reads so that no error can quote one.
+ *
+ * @param dataDir where heaps are kept
+ * @param durability what an acknowledged write survives
+ * @param defaultHeap the settings of {@code default}, and of any heap created without its own
+ * @param memoryBudget what the limits of all heaps may add up to; null for no bound
+ * @param insecure whether to serve beyond loopback without tokens
+ */
+@ConfigurationProperties("rootset")
+public record Settings(
+        @DefaultValue("./data") String dataDir,
+        @DefaultValue("fsync") Durability durability,
+        @DefaultValue DefaultHeap defaultHeap,
+        @Nullable DataSize memoryBudget,
+        @DefaultValue("false") boolean insecure,
+        @DefaultValue RequestLimits limits,
+        @DefaultValue Gc gc) {
+
+    /** A new heap's collector and limit. */
+    public record DefaultHeap(
+            @DefaultValue("generational") String collector,
+            @DefaultValue("1GB") DataSize maxBytes) {}
+
+    /** Bounds on one request; see {@link Limits}. */
+    public record RequestLimits(
+            @DefaultValue("64MB") DataSize bodyBytes,
+            @DefaultValue("1GB") DataSize blobBytes,
+            @DefaultValue("1000") int nesting,
+            @DefaultValue("256MB") DataSize responseBytes,
+            @DefaultValue("10000") int ops,
+            @DefaultValue("10000000") long visitedObjects) {
+
+        public Limits toLimits() {
+            return new Limits(
+                    positive("limits.body-bytes", bodyBytes.toBytes()),
+                    positive("limits.blob-bytes", blobBytes.toBytes()),
+                    (int) positive("limits.nesting", nesting),
+                    positive("limits.response-bytes", responseBytes.toBytes()),
+                    (int) positive("limits.ops", ops),
+                    positive("limits.visited-objects", visitedObjects));
+        }
+    }
+
+    /**
+     * The engine under every heap; see {@link HeapConfig}.
+     *
+     * @param workers null for the engine's own choice
+     */
+    public record Gc(
+            @DefaultValue("false") boolean verify,
+            @Nullable Integer workers,
+            @DefaultValue("0") long collectEveryAllocations) {
+
+        public Gc {
+            if (workers != null) {
+                positive("gc.workers", workers);
+            }
+        }
+
+        public HeapConfig applyTo(HeapConfig config) {
+            HeapConfig tuned = config.withVerifying(verify).withCollectEveryAllocations(collectEveryAllocations);
+            return workers == null ? tuned : tuned.withWorkers(workers);
+        }
+    }
+
+    private static long positive(String property, long value) {
+        if (value <= 0) {
+            throw new SettingsException("rootset." + property + " is " + value + ".", "Set it to 1 or more.");
+        }
+        return value;
+    }
+}
