@@ -1,22 +1,27 @@
 package dev.rootset.gc;
 
 import java.util.List;
+import java.util.function.Function;
 
 /** A garbage-collected heap outside the Java heap. Safe for use by many threads. */
 public interface Heap extends AutoCloseable {
     /**
      * Reserves a heap and starts its collector.
      *
-     * @throws IllegalArgumentException if the configuration names no known collector
+     * @throws IllegalArgumentException if the configuration names no known collector, or a figure is out of range
      */
-    @SuppressWarnings("DoNotCallSuggester")
     static Heap create(HeapConfig config) {
-        throw new UnsupportedOperationException(config.collector());
+        Function<HeapConfig, Heap> factory = Catalog.COLLECTORS.get(config.collector());
+        if (factory == null) {
+            throw new IllegalArgumentException(
+                    "unknown collector \"" + config.collector() + "\": choose one of " + collectors());
+        }
+        return factory.apply(config);
     }
 
     /** The names that {@link HeapConfig#collector()} may take; the default comes first. */
     static List<String> collectors() {
-        return List.of("generational", "mostly-concurrent", "incremental", "stop-the-world");
+        return List.copyOf(Catalog.COLLECTORS.keySet());
     }
 
     /** Borrows a running mutator from the pool, with {@link Room#REFUSE}. Waits while the world is stopped. */

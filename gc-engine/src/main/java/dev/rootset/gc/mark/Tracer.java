@@ -1,0 +1,223 @@
+package dev.rootset.gc.mark;
+
+import dev.rootset.gc.Layout;
+import dev.rootset.gc.memory.Memory;
+import dev.rootset.gc.space.CardTable;
+import dev.rootset.gc.space.CellSpace;
+import dev.rootset.gc.space.ColourTable;
+import dev.rootset.gc.space.Colours;
+import dev.rootset.gc.space.Pages;
+import dev.rootset.gc.space.SpanTable;
+import java.util.Arrays;
+
+/**
+ * One thread's mark stack and the loops that fill and empty it. An entry is an address inside a marked object, and
+ * means that the object is still to be scanned from there on.
+ */
+public final class Tracer {
+    private static final int STACK_ENTRIES = 4096;
+    private static final int SLICE_BYTES = 2048;
+    private static final int CARD_BYTES = 1 << CardTable.CARD_SHIFT;
+
+    private final Marking marking;
+    private final CellSpace space;
+    private final SpanTable spans;
+    private final ColourTable table;
+    private final long base;
+    private final long heapBytes;
+    private final int white;
+    private final int marked;
+    private final byte black;
+
+    private final int[] dirtyCards = new int[CardTable.REGION_PAGES];
+    private final long[] stack = new long[STACK_ENTRIES];
+    private int top;
+    private long scannedWords;
+
+    Tracer(Marking marking, CellSpace space, Colours colours) {
+        this.marking = marking;
+        this.space = space;
+        spans = space.spans();
+        table = space.colourTable();
+        base = space.reservation().base();
+        heapBytes = space.reservation().bytes();
+        white = colours.white();
+        marked = colours.marked();
+        black = colours.black();
+    }
+
+    /** Marks the object that a word points at or into, if there is one. */
+    public void shadeAmbiguous(long word) {
+        if (Long.compareUnsigned(word - base, heapBytes) >= 0) {
+            return;
+        }
+        long descriptor = spans.descriptorAcquire(word);
+        if (descriptor == 0) {
+            space.pages().blacklist(word);
+            marking.missed(word);
+            return;
+        }
+        long cell = SpanTable.cellStart(descriptor, word);
+        byte colour = table.get(cell);
+        if ((colour & white) != 0) {
+            table.set(cell, black);
+            push(cell);
+        } else if (colour == Colours.FREE) {
+            marking.missed(word);
+        }
+    }
+
+    /** Marks the object that starts at a word, unless the word lies outside the heap. */
+    public void shade(long word) {
+        if (Long.compareUnsigned(word - base, heapBytes) < 0 && (table.get(word) & white) != 0) {
+            table.set(word, black);
+            push(word);
+        }
+    }
+
+    /** A measure of all the work done here. */
+    long scannedWords() {
+        return scannedWords;
+    }
+
+    int depth() {
+        return top;
+    }
+
+    /** Fills the empty stack. */
+    void adopt(long[] packet) {
+        System.arraycopy(packet, 0, stack, 0, packet.length);
+        top = packet.length;
+    }
+
+    /** Puts the oldest entries, which tend to lead to the most work, where other threads can steal them. */
+    void expose(int entries) {
+        if (entries > 0) {
+            long[] packet = Arrays.copyOf(stack, entries);
+            top -= entries;
+            System.arraycopy(stack, entries, stack, 0, top);
+            marking.offer(packet);
+        }
+    }
+
+    /** Scans about so many words, or until the stack is empty. */
+    void trace(int words) {
+        long end = scannedWords + words;
+        while (top > 0 && scannedWords < end) {
+            if (top > STACK_ENTRIES - Integer.SIZE) {
+                expose(top / 2);
+            }
+            if (!traceQuick((int) (end - scannedWords))) {
+                scanSlice(stack[--top]);
+            }
+        }
+    }
+
+    /** The loop that takes most of a collection's time. Returns false on meeting an object that is not quick. */
+    private boolean traceQuick(int words) {
+        long[] entries = stack;
+        long start = base;
+        long bytes = heapBytes;
+        long bias = table.bias();
+        int whites = white;
+        byte mark = black;
+        int depth = top;
+        int left = words;
+        boolean quick = true;
+        while (depth > 0 && depth <= STACK_ENTRIES - Integer.SIZE && left > 0) {
+            long object = entries[depth - 1];
+            long descriptor = spans.descriptor(object);
+            if (!SpanTable.isQuick(descriptor)) {
+                quick = false;
+                break;
+            }
+            depth--;
+            int pointers = SpanTable.pointerBits(descriptor);
+            left -= 2 + Integer.bitCount(pointers);
+            for (; pointers != 0; pointers &= pointers - 1) {
+                long word = Memory.load(object + (long) Integer.numberOfTrailingZeros(pointers) * Long.BYTES);
+                if (Long.compareUnsigned(word - start, bytes) < 0) {
+                    long colour = bias + (word >>> ColourTable.SHIFT);
+                    if ((Memory.loadByte(colour) & whites) != 0) {
+                        Memory.storeByte(colour, mark);
+                        entries[depth++] = word;
+                    }
+                }
+            }
+        }
+        top = depth;
+        scannedWords += words - left;
+        return quick;
+    }
+
+    /** Scans only a slice of a large object, so that other threads can share it and a deadline can be kept. */
+    private void scanSlice(long from) {
+        long descriptor = spans.descriptor(from);
+        Layout layout = spans.layout(descriptor);
+        scannedWords += 2;
+        if (layout.kind() == Layout.Kind.POINTER_FREE) {
+            return;
+        }
+        long object = SpanTable.cellStart(descriptor, from);
+        long end = object + spans.cellBytes(descriptor, object);
+        if (end - from > SLICE_BYTES) {
+            end = from + SLICE_BYTES;
+            push(end);
+        }
+        scan(layout, object, from, end);
+    }
+
+    /** Cleans a region's cards, and shades what the marked objects under the dirty ones point at. */
+    void clean(CardTable cards, int region) {
+        long page = cards.clean(region, dirtyCards);
+        scannedWords += CardTable.REGION_PAGES;
+        for (int dirty : dirtyCards) {
+            long descriptor = dirty == 0 ? 0 : spans.descriptorAcquire(page);
+            if (descriptor != 0 && spans.layout(descriptor).kind() != Layout.Kind.POINTER_FREE) {
+                for (long rest = Integer.toUnsignedLong(dirty); rest != 0; rest &= rest + Long.lowestOneBit(rest)) {
+                    long first = Long.numberOfTrailingZeros(rest);
+                    long count = Long.numberOfTrailingZeros(~(rest >>> first));
+                    scanMarked(descriptor, page + first * CARD_BYTES, page + (first + count) * CARD_BYTES);
+                }
+            }
+            page += Pages.BYTES;
+        }
+    }
+
+    private void scanMarked(long descriptor, long from, long to) {
+        long cell = SpanTable.cellStart(descriptor, from);
+        scannedWords += (to - from) / CARD_BYTES;
+        // Most dirty cards hold nothing but new objects.
+        if ((table.get(cell) & marked) == 0 && table.count(from, to, marked) == 0) {
+            return;
+        }
+        Layout layout = spans.layout(descriptor);
+        for (long cellBytes = spans.cellBytes(descriptor, cell); cell < to; cell += cellBytes) {
+            if ((table.get(cell) & marked) != 0) {
+                scan(layout, cell, Math.max(cell, from), Math.min(cell + cellBytes, to));
+            }
+        }
+    }
+
+    private void scan(Layout layout, long object, long from, long to) {
+        scannedWords += (to - from) / Long.BYTES;
+        if (layout.kind() != Layout.Kind.TYPED) {
+            for (long at = from; at < to; at += Long.BYTES) {
+                shadeAmbiguous(Memory.load(at));
+            }
+            return;
+        }
+        for (long at = from; at < to; at += Long.BYTES) {
+            if (layout.follows((at - object) >>> 3)) {
+                shade(Memory.load(at));
+            }
+        }
+    }
+
+    private void push(long entry) {
+        if (top == STACK_ENTRIES) {
+            expose(top / 2);
+        }
+        stack[top++] = entry;
+    }
+}

@@ -1,0 +1,16 @@
+/**
+ * {@code mostly-concurrent}: Boehm, Demers and Shenker, "Mostly Parallel Garbage Collection", with cards in place of
+ * the virtual memory's dirty bits.
+ *
+ * <ol>
+ *   <li>A pause turns the heap white and shades the roots.
+ *   <li>Workers mark while mutators run. New objects are white.
+ *   <li>Workers clean dirty cards, round after round, until a round finds little to do.
+ *   <li>A pause shades the roots again and runs one more round. If that passes its budget, the world resumes and
+ *       step 3 goes on. After a few such tries mutators that write must help, and after a few more the budget grows.
+ *   <li>The reaper answers for the condemned weak entries, and the sweep runs beside the mutators.
+ * </ol>
+ *
+ * <p>Invariant: a pointer from a scanned object to a white one lies under a dirty card.
+ */
+package dev.rootset.gc.plan.concurrent;

@@ -1,0 +1,27 @@
+package dev.rootset.gc.runtime;
+
+/**
+ * What a plan does around a mutator's accesses, beyond marking cards. {@link Access} turns it on. Every address has
+ * been checked to lie in the heap's reservation, and the mutator is running.
+ */
+public interface Barrier {
+    Barrier NONE = new Barrier() {};
+
+    /** Before words or bytes of an object are read. */
+    default void beforeRead(long object, long address, long bytes) {}
+
+    /** What the mutator is to see of a word that it read at {@code address}, or copied from there. */
+    default long loaded(long object, long address, long word) {
+        return word;
+    }
+
+    /** What the mutator is to see of a word from a handle or the weak table. */
+    default long loadedRoot(long word) {
+        return word;
+    }
+
+    /** Before words or bytes of an object are written. */
+    default void beforeWrite(long object, long address, long bytes) {}
+
+    default void afterWrite(long object, long address, long bytes) {}
+}

@@ -1,0 +1,122 @@
+package dev.rootset.gc.runtime;
+
+import dev.rootset.gc.CycleKind;
+import dev.rootset.gc.CycleReport;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+
+/** One cycle, as its plan sees it: the way to pause, and the place to account for what it did. */
+public final class Cycle {
+    private static final long FIRST_STOP_TIMEOUT_NANOS = 1_000_000;
+    private static final long MAX_STOP_TIMEOUT_NANOS = 1_000_000_000;
+
+    /** A cycle's report, and how many bytes of objects and of pages its survivors take. */
+    record Outcome(CycleReport report, long liveBytes, long pageBytes) {}
+
+    private final Engine engine;
+    private final CycleKind kind;
+    private final long startNanos = System.nanoTime();
+    private final long allocatedAtStartBytes;
+    private final AtomicLong reclaimedBytes = new AtomicLong();
+    private boolean pausedYet;
+    private long pauseNanos;
+    private long reapedKeys;
+    private long judgedBytes;
+    private long judgedPageBytes;
+
+    Cycle(Engine engine, CycleKind kind) {
+        this.engine = engine;
+        this.kind = kind;
+        allocatedAtStartBytes = engine.ledger().reportedBytes();
+    }
+
+    public boolean isFull() {
+        return kind == CycleKind.FULL;
+    }
+
+    /** Whether some caller is waiting for this cycle or the next. */
+    public boolean isAwaited() {
+        return engine.cycles().isAwaited();
+    }
+
+    /**
+     * Does some work with the world stopped, and returns its result.
+     *
+     * <p>If a mutator is slow to stop, the others are let go and the stop is tried again with more patience. That
+     * mutator may have lost its processor, or be waiting for a lock that a stopped one holds.
+     */
+    public boolean pause(String phase, BooleanSupplier work) {
+        World world = engine.world();
+        for (long timeout = FIRST_STOP_TIMEOUT_NANOS; ; timeout = Math.min(2 * timeout, MAX_STOP_TIMEOUT_NANOS)) {
+            yieldIfVerifying();
+            world.awaitWakeUps();
+            world.checkOpen();
+            long start = System.nanoTime();
+            boolean stopped = world.tryStop(timeout);
+            // If this throws, the heap ends, and that wakes the mutators.
+            boolean result = stopped && workInPause(work);
+            world.resume();
+            long nanos = System.nanoTime() - start;
+            pauseNanos += nanos;
+            engine.tell(listener -> listener.paused(stopped ? phase : "safepoint", nanos));
+            if (stopped) {
+                yieldIfVerifying();
+                return result;
+            }
+            LockSupport.parkNanos(timeout / 4);
+        }
+    }
+
+    /** In a pause: takes back every allocation buffer. This cycle judges what was allocated until now, and no more. */
+    public void retireAllocators() {
+        engine.world().visitAndTrimSeats(seat -> {
+            engine.ledger().report(seat);
+            seat.unassistedBytes = 0;
+            seat.allocator.retire();
+        });
+        judgedBytes = engine.ledger().reportedBytes();
+        judgedPageBytes = engine.pages().takenEverBytes();
+    }
+
+    /** Counts objects as freed. Any thread may call it. */
+    public void reclaimed(long bytes) {
+        if (bytes != 0) {
+            reclaimedBytes.addAndGet(bytes);
+            engine.ledger().addReclaimed(bytes);
+        }
+    }
+
+    void reaped(long keys) {
+        reapedKeys = keys;
+    }
+
+    Outcome end() {
+        Ledger ledger = engine.ledger();
+        ledger.cycleEnded(kind, judgedBytes);
+        long liveBytes = ledger.liveBytes();
+        long pageBytes = judgedPageBytes - engine.pages().freedEverBytes();
+        engine.pacer().cycleEnded(kind, liveBytes, ledger.reportedBytes() - allocatedAtStartBytes);
+        if (isFull()) {
+            engine.limit().fullCycleEnded(liveBytes);
+        }
+        long durationNanos = System.nanoTime() - startNanos;
+        CycleReport report = new CycleReport(kind, reclaimedBytes.get(), reapedKeys, pauseNanos, durationNanos);
+        return new Outcome(report, liveBytes, pageBytes);
+    }
+
+    private boolean workInPause(BooleanSupplier work) {
+        if (!pausedYet && isFull()) {
+            engine.idleWatch().fullCycleBegan();
+        }
+        pausedYet = true;
+        return work.getAsBoolean();
+    }
+
+    private void yieldIfVerifying() {
+        if (engine.verifying()) {
+            // A real sleep, unlike a yield, lets mutators into the gaps between phases on any scheduler.
+            LockSupport.parkNanos(1);
+        }
+    }
+}

@@ -1,0 +1,208 @@
+package dev.rootset.gc.runtime;
+
+import dev.rootset.gc.CycleKind;
+import dev.rootset.gc.pace.Pacer;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+
+/** Runs a heap's cycles one after another, on a thread that it has only while there are any to run. */
+final class Cycles {
+    // When collecting every so many allocations, one cycle in this many is full.
+    private static final int FORCED_CYCLES_PER_FULL = 4;
+
+    private final Engine engine;
+    private final AtomicInteger waiters = new AtomicInteger();
+    private final AtomicLong allocations = new AtomicLong();
+    private volatile boolean busy;
+    private volatile @Nullable Thread thread;
+
+    // Requests made while a cycle runs share the next one. Guarded by the lock.
+    private final ReentrantLock lock = new ReentrantLock();
+    private @Nullable CompletableFuture<Cycle.Outcome> current;
+    private @Nullable CompletableFuture<Cycle.Outcome> next;
+    private boolean nextIsFull;
+
+    Cycles(Engine engine) {
+        this.engine = engine;
+    }
+
+    boolean isBusy() {
+        return busy;
+    }
+
+    boolean isAwaited() {
+        return waiters.get() > 0;
+    }
+
+    /** Called after each allocation on the slow path. Returns whether a cycle is under way. */
+    boolean startIfDue() {
+        if (engine.countsAllocations()) {
+            long every = engine.config().collectEveryAllocations();
+            long count = allocations.incrementAndGet();
+            if (count % every == 0) {
+                start(count / every % FORCED_CYCLES_PER_FULL == 0 ? CycleKind.FULL : CycleKind.MINOR);
+            }
+        }
+        if (!busy) {
+            Pacer.Pace pace = engine.pacer().pace();
+            if (engine.ledger().usedBytes() >= pace.triggerBytes()) {
+                startUnlessBusy(pace.kind());
+            }
+        }
+        return busy;
+    }
+
+    void startUnlessBusy(CycleKind kind) {
+        lock.lock();
+        try {
+            if (!busy) {
+                start(kind);
+            }
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    /** Waits for a cycle that starts after this call. */
+    Cycle.Outcome runAndAwait(CycleKind kind) {
+        checkNotOnCycleThread();
+        return await(request(kind));
+    }
+
+    /** Waits for the cycle that is running or about to, if any. */
+    void awaitCurrent() {
+        checkNotOnCycleThread();
+        CompletableFuture<Cycle.Outcome> cycle;
+        lock.lock();
+        try {
+            cycle = current != null ? current : next;
+        } finally {
+            lock.unlock();
+        }
+        if (cycle != null) {
+            await(cycle);
+        }
+    }
+
+    void checkNotOnCycleThread() {
+        if (Thread.currentThread().equals(thread)) {
+            throw new IllegalStateException("a reaper or listener cannot wait for the collector that called it");
+        }
+    }
+
+    void assist(long allocatedBytes) {
+        stall(() -> engine.plan().assist(allocatedBytes));
+    }
+
+    void help() {
+        stall(() -> {
+            engine.plan().help();
+            return true;
+        });
+    }
+
+    /** Wakes all who wait, once the heap has ended. */
+    void abandon() {
+        lock.lock();
+        try {
+            if (current != null) {
+                current.completeExceptionally(engine.world().endedException());
+            }
+            if (next != null) {
+                next.completeExceptionally(engine.world().endedException());
+            }
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    private void stall(BooleanSupplier work) {
+        long start = System.nanoTime();
+        try {
+            if (!work.getAsBoolean()) {
+                return;
+            }
+        } catch (RuntimeException | Error e) {
+            // The work that this mutator held is lost, so the cycle could never end.
+            engine.end(e);
+            throw e;
+        }
+        long nanos = System.nanoTime() - start;
+        engine.ledger().addCpu(nanos);
+        engine.tell(listener -> listener.stalled(nanos));
+    }
+
+    private void start(CycleKind kind) {
+        var _ = request(kind);
+    }
+
+    private CompletableFuture<Cycle.Outcome> request(CycleKind kind) {
+        lock.lock();
+        try {
+            if (engine.world().isEnded()) {
+                return CompletableFuture.failedFuture(engine.world().endedException());
+            }
+            if (next == null) {
+                next = new CompletableFuture<>();
+            }
+            nextIsFull |= kind == CycleKind.FULL || !engine.plan().generational();
+            if (!busy) {
+                engine.workers().startCycleThread(this::runAll);
+                busy = true;
+            }
+            return next;
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    private Cycle.Outcome await(CompletableFuture<Cycle.Outcome> cycle) {
+        waiters.incrementAndGet();
+        try {
+            return cycle.join();
+        } catch (CompletionException e) {
+            throw engine.world().endedException();
+        } finally {
+            waiters.decrementAndGet();
+        }
+    }
+
+    private void runAll() {
+        while (true) {
+            CompletableFuture<Cycle.Outcome> cycle;
+            CycleKind kind;
+            lock.lock();
+            try {
+                cycle = next;
+                current = next;
+                next = null;
+                kind = nextIsFull ? CycleKind.FULL : CycleKind.MINOR;
+                nextIsFull = false;
+                thread = cycle == null ? null : Thread.currentThread();
+                if (cycle == null) {
+                    busy = false;
+                    return;
+                }
+            } finally {
+                lock.unlock();
+            }
+            cycle.complete(run(kind));
+        }
+    }
+
+    private Cycle.Outcome run(CycleKind kind) {
+        Cycle cycle = new Cycle(engine, kind);
+        engine.workers().timed(() -> engine.plan().collect(cycle));
+        Cycle.Outcome outcome = cycle.end();
+        engine.idleWatch().cycleEnded(outcome.report());
+        // Pages up to the goal will be wanted again before the next full cycle.
+        engine.trim(Math.min(engine.pacer().pace().goalBytes(), engine.limit().maxBytes()));
+        engine.tell(listener -> listener.collected(outcome.report()));
+        return outcome;
+    }
+}

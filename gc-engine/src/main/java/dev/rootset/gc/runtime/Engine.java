@@ -1,0 +1,276 @@
+package dev.rootset.gc.runtime;
+
+import dev.rootset.gc.CycleKind;
+import dev.rootset.gc.CycleReport;
+import dev.rootset.gc.Handle;
+import dev.rootset.gc.Heap;
+import dev.rootset.gc.HeapConfig;
+import dev.rootset.gc.HeapListener;
+import dev.rootset.gc.HeapStats;
+import dev.rootset.gc.Mutator;
+import dev.rootset.gc.WeakTable;
+import dev.rootset.gc.memory.Reservation;
+import dev.rootset.gc.memory.VirtualMemory;
+import dev.rootset.gc.pace.Pacer;
+import dev.rootset.gc.space.CardTable;
+import dev.rootset.gc.space.Pages;
+import dev.rootset.gc.weak.WeakIndex;
+import java.util.Objects;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** A heap: the parts that every collector shares, and one {@link Plan} that uses them. */
+public final class Engine implements Heap {
+    private static final long MAX_LIMIT_BYTES = WeakIndex.MAX_HEAP_BYTES / 8;
+    private static final long SPARE_RESERVATION_BYTES = 1L << 30;
+    // A process has 128 TB of addresses. Past this many, new heaps get only what their first limit needs.
+    private static final long GENEROUS_RESERVATIONS_BYTES = 32L << 40;
+    private static final AtomicLong RESERVED_BYTES = new AtomicLong();
+
+    private final HeapConfig config;
+    private final boolean verifying;
+    private final boolean countsAllocations;
+    private final Reservation reservation;
+    private final Reservation weakReservation;
+    private final Pages pages;
+    private final Pages weakPages;
+    private final CardTable cards;
+    private final World world;
+    private final Roots roots;
+    private final WeakKeys weak;
+    private final Ledger ledger;
+    private final Limit limit;
+    private final Workers workers;
+    private final Cycles cycles;
+    private final IdleWatch idleWatch;
+    private final Plan plan;
+    private final Pacer pacer;
+
+    private Engine(HeapConfig config, Function<Engine, Plan> planner) {
+        this.config = config;
+        verifying = config.verifying();
+        countsAllocations = config.collectEveryAllocations() > 0;
+        reservation = new Reservation(reservationBytes(config.maxBytes()));
+        // Apart from the objects, where no stray store can reach it.
+        weakReservation = new Reservation(reservation.bytes() / 2);
+        RESERVED_BYTES.addAndGet(2 * reservation.bytes());
+        pages = new Pages(reservation);
+        pages.keepAtMost(config.maxBytes());
+        weakPages = new Pages(weakReservation);
+        cards = new CardTable(reservation);
+        world = new World(() -> plan().newAllocator(), this::unmap);
+        roots = new Roots(this);
+        weak = new WeakKeys(this, new WeakIndex(weakPages, reservation));
+        ledger = new Ledger(this);
+        limit = new Limit(this, config.maxBytes());
+        workers = new Workers(this);
+        cycles = new Cycles(this);
+        idleWatch = new IdleWatch(this);
+        plan = planner.apply(this);
+        pacer = new Pacer(plan.generational(), config.maxBytes());
+    }
+
+    /** Makes a heap. The plan's constructor may use every part but the pacer. */
+    public static Engine create(HeapConfig config, Function<Engine, Plan> planner) {
+        checkRange("maxBytes", config.maxBytes(), 1, MAX_LIMIT_BYTES);
+        checkRange("workers", config.workers(), 1, 1024);
+        checkRange("collectEveryAllocations", config.collectEveryAllocations(), 0, Long.MAX_VALUE);
+        Engine engine = new Engine(config, planner);
+        engine.idleWatch.start();
+        return engine;
+    }
+
+    @Override
+    public Mutator mutator() {
+        return new BorrowedMutator(this);
+    }
+
+    @Override
+    public Handle newHandle() {
+        world.checkOpen();
+        return roots.newHandle();
+    }
+
+    @Override
+    public WeakTable weakTable() {
+        return weak;
+    }
+
+    @Override
+    public CycleReport collect(CycleKind kind) {
+        Objects.requireNonNull(kind);
+        world.checkOpen();
+        world.checkNotRunning();
+        return cycles.runAndAwait(kind).report();
+    }
+
+    @Override
+    public void setMaxBytes(long maxBytes) {
+        world.checkOpen();
+        checkRange("maxBytes", maxBytes, 1, reservation.bytes() / 2);
+        limit.setMaxBytes(maxBytes);
+        pacer.setMaxBytes(maxBytes);
+        pages.keepAtMost(maxBytes);
+    }
+
+    @Override
+    public boolean canSpareCondemned() {
+        return plan.canSpareCondemned();
+    }
+
+    @Override
+    public HeapStats stats() {
+        return ledger.stats();
+    }
+
+    @Override
+    public byte[] occupancy(int cells) {
+        checkRange("cells", cells, 1, Integer.MAX_VALUE);
+        Occupancy occupancy = new Occupancy(plan, cells);
+        world.whileOpen(() -> occupancy.measure(pages.frontier()));
+        world.checkOpen();
+        return occupancy.percentages();
+    }
+
+    @Override
+    public void close() {
+        end(null);
+    }
+
+    public HeapConfig config() {
+        return config;
+    }
+
+    public boolean verifying() {
+        return verifying;
+    }
+
+    /** Every object lies in it. */
+    public Reservation reservation() {
+        return reservation;
+    }
+
+    public Pages pages() {
+        return pages;
+    }
+
+    /** Mutators mark it on every store of a word, whatever the plan. */
+    public CardTable cards() {
+        return cards;
+    }
+
+    public World world() {
+        return world;
+    }
+
+    public Roots roots() {
+        return roots;
+    }
+
+    public WeakKeys weak() {
+        return weak;
+    }
+
+    public Workers workers() {
+        return workers;
+    }
+
+    public Pacer pacer() {
+        return pacer;
+    }
+
+    public Plan plan() {
+        return plan;
+    }
+
+    /** What the pacer's levels are compared with. */
+    public long usedBytes() {
+        return ledger.usedBytes();
+    }
+
+    boolean countsAllocations() {
+        return countsAllocations;
+    }
+
+    Ledger ledger() {
+        return ledger;
+    }
+
+    Limit limit() {
+        return limit;
+    }
+
+    Cycles cycles() {
+        return cycles;
+    }
+
+    IdleWatch idleWatch() {
+        return idleWatch;
+    }
+
+    long committedBytes() {
+        return pages.committedBytes() + weakPages.committedBytes();
+    }
+
+    /** Gives free pages back until at most {@code keepBytes} are committed. */
+    void trim(long keepBytes) {
+        weakPages.trim(Math.min(keepBytes / 16, 2 * weakPages.takenBytes()));
+        pages.trim(keepBytes - weakPages.committedBytes());
+    }
+
+    /** Refuses an access outside the heap, and when verifying, one outside the object or to a freed one. */
+    void checkAccess(long object, long address, long bytes) {
+        if (bytes < 0 || !reservation.contains(address) || !reservation.contains(address + bytes)) {
+            throw new IllegalArgumentException(
+                    bytes + " bytes at 0x" + Long.toHexString(address) + " are not in this heap");
+        }
+        if (verifying) {
+            long start = plan.objectAt(object);
+            if (start == 0) {
+                throw new IllegalArgumentException("no object is allocated at 0x" + Long.toHexString(object));
+            }
+            Objects.checkFromIndexSize(address - start, bytes, plan.bytesOf(start));
+        }
+    }
+
+    /** A listener's fault must not stop the collector. */
+    void tell(Consumer<HeapListener> event) {
+        try {
+            event.accept(config.listener());
+        } catch (RuntimeException e) {
+            System.getLogger(Heap.class.getName()).log(System.Logger.Level.WARNING, "a heap listener threw", e);
+        }
+    }
+
+    /** Closes the heap, or with a cause fails it, and wakes everybody who waits. */
+    void end(@Nullable Throwable cause) {
+        if (cause != null && !world.isEnded()) {
+            System.getLogger(Heap.class.getName()).log(System.Logger.Level.ERROR, "the collector has failed", cause);
+        }
+        world.end(cause);
+        idleWatch.stop();
+        cycles.abandon();
+        weak.thawHold();
+    }
+
+    private void unmap() {
+        reservation.unmap();
+        weakReservation.unmap();
+        RESERVED_BYTES.addAndGet(-2 * reservation.bytes());
+    }
+
+    /** Enough for the limit to be raised to the machine's memory, with room for fragmentation on top. */
+    private static long reservationBytes(long maxBytes) {
+        long needed = 4 * maxBytes + SPARE_RESERVATION_BYTES;
+        long generous = 2 * Math.min(VirtualMemory.physicalBytes(), MAX_LIMIT_BYTES) + SPARE_RESERVATION_BYTES;
+        return RESERVED_BYTES.get() < GENEROUS_RESERVATIONS_BYTES ? Math.max(needed, generous) : needed;
+    }
+
+    private static void checkRange(String name, long value, long least, long most) {
+        if (value < least || value > most) {
+            throw new IllegalArgumentException(name + " must be from " + least + " to " + most + ", not " + value);
+        }
+    }
+}

@@ -1,0 +1,146 @@
+package dev.rootset.gc.runtime;
+
+import dev.rootset.gc.Frame;
+import java.util.Arrays;
+import java.util.Objects;
+import java.util.function.LongUnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/** One mutator's open frames. A frame may be closed while a pause walks the list; nothing else may happen then. */
+final class FrameList {
+    private static final long[] NO_WORDS = {};
+    private static final int FIRST_CAPACITY = 8;
+
+    private final Roots roots;
+    private @Nullable ShadowFrame first;
+    private @Nullable Roster roster;
+    private int place;
+
+    FrameList(Roots roots) {
+        this.roots = roots;
+    }
+
+    Frame open() {
+        ShadowFrame frame = new ShadowFrame();
+        frame.next = first;
+        if (first != null) {
+            first.previous = frame;
+        }
+        first = frame;
+        return frame;
+    }
+
+    /** Makes the frames visible to pauses. Most mutators close without ever needing that. */
+    void beforePark() {
+        if (roster == null && first != null) {
+            roots.roster().add(this);
+        }
+    }
+
+    void enrolled(Roster in, int at) {
+        roster = in;
+        place = at;
+    }
+
+    void closeAll() {
+        while (first != null) {
+            first.close();
+        }
+        if (roster != null) {
+            roster.remove(place);
+        }
+    }
+
+    void update(LongUnaryOperator change) {
+        for (ShadowFrame frame = first; frame != null; frame = frame.next) {
+            long[] words = frame.words;
+            for (int slot = 0, end = Math.min(frame.size, words.length); slot < end; slot++) {
+                words[slot] = change.applyAsLong(words[slot]);
+                frame.scanned = true;
+            }
+        }
+    }
+
+    private final class ShadowFrame implements Frame {
+        private long[] words = new long[FIRST_CAPACITY];
+        private int size;
+        private @Nullable ShadowFrame previous;
+        private @Nullable ShadowFrame next;
+        // Whether a cycle has seen a word here that is still there, and so may be keeping something alive.
+        private boolean scanned;
+
+        @Override
+        public int push(long word) {
+            if (size == words.length) {
+                checkOpen();
+                words = Arrays.copyOf(words, Math.multiplyExact(size, 2));
+            }
+            words[size] = word;
+            return size++;
+        }
+
+        @Override
+        public long pop() {
+            if (size == 0) {
+                checkOpen();
+                throw new IllegalStateException("the frame is empty");
+            }
+            dropping();
+            return words[--size];
+        }
+
+        @Override
+        public long get(int slot) {
+            return words[Objects.checkIndex(slot, size)];
+        }
+
+        @Override
+        public void set(int slot, long word) {
+            words[Objects.checkIndex(slot, size)] = word;
+            dropping();
+        }
+
+        @Override
+        public int size() {
+            return size;
+        }
+
+        @Override
+        public void truncate(int newSize) {
+            size = Objects.checkIndex(newSize, size + 1);
+            dropping();
+        }
+
+        @Override
+        public void close() {
+            if (words.length == 0) {
+                return;
+            }
+            words = NO_WORDS;
+            size = 0;
+            dropping();
+            // This frame keeps its own link, for a pause that has got as far as here.
+            if (previous == null) {
+                first = next;
+            } else {
+                previous.next = next;
+            }
+            if (next != null) {
+                next.previous = previous;
+            }
+        }
+
+        private void dropping() {
+            if (scanned) {
+                scanned = false;
+                roots.noteFrameDrop();
+            }
+        }
+
+        private void checkOpen() {
+            if (words.length == 0) {
+                throw new IllegalStateException("the frame is closed");
+            }
+        }
+    }
+}

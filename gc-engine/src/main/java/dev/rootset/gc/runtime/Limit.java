@@ -1,0 +1,116 @@
+package dev.rootset.gc.runtime;
+
+import dev.rootset.gc.CycleKind;
+import dev.rootset.gc.HeapFullException;
+import dev.rootset.gc.Mutator;
+import dev.rootset.gc.Room;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The heap's limit, and what a mutator does on reaching it.
+ *
+ * <p>The limit is on the bytes of objects. Pages that are only partly filled may take half as much again, since
+ * objects that do not move can leave every page half empty.
+ */
+final class Limit {
+    private static final long MIN_FRAGMENTATION_BYTES = 2 << 20;
+    // Other mutators may take the room that a cycle made. After so many, a waiter goes ahead regardless.
+    private static final int MAX_FULL_CYCLES = 2;
+
+    private final Engine engine;
+    private volatile long maxBytes;
+    // Until the heap has grown to here, another full cycle would not bring it under the limit either.
+    private volatile long hopelessBelowBytes;
+
+    Limit(Engine engine, long maxBytes) {
+        this.engine = engine;
+        this.maxBytes = maxBytes;
+    }
+
+    long maxBytes() {
+        return maxBytes;
+    }
+
+    void setMaxBytes(long bytes) {
+        maxBytes = bytes;
+        hopelessBelowBytes = 0;
+        engine.world().alertAll();
+    }
+
+    /** Buffers filled under another limit must not let allocation pass this one unseen. */
+    void dropBuffersIfChanged(Seat seat) {
+        long max = maxBytes;
+        if (seat.maxBytes != max) {
+            seat.maxBytes = max;
+            seat.allocator.retire();
+        }
+    }
+
+    boolean fits(long bytes) {
+        long max = maxBytes;
+        return bytes <= max - engine.ledger().usedBytes()
+                && bytes <= pageCeiling(max) - engine.pages().takenBytes();
+    }
+
+    void checkAddressable(long bytes) {
+        if (bytes > engine.reservation().bytes()) {
+            throw new HeapFullException(bytes + " bytes are more than the heap can ever hold");
+        }
+    }
+
+    void fullCycleEnded(long liveBytes) {
+        hopelessBelowBytes = liveBytes > usable(maxBytes) ? liveBytes + liveBytes / 4 : 0;
+    }
+
+    /** Does as {@code room} says for a request that does not fit now. */
+    void makeRoom(Mutator mutator, Room room, long bytes) {
+        boolean tooLarge = bytes > maxBytes;
+        if (room == Room.REFUSE && tooLarge) {
+            throw new HeapFullException(bytes + " bytes are more than the heap's limit of " + maxBytes);
+        }
+        boolean hopeless = tooLarge || engine.ledger().usedBytes() < hopelessBelowBytes;
+        if (room == Room.EXCEED || (room == Room.COLLECT_THEN_EXCEED && hopeless)) {
+            return;
+        }
+        long start = System.nanoTime();
+        String refusal;
+        mutator.park();
+        try {
+            refusal = awaitRoom(bytes);
+        } finally {
+            mutator.unpark();
+        }
+        engine.tell(listener -> listener.stalled(System.nanoTime() - start));
+        if (refusal != null && room == Room.REFUSE) {
+            throw new HeapFullException(refusal);
+        }
+    }
+
+    /** Returns why there is no room, if there is none. */
+    private @Nullable String awaitRoom(long bytes) {
+        engine.world().checkNotRunning();
+        engine.cycles().awaitCurrent();
+        for (int cycles = 0; cycles < MAX_FULL_CYCLES && !fits(bytes); cycles++) {
+            Cycle.Outcome outcome = engine.cycles().runAndAwait(CycleKind.FULL);
+            long max = maxBytes;
+            if (outcome.liveBytes() + bytes > Math.max(usable(max), max - outcome.liveBytes())) {
+                return "no room for " + bytes + " more bytes: " + outcome.liveBytes() + " are live, and the limit is "
+                        + max;
+            }
+            if (outcome.pageBytes() + bytes > pageCeiling(max)) {
+                return "no room for " + bytes + " more bytes: " + outcome.liveBytes() + " live bytes are spread over "
+                        + outcome.pageBytes() + " of pages, and the limit is " + max;
+            }
+        }
+        return null;
+    }
+
+    /** Any closer to the limit, the heap would do little but collect. */
+    private static long usable(long max) {
+        return max - max / 64;
+    }
+
+    private static long pageCeiling(long max) {
+        return max + Math.max(max / 2, MIN_FRAGMENTATION_BYTES);
+    }
+}

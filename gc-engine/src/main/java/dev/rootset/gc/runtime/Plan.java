@@ -1,0 +1,38 @@
+package dev.rootset.gc.runtime;
+
+import dev.rootset.gc.space.Allocator;
+
+/** A collector: the part of a heap that differs from one algorithm to the next. */
+public interface Plan {
+    /** Whether it has minor cycles. */
+    boolean generational();
+
+    /** Whether it can still call off a cycle when the reaper is asked. */
+    boolean canSpareCondemned();
+
+    /** Buffers for one more running mutator. */
+    Allocator newAllocator();
+
+    /** How mutators must read and write now. It may change only in a pause. */
+    Access access();
+
+    /** Runs one cycle, on the heap's cycle thread, until its garbage is reclaimed. */
+    void collect(Cycle cycle);
+
+    /** Has a running mutator do its share, if any, of the cycle under way for the bytes it has allocated. */
+    default boolean assist(long allocatedBytes) {
+        return false;
+    }
+
+    /** Has a running mutator that keeps writing work briefly, after {@link World#askWritersToHelp}. */
+    default void help() {}
+
+    /** The address of the object that a word points at or into, or 0. */
+    long objectAt(long word);
+
+    /** How many bytes from an object's start are its own. */
+    long bytesOf(long object);
+
+    /** How much of one of {@link Engine#pages} objects fill. */
+    long filledBytes(int page);
+}

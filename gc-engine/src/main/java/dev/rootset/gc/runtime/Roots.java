@@ -1,0 +1,98 @@
+package dev.rootset.gc.runtime;
+
+import dev.rootset.gc.Handle;
+import dev.rootset.gc.Mutator;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.LongConsumer;
+import java.util.function.LongUnaryOperator;
+
+/** The words in frames and handles. Plans visit them in pauses. */
+public final class Roots {
+    private final Engine engine;
+    private final Roster roster = new Roster();
+    private final Set<SharedRoot> handles = ConcurrentHashMap.newKeySet();
+    private final AtomicLong frameDrops = new AtomicLong();
+
+    Roots(Engine engine) {
+        this.engine = engine;
+    }
+
+    public void forEach(LongConsumer visitor) {
+        update(word -> {
+            visitor.accept(word);
+            return word;
+        });
+    }
+
+    /** Replaces each word by what {@code forward} makes of it. */
+    public void update(LongUnaryOperator forward) {
+        updateFrames(forward);
+        updateHandles(forward);
+    }
+
+    public void updateFrames(LongUnaryOperator forward) {
+        roster.forEach(frames -> frames.update(forward));
+    }
+
+    public void updateHandles(LongUnaryOperator forward) {
+        for (SharedRoot handle : handles) {
+            long word = handle.word;
+            long forwarded = forward.applyAsLong(word);
+            if (forwarded != word) {
+                handle.word = forwarded;
+            }
+        }
+    }
+
+    Handle newHandle() {
+        SharedRoot handle = new SharedRoot();
+        handles.add(handle);
+        return handle;
+    }
+
+    Roster roster() {
+        return roster;
+    }
+
+    void noteFrameDrop() {
+        frameDrops.incrementAndGet();
+    }
+
+    /** How often a frame has let go of a word that a cycle had seen. */
+    long frameDrops() {
+        return frameDrops.get();
+    }
+
+    private final class SharedRoot implements Handle {
+        private volatile long word;
+        private volatile boolean closed;
+
+        @Override
+        public long get(Mutator mutator) {
+            return running(mutator).loadedRoot(word);
+        }
+
+        @Override
+        public void set(Mutator mutator, long newWord) {
+            running(mutator).noteWrite();
+            word = newWord;
+        }
+
+        @Override
+        public void close() {
+            closed = true;
+            if (handles.remove(this)) {
+                engine.idleWatch().noteDrop();
+            }
+        }
+
+        private BorrowedMutator running(Mutator mutator) {
+            if (closed) {
+                throw new IllegalStateException("the handle is closed");
+            }
+            return BorrowedMutator.running(mutator, engine);
+        }
+    }
+}

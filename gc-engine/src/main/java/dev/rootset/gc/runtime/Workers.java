@@ -1,0 +1,55 @@
+package dev.rootset.gc.runtime;
+
+import dev.rootset.gc.memory.VirtualMemory;
+import java.util.concurrent.Executor;
+import java.util.concurrent.SynchronousQueue;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+
+/** Runs a heap's collector tasks on threads that all heaps share, and that end when unused. */
+public final class Workers {
+    private static final int KEEP_ALIVE_SECONDS = 5;
+    private static final Executor THREADS = new ThreadPoolExecutor(
+            0,
+            Integer.MAX_VALUE,
+            KEEP_ALIVE_SECONDS,
+            TimeUnit.SECONDS,
+            new SynchronousQueue<>(),
+            Thread.ofPlatform()
+                    .name("rootset-gc-", 1)
+                    .daemon()
+                    .inheritInheritableThreadLocals(false)
+                    .factory());
+
+    private final Engine engine;
+
+    Workers(Engine engine) {
+        this.engine = engine;
+    }
+
+    /** How many threads the heap may use to collect, the cycle's own included. */
+    public int count() {
+        return engine.config().workers();
+    }
+
+    /** Starts a task, during which the memory stays mapped. If it throws, the heap fails. */
+    public void start(Runnable task) {
+        startCycleThread(() -> timed(task));
+    }
+
+    void startCycleThread(Runnable task) {
+        THREADS.execute(() -> engine.world().whileOpen(() -> {
+            try {
+                task.run();
+            } catch (Throwable e) {
+                engine.end(e);
+            }
+        }));
+    }
+
+    void timed(Runnable task) {
+        long start = VirtualMemory.threadCpuNanos();
+        task.run();
+        engine.ledger().addCpu(VirtualMemory.threadCpuNanos() - start);
+    }
+}

@@ -1,0 +1,222 @@
+package dev.rootset.gc.space;
+
+import dev.rootset.gc.Layout;
+import dev.rootset.gc.memory.Memory;
+import dev.rootset.gc.memory.Reservation;
+import java.lang.invoke.VarHandle;
+import java.util.Arrays;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A space of objects that never move, segregated by size and layout.
+ *
+ * <p>An <em>epoch</em> runs from the end of one marking to the end of the next. A span that an allocator takes, new or
+ * partly free, is <em>young</em> for that epoch, and nobody else allocates from it until it has been swept. A minor
+ * cycle sweeps only those.
+ */
+public final class CellSpace {
+    private static final int SPAN_LIST_SHIFT = Pages.SHIFT - 2;
+    private static final int ANY_COLOUR = 0xFF;
+
+    private final Reservation reservation;
+    private final Pages pages;
+    private final SpanTable spans;
+    private final ColourTable colourTable;
+
+    // For each pool, the first of a list of swept spans with free cells. Guarded by the lock.
+    private final BriefLock lock = new BriefLock();
+    private long[] partlyFree = new long[0];
+
+    // Two arrays of page indexes, for this epoch and the last. These and the colours change only in pauses.
+    private final long[] youngSpans;
+    private final AtomicInteger youngCount = new AtomicInteger();
+    private int epoch;
+    private Colours colours = Colours.INITIAL;
+
+    private volatile @Nullable Sweep sweep;
+    private volatile boolean hasUncollectable;
+
+    public CellSpace(Reservation reservation, Pages pages) {
+        this.reservation = reservation;
+        this.pages = pages;
+        spans = new SpanTable(reservation);
+        colourTable = new ColourTable(reservation);
+        youngSpans = new long[] {reservation.newTable(SPAN_LIST_SHIFT), reservation.newTable(SPAN_LIST_SHIFT)};
+        pages.releaseAlong(colourTable.bias(), ColourTable.SHIFT);
+    }
+
+    public Reservation reservation() {
+        return reservation;
+    }
+
+    public Pages pages() {
+        return pages;
+    }
+
+    public SpanTable spans() {
+        return spans;
+    }
+
+    public ColourTable colourTable() {
+        return colourTable;
+    }
+
+    public Allocator newAllocator() {
+        return new CellAllocator(this);
+    }
+
+    /** The allocated object that a word points at or into, or 0. */
+    public long objectAt(long word) {
+        long descriptor = reservation.contains(word) ? spans.descriptorAcquire(word) : 0;
+        if (descriptor == 0) {
+            return 0;
+        }
+        long cell = SpanTable.cellStart(descriptor, word);
+        return colourTable.get(cell) == Colours.FREE ? 0 : cell;
+    }
+
+    /** The size of an object's cell. */
+    public long bytesOf(long object) {
+        return spans.cellBytes(spans.descriptor(object), object);
+    }
+
+    public Layout layoutOf(long object) {
+        return spans.layout(spans.descriptor(object));
+    }
+
+    /** In a pause, once the last sweep has ended: turns young objects white, and for a full cycle the old ones too. */
+    public Colours beginMarking(boolean full) {
+        colours = colours.forMarking(full);
+        return colours;
+    }
+
+    /** In a pause, with every allocator retired: starts a new epoch. What is white now is for the sweep. */
+    public Sweep endMarking(boolean full) {
+        colours = colours.afterMarking();
+        long list = youngSpans[epoch & 1];
+        int listed = youngCount.getAndSet(0);
+        epoch++;
+        if (!full) {
+            return new Sweep(this, colours, listed, at -> pages.address(Memory.loadInt(list + 4L * at)));
+        }
+        Arrays.fill(partlyFree, 0);
+        int current = epoch;
+        return new Sweep(this, colours, pages.frontier(), page -> {
+            long span = spanStartingAt(page);
+            return span != 0 && spans.epoch(span) != current ? span : 0;
+        });
+    }
+
+    /** Visits each span of uncollectable objects. */
+    public void forEachUncollectableSpan(LongConsumer visitor) {
+        for (int page = 0, end = hasUncollectable ? pages.frontier() : 0; page < end; page++) {
+            long span = spanStartingAt(page);
+            if (span != 0 && layoutOf(span).kind() == Layout.Kind.UNCOLLECTABLE) {
+                visitor.accept(span);
+            }
+        }
+    }
+
+    /** How much of a page objects fill, judged by its whole span. A sweep under way makes it inexact. */
+    public long filledBytes(int page) {
+        long descriptor = spans.descriptorAcquire(pages.address(page));
+        int sizeClass = SpanTable.sizeClass(descriptor);
+        if (descriptor == 0 || sizeClass == SpanTable.LARGE) {
+            return descriptor == 0 ? 0 : Pages.BYTES;
+        }
+        long span = SpanTable.spanStart(descriptor, pages.address(page));
+        int spanPages = SizeClasses.spanPages(sizeClass);
+        long cells = colourTable.count(span, span + ((long) spanPages << Pages.SHIFT), ANY_COLOUR);
+        return Math.min(Pages.BYTES, cells * SizeClasses.cellBytes(sizeClass) / spanPages);
+    }
+
+    static int pool(Layout layout, int sizeClass) {
+        return layout.id() * SizeClasses.COUNT + sizeClass;
+    }
+
+    byte birthColour(Layout layout) {
+        return layout.kind() == Layout.Kind.UNCOLLECTABLE ? Colours.UNCOLLECTABLE : colours.young();
+    }
+
+    /** Lets allocators help with a sweep, or with none. */
+    void share(@Nullable Sweep underWay) {
+        sweep = underWay;
+    }
+
+    long newSpan(Layout layout, int sizeClass, long pageCount) {
+        long span = pages.take(pageCount);
+        if (layout.kind() == Layout.Kind.UNCOLLECTABLE) {
+            hasUncollectable = true;
+        }
+        spans.define(span, (int) pageCount, layout, sizeClass, epoch);
+        listYoung(span);
+        // A marker reads the descriptor through a pointer that is stored after this.
+        VarHandle.storeStoreFence();
+        return span;
+    }
+
+    /** A span with free cells, or 0. Sweeps a little if there is none, which may also free whole pages. */
+    long takePartlyFree(Layout layout, int sizeClass) {
+        long span = pop(pool(layout, sizeClass));
+        Sweep underWay = sweep;
+        if (span == 0 && underWay != null && underWay.step()) {
+            span = pop(pool(layout, sizeClass));
+        }
+        if (span != 0) {
+            spans.setEpoch(span, epoch);
+            listYoung(span);
+        }
+        return span;
+    }
+
+    void offerPartlyFree(long span, long descriptor) {
+        int pool = pool(spans.layout(descriptor), SpanTable.sizeClass(descriptor));
+        lock.lock();
+        try {
+            if (pool >= partlyFree.length) {
+                partlyFree = Arrays.copyOf(partlyFree, pool + SizeClasses.COUNT);
+            }
+            spans.setNext(span, partlyFree[pool]);
+            partlyFree[pool] = span;
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    void freeSpan(long span) {
+        int pageCount = (int) (spans.spanBytes(span) >>> Pages.SHIFT);
+        spans.erase(span);
+        pages.free(span, pageCount);
+    }
+
+    /** Makes a span that nobody has taken young, so that the next minor cycle sweeps it. */
+    void listYoung(long span) {
+        Memory.storeInt(youngSpans[epoch & 1] + 4L * youngCount.getAndIncrement(), pages.index(span));
+    }
+
+    private long pop(int pool) {
+        // A stale look only costs a new span.
+        long[] seen = partlyFree;
+        if (pool >= seen.length || seen[pool] == 0) {
+            return 0;
+        }
+        lock.lock();
+        try {
+            long span = partlyFree[pool];
+            if (span != 0) {
+                partlyFree[pool] = spans.next(span);
+            }
+            return span;
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    private long spanStartingAt(int page) {
+        long address = pages.address(page);
+        long descriptor = spans.descriptorAcquire(address);
+        return descriptor != 0 && SpanTable.spanStart(descriptor, address) == address ? address : 0;
+    }
+}

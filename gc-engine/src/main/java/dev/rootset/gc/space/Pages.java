@@ -1,0 +1,261 @@
+package dev.rootset.gc.space;
+
+import dev.rootset.gc.HeapFullException;
+import dev.rootset.gc.memory.Memory;
+import dev.rootset.gc.memory.Reservation;
+import dev.rootset.gc.memory.VirtualMemory;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+
+/**
+ * Hands out runs of pages from a reservation, lowest address first, and gives spare ones back to the system.
+ *
+ * <p>Free pages are clear bits in a bitmap, so neighbouring runs coalesce with no further work.
+ */
+@SuppressWarnings("NonAtomicVolatileUpdate") // The counters are written under the lock, and read without it.
+public final class Pages {
+    public static final int SHIFT = 13;
+    public static final int BYTES = 1 << SHIFT;
+
+    static final int BITMAP_SHIFT = SHIFT + 3;
+
+    private static final int HINTED_RUNS = 32;
+    // From this length on it is quicker to have the system zero a run.
+    private static final int DISCARDED_RUN_PAGES = 512;
+
+    private record SideTable(long bias, int shift) {}
+
+    private final BriefLock lock = new BriefLock();
+    private final long base;
+    private final int capacity;
+    private final long takenBits;
+    private final long committedBits;
+    private final Blacklist blacklist;
+    private final List<SideTable> sideTables = new ArrayList<>();
+
+    // No free run of n pages starts below searchFrom[n], apart from those that reach lowestFreed or beyond.
+    private final int[] searchFrom = new int[HINTED_RUNS + 1];
+    private int lowestFreed = Integer.MAX_VALUE;
+
+    private volatile int frontier;
+    private volatile long takenEver;
+    private volatile long freedEver;
+    private volatile long committed;
+    private volatile long keepAtMostBytes = Long.MAX_VALUE;
+
+    public Pages(Reservation reservation) {
+        base = reservation.base();
+        capacity = Math.toIntExact(reservation.bytes() >>> SHIFT);
+        takenBits = reservation.newTable(BITMAP_SHIFT);
+        committedBits = reservation.newTable(BITMAP_SHIFT);
+        blacklist = new Blacklist(reservation);
+    }
+
+    /** How many pages hold {@code bytes}. */
+    public static long needed(long bytes) {
+        return Math.ceilDiv(bytes, BYTES);
+    }
+
+    /** Has a table's memory given back along with the pages it describes. It must be zero for free pages. */
+    public void releaseAlong(long tableBias, int shift) {
+        sideTables.add(new SideTable(tableBias, shift));
+    }
+
+    /** From now on, spare pages are given back whenever more than this is committed. */
+    public void keepAtMost(long bytes) {
+        keepAtMostBytes = bytes;
+    }
+
+    /** Takes a run of zeroed pages and returns its address. */
+    public long take(long count) {
+        int first;
+        int fresh;
+        lock.lock();
+        try {
+            first = place(count);
+            setBits(takenBits, first, (int) count, true);
+            fresh = setBits(committedBits, first, (int) count, true);
+            takenEver += count;
+            if (fresh > 0) {
+                committed += fresh;
+                frontier = Math.max(frontier, first + (int) count);
+            }
+        } finally {
+            lock.unlock();
+        }
+        long address = address(first);
+        if (fresh < count && count >= DISCARDED_RUN_PAGES) {
+            VirtualMemory.discard(address, count << SHIFT);
+        } else if (fresh < count) {
+            Memory.zero(address, count << SHIFT);
+        }
+        if (fresh > 0) {
+            trim(keepAtMostBytes);
+        }
+        return address;
+    }
+
+    /** Frees a run, which stays committed until {@link #trim}. */
+    public void free(long address, int count) {
+        lock.lock();
+        try {
+            setBits(takenBits, index(address), count, false);
+            lowestFreed = Math.min(lowestFreed, index(address));
+            freedEver += count;
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    /** Gives free pages back to the system, highest first, until at most {@code keepBytes} are committed. */
+    public void trim(long keepBytes) {
+        for (int word = frontier >>> 6; word >= 0 && committedBytes() > Math.max(keepBytes, takenBytes()); word--) {
+            if (spareIn(word) != 0) {
+                release(word);
+            }
+        }
+    }
+
+    /** Notes that a word which is no pointer looks like one into this free page. */
+    public void blacklist(long address) {
+        blacklist.add(index(address), frontier);
+    }
+
+    /** Forgets the near misses that were not seen again since the last call. */
+    public void ageBlacklist() {
+        lock.lock();
+        try {
+            if (blacklist.age(frontier)) {
+                Arrays.fill(searchFrom, 0);
+            }
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    public long address(int page) {
+        return base + ((long) page << SHIFT);
+    }
+
+    public int index(long address) {
+        return (int) ((address - base) >>> SHIFT);
+    }
+
+    /** No page from this index on has ever been taken. */
+    public int frontier() {
+        return frontier;
+    }
+
+    public long takenBytes() {
+        long freed = freedEver;
+        return (takenEver - freed) << SHIFT;
+    }
+
+    public long takenEverBytes() {
+        return takenEver << SHIFT;
+    }
+
+    public long freedEverBytes() {
+        return freedEver << SHIFT;
+    }
+
+    public long committedBytes() {
+        return committed << SHIFT;
+    }
+
+    private int place(long count) {
+        if (lowestFreed != Integer.MAX_VALUE) {
+            for (int run = 1; run <= HINTED_RUNS; run++) {
+                searchFrom[run] = Math.max(0, Math.min(searchFrom[run], lowestFreed - run + 1));
+            }
+            lowestFreed = Integer.MAX_VALUE;
+        }
+        int first = find(searchFrom[(int) Math.min(count, HINTED_RUNS)], count, true);
+        if (first >= 0 && count <= HINTED_RUNS) {
+            searchFrom[(int) count] = first + (int) count;
+        }
+        if (first < 0) {
+            first = find(0, count, false);
+        }
+        if (first < 0) {
+            throw new HeapFullException("the heap's address range has no free run of " + count + " pages");
+        }
+        return first;
+    }
+
+    private int find(int from, long count, boolean avoidBlacklisted) {
+        int start = from;
+        int at = from;
+        while (start + count <= capacity) {
+            long blocked = Memory.load(wordAt(takenBits, at >>> 6));
+            if (avoidBlacklisted) {
+                blocked |= blacklist.word(at >>> 6);
+            }
+            blocked >>>= at & 63;
+            at += Math.min(Long.numberOfTrailingZeros(blocked), 64 - (at & 63));
+            if (at - start >= count) {
+                return start;
+            }
+            if (blocked != 0) {
+                at += Long.numberOfTrailingZeros(~(blocked >>> Long.numberOfTrailingZeros(blocked)));
+                start = at;
+            }
+        }
+        return -1;
+    }
+
+    private long spareIn(int word) {
+        return Memory.load(wordAt(committedBits, word)) & ~Memory.load(wordAt(takenBits, word));
+    }
+
+    /** The spare pages count as taken during the system calls, which are too slow to make under the lock. */
+    private void release(int word) {
+        long taken = wordAt(takenBits, word);
+        long spare;
+        lock.lock();
+        try {
+            spare = spareIn(word);
+            Memory.store(taken, Memory.load(taken) | spare);
+        } finally {
+            lock.unlock();
+        }
+        for (long rest = spare; rest != 0; rest &= rest + Long.lowestOneBit(rest)) {
+            int first = Long.numberOfTrailingZeros(rest);
+            long address = address((word << 6) + first);
+            long bytes = (long) Long.numberOfTrailingZeros(~(rest >>> first)) << SHIFT;
+            VirtualMemory.discard(address, bytes);
+            for (SideTable table : sideTables) {
+                VirtualMemory.discard(table.bias + (address >>> table.shift), bytes >>> table.shift);
+            }
+        }
+        lock.lock();
+        try {
+            Memory.store(taken, Memory.load(taken) & ~spare);
+            Memory.store(wordAt(committedBits, word), Memory.load(wordAt(committedBits, word)) & ~spare);
+            committed -= Long.bitCount(spare);
+            lowestFreed = Math.min(lowestFreed, word << 6);
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    /** Returns how many bits changed. */
+    private static int setBits(long bitmap, int first, int count, boolean value) {
+        int changed = 0;
+        for (int at = first, end = first + count; at < end; ) {
+            int bits = Math.min(64 - (at & 63), end - at);
+            long mask = -1L >>> (64 - bits) << (at & 63);
+            long before = Memory.load(wordAt(bitmap, at >>> 6));
+            long after = value ? before | mask : before & ~mask;
+            Memory.store(wordAt(bitmap, at >>> 6), after);
+            changed += Long.bitCount(before ^ after);
+            at += bits;
+        }
+        return changed;
+    }
+
+    static long wordAt(long bitmap, int word) {
+        return bitmap + (long) word * Long.BYTES;
+    }
+}

@@ -1,0 +1,144 @@
+package dev.rootset.gc.space;
+
+import dev.rootset.gc.Layout;
+import dev.rootset.gc.memory.Memory;
+import dev.rootset.gc.memory.Reservation;
+
+/**
+ * The page table. A <em>span</em> is a run of pages with cells of one size and layout, or with one large object.
+ *
+ * <p>Each page has a one-word descriptor, zero while it is free:
+ *
+ * <pre>
+ * bit 63      quick: a span of one page, not conservative, with cells of at most 32 words
+ * bits 40-47  size class, or LARGE
+ * bits 32-39  layout id
+ * bits 0-31   if quick, which words of a cell are pointers; otherwise how many pages back the span starts
+ * </pre>
+ *
+ * So the marker scans most objects with nothing but that word. A span's first page also has a record of its length,
+ * its successor in a list and the epoch in which it was last allocated from.
+ */
+public final class SpanTable {
+    /** Stands in for the size class of a span with one large object. */
+    public static final int LARGE = 0xFF;
+
+    private static final long QUICK = Long.MIN_VALUE;
+    private static final int CLASS_SHIFT = 40;
+    private static final int LAYOUT_SHIFT = 32;
+
+    private static final int DESCRIPTOR_SHIFT = Pages.SHIFT - 3;
+    private static final int RECORD_SHIFT = Pages.SHIFT - 4;
+    private static final int PAGES_OFFSET = 0;
+    private static final int EPOCH_OFFSET = 4;
+    private static final int NEXT_OFFSET = 8;
+
+    private final long descriptorBias;
+    private final long recordBias;
+    private final Layout[] layouts = new Layout[Layout.MAX_LAYOUTS];
+
+    SpanTable(Reservation reservation) {
+        descriptorBias = reservation.newBiasedTable(DESCRIPTOR_SHIFT);
+        recordBias = reservation.newBiasedTable(RECORD_SHIFT);
+    }
+
+    /** The descriptor of the page that holds an address of the reservation. */
+    public long descriptor(long address) {
+        return Memory.load(descriptorAt(address));
+    }
+
+    /** As {@link #descriptor}, for a caller that did not get the address from the span's allocator. */
+    public long descriptorAcquire(long address) {
+        return Memory.loadAcquire(descriptorAt(address));
+    }
+
+    public static boolean isQuick(long descriptor) {
+        return descriptor < 0;
+    }
+
+    /** One bit for each pointer word of a quick page's cells. */
+    public static int pointerBits(long descriptor) {
+        return (int) descriptor;
+    }
+
+    public static int sizeClass(long descriptor) {
+        return (int) (descriptor >>> CLASS_SHIFT) & 0xFF;
+    }
+
+    public Layout layout(long descriptor) {
+        return layouts[(int) (descriptor >>> LAYOUT_SHIFT) & 0xFF];
+    }
+
+    public static long spanStart(long descriptor, long address) {
+        long pagesBack = isQuick(descriptor) ? 0 : (int) descriptor;
+        return (address & -Pages.BYTES) - (pagesBack << Pages.SHIFT);
+    }
+
+    /** The start of the cell that holds an address, whether or not it is allocated. */
+    public static long cellStart(long descriptor, long address) {
+        long span = spanStart(descriptor, address);
+        int sizeClass = sizeClass(descriptor);
+        return sizeClass == LARGE
+                ? span
+                : span + SizeClasses.cellIndex(sizeClass, address - span) * SizeClasses.cellBytes(sizeClass);
+    }
+
+    public long cellBytes(long descriptor, long cell) {
+        int sizeClass = sizeClass(descriptor);
+        return sizeClass == LARGE ? spanBytes(cell) : SizeClasses.cellBytes(sizeClass);
+    }
+
+    public long spanBytes(long span) {
+        return (long) Memory.loadInt(recordAt(span) + PAGES_OFFSET) << Pages.SHIFT;
+    }
+
+    int epoch(long span) {
+        return Memory.loadInt(recordAt(span) + EPOCH_OFFSET);
+    }
+
+    void setEpoch(long span, int epoch) {
+        Memory.storeInt(recordAt(span) + EPOCH_OFFSET, epoch);
+    }
+
+    long next(long span) {
+        return Memory.load(recordAt(span) + NEXT_OFFSET);
+    }
+
+    void setNext(long span, long next) {
+        Memory.store(recordAt(span) + NEXT_OFFSET, next);
+    }
+
+    /** Describes a new span. Whoever sees a descriptor also sees the record. */
+    void define(long span, int pages, Layout layout, int sizeClass, int epoch) {
+        if (layouts[layout.id()] == null) {
+            layouts[layout.id()] = layout;
+        }
+        Memory.storeInt(recordAt(span) + PAGES_OFFSET, pages);
+        setEpoch(span, epoch);
+        long descriptor = (long) sizeClass << CLASS_SHIFT | (long) layout.id() << LAYOUT_SHIFT;
+        boolean exact = layout.kind() == Layout.Kind.TYPED || layout.kind() == Layout.Kind.POINTER_FREE;
+        if (exact && pages == 1 && SizeClasses.cellBytes(sizeClass) <= Integer.SIZE * Long.BYTES) {
+            descriptor |= QUICK;
+            for (int word = 0; word < SizeClasses.cellBytes(sizeClass) / Long.BYTES; word++) {
+                descriptor |= layout.follows(word) ? 1L << word : 0;
+            }
+        }
+        for (long page = 0; page < pages; page++) {
+            Memory.storeRelease(descriptorAt(span + (page << Pages.SHIFT)), descriptor + page);
+        }
+    }
+
+    void erase(long span) {
+        for (long page = span, end = span + spanBytes(span); page < end; page += Pages.BYTES) {
+            Memory.store(descriptorAt(page), 0);
+        }
+    }
+
+    private long descriptorAt(long address) {
+        return descriptorBias + (address >>> Pages.SHIFT << 3);
+    }
+
+    private long recordAt(long span) {
+        return recordBias + (span >>> RECORD_SHIFT);
+    }
+}
