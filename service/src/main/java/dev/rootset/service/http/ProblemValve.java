@@ -1,0 +1,50 @@
+package dev.rootset.service.http;
+
+import dev.rootset.service.problem.Refusal;
+import jakarta.servlet.ServletException;
+import java.io.IOException;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.apache.catalina.connector.Request;
+import org.apache.catalina.connector.Response;
+import org.apache.catalina.valves.ErrorReportValve;
+import org.apache.coyote.ActionCode;
+import org.jspecify.annotations.Nullable;
+
+/** Gives Tomcat's own errors the form of ours, and breaks off an answer that failed after it had begun. */
+final class ProblemValve extends ErrorReportValve {
+    /** The request attribute for a {@link Refusal} that came when a servlet could no longer send it. */
+    static final String TOO_LATE = ProblemValve.class.getName();
+
+    @Override
+    public void invoke(Request request, Response response) throws IOException, ServletException {
+        super.invoke(request, response);
+        if (request.getAttribute(TOO_LATE) instanceof Refusal refusal) {
+            // With no last chunk, or short of its length, no client takes the body for a whole one.
+            response.getCoyoteResponse().action(ActionCode.CLOSE_NOW, refusal);
+        }
+    }
+
+    @Override
+    protected void report(Request request, Response response, @Nullable Throwable failure) {
+        AtomicBoolean open = new AtomicBoolean();
+        response.getCoyoteResponse().action(ActionCode.IS_IO_ALLOWED, open);
+        if (response.getStatus() < 400
+                || response.getContentWritten() > 0
+                || !response.setErrorReported()
+                || !open.get()) {
+            return;
+        }
+        String message =
+                response.getMessage() == null && failure != null ? failure.getMessage() : response.getMessage();
+        Refusal refusal = request.getAttribute(TOO_LATE) instanceof Refusal known
+                ? known
+                : Problems.ofStatus(request, response.getStatus(), message);
+        request.removeAttribute(TOO_LATE);
+        try {
+            Problems.send(response, refusal);
+            response.finishResponse();
+        } catch (IOException | IllegalStateException e) {
+            container.getLogger().debug("The client left before its error was sent", e);
+        }
+    }
+}

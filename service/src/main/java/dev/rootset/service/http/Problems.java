@@ -1,0 +1,116 @@
+package dev.rootset.service.http;
+
+import dev.rootset.service.problem.Problem;
+import dev.rootset.service.problem.Refusal;
+import dev.rootset.store.StoreException;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+import org.apache.catalina.connector.ClientAbortException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.springframework.core.Ordered;
+import org.springframework.core.annotation.Order;
+import org.springframework.http.HttpHeaders;
+import org.springframework.http.HttpStatus;
+import org.springframework.stereotype.Component;
+import org.springframework.web.ErrorResponse;
+import org.springframework.web.servlet.HandlerExceptionResolver;
+import org.springframework.web.servlet.ModelAndView;
+
+/** Answers whatever a route or Spring throws with an RFC 9457 problem. {@link ProblemValve} does so for Tomcat. */
+@Component
+@Order(Ordered.HIGHEST_PRECEDENCE)
+final class Problems implements HandlerExceptionResolver {
+    private static final Logger LOG = LoggerFactory.getLogger(Problems.class);
+
+    @Override
+    public ModelAndView resolveException(
+            HttpServletRequest request, HttpServletResponse response, @Nullable Object handler, Exception failure) {
+        Refusal refusal = explain(request, failure);
+        if (response.isCommitted()) {
+            request.setAttribute(ProblemValve.TOO_LATE, refusal);
+            return new ModelAndView();
+        }
+        response.reset();
+        if (failure instanceof ErrorResponse spring) {
+            spring.getHeaders().forEach((name, values) -> response.setHeader(name, String.join(", ", values)));
+        }
+        try {
+            send(response, refusal);
+        } catch (IOException e) {
+            LOG.debug("The client left before its error was sent", e);
+        }
+        return new ModelAndView();
+    }
+
+    static void send(HttpServletResponse response, Refusal refusal) throws IOException {
+        Problem problem = refusal.problem();
+        int status = problem.httpStatus();
+        byte[] body = Reply.JSON.writeValueAsBytes(new Details(
+                "about:blank",
+                HttpStatus.valueOf(status).getReasonPhrase(),
+                status,
+                problem.code(),
+                refusal.getMessage()));
+        response.setStatus(status);
+        if (problem == Problem.UNAVAILABLE) {
+            response.setHeader(HttpHeaders.RETRY_AFTER, "1");
+        } else if (problem == Problem.UNAUTHENTICATED) {
+            response.setHeader(HttpHeaders.WWW_AUTHENTICATE, "Bearer");
+        }
+        Screen.forbidSniffing(response);
+        response.setContentType("application/problem+json");
+        response.setContentLength(body.length);
+        response.getOutputStream().write(body);
+    }
+
+    /** For an error of Spring's or Tomcat's, which has a status but no code. */
+    static Refusal ofStatus(HttpServletRequest request, int status, @Nullable String message) {
+        String detail = message == null || message.isBlank()
+                ? "the request is not valid HTTP, or its path is not percent-encoded UTF-8"
+                : message;
+        return switch (status) {
+            case 403 -> Problem.FORBIDDEN.because(detail);
+            case 404 -> Problem.NO_SUCH_ROUTE.because("no route has the path " + request.getRequestURI());
+            case 405 ->
+                Problem.METHOD_NOT_ALLOWED.because(request.getRequestURI() + " does not take " + request.getMethod());
+            case 406 -> Problem.NOT_ACCEPTABLE.because(detail);
+            case 415 -> Problem.UNSUPPORTED_MEDIA_TYPE.because(detail);
+            case 500 -> internal();
+            case 503 -> Problem.UNAVAILABLE.because("the server is starting or stopping");
+            default -> Problem.BAD_REQUEST.because(detail);
+        };
+    }
+
+    private static Refusal explain(HttpServletRequest request, Exception failure) {
+        if (failure instanceof ErrorResponse spring && spring.getStatusCode().is4xxClientError()) {
+            return ofStatus(
+                    request, spring.getStatusCode().value(), spring.getBody().getDetail());
+        }
+        // Jackson wraps what its stream throws, and a backup's stream wraps the store's refusal.
+        for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
+            switch (cause) {
+                case Refusal refusal -> {
+                    return refusal;
+                }
+                case StoreException refused -> {
+                    return Refusal.of(refused);
+                }
+                case ClientAbortException _ -> {
+                    return Problem.REQUEST_TIMEOUT.because("the client left, or stopped reading");
+                }
+                default -> {}
+            }
+        }
+        LOG.error("A request failed", failure);
+        return internal();
+    }
+
+    private static Refusal internal() {
+        return Problem.INTERNAL.because("the server failed; its log has the cause");
+    }
+
+    private record Details(String type, String title, int status, String code, String detail) {}
+}

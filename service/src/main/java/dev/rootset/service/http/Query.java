@@ -1,0 +1,102 @@
+package dev.rootset.service.http;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.rootset.service.problem.Problem;
+import java.net.URLDecoder;
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.StringTokenizer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A request's query parameters. The servlet API's own will not do: asking for one reads a POST body of curl's default
+ * type as a form.
+ */
+public final class Query {
+    static final Query NONE = new Query(Map.of());
+
+    private final Map<String, String> values;
+
+    private Query(Map<String, String> values) {
+        this.values = values;
+    }
+
+    static Query parse(String query, List<String> known) {
+        Map<String, String> values = new HashMap<>();
+        for (StringTokenizer pairs = new StringTokenizer(query, "&"); pairs.hasMoreTokens(); ) {
+            String[] pair = pairs.nextToken().split("=", 2);
+            String name = decode(pair[0], Problem.BAD_PARAMETER);
+            if (!known.contains(name)) {
+                throw Problem.BAD_PARAMETER.because("unknown parameter '" + name + "'; this route takes "
+                        + (known.isEmpty() ? "none" : String.join(", ", known)));
+            }
+            if (values.put(name, pair.length == 1 ? "" : decode(pair[1], Problem.BAD_PARAMETER)) != null) {
+                throw Problem.BAD_PARAMETER.because("the parameter '" + name + "' is given twice");
+            }
+        }
+        return new Query(values);
+    }
+
+    /** Bytes that are not UTF-8 are refused, since replacing them would give two texts one meaning. */
+    static String decode(String encoded, Problem refusal) {
+        try {
+            byte[] bytes = URLDecoder.decode(encoded, ISO_8859_1).getBytes(ISO_8859_1);
+            return UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
+        } catch (IllegalArgumentException | CharacterCodingException e) {
+            throw refusal.because("'" + encoded + "' is not percent-encoded UTF-8");
+        }
+    }
+
+    public @Nullable String text(String name) {
+        return values.get(name);
+    }
+
+    public String text(String name, String otherwise) {
+        return values.getOrDefault(name, otherwise);
+    }
+
+    public String required(String name) {
+        String value = text(name);
+        if (value == null) {
+            throw Problem.BAD_PARAMETER.because("the parameter '" + name + "' is required");
+        }
+        return value;
+    }
+
+    /** An empty cursor is the start, as a shell loop's first turn sends it. */
+    public @Nullable String cursor(String name) {
+        String value = text(name, "");
+        return value.isEmpty() ? null : value;
+    }
+
+    /** One of the choices, or null if absent. */
+    public @Nullable String oneOf(String name, String... choices) {
+        String value = text(name);
+        if (value != null && !List.of(choices).contains(value)) {
+            throw Problem.BAD_PARAMETER.because(
+                    name + " must be " + String.join(" or ", choices) + ", not '" + value + "'");
+        }
+        return value;
+    }
+
+    /** A whole number that is not negative, or null if absent. */
+    public @Nullable Long count(String name) {
+        String value = text(name);
+        if (value == null) {
+            return null;
+        }
+        try {
+            if (value.chars().allMatch(c -> c >= '0' && c <= '9')) {
+                return Long.parseLong(value);
+            }
+        } catch (NumberFormatException emptyOrHuge) {
+            // Refused below.
+        }
+        throw Problem.BAD_PARAMETER.because(name + " must be a whole number from 0 to 2^63 - 1, not '" + value + "'");
+    }
+}

@@ -1,0 +1,107 @@
+package dev.rootset.service.http;
+
+import dev.rootset.service.problem.Problem;
+import dev.rootset.service.problem.Refusal;
+import jakarta.servlet.http.HttpServletRequest;
+import java.io.EOFException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.SocketTimeoutException;
+import java.util.Locale;
+import java.util.zip.GZIPInputStream;
+import java.util.zip.ZipException;
+import org.jspecify.annotations.Nullable;
+import org.springframework.core.NestedExceptionUtils;
+import org.springframework.http.HttpHeaders;
+
+/**
+ * A request's bytes, after any gunzip. It remembers why reading failed, since the store, which may be the reader,
+ * cannot tell a client's fault from its own. Nothing is read before it is needed, so a client that waits for
+ * {@code 100 Continue} never sends a body that was refused by its headers.
+ */
+final class Upload extends InputStream {
+    private static final int INFLATER_BUFFER_BYTES = 8 << 10;
+
+    private final HttpServletRequest request;
+    private final boolean gzipped;
+    private @Nullable InputStream source;
+    private @Nullable Refusal failure;
+
+    Upload(HttpServletRequest request) {
+        this.request = request;
+        String coding = request.getHeader(HttpHeaders.CONTENT_ENCODING);
+        gzipped = switch (coding == null ? "" : coding.toLowerCase(Locale.ROOT)) {
+            case "", "identity" -> false;
+            case "gzip", "x-gzip" -> true;
+            default ->
+                throw Problem.UNSUPPORTED_MEDIA_TYPE.because(
+                        "Content-Encoding must be gzip or absent, not '" + coding + "'");
+        };
+    }
+
+    /** How many bytes will be read, or -1 if that is not known. */
+    long declaredBytes() {
+        return gzipped ? -1 : request.getContentLengthLong();
+    }
+
+    /** Throws the refusal for a read that failed, if one did. */
+    void refuseIfFailed() {
+        if (failure != null) {
+            throw failure;
+        }
+    }
+
+    @Override
+    public int read() throws IOException {
+        byte[] one = new byte[1];
+        return readNBytes(one, 0, 1) == 0 ? -1 : one[0] & 0xff;
+    }
+
+    @Override
+    public int read(byte[] into, int offset, int length) throws IOException {
+        try {
+            if (source == null) {
+                InputStream sent = request.getInputStream();
+                source = gzipped ? new Gunzip(sent) : sent;
+            }
+            int count = source.read(into, offset, length);
+            // Between gzip members, the JDK takes any failure for the end.
+            if (count < 0 && gzipped && request.getInputStream().read() >= 0) {
+                throw new ZipException("other bytes follow it");
+            }
+            return count;
+        } catch (IOException e) {
+            failure = explain(e);
+            throw e;
+        }
+    }
+
+    private Refusal explain(IOException e) {
+        if (NestedExceptionUtils.getMostSpecificCause(e) instanceof SocketTimeoutException) {
+            return Problem.REQUEST_TIMEOUT.because("the body stopped arriving");
+        }
+        if (gzipped && (e instanceof ZipException || e instanceof EOFException)) {
+            return Problem.BAD_ENCODING.because(
+                    "the body is not valid gzip: " + (e instanceof ZipException ? e.getMessage() : "it ends early"));
+        }
+        return Problem.BAD_REQUEST.because("the body was cut short or badly framed");
+    }
+
+    /** Frees the inflater. The request's own stream stays open, for the server to drain. */
+    @Override
+    public void close() {
+        if (source instanceof Gunzip gunzip) {
+            gunzip.end();
+        }
+    }
+
+    private static final class Gunzip extends GZIPInputStream {
+        Gunzip(InputStream sent) throws IOException {
+            super(sent, INFLATER_BUFFER_BYTES);
+        }
+
+        void end() {
+            inf.end();
+        }
+    }
+}

@@ -1,0 +1,705 @@
+openapi: 3.1.0
+info:
+  title: Rootset
+  version: "1"
+  license: {name: Apache-2.0, identifier: Apache-2.0}
+  description: |
+    A store for object graphs with a real garbage collector. Every JSON object and array is an object with an id, and
+    lives while a root or a lease reaches it. Each request is atomic and linearizable.
+
+    An unknown parameter or field is refused with 400. Clients should ignore response fields and error codes that they
+    do not know. Requests and JSON responses may be gzipped. Every `GET` also answers `HEAD`.
+security: [{}, {token: []}]
+tags:
+  - {name: heaps, description: "Isolated object spaces, each with its own collector and limit"}
+  - {name: roots, description: Names that keep a graph alive}
+  - {name: objects, description: "Objects and blobs, by id"}
+  - {name: leases, description: Holders that expire}
+  - {name: finalizers, description: News of objects that died}
+  - {name: collector, description: "Running it, and asking what it knows"}
+
+components:
+  securitySchemes:
+    token: {type: http, scheme: bearer, description: Needed when the server has tokens.}
+
+  parameters:
+    heap: {name: heap, in: path, required: true, example: default, schema: {$ref: "#/components/schemas/HeapName"}}
+    name:
+      name: name
+      in: path
+      required: true
+      example: team
+      description: Any text of 1 to 1,024 bytes without control characters, except `.` and `..`.
+      schema: {type: string, minLength: 1, maxLength: 1024}
+    id: {name: id, in: path, required: true, schema: {$ref: "#/components/schemas/Id"}}
+    lease: {name: lease, in: path, required: true, schema: {$ref: "#/components/schemas/LeaseId"}}
+    under: {name: lease, in: query, description: The lease that holds the result., schema: {$ref: "#/components/schemas/LeaseId"}}
+    format:
+      name: format
+      in: query
+      description: In `graph`, the keys `$id`, `$ref`, `$values`, `$weak` and `$blob` make identity explicit. Default `plain`.
+      schema: {type: string, enum: [plain, graph]}
+    ids: {name: ids, in: query, description: "Stored ids in the body are mere labels, so the write makes a copy.", schema: {type: string, enum: [copy]}}
+    depth: {name: depth, in: query, description: Objects further away are `$ref` stubs. Implies `format=graph`., schema: {$ref: "#/components/schemas/Count"}}
+    path: {name: path, in: query, description: "A JSON pointer to the part wanted, such as `/members/0`.", schema: {type: string}}
+    offset: {name: offset, in: query, description: The first entry wanted of the object that the read starts at., schema: {$ref: "#/components/schemas/Count"}}
+    entries: {name: limit, in: query, description: How many of its entries are wanted., schema: {$ref: "#/components/schemas/Count"}}
+    after: {name: after, in: query, description: Where the last page ended., schema: {type: string}}
+    limit: {name: limit, in: query, description: "No answer lists more than 10,000.", schema: {type: integer, format: int64, minimum: 1, default: 1000}}
+    ifMatch: {name: If-Match, in: header, description: "The ETag of a read, whole or to some depth, or `*`.", schema: {type: string}}
+    ifNoneMatch: {name: If-None-Match, in: header, description: "On a write, `*` creates only. On a read, a current ETag gives 304.", schema: {type: string}}
+
+  headers:
+    revision: {description: The revision that was read or made., required: true, schema: {type: integer}}
+    etag: {description: Changes whenever the response would., required: true, schema: {type: string}}
+    location: {description: The path of what was made., schema: {type: string}}
+
+  requestBodies:
+    value:
+      required: true
+      content:
+        application/json:
+          schema: {}
+          example: {name: core, members: [{name: ada}]}
+        application/vnd.rootset.graph+json:
+          schema: {}
+          example: {$id: a, name: core, members: [{name: ada}]}
+    patch:
+      required: true
+      description: Under any other type, an array is a JSON Patch and an object a Merge Patch.
+      content:
+        application/json-patch+json:
+          schema: {$ref: "#/components/schemas/JsonPatch"}
+          example: [{op: add, path: /members/-, value: {name: grace}}]
+        application/merge-patch+json:
+          schema: {}
+          example: {name: platform}
+    bytes:
+      content:
+        application/octet-stream: {schema: {type: string, format: binary}}
+
+  responses:
+    value:
+      description: The value at one revision.
+      headers:
+        Rootset-Revision: {$ref: "#/components/headers/revision"}
+        ETag: {$ref: "#/components/headers/etag"}
+        Rootset-Lossy: {description: "Writing this back would lose sharing, weak references or blobs.", schema: {type: boolean}}
+        Rootset-Partial: {description: It has stubs., schema: {type: boolean}}
+        Rootset-Total: {description: "For a page, how many entries the whole object has.", schema: {type: integer}}
+      content:
+        application/json:
+          schema: {}
+          example: {name: core, members: [{name: ada}]}
+        application/vnd.rootset.graph+json:
+          schema: {}
+    written:
+      description: The write is committed.
+      headers:
+        Rootset-Revision: {$ref: "#/components/headers/revision"}
+        Location: {$ref: "#/components/headers/location"}
+      content:
+        application/json: {schema: {$ref: "#/components/schemas/Written"}}
+    heap:
+      description: The heap's settings.
+      content:
+        application/json: {schema: {$ref: "#/components/schemas/Heap"}}
+    lease:
+      description: The lease.
+      content:
+        application/json: {schema: {$ref: "#/components/schemas/Lease"}}
+    bytes:
+      description: The bytes.
+      content:
+        application/octet-stream: {schema: {type: string, format: binary}}
+    done: {description: Done.}
+    unchanged: {description: The ETag in `If-None-Match` is current.}
+    malformed: &problem
+      description: A malformed body, name or parameter, or an unknown parameter or field.
+      content:
+        application/problem+json: {schema: {$ref: "#/components/schemas/Problem"}}
+    unauthenticated: {<<: *problem, description: No valid token.}
+    forbidden: {<<: *problem, description: "The token lacks the right, or the request came from a web page."}
+    missing: {<<: *problem, description: "No such heap, root, lease or path, or an id never issued here."}
+    timeout: {<<: *problem, description: The body stopped arriving.}
+    conflict: {<<: *problem, description: The request conflicts with what is stored; `code` says how.}
+    collected: {<<: *problem, description: The object was collected.}
+    changed: {<<: *problem, description: A precondition failed.}
+    excessive: {<<: *problem, description: Past a limit.}
+    unsupported: {<<: *problem, description: A content type or encoding that this route does not read.}
+    outside: {<<: *problem, description: The range lies outside the blob.}
+    dangling: {<<: *problem, description: "A `$ref` in the body is unknown, foreign or collected."}
+    unavailable:
+      <<: *problem
+      description: Starting, overloaded, no quorum, or the disk fails. A write was not and will not be applied.
+      headers:
+        Retry-After: {required: true, schema: {type: integer}}
+    unknown: {<<: *problem, description: The write may or may not have been committed.}
+    full: {<<: *problem, description: Live data would pass the heap's limit even after a full collection.}
+
+  # Sets of responses, merged into the operations below.
+  x-refusals:
+    ofAny: &ofAny
+      "400": {$ref: "#/components/responses/malformed"}
+      "401": {$ref: "#/components/responses/unauthenticated"}
+      "403": {$ref: "#/components/responses/forbidden"}
+      "404": {$ref: "#/components/responses/missing"}
+      "503": {$ref: "#/components/responses/unavailable"}
+    ofWrite: &ofWrite
+      <<: *ofAny
+      "504": {$ref: "#/components/responses/unknown"}
+    ofBody: &ofBody
+      <<: *ofWrite
+      "408": {$ref: "#/components/responses/timeout"}
+      "413": {$ref: "#/components/responses/excessive"}
+      "415": {$ref: "#/components/responses/unsupported"}
+      "507": {$ref: "#/components/responses/full"}
+    ofId: &ofId
+      "410": {$ref: "#/components/responses/collected"}
+    ofState: &ofState
+      "409": {$ref: "#/components/responses/conflict"}
+    ofCondition: &ofCondition
+      "412": {$ref: "#/components/responses/changed"}
+    ofGraph: &ofGraph
+      <<: [*ofBody, *ofState]
+      "422": {$ref: "#/components/responses/dangling"}
+    ofRead: &ofRead
+      <<: [*ofAny, *ofState, *ofCondition]
+      "304": {$ref: "#/components/responses/unchanged"}
+
+  schemas:
+    HeapName: {type: string, pattern: "^[a-z0-9][a-z0-9-]{0,62}$"}
+    Id: {type: string, pattern: "^o_[A-Za-z0-9_-]+$"}
+    LeaseId: {type: string, pattern: "^l_[A-Za-z0-9_-]+$"}
+    Count: {type: integer, format: int64, minimum: 0}
+    Ttl: {type: integer, minimum: 1, maximum: 2592000, description: From 1 s to 30 days.}
+    Collector:
+      type: string
+      description: >-
+        One of generational, mostly-concurrent, incremental, stop-the-world, cloning, cheney, lang-dupont, mark-copy,
+        mc2, baker, replicating and appel-ellis-li.
+      examples: [generational]
+    Heap:
+      type: object
+      required: [name, collector, maxBytes]
+      properties:
+        name: {$ref: "#/components/schemas/HeapName"}
+        collector: {$ref: "#/components/schemas/Collector"}
+        maxBytes: {$ref: "#/components/schemas/Count"}
+      examples: [{name: default, collector: generational, maxBytes: 1073741824}]
+    Labels:
+      type: object
+      description: The request's labels, with the ids that they were given.
+      additionalProperties: {$ref: "#/components/schemas/Id"}
+    Written:
+      type: object
+      required: [id, revision, ids]
+      properties:
+        id: {type: [string, "null"], description: The top object; null for a scalar.}
+        revision: {$ref: "#/components/schemas/Count"}
+        ids: {$ref: "#/components/schemas/Labels"}
+        lease: {$ref: "#/components/schemas/LeaseId"}
+    Lease:
+      type: object
+      required: [id, ttlSeconds, expiresAt]
+      properties:
+        id: {$ref: "#/components/schemas/LeaseId"}
+        ttlSeconds: {$ref: "#/components/schemas/Ttl"}
+        expiresAt: {type: string, format: date-time}
+    Next: {type: [string, "null"], description: The `after` of the next page; null on the last.}
+    JsonPatch:
+      type: array
+      items:
+        type: object
+        required: [op, path]
+        properties:
+          op: {enum: [add, remove, replace, move, copy, test]}
+          path: {type: string}
+          from: {type: string}
+          value: {}
+    Op:
+      type: object
+      description: Names either a `root` or an `id`, which may be a label. Conditions are judged on the state before the batch.
+      required: [op]
+      additionalProperties: false
+      properties:
+        op: {enum: [put, patch, delete, finalizer, check]}
+        root: {type: string}
+        id: {type: string}
+        value: {description: For `put`.}
+        patch: {description: "For `patch`: an array is a JSON Patch, an object a Merge Patch."}
+        note: {description: For `finalizer`.}
+        ifMatch: {type: string}
+        ifNoneMatch: {type: string}
+    Problem:
+      type: object
+      required: [status, code, detail]
+      properties:
+        type: {type: string}
+        title: {type: string}
+        status: {type: integer}
+        code: {type: string, description: Stable; clients act on this.}
+        detail: {type: string, description: "The cause and the place, for people."}
+      examples: [{type: "about:blank", title: Bad Request, status: 400, code: bad-parameter, detail: "limit must be 1 or more, not 0"}]
+
+paths:
+  /v1/heaps:
+    get:
+      tags: [heaps]
+      operationId: listHeaps
+      summary: List the heaps that the token may read
+      responses:
+        <<: *ofAny
+        "200":
+          description: In name order.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [heaps]
+                properties:
+                  heaps: {type: array, items: {$ref: "#/components/schemas/Heap"}}
+
+  /v1/heaps/{heap}:
+    parameters: [&heap {$ref: "#/components/parameters/heap"}]
+    get:
+      tags: [heaps]
+      operationId: getHeap
+      summary: Read a heap's settings
+      responses: {<<: *ofAny, "200": &settings {$ref: "#/components/responses/heap"}}
+    put:
+      tags: [heaps]
+      operationId: putHeap
+      summary: Create a heap, or change its limit
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                collector: {$ref: "#/components/schemas/Collector"}
+                maxBytes: {type: [integer, string], description: "Bytes, or a size such as `512MB` (powers of 1,024)."}
+            example: {collector: generational, maxBytes: 512MB}
+      responses: {<<: [*ofBody, *ofState], "200": *settings, "201": *settings}
+    delete:
+      tags: [heaps]
+      operationId: dropHeap
+      summary: Drop a heap and its files
+      responses: {<<: [*ofWrite, *ofState], "204": &done {$ref: "#/components/responses/done"}}
+
+  /v1/heaps/{heap}/backup:
+    parameters: [*heap]
+    get:
+      tags: [heaps]
+      operationId: backup
+      summary: Stream a consistent backup
+      responses: {<<: *ofAny, "200": &bytes {$ref: "#/components/responses/bytes"}}
+    put:
+      tags: [heaps]
+      operationId: restore
+      summary: Make a new heap from a backup
+      parameters:
+        - {name: collector, in: query, description: In place of the backup's own., schema: {$ref: "#/components/schemas/Collector"}}
+        - {name: maxBytes, in: query, description: In place of the backup's own., example: 512MB, schema: {type: string}}
+      requestBody: {$ref: "#/components/requestBodies/bytes"}
+      responses: {<<: [*ofBody, *ofState], "201": *settings}
+
+  /v1/heaps/{heap}/roots:
+    parameters: [*heap]
+    get:
+      tags: [roots]
+      operationId: listRoots
+      summary: List roots, in the order of their names' UTF-8 bytes
+      parameters:
+        - {name: prefix, in: query, schema: {type: string}}
+        - &after {$ref: "#/components/parameters/after"}
+        - &limit {$ref: "#/components/parameters/limit"}
+      responses:
+        <<: *ofAny
+        "200":
+          description: One page.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [roots, next]
+                properties:
+                  roots:
+                    type: array
+                    items:
+                      type: object
+                      required: [name, id]
+                      properties:
+                        name: {type: string}
+                        id: {type: [string, "null"], description: Null for a scalar.}
+                  next: {$ref: "#/components/schemas/Next"}
+
+  /v1/heaps/{heap}/roots/{name}:
+    parameters:
+      - *heap
+      - {$ref: "#/components/parameters/name"}
+      - &ifMatch {$ref: "#/components/parameters/ifMatch"}
+      - &ifNoneMatch {$ref: "#/components/parameters/ifNoneMatch"}
+    get:
+      tags: [roots]
+      operationId: getRoot
+      summary: Read the graph under a root
+      parameters: &readParameters
+        - &format {$ref: "#/components/parameters/format"}
+        - {$ref: "#/components/parameters/depth"}
+        - {$ref: "#/components/parameters/path"}
+        - {$ref: "#/components/parameters/offset"}
+        - {$ref: "#/components/parameters/entries"}
+      responses: {<<: *ofRead, "200": &value {$ref: "#/components/responses/value"}}
+    put:
+      tags: [roots]
+      operationId: putRoot
+      summary: Point a root at any JSON value
+      description: With a lease, the root is deleted when the lease ends. With neither parameter it is permanent.
+      parameters:
+        - *format
+        - &ids {$ref: "#/components/parameters/ids"}
+        - &under {$ref: "#/components/parameters/under"}
+        - {name: ttlSeconds, in: query, description: Makes a new lease for the root., schema: {$ref: "#/components/schemas/Ttl"}}
+      requestBody: {$ref: "#/components/requestBodies/value"}
+      responses: {<<: [*ofGraph, *ofCondition], "200": &written {$ref: "#/components/responses/written"}, "201": *written}
+    patch:
+      tags: [roots]
+      operationId: patchRoot
+      summary: Change the graph under a root in place
+      parameters: [*format, *ids]
+      requestBody: {$ref: "#/components/requestBodies/patch"}
+      responses: {<<: [*ofGraph, *ofCondition], "200": *written}
+    delete:
+      tags: [roots]
+      operationId: deleteRoot
+      summary: Delete a root, and leave the rest to the collector
+      responses: {<<: [*ofWrite, *ofCondition], "204": *done}
+
+  /v1/heaps/{heap}/batch:
+    parameters: [*heap]
+    post:
+      tags: [roots]
+      operationId: batch
+      summary: Make several writes, all or none
+      parameters: [*format, *ids]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [ops]
+              additionalProperties: false
+              properties:
+                ops: {type: array, items: {$ref: "#/components/schemas/Op"}}
+            example:
+              ops:
+                - {op: put, root: draft, value: {title: Plan}}
+                - {op: patch, root: draft, patch: {done: true}}
+      responses:
+        <<: [*ofGraph, *ofCondition, *ofId]
+        "200":
+          description: All of them are committed.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [revision, ids]
+                properties:
+                  revision: {$ref: "#/components/schemas/Count"}
+                  ids: {$ref: "#/components/schemas/Labels"}
+
+  /v1/heaps/{heap}/objects:
+    parameters: [*heap]
+    post:
+      tags: [objects]
+      operationId: createObject
+      summary: Store a graph under a lease, or under a new one of 60 s
+      parameters: [*format, *ids, *under]
+      requestBody: {$ref: "#/components/requestBodies/value"}
+      responses: {<<: *ofGraph, "201": *written}
+
+  /v1/heaps/{heap}/objects/{id}:
+    parameters: [*heap, &id {$ref: "#/components/parameters/id"}, *ifMatch, *ifNoneMatch]
+    get:
+      tags: [objects]
+      operationId: getObject
+      summary: Read the graph under an object
+      parameters: *readParameters
+      responses: {<<: [*ofRead, *ofId], "200": *value}
+    put:
+      tags: [objects]
+      operationId: putObject
+      summary: Replace an object's contents and keep its identity
+      parameters: [*format, *ids]
+      requestBody: {$ref: "#/components/requestBodies/value"}
+      responses: {<<: [*ofGraph, *ofCondition, *ofId], "200": *written}
+    patch:
+      tags: [objects]
+      operationId: patchObject
+      summary: Change the graph under an object in place
+      parameters: [*format, *ids]
+      requestBody: {$ref: "#/components/requestBodies/patch"}
+      responses: {<<: [*ofGraph, *ofCondition, *ofId], "200": *written}
+
+  /v1/heaps/{heap}/blobs:
+    parameters: [*heap]
+    post:
+      tags: [objects]
+      operationId: createBlob
+      summary: Store bytes under a lease, or under a new one of 60 s
+      parameters: [*under]
+      requestBody: {$ref: "#/components/requestBodies/bytes"}
+      responses: {<<: *ofBody, "201": *written}
+
+  /v1/heaps/{heap}/blobs/{id}:
+    parameters: [*heap, *id, *ifMatch, *ifNoneMatch]
+    get:
+      tags: [objects]
+      operationId: getBlob
+      summary: Read a blob, or one range of it
+      parameters:
+        - {name: Range, in: header, description: "Such as `bytes=0-1023`.", schema: {type: string}}
+      responses:
+        <<: [*ofRead, *ofId]
+        "200": *bytes
+        "206": *bytes
+        "416": {$ref: "#/components/responses/outside"}
+
+  /v1/heaps/{heap}/leases:
+    parameters: [*heap]
+    post:
+      tags: [leases]
+      operationId: grantLease
+      summary: Make a lease
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [ttlSeconds]
+              additionalProperties: false
+              properties:
+                ttlSeconds: {$ref: "#/components/schemas/Ttl"}
+            example: {ttlSeconds: 60}
+      responses: {<<: *ofBody, "201": &leased {$ref: "#/components/responses/lease"}}
+    get:
+      tags: [leases]
+      operationId: listLeases
+      summary: List leases
+      parameters: [*after, *limit]
+      responses:
+        <<: *ofAny
+        "200":
+          description: One page.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [leases, next]
+                properties:
+                  leases: {type: array, items: {$ref: "#/components/schemas/Lease"}}
+                  next: {$ref: "#/components/schemas/Next"}
+
+  /v1/heaps/{heap}/leases/{lease}:
+    parameters: [*heap, &lease {$ref: "#/components/parameters/lease"}]
+    get:
+      tags: [leases]
+      operationId: getLease
+      summary: Read a lease
+      responses: {<<: *ofAny, "200": *leased}
+    delete:
+      tags: [leases]
+      operationId: revokeLease
+      summary: End a lease now
+      responses: {<<: *ofWrite, "204": *done}
+
+  /v1/heaps/{heap}/leases/{lease}/renew:
+    parameters: [*heap, *lease]
+    post:
+      tags: [leases]
+      operationId: renewLease
+      summary: Set a lease's expiry to now plus its TTL
+      responses: {<<: *ofBody, "200": *leased}
+
+  /v1/heaps/{heap}/leases/{lease}/objects/{id}:
+    parameters: [*heap, *lease, *id]
+    put:
+      tags: [leases]
+      operationId: hold
+      summary: Keep a stored object alive while the lease lasts
+      responses: {<<: [*ofBody, *ofId], "200": *written}
+    delete:
+      tags: [leases]
+      operationId: release
+      summary: Let an object go from the lease
+      responses: {<<: [*ofWrite, *ofId], "204": *done}
+
+  /v1/heaps/{heap}/objects/{id}/finalizer:
+    parameters: [*heap, *id]
+    put:
+      tags: [finalizers]
+      operationId: putFinalizer
+      summary: Ask for an event when the object dies
+      requestBody:
+        required: true
+        description: The event's note, any plain JSON up to 64 KiB.
+        content:
+          application/json: {schema: {}, example: {file: uploads/report.pdf}}
+      responses: {<<: [*ofBody, *ofId], "200": *written, "201": *written}
+    delete:
+      tags: [finalizers]
+      operationId: deleteFinalizer
+      summary: Withdraw an object's finalizer
+      responses: {<<: [*ofWrite, *ofId], "204": *done}
+
+  /v1/heaps/{heap}/finalized:
+    parameters: [*heap]
+    get:
+      tags: [finalizers]
+      operationId: listFinalized
+      summary: Read the events that are not yet acknowledged
+      parameters:
+        - *after
+        - *limit
+        - {name: waitSeconds, in: query, description: How long to wait for the first., schema: {type: integer, minimum: 0, maximum: 3600, default: 0}}
+      responses:
+        <<: *ofAny
+        "200":
+          description: Oldest first.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [events]
+                properties:
+                  events:
+                    type: array
+                    items:
+                      type: object
+                      required: [seq, id, note]
+                      properties:
+                        seq: {type: string, description: An opaque cursor.}
+                        id: {$ref: "#/components/schemas/Id"}
+                        note: {}
+    delete:
+      tags: [finalizers]
+      operationId: acknowledge
+      summary: Acknowledge events
+      parameters:
+        - {name: through, in: query, required: true, description: The `seq` of the last event dealt with., schema: {type: string}}
+      responses: {<<: *ofWrite, "204": *done}
+
+  /v1/heaps/{heap}/objects/{id}/why:
+    parameters: [*heap, *id]
+    get:
+      tags: [collector]
+      operationId: why
+      summary: Find a shortest path that keeps an object alive
+      responses:
+        <<: [*ofAny, *ofId]
+        "200":
+          description: The root or the lease, and a JSON pointer from what it holds.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [reachable]
+                properties:
+                  reachable: {type: boolean}
+                  root: {type: string}
+                  lease: {$ref: "#/components/schemas/LeaseId"}
+                  path: {type: string}
+              example: {reachable: true, root: team, path: /members/0}
+
+  /v1/heaps/{heap}/retainers:
+    parameters: [*heap]
+    get:
+      tags: [collector]
+      operationId: retainers
+      summary: Show what dropping each root or lease would free
+      parameters: [*limit]
+      responses:
+        <<: *ofAny
+        "200":
+          description: Largest first.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [retainers]
+                properties:
+                  retainers:
+                    type: array
+                    items:
+                      type: object
+                      required: [retainedBytes, retainedObjects]
+                      properties:
+                        root: {type: string}
+                        lease: {$ref: "#/components/schemas/LeaseId"}
+                        retainedBytes: &count {$ref: "#/components/schemas/Count"}
+                        retainedObjects: *count
+              example: {retainers: [{root: team, retainedBytes: 96, retainedObjects: 3}]}
+
+  /v1/heaps/{heap}/gc:
+    parameters: [*heap]
+    post:
+      tags: [collector]
+      operationId: collect
+      summary: Run a cycle and wait for it
+      parameters:
+        - {name: kind, in: query, schema: {type: string, enum: [full, minor], default: full}}
+      responses:
+        <<: *ofBody
+        "200":
+          description: What that cycle did.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [kind, reclaimedObjects, reclaimedBytes, pauseSeconds, durationSeconds]
+                properties:
+                  kind: {enum: [full, minor]}
+                  reclaimedObjects: *count
+                  reclaimedBytes: *count
+                  pauseSeconds: &seconds {type: number, minimum: 0}
+                  durationSeconds: *seconds
+              example: {kind: full, reclaimedObjects: 2, reclaimedBytes: 96, pauseSeconds: 0.0001, durationSeconds: 0.002}
+
+  /v1/heaps/{heap}/stats:
+    parameters: [*heap]
+    get:
+      tags: [collector]
+      operationId: stats
+      summary: Read a heap's figures
+      responses:
+        <<: *ofAny
+        "200":
+          description: Totals count from when the heap was last opened.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [revision, objects, roots, leases, usedBytes, liveBytes, committedBytes, maxBytes, allocatedBytes, reclaimedBytes, collections, pauses]
+                properties:
+                  revision: *count
+                  objects: *count
+                  roots: *count
+                  leases: *count
+                  usedBytes: *count
+                  liveBytes: *count
+                  committedBytes: *count
+                  maxBytes: *count
+                  allocatedBytes: *count
+                  reclaimedBytes: *count
+                  collections:
+                    type: object
+                    required: [minor, full]
+                    properties: {minor: *count, full: *count}
+                  pauses:
+                    type: object
+                    required: [count, totalSeconds, maxSeconds, p50Seconds, p99Seconds]
+                    properties: {count: *count, totalSeconds: *seconds, maxSeconds: *seconds, p50Seconds: *seconds, p99Seconds: *seconds}
