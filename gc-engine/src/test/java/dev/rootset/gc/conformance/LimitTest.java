@@ -1,0 +1,203 @@
+package dev.rootset.gc.conformance;
+
+import static dev.rootset.gc.conformance.Heaps.KB;
+import static dev.rootset.gc.conformance.Heaps.MB;
+import static dev.rootset.gc.conformance.Heaps.chainLength;
+import static dev.rootset.gc.conformance.Heaps.collect;
+import static dev.rootset.gc.conformance.Heaps.eventually;
+import static dev.rootset.gc.conformance.Heaps.growChain;
+import static dev.rootset.gc.conformance.Heaps.inParallel;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.rootset.gc.CycleKind;
+import dev.rootset.gc.Frame;
+import dev.rootset.gc.Heap;
+import dev.rootset.gc.HeapFullException;
+import dev.rootset.gc.HeapStats;
+import dev.rootset.gc.Layout;
+import dev.rootset.gc.Mutator;
+import dev.rootset.gc.Room;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.concurrent.CountDownLatch;
+
+class LimitTest {
+    private static final long LIMIT = 4 * MB;
+
+    @EveryCollector
+    void churnAtSixtyPercentLiveIsNeverRefused(String collector) {
+        long limit = 8 * MB;
+        int slots = (int) (limit * 6 / 10 / 544);
+        SplittableRandom random = new SplittableRandom(1);
+        try (Heap heap = Heaps.plain(collector, limit);
+                Mutator mutator = heap.mutator()) {
+            Frame frame = mutator.frame();
+            frame.push(mutator.allocate(Layout.REFERENCES, slots * 8L));
+            long mostCommitted = 0;
+            for (long turn = 0; turn < 50 * limit / 512; turn++) {
+                long object = mutator.allocateNow(Layout.REFERENCES, random.nextInt(16, 1008));
+                mutator.store(frame.get(0), turn % slots, object);
+                mutator.poll();
+                mostCommitted =
+                        Math.max(mostCommitted, turn % 256 == 0 ? heap.stats().committedBytes() : 0);
+            }
+            HeapStats stats = heap.stats();
+            assertThat(stats.allocatedBytes()).isGreaterThan(50 * limit);
+            assertThat(mostCommitted).isLessThan(limit * 3 / 2);
+            if (collect(heap, mutator, CycleKind.MINOR).kind() == CycleKind.MINOR) {
+                assertThat(stats.minorCycles()).isGreaterThan(stats.fullCycles());
+            }
+        }
+    }
+
+    @EveryCollector
+    void aFullHeapRefusesKeepsEverythingAndRecovers(String collector) {
+        try (Heap heap = Heaps.plain(collector, LIMIT);
+                Mutator mutator = heap.mutator()) {
+            Frame frame = mutator.frame();
+            long links = fill(mutator, frame);
+            assertThat(links * 64).isBetween(LIMIT * 95 / 100, LIMIT * 101 / 100);
+            assertThatThrownBy(() -> mutator.reserve(LIMIT / 10)).isInstanceOf(HeapFullException.class);
+            assertThat(chainLength(mutator, frame.get(0))).isEqualTo(links);
+
+            frame.set(0, 0);
+            growChain(mutator, frame, 0, links / 2, 64);
+            assertThat(chainLength(mutator, frame.get(0))).isEqualTo(links / 2);
+        }
+    }
+
+    @EveryCollector
+    void allocateNowPassesTheLimitAndTheNextPollSettles(String collector) {
+        try (Heap heap = Heaps.plain(collector, LIMIT);
+                Mutator mutator = heap.mutator()) {
+            mutator.allocateNow(Layout.POINTER_FREE, 2 * LIMIT);
+            mutator.poll();
+            assertThat(heap.stats().usedBytes()).isZero();
+
+            Frame frame = mutator.frame();
+            frame.push(mutator.allocateNow(Layout.POINTER_FREE, 2 * LIMIT));
+            mutator.park();
+            mutator.unpark();
+            assertThatThrownBy(mutator::poll).isInstanceOf(HeapFullException.class);
+            mutator.poll();
+        }
+    }
+
+    @EveryCollector
+    void otherRoomsGoPastTheLimitAndStillCollect(String collector) {
+        for (Room room : List.of(Room.COLLECT_THEN_EXCEED, Room.EXCEED)) {
+            try (Heap heap = Heaps.plain(collector, LIMIT);
+                    Mutator mutator = heap.mutator()) {
+                mutator.room(room);
+                Frame frame = mutator.frame();
+                growChain(mutator, frame, frame.push(0), 3 * LIMIT / 64, 64);
+                assertThat(chainLength(mutator, frame.get(0))).isEqualTo(3 * LIMIT / 64);
+                assertThat(heap.stats().fullCycles()).isLessThan(100);
+                eventually("garbage is reclaimed", () -> {
+                    mutator.allocate(Layout.POINTER_FREE, 256 * KB);
+                    return heap.stats().reclaimedBytes() > 0;
+                });
+            }
+        }
+    }
+
+    @EveryCollector
+    void collectThenExceedStaysWithinTheLimitWhereItCan(String collector) {
+        try (Heap heap = Heaps.plain(collector, LIMIT);
+                Mutator mutator = heap.mutator()) {
+            mutator.room(Room.COLLECT_THEN_EXCEED);
+            for (int count = 0; count < 100; count++) {
+                mutator.allocate(Layout.POINTER_FREE, MB);
+                assertThat(heap.stats().usedBytes()).isLessThanOrEqualTo(LIMIT);
+            }
+        }
+    }
+
+    @EveryCollector
+    void aRequestLargerThanTheLimitIsRefusedWithoutACycle(String collector) {
+        try (Heap heap = Heaps.plain(collector, LIMIT);
+                Mutator mutator = heap.mutator()) {
+            for (long bytes : new long[] {LIMIT + 1, Long.MAX_VALUE}) {
+                assertThatThrownBy(() -> mutator.allocate(Layout.POINTER_FREE, bytes))
+                        .isInstanceOf(HeapFullException.class)
+                        .hasMessageContaining(Long.toString(bytes));
+            }
+            assertThatThrownBy(() -> mutator.allocateNow(Layout.POINTER_FREE, Long.MAX_VALUE))
+                    .isInstanceOf(HeapFullException.class);
+            assertThat(heap.stats().fullCycles()).isZero();
+        }
+    }
+
+    @EveryCollector
+    void theLimitCanBeRaisedFarAndLoweredBelowTheLiveData(String collector) {
+        try (Heap heap = Heaps.plain(collector, LIMIT);
+                Mutator mutator = heap.mutator()) {
+            Frame frame = mutator.frame();
+            long links = fill(mutator, frame);
+            heap.setMaxBytes(512 * MB);
+            mutator.allocate(Layout.POINTER_FREE, 200 * MB);
+            growChain(mutator, frame, 0, 10, 64);
+
+            heap.setMaxBytes(MB);
+            assertThatThrownBy(() -> mutator.allocate(Layout.REFERENCES, 64)).isInstanceOf(HeapFullException.class);
+            assertThat(chainLength(mutator, frame.get(0))).isEqualTo(links + 10);
+            assertThat(heap.stats().maxBytes()).isEqualTo(MB);
+        }
+    }
+
+    @EveryCollector
+    void halfEmptyPagesDoNotCauseARefusal(String collector) {
+        try (Heap heap = Heaps.plain(collector, 2 * LIMIT);
+                Mutator mutator = heap.mutator()) {
+            Frame frame = mutator.frame();
+            fill(mutator, frame);
+            for (long link = frame.get(0); link != 0 && mutator.load(link, 0) != 0; link = mutator.load(link, 0)) {
+                mutator.store(link, 0, mutator.load(mutator.load(link, 0), 0));
+            }
+            long links = 2 * LIMIT * 3 / 10 / 512;
+            growChain(mutator, frame, frame.push(0), links, 512);
+            assertThat(chainLength(mutator, frame.get(1))).isEqualTo(links);
+        }
+    }
+
+    @EveryCollector
+    void aThousandParkedMutatorsHoldNoBuffers(String collector) throws Exception {
+        int count = 1000;
+        try (Heap heap = Heaps.plain(collector, LIMIT)) {
+            CountDownLatch allParked = new CountDownLatch(count);
+            inParallel(Thread.ofVirtual(), count, thread -> {
+                try (Mutator mutator = heap.mutator()) {
+                    Frame frame = mutator.frame();
+                    try {
+                        growChain(mutator, frame, frame.push(0), 1 + thread % 7, 32);
+                        for (int bytes = 16; bytes < 1100; bytes += 40) {
+                            mutator.allocateNow(Layout.REFERENCES, bytes);
+                            mutator.poll();
+                        }
+                    } finally {
+                        mutator.park();
+                        allParked.countDown();
+                    }
+                    allParked.await();
+                    mutator.unpark();
+                    assertThat(chainLength(mutator, frame.get(0))).isEqualTo(1 + thread % 7);
+                } catch (InterruptedException e) {
+                    throw new AssertionError(e);
+                }
+            });
+            heap.collect(CycleKind.FULL);
+            assertThat(heap.stats().usedBytes()).isZero();
+            assertThat(heap.stats().committedBytes()).isLessThanOrEqualTo(LIMIT);
+        }
+    }
+
+    /** Grows a chain in slot 0 until the heap refuses, and returns its length. */
+    private static long fill(Mutator mutator, Frame frame) {
+        frame.push(0);
+        assertThatThrownBy(() -> growChain(mutator, frame, 0, MB, 64))
+                .isInstanceOf(HeapFullException.class)
+                .hasMessageContaining("limit");
+        return chainLength(mutator, frame.get(0));
+    }
+}

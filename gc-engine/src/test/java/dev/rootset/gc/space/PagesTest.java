@@ -1,0 +1,103 @@
+package dev.rootset.gc.space;
+
+import static dev.rootset.gc.conformance.Heaps.KB;
+import static dev.rootset.gc.conformance.Heaps.MB;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import dev.rootset.gc.HeapFullException;
+import dev.rootset.gc.memory.Memory;
+import dev.rootset.gc.memory.Reservation;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.List;
+import java.util.SplittableRandom;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+
+class PagesTest {
+    private final Reservation reservation = new Reservation(256 * MB);
+    private final Pages pages = new Pages(reservation);
+
+    @AfterEach
+    void unmap() {
+        reservation.unmap();
+    }
+
+    @Test
+    void aRunIsAlwaysTheLowestThatFitsAndZeroed() {
+        SplittableRandom random = new SplittableRandom(1);
+        BitSet taken = new BitSet();
+        List<int[]> runs = new ArrayList<>();
+        for (int step = 0; step < 5000; step++) {
+            if (random.nextInt(400) < runs.size()) {
+                int[] run = runs.remove(random.nextInt(runs.size()));
+                pages.free(pages.address(run[0]), run[1]);
+                taken.clear(run[0], run[0] + run[1]);
+            } else {
+                int count = 1 + random.nextInt(1 << random.nextInt(8));
+                int lowest = taken.nextClearBit(0);
+                while (!taken.get(lowest, lowest + count).isEmpty()) {
+                    lowest = taken.nextClearBit(taken.nextSetBit(lowest));
+                }
+                long address = pages.take(count);
+                assertThat(pages.index(address)).isEqualTo(lowest);
+                assertThat(Memory.load(address)).isZero();
+                Memory.store(address, -1);
+                taken.set(lowest, lowest + count);
+                runs.add(new int[] {lowest, count});
+            }
+            if (step % 500 == 0) {
+                pages.trim(0);
+                assertThat(pages.committedBytes()).isEqualTo(pages.takenBytes());
+                assertThat(runs).allMatch(run -> Memory.load(pages.address(run[0])) == -1);
+            }
+        }
+        assertThat(pages.takenBytes()).isEqualTo((long) taken.cardinality() * Pages.BYTES);
+    }
+
+    @Test
+    void freePagesAreGivenBackToMakeUpForFreshOnes() {
+        pages.keepAtMost(10 * MB);
+        long hole = pages.take(8 * MB / Pages.BYTES);
+        pages.take(1);
+        pages.free(hole, (int) (8 * MB / Pages.BYTES));
+        pages.take(9 * MB / Pages.BYTES);
+        assertThat(pages.committedBytes()).isLessThanOrEqualTo(10 * MB);
+    }
+
+    @Test
+    void anExhaustedRangeIsARefusal() {
+        pages.take(256 * MB / Pages.BYTES);
+        assertThatThrownBy(() -> pages.take(1)).isInstanceOf(HeapFullException.class);
+    }
+
+    @Test
+    void trimmingLowersTheSystemsFigure() throws IOException {
+        assumeTrue(Files.exists(Path.of("/proc/self/smaps")), "only Linux shows resident memory by mapping");
+        long address = pages.take(64 * MB / Pages.BYTES);
+        Memory.zero(address, 64 * MB);
+        pages.free(address, (int) (64 * MB / Pages.BYTES));
+        long before = residentBytesOfMappingAt(address);
+        pages.trim(0);
+        assertThat(before - residentBytesOfMappingAt(address)).isGreaterThan(32 * MB);
+    }
+
+    private static long residentBytesOfMappingAt(long address) throws IOException {
+        boolean found = false;
+        for (String line : Files.readAllLines(Path.of("/proc/self/smaps"))) {
+            String[] fields = line.split("[- ]+", 3);
+            if (!fields[0].endsWith(":")) {
+                found = Long.parseUnsignedLong(fields[0], 16) <= address
+                        && address < Long.parseUnsignedLong(fields[1], 16);
+            } else if (found && fields[0].equals("Rss:")) {
+                return Long.parseLong(fields[1]) * KB;
+            }
+        }
+        throw new AssertionError("no mapping holds the address");
+    }
+}
