@@ -11,4 +11,66 @@
   <artifactId>gc-engine</artifactId>
   <description>A garbage-collected heap outside the Java heap</description>
 
+  <dependencies>
+    <dependency>
+      <groupId>org.openjdk.jcstress</groupId>
+      <artifactId>jcstress-core</artifactId>
+      <version>0.16</version>
+      <scope>test</scope>
+    </dependency>
+  </dependencies>
+
+  <profiles>
+    <!-- The memory-ordering tests: mvn -pl gc-engine -Dquick -Pjcstress clean test -->
+    <profile>
+      <id>jcstress</id>
+      <properties>
+        <skipTests>true</skipTests>
+        <maven.compiler.proc>full</maven.compiler.proc>
+        <jcstress.mode>quick</jcstress.mode>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-compiler-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>default-testCompile</id>
+                <configuration>
+                  <useModulePath>false</useModulePath>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+            <version>3.6.4</version>
+            <executions>
+              <execution>
+                <phase>test</phase>
+                <goals>
+                  <goal>exec</goal>
+                </goals>
+                <configuration>
+                  <executable>${java.home}/bin/java</executable>
+                  <workingDirectory>${project.build.directory}</workingDirectory>
+                  <classpathScope>test</classpathScope>
+                  <arguments>
+                    <argument>-classpath</argument>
+                    <classpath/>
+                    <argument>org.openjdk.jcstress.Main</argument>
+                    <argument>-m</argument>
+                    <argument>${jcstress.mode}</argument>
+                    <argument>-jvmArgs</argument>
+                    <argument>--enable-native-access=ALL-UNNAMED</argument>
+                  </arguments>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

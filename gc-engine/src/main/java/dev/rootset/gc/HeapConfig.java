@@ -7,6 +7,7 @@ public final class HeapConfig {
     private int workers = Math.max(1, Runtime.getRuntime().availableProcessors() / 2);
     private boolean verifying;
     private long collectEveryAllocations;
+    private boolean collectingWhenIdle = true;
     private HeapListener listener = new HeapListener() {};
 
     private HeapConfig() {}
@@ -46,6 +47,13 @@ public final class HeapConfig {
         return copy;
     }
 
+    /** Whether a heap left alone collects and shrinks by itself, as it does unless a test must control each cycle. */
+    public HeapConfig withCollectingWhenIdle(boolean on) {
+        HeapConfig copy = copy();
+        copy.collectingWhenIdle = on;
+        return copy;
+    }
+
     /** Who hears of pauses, stalls and cycles. */
     public HeapConfig withListener(HeapListener heapListener) {
         HeapConfig copy = copy();
@@ -73,6 +81,10 @@ public final class HeapConfig {
         return collectEveryAllocations;
     }
 
+    public boolean collectingWhenIdle() {
+        return collectingWhenIdle;
+    }
+
     public HeapListener listener() {
         return listener;
     }
@@ -83,6 +95,7 @@ public final class HeapConfig {
         copy.workers = workers;
         copy.verifying = verifying;
         copy.collectEveryAllocations = collectEveryAllocations;
+        copy.collectingWhenIdle = collectingWhenIdle;
         copy.listener = listener;
         return copy;
     }

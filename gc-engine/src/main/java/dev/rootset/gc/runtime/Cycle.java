@@ -56,8 +56,9 @@ public final class Cycle {
             boolean stopped = world.tryStop(timeout);
             // If this throws, the heap ends, and that wakes the mutators.
             boolean result = stopped && workInPause(work);
-            world.resume();
+            // Read first: a mutator that wakes may take this thread's processor, and that is no pause.
             long nanos = System.nanoTime() - start;
+            world.resume();
             pauseNanos += nanos;
             engine.tell(listener -> listener.paused(stopped ? phase : "safepoint", nanos));
             if (stopped) {

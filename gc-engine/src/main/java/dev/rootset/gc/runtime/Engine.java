@@ -78,7 +78,9 @@ public final class Engine implements Heap {
         checkRange("workers", config.workers(), 1, 1024);
         checkRange("collectEveryAllocations", config.collectEveryAllocations(), 0, Long.MAX_VALUE);
         Engine engine = new Engine(config, planner);
-        engine.idleWatch.start();
+        if (config.collectingWhenIdle()) {
+            engine.idleWatch.start();
+        }
         return engine;
     }
 

@@ -30,7 +30,7 @@ public final class Heaps {
     private Heaps() {}
 
     public static HeapConfig config(String collector, long maxBytes) {
-        return HeapConfig.of(maxBytes).withCollector(collector).withWorkers(2);
+        return HeapConfig.of(maxBytes).withCollector(collector).withWorkers(2).withCollectingWhenIdle(false);
     }
 
     public static Heap plain(String collector, long maxBytes) {

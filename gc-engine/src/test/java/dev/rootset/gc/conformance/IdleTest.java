@@ -10,6 +10,7 @@ import dev.rootset.gc.CycleKind;
 import dev.rootset.gc.Frame;
 import dev.rootset.gc.Handle;
 import dev.rootset.gc.Heap;
+import dev.rootset.gc.HeapConfig;
 import dev.rootset.gc.Layout;
 import dev.rootset.gc.Mutator;
 import java.util.ArrayList;
@@ -17,7 +18,7 @@ import java.util.List;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
-/** These wait for seconds, so each watches all its heaps at once. */
+/** Idleness takes seconds, so one test watches many heaps at once. */
 class IdleTest {
     private static final long SPIKE_BYTES = 8 * MB;
 
@@ -63,7 +64,7 @@ class IdleTest {
 
     /** Builds an old graph, and returns the one step that drops it. */
     private Runnable spike(String collector, Drop drop) {
-        Heap heap = Heaps.plain(collector, 64 * MB);
+        Heap heap = Heap.create(HeapConfig.of(64 * MB).withCollector(collector));
         heaps.add(heap);
         Mutator mutator = heap.mutator();
         Handle handle = heap.newHandle();

@@ -64,17 +64,18 @@ class BarrierTest {
     }
 
     private static List<Long> exercise(Access access) {
-        try (Heap heap = Engine.create(HeapConfig.of(16 * MB), engine -> new MarkSweepPlan(engine) {
-                    @Override
-                    public Access access() {
-                        return access;
-                    }
+        try (Heap heap = Engine.create(
+                        HeapConfig.of(16 * MB).withCollectingWhenIdle(false), engine -> new MarkSweepPlan(engine) {
+                            @Override
+                            public Access access() {
+                                return access;
+                            }
 
-                    @Override
-                    protected Sweep mark(Cycle cycle) {
-                        throw new AssertionError("nothing here needs a cycle");
-                    }
-                });
+                            @Override
+                            protected Sweep mark(Cycle cycle) {
+                                throw new AssertionError("nothing here needs a cycle");
+                            }
+                        });
                 Mutator mutator = heap.mutator()) {
             long first = mutator.allocateNow(Layout.POINTER_FREE, 24);
             long second = mutator.allocateNow(Layout.POINTER_FREE, 24);

@@ -89,7 +89,8 @@ class MarkingTest {
                 }
             }
         };
-        try (Heap heap = Engine.create(HeapConfig.of(256 * MB).withListener(listener), planner);
+        try (Heap heap = Engine.create(
+                        HeapConfig.of(256 * MB).withCollectingWhenIdle(false).withListener(listener), planner);
                 Mutator mutator = heap.mutator()) {
             Frame frame = mutator.frame();
             growChain(mutator, frame, frame.push(0), links, 16);

@@ -10,6 +10,7 @@ import dev.rootset.gc.Heap;
 import dev.rootset.gc.HeapConfig;
 import dev.rootset.gc.Layout;
 import dev.rootset.gc.Mutator;
+import dev.rootset.gc.conformance.Heaps;
 import dev.rootset.gc.mark.Marking;
 import dev.rootset.gc.mark.Tracer;
 import dev.rootset.gc.memory.Memory;
@@ -22,7 +23,8 @@ import org.junit.jupiter.api.Test;
 
 /** Shows that verification fires, by breaking what it guards. */
 class PlantedFaultTest {
-    private static final HeapConfig VERIFYING = HeapConfig.of(16 * MB).withVerifying(true);
+    private static final HeapConfig VERIFYING =
+            Heaps.config("generational", 16 * MB).withVerifying(true);
 
     @Test
     void aDroppedBarrierIsFoundByAMinorCycle() {
