@@ -1,0 +1,70 @@
+# docs/operations.md says what to do about each. Every selector has job="rootset", which the chart replaces with the
+# job and namespace of its release.
+groups:
+  - name: rootset
+    rules:
+      - alert: RootsetDown
+        expr: up{job="rootset"} == 0 or absent(up{job="rootset"})
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: '{{ or $labels.instance "Rootset" }} cannot be scraped.'
+
+      - alert: RootsetLongPauses
+        expr: histogram_quantile(0.99, sum without (phase) (rate(rootset_gc_pause_seconds_bucket{job="rootset"}[5m]))) > 0.01
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: More than 1% of the pauses of heap {{ $labels.heap }} ({{ $labels.collector }}) last over 10 ms.
+
+      - alert: RootsetStalls
+        expr: rate(rootset_gc_stall_seconds_sum{job="rootset"}[5m]) > 0.05
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: Requests to heap {{ $labels.heap }} wait for the collector for {{ $value | humanizeDuration }} of each second.
+
+      # Old garbage counts as live until a full cycle, so only the lowest point of the sawtooth says how full a heap is.
+      - alert: RootsetHeapNearlyFull
+        expr: min_over_time(rootset_heap_live_bytes{job="rootset"}[5m]) / rootset_heap_max_bytes{job="rootset"} > 0.85
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: Live data fills {{ $value | humanizePercentage }} of heap {{ $labels.heap }}.
+
+      # A disk that fails by turns is failing, so a good scrape in between does not end the alert.
+      - alert: RootsetJournalFailing
+        expr: max_over_time(rootset_journal_failing{job="rootset"}[2m]) == 1
+        labels: {severity: critical}
+        annotations:
+          summary: Heap {{ $labels.heap }} cannot write its journal and refuses writes.
+
+  - name: rootset-cluster
+    rules:
+      - alert: RootsetNoLeader
+        expr: max by (job, namespace, heap) (rootset_cluster_has_leader{job="rootset"}) == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: Heap {{ $labels.heap }} has no leader and answers 503.
+
+      - alert: RootsetPeerUnreachable
+        expr: min by (job, namespace, peer) (rootset_cluster_peer_up{job="rootset"}) == 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: At least one node cannot reach {{ $labels.peer }}.
+
+      - alert: RootsetLeaderUnstable
+        expr: max by (job, namespace, heap) (increase(rootset_cluster_leader_changes_total{job="rootset"}[15m])) > 5
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: The leader of heap {{ $labels.heap }} has changed more than five times in 15 minutes.
+
+      - alert: RootsetReplicaLagging
+        expr: max by (job, namespace, heap) (rootset_cluster_lag_entries{job="rootset"}) > 10000
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: A replica of heap {{ $labels.heap }} is {{ $value | humanize }} entries behind.

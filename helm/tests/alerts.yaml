@@ -1,0 +1,141 @@
+# For `promtool test rules`. Each alert has a case where it fires, beside a near one where it must not.
+rule_files: [../rootset/files/alerts.yaml]
+evaluation_interval: 1m
+
+tests:
+  - name: a node that stays down, not one that restarts
+    interval: 1m
+    input_series:
+      - {series: 'up{job="rootset", instance="dead"}', values: 1 0x10}
+      - {series: 'up{job="rootset", instance="restarted"}', values: 1 1 1 1 0x3 1x3}
+      - {series: 'up{job="other", instance="stranger"}', values: 0x11}
+    alert_rule_test:
+      - alertname: RootsetDown
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: rootset, instance: dead}
+            exp_annotations: {summary: dead cannot be scraped.}
+
+  - name: no node at all
+    interval: 1m
+    input_series:
+      - {series: 'up{job="other", instance="stranger"}', values: 1x10}
+    alert_rule_test:
+      - alertname: RootsetDown
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: rootset}
+            exp_annotations: {summary: Rootset cannot be scraped.}
+
+  - name: 2% of long pauses, not 0.5% and not an idle heap
+    interval: 1m
+    input_series:
+      - {series: 'rootset_gc_pause_seconds_bucket{job="rootset", heap="slow", collector="cheney", phase="copy", le="0.01"}', values: 0+980x20}
+      - {series: 'rootset_gc_pause_seconds_bucket{job="rootset", heap="slow", collector="cheney", phase="copy", le="0.025"}', values: 0+1000x20}
+      - {series: 'rootset_gc_pause_seconds_bucket{job="rootset", heap="slow", collector="cheney", phase="copy", le="+Inf"}', values: 0+1000x20}
+      - {series: 'rootset_gc_pause_seconds_bucket{job="rootset", heap="fine", collector="cheney", phase="copy", le="0.01"}', values: 0+995x20}
+      - {series: 'rootset_gc_pause_seconds_bucket{job="rootset", heap="fine", collector="cheney", phase="copy", le="0.025"}', values: 0+1000x20}
+      - {series: 'rootset_gc_pause_seconds_bucket{job="rootset", heap="fine", collector="cheney", phase="copy", le="+Inf"}', values: 0+1000x20}
+      - {series: 'rootset_gc_pause_seconds_bucket{job="rootset", heap="idle", collector="cheney", phase="copy", le="0.01"}', values: 0x20}
+      - {series: 'rootset_gc_pause_seconds_bucket{job="rootset", heap="idle", collector="cheney", phase="copy", le="+Inf"}', values: 7x20}
+    alert_rule_test:
+      - {alertname: RootsetLongPauses, eval_time: 9m, exp_alerts: []}
+      - alertname: RootsetLongPauses
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: rootset, heap: slow, collector: cheney}
+            exp_annotations: {summary: More than 1% of the pauses of heap slow (cheney) last over 10 ms.}
+
+  - name: lasting stalls, not light ones and not one burst
+    interval: 1m
+    input_series:
+      - {series: 'rootset_gc_stall_seconds_sum{job="rootset", heap="outrun"}', values: 0+15x20}
+      - {series: 'rootset_gc_stall_seconds_sum{job="rootset", heap="light"}', values: 0+2x20}
+      - {series: 'rootset_gc_stall_seconds_sum{job="rootset", heap="burst"}', values: 0x12 100x7}
+    alert_rule_test:
+      - alertname: RootsetStalls
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: rootset, heap: outrun}
+            exp_annotations: {summary: Requests to heap outrun wait for the collector for 250ms of each second.}
+
+  - name: a heap that stays full, not one that a full cycle empties
+    interval: 1m
+    input_series:
+      - {series: 'rootset_heap_live_bytes{job="rootset", heap="full"}', values: 90x12}
+      - {series: 'rootset_heap_max_bytes{job="rootset", heap="full"}', values: 100x12}
+      - {series: 'rootset_heap_live_bytes{job="rootset", heap="sawtooth"}', values: 95 95 95 95 40 95 95 95 95 95 95 95 95}
+      - {series: 'rootset_heap_max_bytes{job="rootset", heap="sawtooth"}', values: 100x12}
+    alert_rule_test:
+      - alertname: RootsetHeapNearlyFull
+        eval_time: 11m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: rootset, heap: full}
+            exp_annotations: {summary: Live data fills 90% of heap full.}
+
+  - name: a failing journal at once, through a good scrape, until it has recovered
+    interval: 1m
+    input_series:
+      - {series: 'rootset_journal_failing{job="rootset", heap="orders"}', values: 0 1 0 1 0x5}
+      - {series: 'rootset_journal_failing{job="rootset", heap="sound"}', values: 0x9}
+    alert_rule_test:
+      - alertname: RootsetJournalFailing
+        eval_time: 1m
+        exp_alerts: &journal
+          - exp_labels: {severity: critical, job: rootset, heap: orders}
+            exp_annotations: {summary: Heap orders cannot write its journal and refuses writes.}
+      - {alertname: RootsetJournalFailing, eval_time: 2m, exp_alerts: *journal}
+      - {alertname: RootsetJournalFailing, eval_time: 7m, exp_alerts: []}
+
+  - name: no leader anywhere, not one node cut off from it
+    interval: 1m
+    input_series:
+      - {series: 'rootset_cluster_has_leader{job="rootset", instance="a", heap="lost"}', values: 0x5}
+      - {series: 'rootset_cluster_has_leader{job="rootset", instance="b", heap="lost"}', values: 0x5}
+      - {series: 'rootset_cluster_has_leader{job="rootset", instance="a", heap="led"}', values: 0x5}
+      - {series: 'rootset_cluster_has_leader{job="rootset", instance="b", heap="led"}', values: 1x5}
+    alert_rule_test:
+      - alertname: RootsetNoLeader
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: rootset, heap: lost}
+            exp_annotations: {summary: Heap lost has no leader and answers 503.}
+
+  - name: a peer that one node cannot reach, not one that restarts
+    interval: 1m
+    input_series:
+      - {series: 'rootset_cluster_peer_up{job="rootset", instance="a", peer="c"}', values: 0x8}
+      - {series: 'rootset_cluster_peer_up{job="rootset", instance="c", peer="c"}', values: 1x8}
+      - {series: 'rootset_cluster_peer_up{job="rootset", instance="a", peer="b"}', values: 1x4 0 0 1 1}
+    alert_rule_test:
+      - alertname: RootsetPeerUnreachable
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: rootset, peer: c}
+            exp_annotations: {summary: At least one node cannot reach c.}
+
+  - name: endless elections, not a rolling upgrade that every replica counts
+    interval: 1m
+    input_series:
+      - {series: 'rootset_cluster_leader_changes_total{job="rootset", instance="a", heap="restless"}', values: 0+1x20}
+      - {series: 'rootset_cluster_leader_changes_total{job="rootset", instance="a", heap="upgraded"}', values: 0x5 1 2 3x12}
+      - {series: 'rootset_cluster_leader_changes_total{job="rootset", instance="b", heap="upgraded"}', values: 0x5 1 2 3x12}
+    alert_rule_test:
+      - alertname: RootsetLeaderUnstable
+        eval_time: 18m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: rootset, heap: restless}
+            exp_annotations: {summary: The leader of heap restless has changed more than five times in 15 minutes.}
+
+  - name: a replica far behind though the leader moves, not the lag of a busy heap
+    interval: 1m
+    input_series:
+      - {series: 'rootset_cluster_lag_entries{job="rootset", instance="a", heap="behind"}', values: 50000x3 0x4}
+      - {series: 'rootset_cluster_lag_entries{job="rootset", instance="b", heap="behind"}', values: 0x3 50000x4}
+      - {series: 'rootset_cluster_lag_entries{job="rootset", instance="a", heap="busy"}', values: 500x8}
+    alert_rule_test:
+      - alertname: RootsetReplicaLagging
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: rootset, heap: behind}
+            exp_annotations: {summary: A replica of heap behind is 50k entries behind.}
