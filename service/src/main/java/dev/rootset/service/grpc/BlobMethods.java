@@ -1,0 +1,62 @@
+package dev.rootset.service.grpc;
+
+import static dev.rootset.service.access.Access.READ;
+import static dev.rootset.service.access.Access.WRITE;
+
+import dev.rootset.service.grpc.call.Call;
+import dev.rootset.service.grpc.call.Download;
+import dev.rootset.service.grpc.call.Methods;
+import dev.rootset.service.grpc.call.Upload;
+import dev.rootset.service.problem.Problem;
+import dev.rootset.store.Reading;
+import dev.rootset.store.Store;
+import dev.rootset.store.Write;
+import dev.rootset.v1.CreateBlobRequest;
+import dev.rootset.v1.GetBlobRequest;
+import dev.rootset.v1.GetBlobResponse;
+import dev.rootset.v1.RootsetGrpc;
+import dev.rootset.v1.WriteResponse;
+import java.io.IOException;
+
+/** Blobs, which pass through the Java heap a chunk at a time. */
+final class BlobMethods {
+    private final Store store;
+
+    BlobMethods(Store store) {
+        this.store = store;
+    }
+
+    void bindTo(Methods methods) {
+        methods.bind(RootsetGrpc.getCreateBlobMethod(), WRITE, CreateBlobRequest::getHeap, this::create);
+        methods.bind(RootsetGrpc.getGetBlobMethod(), READ, GetBlobRequest::getHeap, this::get);
+    }
+
+    private void create(CreateBlobRequest first, Call<CreateBlobRequest, WriteResponse> call) {
+        Write write = new Write.CreateBlob(
+                new Upload<>(first, call, CreateBlobRequest::getData), Fields.optional(first.getLease()));
+        call.send(Answers.written(store.heap(first.getHeap()).write(write)));
+    }
+
+    private void get(GetBlobRequest request, Call<GetBlobRequest, GetBlobResponse> call) throws IOException {
+        if (request.getLength() < 0) {
+            throw Problem.BAD_PARAMETER.because("length must be 0 or more, not " + request.getLength());
+        }
+        try (Reading reading = store.heap(request.getHeap()).readBlob(request.getId())) {
+            Reading.Head head = reading.head();
+            long size = head.sizeBytes();
+            long start = request.getOffset() < 0 ? Math.max(0, size + request.getOffset()) : request.getOffset();
+            if (start > 0 && start >= size) {
+                throw Problem.BAD_RANGE.because("offset " + start + " is past the end of a blob of " + size + " bytes");
+            }
+            call.send(GetBlobResponse.newBuilder()
+                    .setSizeBytes(size)
+                    .setRevision(head.revision())
+                    .setEtag(head.etag())
+                    .build());
+            Download<GetBlobResponse> download = new Download<>(
+                    call, data -> GetBlobResponse.newBuilder().setData(data).build());
+            reading.writeTo(download, start, Math.min(size - start, request.hasLength() ? request.getLength() : size));
+            download.finish();
+        }
+    }
+}

@@ -1,0 +1,186 @@
+package dev.rootset.service.grpc;
+
+import static dev.rootset.service.access.Access.ADMIN;
+import static dev.rootset.service.access.Access.READ;
+import static dev.rootset.service.access.Access.WRITE;
+import static dev.rootset.v1.CycleKind.CYCLE_KIND_FULL;
+import static dev.rootset.v1.CycleKind.CYCLE_KIND_MINOR;
+
+import com.google.protobuf.ByteString;
+import dev.rootset.gc.CycleKind;
+import dev.rootset.gc.CycleReport;
+import dev.rootset.gc.HeapStats;
+import dev.rootset.service.body.BodyBudget;
+import dev.rootset.service.body.BodyBuffer;
+import dev.rootset.service.grpc.call.Call;
+import dev.rootset.service.grpc.call.Methods;
+import dev.rootset.service.heaps.LongPolls;
+import dev.rootset.service.problem.Problem;
+import dev.rootset.store.Body;
+import dev.rootset.store.Format;
+import dev.rootset.store.Store;
+import dev.rootset.store.StoredHeap;
+import dev.rootset.store.Write;
+import dev.rootset.v1.AcknowledgeFinalizedRequest;
+import dev.rootset.v1.CollectRequest;
+import dev.rootset.v1.CollectResponse;
+import dev.rootset.v1.DeleteFinalizerRequest;
+import dev.rootset.v1.FinalizedEvent;
+import dev.rootset.v1.GetStatsRequest;
+import dev.rootset.v1.ListFinalizedRequest;
+import dev.rootset.v1.ListFinalizedResponse;
+import dev.rootset.v1.ListRetainersRequest;
+import dev.rootset.v1.ListRetainersResponse;
+import dev.rootset.v1.PutFinalizerRequest;
+import dev.rootset.v1.Retainer;
+import dev.rootset.v1.RootsetGrpc;
+import dev.rootset.v1.Stats;
+import dev.rootset.v1.WhyRequest;
+import dev.rootset.v1.WhyResponse;
+import dev.rootset.v1.WriteResponse;
+import java.util.List;
+import java.util.regex.Pattern;
+
+/** What the collector offers clients: finalizers, reachability, cycles and figures. */
+final class CollectorMethods {
+    private static final double NANOS_PER_SECOND = 1e9;
+
+    /** A regex sees a pair as one code point, so this finds only the lone ones. */
+    private static final Pattern SURROGATE = Pattern.compile("\\p{Cs}");
+
+    private final Store store;
+    private final BodyBudget bodies;
+    private final LongPolls polls;
+
+    CollectorMethods(Store store, BodyBudget bodies, LongPolls polls) {
+        this.store = store;
+        this.bodies = bodies;
+        this.polls = polls;
+    }
+
+    void bindTo(Methods methods) {
+        methods.unary(RootsetGrpc.getPutFinalizerMethod(), WRITE, PutFinalizerRequest::getHeap, this::putFinalizer);
+        methods.unary(
+                RootsetGrpc.getDeleteFinalizerMethod(), WRITE, DeleteFinalizerRequest::getHeap, this::deleteFinalizer);
+        methods.bind(RootsetGrpc.getListFinalizedMethod(), READ, ListFinalizedRequest::getHeap, this::finalized);
+        methods.unary(
+                RootsetGrpc.getAcknowledgeFinalizedMethod(),
+                WRITE,
+                AcknowledgeFinalizedRequest::getHeap,
+                this::acknowledge);
+        methods.unary(RootsetGrpc.getWhyMethod(), READ, WhyRequest::getHeap, this::why);
+        methods.unary(RootsetGrpc.getListRetainersMethod(), READ, ListRetainersRequest::getHeap, this::retainers);
+        methods.unary(RootsetGrpc.getCollectMethod(), ADMIN, CollectRequest::getHeap, this::collect);
+        methods.unary(RootsetGrpc.getGetStatsMethod(), READ, GetStatsRequest::getHeap, this::stats);
+    }
+
+    private WriteResponse putFinalizer(PutFinalizerRequest request) {
+        try (BodyBuffer buffer = bodies.open(request.getNote().size())) {
+            buffer.add(request.getNote().toByteArray());
+            Body note = new Body(buffer.chunks(), null, Format.PLAIN, false);
+            return write(request.getHeap(), new Write.PutFinalizer(request.getId(), note));
+        }
+    }
+
+    private WriteResponse deleteFinalizer(DeleteFinalizerRequest request) {
+        return write(request.getHeap(), new Write.DeleteFinalizer(request.getId()));
+    }
+
+    private void finalized(ListFinalizedRequest request, Call<ListFinalizedRequest, ListFinalizedResponse> call) {
+        StoredHeap heap = store.heap(request.getHeap());
+        int limit = Fields.pageSize(request.getLimit());
+        List<StoredHeap.Finalized> events = call.interruptibly(
+                () -> polls.finalized(heap, Fields.optional(request.getAfter()), limit, request.getWaitSeconds()));
+        call.send(ListFinalizedResponse.newBuilder()
+                .addAllEvents(Answers.fitting(events, CollectorMethods::event))
+                .build());
+    }
+
+    private WriteResponse acknowledge(AcknowledgeFinalizedRequest request) {
+        return write(request.getHeap(), new Write.Acknowledge(request.getThrough()));
+    }
+
+    private WhyResponse why(WhyRequest request) {
+        StoredHeap.Reach reach = store.heap(request.getHeap()).why(request.getId());
+        if (reach == null) {
+            return WhyResponse.getDefaultInstance();
+        }
+        return WhyResponse.newBuilder()
+                .setReachable(true)
+                .setRoot(Fields.orEmpty(reach.root()))
+                .setLease(Fields.orEmpty(reach.lease()))
+                .setPath(SURROGATE.matcher(reach.path()).replaceAll("\uFFFD"))
+                .build();
+    }
+
+    private ListRetainersResponse retainers(ListRetainersRequest request) {
+        var retainers = store.heap(request.getHeap()).retainers(Fields.pageSize(request.getLimit()));
+        return ListRetainersResponse.newBuilder()
+                .addAllRetainers(Answers.fitting(retainers, CollectorMethods::retainer))
+                .build();
+    }
+
+    private CollectResponse collect(CollectRequest request) {
+        CycleKind kind = switch (request.getKind()) {
+            case CYCLE_KIND_UNSPECIFIED, CYCLE_KIND_FULL -> CycleKind.FULL;
+            case CYCLE_KIND_MINOR -> CycleKind.MINOR;
+            case UNRECOGNIZED -> throw Problem.BAD_PARAMETER.because("kind is unknown");
+        };
+        CycleReport report = store.heap(request.getHeap()).collect(kind);
+        return CollectResponse.newBuilder()
+                .setKind(report.kind() == CycleKind.FULL ? CYCLE_KIND_FULL : CYCLE_KIND_MINOR)
+                .setReclaimedObjects(report.reapedKeys())
+                .setReclaimedBytes(report.reclaimedBytes())
+                .setPauseSeconds(report.pauseNanos() / NANOS_PER_SECOND)
+                .setDurationSeconds(report.durationNanos() / NANOS_PER_SECOND)
+                .build();
+    }
+
+    private Stats stats(GetStatsRequest request) {
+        StoredHeap.Stats stats = store.heap(request.getHeap()).stats();
+        HeapStats memory = stats.memory();
+        StoredHeap.Pauses pauses = stats.pauses();
+        return Stats.newBuilder()
+                .setRevision(stats.revision())
+                .setObjects(stats.objects())
+                .setRoots(stats.roots())
+                .setLeases(stats.leases())
+                .setUsedBytes(memory.usedBytes())
+                .setLiveBytes(memory.liveBytes())
+                .setCommittedBytes(memory.committedBytes())
+                .setMaxBytes(memory.maxBytes())
+                .setAllocatedBytes(memory.allocatedBytes())
+                .setReclaimedBytes(memory.reclaimedBytes())
+                .setCollections(Stats.Collections.newBuilder()
+                        .setMinor(memory.minorCycles())
+                        .setFull(memory.fullCycles()))
+                .setPauses(Stats.Pauses.newBuilder()
+                        .setCount(pauses.count())
+                        .setTotalSeconds(pauses.totalNanos() / NANOS_PER_SECOND)
+                        .setMaxSeconds(pauses.maxNanos() / NANOS_PER_SECOND)
+                        .setP50Seconds(pauses.p50Nanos() / NANOS_PER_SECOND)
+                        .setP99Seconds(pauses.p99Nanos() / NANOS_PER_SECOND))
+                .build();
+    }
+
+    private WriteResponse write(String heap, Write write) {
+        return Answers.written(store.heap(heap).write(write));
+    }
+
+    private static FinalizedEvent event(StoredHeap.Finalized event) {
+        return FinalizedEvent.newBuilder()
+                .setSeq(event.seq())
+                .setId(event.id())
+                .setNote(ByteString.copyFromUtf8(event.note()))
+                .build();
+    }
+
+    private static Retainer retainer(StoredHeap.Retainer retainer) {
+        return Retainer.newBuilder()
+                .setRoot(Fields.orEmpty(retainer.root()))
+                .setLease(Fields.orEmpty(retainer.lease()))
+                .setRetainedBytes(retainer.retainedBytes())
+                .setRetainedObjects(retainer.retainedObjects())
+                .build();
+    }
+}

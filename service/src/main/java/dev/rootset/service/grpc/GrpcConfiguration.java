@@ -1,0 +1,62 @@
+package dev.rootset.service.grpc;
+
+import dev.rootset.service.access.Exposure;
+import dev.rootset.service.access.Tokens;
+import dev.rootset.service.body.BodyBudget;
+import dev.rootset.service.grpc.call.LocalAuthority;
+import dev.rootset.service.grpc.call.Methods;
+import dev.rootset.service.heaps.LongPolls;
+import dev.rootset.store.Store;
+import dev.rootset.v1.RootsetGrpc;
+import io.grpc.BindableService;
+import io.grpc.ServerInterceptor;
+import io.grpc.netty.NettyServerBuilder;
+import io.grpc.protobuf.services.ProtoReflectionService;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnBooleanProperty;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.grpc.server.GlobalServerInterceptor;
+import org.springframework.grpc.server.ServerBuilderCustomizer;
+
+/** What the gRPC port serves. */
+@Configuration(proxyBeanMethods = false)
+final class GrpcConfiguration {
+    @Bean
+    BindableService rootsetGrpcService(Store store, Tokens tokens, BodyBudget bodies, LongPolls polls) {
+        // Messages get a budget of their own, half that of bodies, so that the limit on a body counts the body alone.
+        Methods methods = new Methods(
+                tokens, new BodyBudget(Long.MAX_VALUE, Runtime.getRuntime().maxMemory() / 2));
+        new ReadMethods(store).bindTo(methods);
+        new WriteMethods(store, bodies).bindTo(methods);
+        new BlobMethods(store).bindTo(methods);
+        new LeaseMethods(store).bindTo(methods);
+        new CollectorMethods(store, bodies, polls).bindTo(methods);
+        new HeapMethods(store).bindTo(methods);
+        return () -> methods.as(RootsetGrpc.getServiceDescriptor());
+    }
+
+    @Bean
+    StoreHealth grpcHealthService(Store store) {
+        return new StoreHealth(store::ready);
+    }
+
+    /** Spring serves reflection v1. Python's client, among others, asks for v1alpha only. */
+    @Bean
+    @ConditionalOnBooleanProperty(name = "spring.grpc.server.reflection.enabled", matchIfMissing = true)
+    @SuppressWarnings("deprecation")
+    BindableService grpcAlphaReflectionService() {
+        return ProtoReflectionService.newInstance();
+    }
+
+    @Bean
+    @GlobalServerInterceptor
+    ServerInterceptor grpcLocalAuthority(Exposure exposure) {
+        return new LocalAuthority(exposure.localOnly());
+    }
+
+    /** No service here blocks in a callback: each starts a virtual thread for what may wait. */
+    @Bean
+    ServerBuilderCustomizer<NettyServerBuilder> grpcCallbacksOnNetty() {
+        return NettyServerBuilder::directExecutor;
+    }
+}

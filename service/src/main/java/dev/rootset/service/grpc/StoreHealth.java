@@ -1,0 +1,84 @@
+package dev.rootset.service.grpc;
+
+import dev.rootset.v1.RootsetGrpc;
+import io.grpc.Status;
+import io.grpc.health.v1.HealthCheckRequest;
+import io.grpc.health.v1.HealthCheckResponse;
+import io.grpc.health.v1.HealthCheckResponse.ServingStatus;
+import io.grpc.health.v1.HealthGrpc;
+import io.grpc.stub.ServerCallStreamObserver;
+import io.grpc.stub.StreamObserver;
+import java.time.Duration;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+import org.springframework.context.ApplicationListener;
+import org.springframework.context.event.ContextClosedEvent;
+
+/**
+ * The standard health service, asking the store at each check. Spring's own polls every few seconds and says SERVING
+ * until its first poll, which may be in the middle of a recovery.
+ */
+final class StoreHealth extends HealthGrpc.HealthImplBase implements ApplicationListener<ContextClosedEvent> {
+    private static final long WATCH_PERIOD_NANOS = Duration.ofMillis(250).toNanos();
+
+    private final BooleanSupplier ready;
+    private volatile boolean draining;
+
+    StoreHealth(BooleanSupplier ready) {
+        this.ready = ready;
+    }
+
+    @Override
+    public void check(HealthCheckRequest request, StreamObserver<HealthCheckResponse> answers) {
+        Thread.startVirtualThread(() -> {
+            ServingStatus status = status(request);
+            if (status == ServingStatus.SERVICE_UNKNOWN) {
+                answers.onError(
+                        Status.NOT_FOUND.withDescription("unknown service").asException());
+            } else {
+                answers.onNext(answer(status));
+                answers.onCompleted();
+            }
+        });
+    }
+
+    /** Ends when the server shuts down, which would otherwise wait for every watcher. */
+    @Override
+    public void watch(HealthCheckRequest request, StreamObserver<HealthCheckResponse> answers) {
+        ServerCallStreamObserver<HealthCheckResponse> call = (ServerCallStreamObserver<HealthCheckResponse>) answers;
+        // With a handler set, sending on a call that was just cancelled does not throw.
+        call.setOnCancelHandler(() -> {});
+        Thread.startVirtualThread(() -> {
+            ServingStatus sent = ServingStatus.UNKNOWN;
+            while (!call.isCancelled()) {
+                boolean last = draining;
+                ServingStatus status = status(request);
+                if (status != sent) {
+                    call.onNext(answer(status));
+                    sent = status;
+                }
+                if (last) {
+                    call.onCompleted();
+                    return;
+                }
+                LockSupport.parkNanos(WATCH_PERIOD_NANOS);
+            }
+        });
+    }
+
+    @Override
+    public void onApplicationEvent(ContextClosedEvent event) {
+        draining = true;
+    }
+
+    private ServingStatus status(HealthCheckRequest request) {
+        if (!request.getService().isEmpty() && !request.getService().equals(RootsetGrpc.SERVICE_NAME)) {
+            return ServingStatus.SERVICE_UNKNOWN;
+        }
+        return !draining && ready.getAsBoolean() ? ServingStatus.SERVING : ServingStatus.NOT_SERVING;
+    }
+
+    private static HealthCheckResponse answer(ServingStatus status) {
+        return HealthCheckResponse.newBuilder().setStatus(status).build();
+    }
+}

@@ -1,0 +1,49 @@
+package dev.rootset.service.grpc.call;
+
+import com.google.protobuf.CodedInputStream;
+import com.google.protobuf.Descriptors.Descriptor;
+import com.google.protobuf.Descriptors.FieldDescriptor;
+import com.google.protobuf.WireFormat;
+import dev.rootset.service.problem.Problem;
+import java.io.IOException;
+
+/**
+ * Looks a message over before it is parsed. Two bytes on the wire can become an object of 40, so its length alone does
+ * not say what parsing will cost.
+ */
+final class Footprint {
+    private static final int OBJECT_BYTES = 48;
+
+    private Footprint() {}
+
+    /**
+     * About how much Java heap the parsed message takes, if its {@code bytes} fields share the wire's array. Refuses a
+     * field that the schema lacks: ignoring one, such as a newer client's precondition, would change the meaning.
+     */
+    static long of(Descriptor type, CodedInputStream in) throws IOException {
+        long bytes = OBJECT_BYTES;
+        for (int tag = in.readTag(); tag != 0; tag = in.readTag()) {
+            int number = WireFormat.getTagFieldNumber(tag);
+            FieldDescriptor field = type.findFieldByNumber(number);
+            if (field == null || field.getLiteType().getWireType() != WireFormat.getTagWireType(tag)) {
+                throw Problem.BAD_PARAMETER.because(
+                        "field " + number + " of " + type.getFullName() + " is unknown, or has another type");
+            }
+            switch (field.getType()) {
+                // No request type contains itself, so the schema bounds this recursion.
+                case MESSAGE -> {
+                    int outerLimit = in.pushLimit(in.readRawVarint32());
+                    bytes += of(field.getMessageType(), in);
+                    in.popLimit(outerLimit);
+                }
+                case STRING, BYTES -> {
+                    int length = in.readRawVarint32();
+                    in.skipRawBytes(length);
+                    bytes += OBJECT_BYTES + (field.getType() == FieldDescriptor.Type.STRING ? length : 0);
+                }
+                default -> in.skipField(tag);
+            }
+        }
+        return bytes;
+    }
+}

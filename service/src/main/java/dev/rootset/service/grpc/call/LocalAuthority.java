@@ -1,0 +1,38 @@
+package dev.rootset.service.grpc.call;
+
+import dev.rootset.service.problem.Problem;
+import io.grpc.Metadata;
+import io.grpc.ServerCall;
+import io.grpc.ServerCallHandler;
+import io.grpc.ServerInterceptor;
+import java.util.regex.Pattern;
+
+/**
+ * Keeps web pages away from a server that has no tokens. A page whose own name was made to resolve to this machine
+ * still shows that name as the authority.
+ */
+public final class LocalAuthority implements ServerInterceptor {
+    private static final Pattern LOCAL = Pattern.compile(
+            "(?:127(?:\\.\\d{1,3}){3}|(?:.+\\.)?localhost\\.?|\\[(?:::|(?:0:){7})1])(?::\\d+)?",
+            Pattern.CASE_INSENSITIVE);
+
+    private final boolean enforced;
+
+    public LocalAuthority(boolean enforced) {
+        this.enforced = enforced;
+    }
+
+    @Override
+    public <Q, A> ServerCall.Listener<Q> interceptCall(
+            ServerCall<Q, A> call, Metadata headers, ServerCallHandler<Q, A> next) {
+        String authority = call.getAuthority();
+        if (!enforced || (authority != null && LOCAL.matcher(authority).matches())) {
+            return next.startCall(call, headers);
+        }
+        Statuses.close(
+                call,
+                Problem.FORBIDDEN.because("the authority '" + authority
+                        + "' is not local; set rootset.tokens to serve it, or rootset.insecure=true"));
+        return new ServerCall.Listener<>() {};
+    }
+}

@@ -1,0 +1,44 @@
+package dev.rootset.service.grpc.call;
+
+import com.google.protobuf.Any;
+import com.google.rpc.ErrorInfo;
+import dev.rootset.service.problem.Refusal;
+import io.grpc.Metadata;
+import io.grpc.ServerCall;
+import io.grpc.Status;
+import io.grpc.StatusRuntimeException;
+import io.grpc.protobuf.StatusProto;
+import java.util.Objects;
+
+/** Ends a call with a refusal. */
+final class Statuses {
+    private static final String DOMAIN = "rootset";
+
+    /**
+     * A detail may quote the client's text. It travels twice in the trailers, at up to 13 bytes a character in all, and
+     * clients drop trailers above 8 KiB.
+     */
+    private static final int DETAIL_CHARS = 500;
+
+    private Statuses() {}
+
+    static void close(ServerCall<?, ?> call, Refusal refusal) {
+        StatusRuntimeException error = StatusProto.toStatusRuntimeException(com.google.rpc.Status.newBuilder()
+                .setCode(Status.Code.valueOf(refusal.problem().grpcStatus()).value())
+                .setMessage(shorten(refusal.getMessage()))
+                .addDetails(Any.pack(ErrorInfo.newBuilder()
+                        .setDomain(DOMAIN)
+                        .setReason(refusal.problem().code())
+                        .build()))
+                .build());
+        call.close(error.getStatus(), Objects.requireNonNullElseGet(error.getTrailers(), Metadata::new));
+    }
+
+    /** Keeps both ends, since one names the cause and the other the place. */
+    private static String shorten(String detail) {
+        if (detail.length() <= DETAIL_CHARS) {
+            return detail;
+        }
+        return detail.substring(0, DETAIL_CHARS / 2) + "..." + detail.substring(detail.length() - DETAIL_CHARS / 2);
+    }
+}
