@@ -7,8 +7,8 @@ import java.nio.file.Path;
 public final class UnsettledException extends IOException {
     private static final long serialVersionUID = 1;
 
-    private UnsettledException(Path folder, IOException cause) {
-        super("cannot sync " + folder + ": " + Faults.describe(cause), cause);
+    public UnsettledException(Path folder, IOException cause) {
+        super("a change to " + folder + " was not confirmed: " + Faults.describe(cause), cause);
     }
 
     /** Makes a rename in this folder durable. */

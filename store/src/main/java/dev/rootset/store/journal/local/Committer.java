@@ -123,6 +123,9 @@ final class Committer {
         if (refusal != null) {
             return probeAt - System.nanoTime();
         }
+        if (!wishes.isEmpty() && !checkpointer.busy()) {
+            return 0;
+        }
         if (log.segment().dirty()) {
             return syncAt - System.nanoTime();
         }
@@ -217,7 +220,6 @@ final class Committer {
         Wish wish = checkpointer.busy() ? null : wishes.peek();
         if (wish != null && wish.onlyIfLogIsLong() && !checkpointer.dueAtShutdown(log.totalBytes())) {
             wishes.remove().written().complete(false);
-            inbox.wake();
         } else if (wish != null || checkpointer.due(log.totalBytes())) {
             log.roll();
             CompletableFuture<Boolean> waiter = wish != null ? wishes.remove().written() : new CompletableFuture<>();
