@@ -159,7 +159,7 @@ final class ReadMethods {
 
         void flush() {
             if (pending.getNodesCount() > 0) {
-                call.send(pending.build());
+                call.sendPart(pending.build(), pendingBytes);
                 pending.clear();
                 pendingBytes = 0;
             }

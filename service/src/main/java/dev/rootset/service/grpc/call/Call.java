@@ -47,6 +47,7 @@ public final class Call<Q extends Message, A> {
 
     private @Nullable BodyBuffer latest;
     private boolean headersSent;
+    private long largestPartBytes;
 
     /** Serves a call, which ends with OK when this returns. */
     @FunctionalInterface
@@ -104,6 +105,15 @@ public final class Call<Q extends Message, A> {
         call.sendMessage(answer);
     }
 
+    /** Sends a part of a download. While it waits to go, the server also holds the part before it. */
+    public void sendPart(A part, long sizeBytes) {
+        if (sizeBytes > largestPartBytes) {
+            reserve(2 * (sizeBytes - largestPartBytes));
+            largestPartBytes = sizeBytes;
+        }
+        send(part);
+    }
+
     /** Counts memory that the handler keeps until the call ends, or refuses if the server has no room for it. */
     public void reserve(long bytes) {
         Objects.requireNonNull(first).charge(bytes);
@@ -155,7 +165,7 @@ public final class Call<Q extends Message, A> {
         } finally {
             inbox.close();
             if (first != null) {
-                first.close();
+                inbox.closeWhenOver(first);
             }
             if (latest != null) {
                 latest.close();

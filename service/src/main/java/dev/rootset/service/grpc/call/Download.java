@@ -35,7 +35,7 @@ public final class Download<A> extends OutputStream {
     /** Sends what is left. */
     public void finish() {
         if (pending.size() > 0) {
-            call.send(message.apply(pending.toByteString()));
+            call.sendPart(message.apply(pending.toByteString()), pending.size());
             pending.reset();
         }
     }

@@ -24,10 +24,12 @@ final class Inbox extends ServerCall.Listener<InputStream> {
     private final Thread handler;
 
     private @Nullable BodyBuffer message;
+    private @Nullable BodyBuffer heldUntilOver;
     private @Nullable Refusal failure;
     private boolean started;
     private boolean ended;
     private boolean closed;
+    private boolean over;
     private boolean interruptible;
 
     /** {@code handler} is started once there is something for it to do. */
@@ -73,10 +75,19 @@ final class Inbox extends ServerCall.Listener<InputStream> {
     public synchronized void onCancel() {
         failure = Problem.REQUEST_TIMEOUT.because("the call was cancelled, or its deadline passed");
         close();
+        onComplete();
         if (interruptible) {
             handler.interrupt();
         }
         LockSupport.unpark(handler);
+    }
+
+    @Override
+    public synchronized void onComplete() {
+        over = true;
+        if (heldUntilOver != null) {
+            heldUntilOver.close();
+        }
     }
 
     @Override
@@ -126,6 +137,14 @@ final class Inbox extends ServerCall.Listener<InputStream> {
         if (message != null) {
             message.close();
             message = null;
+        }
+    }
+
+    /** Closes a buffer once the client has all of the answer, or never will. Until then Netty holds the answer. */
+    synchronized void closeWhenOver(BodyBuffer buffer) {
+        heldUntilOver = buffer;
+        if (over) {
+            buffer.close();
         }
     }
 
