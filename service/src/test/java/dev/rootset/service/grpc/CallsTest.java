@@ -1,0 +1,295 @@
+package dev.rootset.service.grpc;
+
+import static dev.rootset.service.behaviour.Refused.assertRefused;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+
+import com.google.protobuf.ByteString;
+import dev.rootset.service.access.Tokens;
+import dev.rootset.service.behaviour.Refused;
+import dev.rootset.service.behaviour.Rpc;
+import dev.rootset.service.body.BodyBudget;
+import dev.rootset.service.body.BodyBuffer;
+import dev.rootset.service.grpc.call.Call;
+import dev.rootset.service.heaps.LongPolls;
+import dev.rootset.service.problem.Refusal;
+import dev.rootset.store.ErrorCode;
+import dev.rootset.store.Reading;
+import dev.rootset.store.Store;
+import dev.rootset.store.StoreException;
+import dev.rootset.store.StoredHeap;
+import dev.rootset.store.Write;
+import dev.rootset.store.WriteResult;
+import dev.rootset.v1.CreateBlobRequest;
+import dev.rootset.v1.GetRequest;
+import dev.rootset.v1.GetResponse;
+import dev.rootset.v1.ListFinalizedRequest;
+import dev.rootset.v1.PutRootRequest;
+import dev.rootset.v1.RootsetGrpc;
+import dev.rootset.v1.WriteResponse;
+import dev.rootset.v1.WriteStreamRequest;
+import io.grpc.CallOptions;
+import io.grpc.ManagedChannel;
+import io.grpc.MethodDescriptor;
+import io.grpc.Server;
+import io.grpc.health.v1.HealthCheckRequest;
+import io.grpc.health.v1.HealthCheckResponse.ServingStatus;
+import io.grpc.health.v1.HealthGrpc;
+import io.grpc.netty.NettyServerBuilder;
+import io.grpc.stub.BlockingClientCall;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.Proxy;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.springframework.context.event.ContextClosedEvent;
+import org.springframework.context.support.StaticApplicationContext;
+import org.springframework.mock.env.MockEnvironment;
+
+/** What a call holds and when it lets go, seen from a store whose every step the test controls. */
+class CallsTest {
+    /** Well above what HTTP/2's windows and both sides' buffers can hold. */
+    private static final long HELD_BACK_BYTES = 32 << 20;
+
+    private static final int BODY_BYTES = 1 << 20;
+    private static final ByteString CHUNK = ByteString.copyFrom(new byte[Call.CHUNK_BYTES]);
+    private static final GetRequest GET = GetRequest.newBuilder().setRoot("a").build();
+
+    private final BodyBudget bodies = new BodyBudget(BODY_BYTES, 4 * BODY_BYTES);
+    private final AtomicBoolean ready = new AtomicBoolean();
+    private final StoreHealth health = new StoreHealth(ready::get);
+    private final CompletableFuture<Object> released = new CompletableFuture<>();
+
+    /** Answers every call on a heap. */
+    private volatile InvocationHandler heap;
+
+    private Server server;
+    private ManagedChannel channel;
+    private Rpc rpc;
+
+    @BeforeEach
+    void start() throws IOException {
+        StoredHeap stored = proxy(StoredHeap.class, (self, method, arguments) -> heap.invoke(self, method, arguments));
+        Store store = proxy(Store.class, (_, _, _) -> stored);
+        GrpcConfiguration configuration = new GrpcConfiguration();
+        NettyServerBuilder builder = NettyServerBuilder.forAddress(
+                        new InetSocketAddress(InetAddress.getLoopbackAddress(), 0))
+                .addService(configuration.rootsetGrpcService(
+                        store, new Tokens(new MockEnvironment()), bodies, new LongPolls()))
+                .addService(health);
+        configuration.grpcCallbacksOnNetty().customize(builder);
+        server = builder.build().start();
+        channel = Rpc.connect(InetAddress.getLoopbackAddress().getHostAddress(), server.getPort());
+        rpc = new Rpc(channel);
+    }
+
+    @AfterEach
+    void stop() {
+        channel.shutdownNow();
+        server.shutdownNow();
+    }
+
+    @Test
+    void aClientThatDoesNotReadHoldsTheAnswerBackAndACancelClosesIt() throws Exception {
+        AtomicLong written = new AtomicLong();
+        CompletableFuture<Thread> handler = new CompletableFuture<>();
+        heap = reading(out -> {
+            handler.complete(Thread.currentThread());
+            while (true) {
+                CHUNK.writeTo(out);
+                written.addAndGet(CHUNK.size());
+            }
+        });
+        BlockingClientCall<GetRequest, GetResponse> call = started(RootsetGrpc.getGetStreamMethod(), GET);
+        assertThat(handler.get().isVirtual()).isTrue();
+        await().atMost(Duration.ofMinutes(1))
+                .during(Duration.ofMillis(200))
+                .until(() -> handler.get().getState() == Thread.State.WAITING);
+        assertThat(written.get()).isLessThan(HELD_BACK_BYTES);
+
+        for (long read = 0; read <= HELD_BACK_BYTES; ) {
+            read += call.read().getJson().size();
+        }
+        assertThat(released).isNotDone();
+        call.cancel("enough", null);
+        assertThat(released.get()).isEqualTo("closed");
+    }
+
+    @Test
+    void aReadThatIsBrokenOffNeverLooksWhole() {
+        heap = reading(out -> {
+            CHUNK.writeTo(out);
+            throw new StoreException(ErrorCode.UNAVAILABLE, "broken off");
+        });
+        assertRefused("unavailable", () -> rpc.exchange(RootsetGrpc.getGetStreamMethod(), List.of(GET)));
+        assertThat(released).isCompletedWithValue("closed");
+    }
+
+    @Test
+    void aStoreThatDoesNotReadHoldsTheUploadBackAndACancelIsNotItsEnd() throws Exception {
+        CountDownLatch resume = new CountDownLatch(1);
+        CountDownLatch entered = new CountDownLatch(1);
+        heap = (_, _, arguments) -> {
+            entered.countDown();
+            resume.await();
+            try {
+                return released.complete(
+                        ((Write.CreateBlob) arguments[0]).bytes().transferTo(OutputStream.nullOutputStream()));
+            } catch (IOException e) {
+                released.complete(e);
+                throw new UncheckedIOException(e);
+            }
+        };
+        BlockingClientCall<CreateBlobRequest, WriteResponse> call = rpc.open(RootsetGrpc.getCreateBlobMethod());
+        CreateBlobRequest part = CreateBlobRequest.newBuilder().setData(CHUNK).build();
+        call.write(part);
+        entered.await();
+        assertThatThrownBy(() -> {
+                    for (long sent = 0; sent < HELD_BACK_BYTES; sent += CHUNK.size()) {
+                        call.write(part, 300, TimeUnit.MILLISECONDS);
+                    }
+                })
+                .isInstanceOf(TimeoutException.class);
+
+        resume.countDown();
+        call.write(part);
+        call.cancel("enough", null);
+        assertThat(released.get()).isInstanceOf(IOException.class);
+    }
+
+    @Test
+    void aDeadlineEndsALongPoll() throws Exception {
+        CompletableFuture<Thread> handler = new CompletableFuture<>();
+        heap = (_, _, arguments) -> {
+            handler.complete(Thread.currentThread());
+            LockSupport.parkNanos(((Duration) arguments[2]).toNanos());
+            return List.of();
+        };
+        ListFinalizedRequest poll =
+                ListFinalizedRequest.newBuilder().setWaitSeconds(3_600).build();
+        // On a busy machine a short deadline may pass before the handler begins.
+        for (long millis = 200; !handler.isDone(); millis *= 2) {
+            Rpc hurried = new Rpc(channel, CallOptions.DEFAULT.withDeadlineAfter(millis, TimeUnit.MILLISECONDS));
+            assertThatThrownBy(() -> hurried.call(RootsetGrpc.getListFinalizedMethod(), poll))
+                    .hasMessageContaining("DEADLINE_EXCEEDED");
+        }
+        assertThat(handler.get().join(Duration.ofMinutes(1))).isTrue();
+    }
+
+    @Test
+    void anAbandonedWriteIsNotMadeAndGivesItsMemoryBack() throws Exception {
+        AtomicInteger writes = new AtomicInteger();
+        heap = (_, _, _) -> new WriteResult(null, writes.incrementAndGet(), false, _ -> {}, null);
+        PutRootRequest put = PutRootRequest.newBuilder()
+                .setJson(ByteString.copyFrom(new byte[BODY_BYTES]))
+                .build();
+        BlockingClientCall<WriteStreamRequest, WriteResponse> call = rpc.open(RootsetGrpc.getWriteStreamMethod());
+        call.write(WriteStreamRequest.newBuilder().setPutRoot(put).build());
+        await().atMost(Duration.ofMinutes(1)).until(() -> !hasRoom());
+
+        call.cancel("enough", null);
+        await().atMost(Duration.ofMinutes(1))
+                .ignoreException(Refused.class)
+                .until(() -> rpc.call(RootsetGrpc.getPutRootMethod(), put).getRevision() == 1);
+        assertThat(writes).hasValue(1);
+    }
+
+    @Test
+    void aRefusalThatQuotesMuchTextStillArrives() {
+        heap = (_, _, _) -> {
+            throw new StoreException(ErrorCode.NO_SUCH_PATH, "cause " + "€".repeat(100_000) + " place");
+        };
+        assertThat(assertRefused("no-such-path", () -> rpc.call(RootsetGrpc.getGetMethod(), GET)))
+                .startsWith("cause €")
+                .endsWith("€ place");
+    }
+
+    @Test
+    void aFaultOfTheServerTellsNothingOfIt() {
+        heap = (_, _, _) -> {
+            throw new IllegalStateException("a planted fault");
+        };
+        assertThat(assertRefused("internal", () -> rpc.call(RootsetGrpc.getGetMethod(), GET)))
+                .doesNotContain("planted");
+    }
+
+    @Test
+    void healthFollowsTheStoreAndEndsAtShutdown() throws Exception {
+        HealthCheckRequest all = HealthCheckRequest.getDefaultInstance();
+        HealthCheckRequest ours =
+                all.toBuilder().setService("rootset.v1.Rootset").build();
+        var watch = started(HealthGrpc.getWatchMethod(), all);
+        assertThat(watch.read().getStatus()).isEqualTo(ServingStatus.NOT_SERVING);
+        assertThat(rpc.call(HealthGrpc.getCheckMethod(), ours).getStatus()).isEqualTo(ServingStatus.NOT_SERVING);
+
+        ready.set(true);
+        assertThat(rpc.call(HealthGrpc.getCheckMethod(), ours).getStatus()).isEqualTo(ServingStatus.SERVING);
+        assertThat(watch.read().getStatus()).isEqualTo(ServingStatus.SERVING);
+        assertThatThrownBy(() -> rpc.call(
+                        HealthGrpc.getCheckMethod(),
+                        all.toBuilder().setService("other").build()))
+                .hasMessageContaining("NOT_FOUND");
+
+        health.onApplicationEvent(new ContextClosedEvent(new StaticApplicationContext()));
+        assertThat(watch.read().getStatus()).isEqualTo(ServingStatus.NOT_SERVING);
+        assertThat(watch.read()).isNull();
+    }
+
+    private boolean hasRoom() {
+        try (BodyBuffer _ = bodies.open(BODY_BYTES)) {
+            return true;
+        } catch (Refusal full) {
+            return false;
+        }
+    }
+
+    private <Q, A> BlockingClientCall<Q, A> started(MethodDescriptor<Q, A> method, Q request) throws Exception {
+        BlockingClientCall<Q, A> call = rpc.open(method);
+        call.write(request);
+        call.halfClose();
+        return call;
+    }
+
+    private interface Content {
+        void writeTo(OutputStream out) throws IOException;
+    }
+
+    private InvocationHandler reading(Content content) {
+        return (_, _, _) -> new Reading() {
+            @Override
+            public Head head() {
+                return new Head(1, Long.MAX_VALUE, "\"e\"", false, false, null);
+            }
+
+            @Override
+            public void writeTo(OutputStream out) throws IOException {
+                content.writeTo(out);
+            }
+
+            @Override
+            public void close() {
+                released.complete("closed");
+            }
+        };
+    }
+
+    private static <T> T proxy(Class<T> type, InvocationHandler handler) {
+        return type.cast(Proxy.newProxyInstance(type.getClassLoader(), new Class<?>[] {type}, handler));
+    }
+}
