@@ -182,7 +182,7 @@ class GrpcAccessIT {
 
     @Test
     void thePortIsBoundToLoopbackByDefault() {
-        assertThat(server.log()).containsPattern("gRPC Server started, listening on address: \\w*/?127\\.0\\.0\\.1:");
+        assertThat(server.log()).contains("listening on address: [/127.0.0.1:" + server.grpcPort() + "]");
     }
 
     /** Requests that name the heap {@code default} and nothing else: one for each write that a stream can carry. */
