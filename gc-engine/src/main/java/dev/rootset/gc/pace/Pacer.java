@@ -13,6 +13,9 @@ public final class Pacer {
     /** Keeps a small heap from collecting all the time. */
     static final long MIN_HEADROOM_BYTES = 16 << 20;
 
+    /** One minor cycle that got little processor time can promote the whole headroom, which says nothing of the next. */
+    public static final int MIN_MINORS_PER_FULL = 2;
+
     private static final long MIN_STEP_BYTES = 32 << 10;
     private static final long MAX_NURSERY_BYTES = 256 << 20;
     private static final int MIN_ASSIST_RATIO = 2;
@@ -39,6 +42,7 @@ public final class Pacer {
     private long liveBytes;
     private long liveAfterFullBytes;
     private long runwayBytes;
+    private long minorsSinceFull;
     private volatile Pace pace;
 
     public Pacer(boolean generational, long maxBytes) {
@@ -59,6 +63,7 @@ public final class Pacer {
     /** Takes note of a cycle that left {@code survivedBytes}, while mutators allocated {@code allocatedBytes}. */
     public synchronized void cycleEnded(CycleKind kind, long survivedBytes, long allocatedBytes) {
         liveBytes = survivedBytes;
+        minorsSinceFull = kind == CycleKind.FULL ? 0 : minorsSinceFull + 1;
         if (kind == CycleKind.FULL) {
             liveAfterFullBytes = survivedBytes;
             // Quick to rise and slow to fall: starting late costs stalls, starting early only a little work.
@@ -77,7 +82,8 @@ public final class Pacer {
             return new Pace(CycleKind.MINOR, trigger, trigger + nursery / 2, goal, liveBytes);
         }
         long trigger = Math.max(liveBytes + MIN_STEP_BYTES, goal - runway);
-        return new Pace(CycleKind.FULL, trigger, Math.max(trigger, goal - headroom / 8), goal, liveBytes);
+        CycleKind kind = generational && minorsSinceFull < MIN_MINORS_PER_FULL ? CycleKind.MINOR : CycleKind.FULL;
+        return new Pace(kind, trigger, Math.max(trigger, goal - headroom / 8), goal, liveBytes);
     }
 
     private long headroom() {

@@ -4,6 +4,7 @@ import dev.rootset.gc.CycleKind;
 import dev.rootset.gc.HeapFullException;
 import dev.rootset.gc.Mutator;
 import dev.rootset.gc.Room;
+import dev.rootset.gc.pace.Pacer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -90,6 +91,12 @@ final class Limit {
     private @Nullable String awaitRoom(long bytes) {
         engine.world().checkNotRunning();
         engine.cycles().awaitCurrent();
+        // A minor cycle is cheap and may be enough, but only a full one can justify a refusal.
+        for (int cycles = 0; cycles < Pacer.MIN_MINORS_PER_FULL && !fits(bytes); cycles++) {
+            if (engine.pacer().pace().kind() == CycleKind.MINOR) {
+                engine.cycles().runAndAwait(CycleKind.MINOR);
+            }
+        }
         for (int cycles = 0; cycles < MAX_FULL_CYCLES && !fits(bytes); cycles++) {
             Cycle.Outcome outcome = engine.cycles().runAndAwait(CycleKind.FULL);
             long max = maxBytes;

@@ -38,6 +38,16 @@ class PacerTest {
     }
 
     @Test
+    void minorCyclesOutnumberFullOnesEvenIfEachIsOverrun() {
+        Pacer pacer = after(true, 1000 * MB, 600 * MB);
+        pacer.cycleEnded(CycleKind.MINOR, 990 * MB, 290 * MB);
+        assertThat(pacer.pace().kind()).isEqualTo(CycleKind.MINOR);
+        assertThat(pacer.pace().triggerBytes()).isLessThan(991 * MB);
+        pacer.cycleEnded(CycleKind.MINOR, 991 * MB, 0);
+        assertThat(pacer.pace().kind()).isEqualTo(CycleKind.FULL);
+    }
+
+    @Test
     void helpGrowsAsTheGoalNears() {
         Pacer.Pace pace = after(false, 1000 * MB, 100 * MB).pace();
         assertThat(LongStream.of(100, 150, 190, 200, 500).map(used -> pace.assistRatio(used * MB)))
