@@ -62,6 +62,9 @@
                     <argument>org.openjdk.jcstress.Main</argument>
                     <argument>-m</argument>
                     <argument>${jcstress.mode}</argument>
+                    <argument>-sc</argument>
+                    <argument>false</argument>
+                    <argument>-v</argument>
                     <argument>-jvmArgs</argument>
                     <argument>--enable-native-access=ALL-UNNAMED</argument>
                   </arguments>
