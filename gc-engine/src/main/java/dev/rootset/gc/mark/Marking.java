@@ -10,8 +10,11 @@ import java.util.ArrayDeque;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
+import java.util.function.LongUnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One cycle's marking, as work that any number of threads do in steps: workers, helping mutators or a pause.
@@ -49,6 +52,11 @@ public final class Marking {
     private final AtomicInteger nextRegion = new AtomicInteger();
     private volatile boolean hungry;
     private volatile boolean overflowed;
+    private volatile boolean abandoned;
+
+    // Set before the first step.
+    private @Nullable LongUnaryOperator snapshot;
+    private BooleanSupplier unwanted = () -> false;
 
     // These are guarded by the lock.
     private final BriefLock lock = new BriefLock();
@@ -66,6 +74,20 @@ public final class Marking {
         this.colours = colours;
         this.maxExposedEntries = maxExposedEntries;
         this.nearMisses = nearMisses;
+    }
+
+    /** Has objects scanned as {@code wordAt} shows them, and not as they are now. */
+    public void readThrough(LongUnaryOperator wordAt) {
+        snapshot = wordAt;
+    }
+
+    /** From the first step at which the condition holds, all work is dropped, and the marks mean nothing. */
+    public void abandonWhen(BooleanSupplier condition) {
+        unwanted = condition;
+    }
+
+    public boolean isAbandoned() {
+        return abandoned;
     }
 
     /** Starts a round. The one before must be done, with nothing shaded since. */
@@ -99,6 +121,12 @@ public final class Marking {
         int regionEnd;
         lock.lock();
         try {
+            if (abandoned || unwanted.getAsBoolean()) {
+                abandoned = true;
+                packets.clear();
+                exposedEntries = 0;
+                nextRegion.set(regions);
+            }
             regionEnd = regions;
             if (cleaning && nextRegion.get() >= regions) {
                 if (busyThreads > 0) {
@@ -152,6 +180,11 @@ public final class Marking {
     /** Whether this round dropped work, which only another round will find. */
     public boolean overflowed() {
         return overflowed;
+    }
+
+    @Nullable
+    LongUnaryOperator snapshot() {
+        return snapshot;
     }
 
     void missed(long word) {

@@ -9,6 +9,7 @@ import dev.rootset.gc.space.Colours;
 import dev.rootset.gc.space.Pages;
 import dev.rootset.gc.space.SpanTable;
 import java.util.Arrays;
+import java.util.function.LongUnaryOperator;
 
 /**
  * One thread's mark stack and the loops that fill and empty it. An entry is an address inside a marked object, and
@@ -55,6 +56,9 @@ public final class Tracer {
         if (descriptor == 0) {
             space.pages().blacklist(word);
             marking.missed(word);
+            return;
+        }
+        if (SpanTable.ignoresPointers(descriptor)) {
             return;
         }
         long cell = SpanTable.cellStart(descriptor, word);
@@ -107,7 +111,7 @@ public final class Tracer {
             if (top > STACK_ENTRIES - Integer.SIZE) {
                 expose(top / 2);
             }
-            if (!traceQuick((int) (end - scannedWords))) {
+            if (marking.snapshot() != null || !traceQuick((int) (end - scannedWords))) {
                 scanSlice(stack[--top]);
             }
         }
@@ -203,15 +207,20 @@ public final class Tracer {
         scannedWords += (to - from) / Long.BYTES;
         if (layout.kind() != Layout.Kind.TYPED) {
             for (long at = from; at < to; at += Long.BYTES) {
-                shadeAmbiguous(Memory.load(at));
+                shadeAmbiguous(load(at));
             }
             return;
         }
         for (long at = from; at < to; at += Long.BYTES) {
             if (layout.follows((at - object) >>> 3)) {
-                shade(Memory.load(at));
+                shade(load(at));
             }
         }
+    }
+
+    private long load(long address) {
+        LongUnaryOperator snapshot = marking.snapshot();
+        return snapshot == null ? Memory.load(address) : snapshot.applyAsLong(address);
     }
 
     private void push(long entry) {

@@ -42,13 +42,8 @@ public final class Verifier {
         long seen = VirtualMemory.reserve(seenBytes);
         try {
             Retrace retrace = new Retrace(seen, condemned);
-            roots.accept(word -> retrace.reach(space.objectAt(word), 0));
-            space.forEachUncollectableSpan(span -> {
-                long end = span + space.spans().spanBytes(span);
-                for (long cell = span; cell < end; cell += space.bytesOf(span)) {
-                    retrace.reach(space.objectAt(cell), 0);
-                }
-            });
+            roots.accept(word -> retrace.reach(space.keptBy(word), 0));
+            space.forEachUncollectable(object -> retrace.reach(object, 0));
             retrace.finish();
         } finally {
             VirtualMemory.unmap(seen, seenBytes);
@@ -103,7 +98,7 @@ public final class Verifier {
             if (!space.reservation().contains(word)) {
                 return;
             }
-            long object = space.objectAt(word);
+            long object = space.keptBy(word);
             if (typed && object != word) {
                 throw finding(word, "is not the start of an object", slot);
             }

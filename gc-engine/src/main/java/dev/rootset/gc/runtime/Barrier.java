@@ -20,6 +20,14 @@ public interface Barrier {
         return word;
     }
 
+    /**
+     * Before a mutator is given an object that it found through a weak reference, whatever is trapped. False if marking
+     * has ended with no pause since, so that the caller must ask again whether the object is condemned.
+     */
+    default boolean revives(long object) {
+        return true;
+    }
+
     /** Before words or bytes of an object are written. */
     default void beforeWrite(long object, long address, long bytes) {}
 

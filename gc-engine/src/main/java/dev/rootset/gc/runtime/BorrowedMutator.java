@@ -242,6 +242,10 @@ final class BorrowedMutator implements Mutator {
         return access.trapsReads() ? access.barrier().loadedRoot(word) : word;
     }
 
+    Barrier barrier() {
+        return access.barrier();
+    }
+
     void noteWrite() {
         seat().writes++;
     }
@@ -303,7 +307,9 @@ final class BorrowedMutator implements Mutator {
                 engine.cycles().help();
             }
         }
-        if (world.isStopping() || world.isEnded()) {
+        if (world.isStopping()
+                || world.isEnded()
+                || !access.equals(engine.plan().access())) {
             park();
             unpark();
         }

@@ -19,13 +19,16 @@ public final class Cycle {
     private final long startNanos = System.nanoTime();
     private final long allocatedAtStartBytes;
     private final AtomicLong reclaimedBytes = new AtomicLong();
+    private final BooleanSupplier unwanted;
+    private boolean aborted;
     private boolean pausedYet;
     private long pauseNanos;
     private long reapedKeys;
     private long judgedBytes;
     private long judgedPageBytes;
 
-    Cycle(Engine engine, CycleKind kind) {
+    Cycle(Engine engine, CycleKind kind, BooleanSupplier unwanted) {
+        this.unwanted = unwanted;
         this.engine = engine;
         this.kind = kind;
         allocatedAtStartBytes = engine.ledger().reportedBytes();
@@ -33,6 +36,20 @@ public final class Cycle {
 
     public boolean isFull() {
         return kind == CycleKind.FULL;
+    }
+
+    /** Whether all who asked for this cycle have changed their minds. A plan may then {@link #abort} it. */
+    public boolean isUnwanted() {
+        return unwanted.getAsBoolean();
+    }
+
+    /** Notes that the cycle has judged nothing, so that it does not count. */
+    public void abort() {
+        aborted = true;
+    }
+
+    public boolean isAborted() {
+        return aborted;
     }
 
     /** Whether some caller is waiting for this cycle or the next. */
@@ -94,6 +111,9 @@ public final class Cycle {
 
     Outcome end() {
         Ledger ledger = engine.ledger();
+        if (aborted) {
+            return new Outcome(new CycleReport(kind, 0, 0, pauseNanos, System.nanoTime() - startNanos), 0, 0);
+        }
         ledger.cycleEnded(kind, judgedBytes);
         long liveBytes = ledger.liveBytes();
         long pageBytes = judgedPageBytes - engine.pages().freedEverBytes();

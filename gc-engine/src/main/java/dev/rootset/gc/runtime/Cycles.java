@@ -26,6 +26,7 @@ final class Cycles {
     private @Nullable CompletableFuture<Cycle.Outcome> current;
     private @Nullable CompletableFuture<Cycle.Outcome> next;
     private boolean nextIsFull;
+    private BooleanSupplier nextUnwanted = () -> false;
 
     Cycles(Engine engine) {
         this.engine = engine;
@@ -71,7 +72,7 @@ final class Cycles {
     /** Waits for a cycle that starts after this call. */
     Cycle.Outcome runAndAwait(CycleKind kind) {
         checkNotOnCycleThread();
-        return await(request(kind));
+        return await(request(kind, () -> false));
     }
 
     /** Waits for the cycle that is running or about to, if any. */
@@ -138,15 +139,17 @@ final class Cycles {
     }
 
     private void start(CycleKind kind) {
-        var _ = request(kind);
+        var _ = request(kind, () -> false);
     }
 
-    private CompletableFuture<Cycle.Outcome> request(CycleKind kind) {
+    /** A cycle that serves several requests runs to its end, whichever of them is withdrawn. */
+    CompletableFuture<Cycle.Outcome> request(CycleKind kind, BooleanSupplier unwanted) {
         lock.lock();
         try {
             if (engine.world().isEnded()) {
                 return CompletableFuture.failedFuture(engine.world().endedException());
             }
+            nextUnwanted = next == null ? unwanted : () -> false;
             if (next == null) {
                 next = new CompletableFuture<>();
             }
@@ -176,6 +179,7 @@ final class Cycles {
         while (true) {
             CompletableFuture<Cycle.Outcome> cycle;
             CycleKind kind;
+            BooleanSupplier unwanted;
             lock.lock();
             try {
                 cycle = next;
@@ -183,6 +187,7 @@ final class Cycles {
                 next = null;
                 kind = nextIsFull ? CycleKind.FULL : CycleKind.MINOR;
                 nextIsFull = false;
+                unwanted = nextUnwanted;
                 thread = cycle == null ? null : Thread.currentThread();
                 if (cycle == null) {
                     busy = false;
@@ -191,14 +196,17 @@ final class Cycles {
             } finally {
                 lock.unlock();
             }
-            cycle.complete(run(kind));
+            cycle.complete(run(new Cycle(engine, kind, unwanted)));
         }
     }
 
-    private Cycle.Outcome run(CycleKind kind) {
-        Cycle cycle = new Cycle(engine, kind);
+    private Cycle.Outcome run(Cycle cycle) {
         engine.workers().timed(() -> engine.plan().collect(cycle));
         Cycle.Outcome outcome = cycle.end();
+        if (cycle.isAborted()) {
+            engine.idleWatch().noteDrop();
+            return outcome;
+        }
         engine.idleWatch().cycleEnded(outcome.report());
         // Pages up to the goal will be wanted again before the next full cycle.
         engine.trim(Math.min(engine.pacer().pace().goalBytes(), engine.limit().maxBytes()));

@@ -16,7 +16,9 @@ import dev.rootset.gc.space.CardTable;
 import dev.rootset.gc.space.Pages;
 import dev.rootset.gc.weak.WeakIndex;
 import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -139,6 +141,21 @@ public final class Engine implements Heap {
     @Override
     public void close() {
         end(null);
+    }
+
+    /** Starts a full cycle, which a plan may abort once the condition holds. Any thread may test it, under a lock. */
+    public CompletableFuture<CycleReport> collectUnless(BooleanSupplier unwanted) {
+        return cycles.request(CycleKind.FULL, unwanted).thenApply(Cycle.Outcome::report);
+    }
+
+    /** The barrier of a mutator, which is checked to be one of this heap's and to be running. */
+    public Barrier barrierOf(Mutator mutator) {
+        return BorrowedMutator.running(mutator, this).barrier();
+    }
+
+    /** Tells the heap that something other than a store may have made garbage. */
+    public void noteDrop() {
+        idleWatch.noteDrop();
     }
 
     public HeapConfig config() {

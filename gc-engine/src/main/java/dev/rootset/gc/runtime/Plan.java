@@ -13,7 +13,7 @@ public interface Plan {
     /** Buffers for one more running mutator. */
     Allocator newAllocator();
 
-    /** How mutators must read and write now. It may change only in a pause. */
+    /** How mutators must read and write now. A change outside a pause takes {@link World#alertAll}, and reaches each at a safepoint. */
     Access access();
 
     /** Runs one cycle, on the heap's cycle thread, until its garbage is reclaimed. */

@@ -56,6 +56,9 @@ public final class WeakKeys implements WeakTable {
     public long get(Mutator mutator, long key) {
         BorrowedMutator running = BorrowedMutator.running(mutator, engine);
         long found = find(key);
+        if (found != ABSENT && found != CONDEMNED && !running.barrier().revives(found)) {
+            found = find(key);
+        }
         return found == ABSENT || found == CONDEMNED ? found : running.loadedRoot(found);
     }
 

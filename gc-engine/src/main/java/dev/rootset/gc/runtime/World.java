@@ -112,7 +112,7 @@ public final class World {
     }
 
     /** Refuses to let a thread wait for a pause that it would itself hold up. */
-    void checkNotRunning() {
+    public void checkNotRunning() {
         for (Seat seat : seats) {
             if (seat.isHeldByCurrentThread()) {
                 throw new IllegalStateException("park or close this thread's mutator before waiting for a collection");
@@ -192,7 +192,7 @@ public final class World {
     }
 
     /** Sends every running mutator through the slow path of its next safepoint. */
-    void alertAll() {
+    public void alertAll() {
         for (Seat seat : seats) {
             seat.due = true;
         }

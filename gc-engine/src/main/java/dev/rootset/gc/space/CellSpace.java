@@ -77,6 +77,22 @@ public final class CellSpace {
         return colourTable.get(cell) == Colours.FREE ? 0 : cell;
     }
 
+    /** The object that an ambiguous word keeps alive, or 0. */
+    public long keptBy(long word) {
+        long object = objectAt(word);
+        return object != 0 && SpanTable.ignoresPointers(spans.descriptor(word)) ? 0 : object;
+    }
+
+    /** On the cycle thread, while nobody marks: an object counts as having survived, and a full cycle judges it next. */
+    public void blacken(long object) {
+        colourTable.set(object, colours.black());
+    }
+
+    /** Whether an allocator has taken a span in this epoch. */
+    public boolean isYoung(long span) {
+        return spans.epoch(span) == epoch;
+    }
+
     /** The size of an object's cell. */
     public long bytesOf(long object) {
         return spans.cellBytes(spans.descriptor(object), object);
@@ -117,6 +133,18 @@ public final class CellSpace {
                 visitor.accept(span);
             }
         }
+    }
+
+    /** In a pause: visits each uncollectable object. */
+    public void forEachUncollectable(LongConsumer visitor) {
+        forEachUncollectableSpan(span -> {
+            long cellBytes = bytesOf(span);
+            for (long cell = span, last = span + spans.spanBytes(span) - cellBytes; cell <= last; cell += cellBytes) {
+                if (colourTable.get(cell) == Colours.UNCOLLECTABLE) {
+                    visitor.accept(cell);
+                }
+            }
+        });
     }
 
     /** How much of a page objects fill, judged by its whole span. A sweep under way makes it inexact. */

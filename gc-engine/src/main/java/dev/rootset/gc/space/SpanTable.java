@@ -11,6 +11,7 @@ import dev.rootset.gc.memory.Reservation;
  *
  * <pre>
  * bit 63      quick: a span of one page, not conservative, with cells of at most 32 words
+ * bit 48      a later page of a large object that only pointers into its first page keep alive
  * bits 40-47  size class, or LARGE
  * bits 32-39  layout id
  * bits 0-31   if quick, which words of a cell are pointers; otherwise how many pages back the span starts
@@ -24,6 +25,7 @@ public final class SpanTable {
     public static final int LARGE = 0xFF;
 
     private static final long QUICK = Long.MIN_VALUE;
+    private static final long IGNORES_POINTERS = 1L << 48;
     private static final int CLASS_SHIFT = 40;
     private static final int LAYOUT_SHIFT = 32;
 
@@ -54,6 +56,17 @@ public final class SpanTable {
 
     public static boolean isQuick(long descriptor) {
         return descriptor < 0;
+    }
+
+    public static boolean ignoresPointers(long descriptor) {
+        return (descriptor & IGNORES_POINTERS) != 0;
+    }
+
+    /** From now on, only a pointer into a large object's first page keeps it alive. */
+    public void ignoreLaterPages(long object) {
+        for (long page = object + Pages.BYTES, end = object + spanBytes(object); page < end; page += Pages.BYTES) {
+            Memory.storeRelease(descriptorAt(page), descriptor(page) | IGNORES_POINTERS);
+        }
     }
 
     /** One bit for each pointer word of a quick page's cells. */

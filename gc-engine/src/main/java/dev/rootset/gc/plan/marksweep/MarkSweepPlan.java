@@ -11,7 +11,7 @@ import dev.rootset.gc.space.CellSpace;
 import dev.rootset.gc.space.Sweep;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
-import java.util.function.LongConsumer;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** The steps that non-moving collectors share. A subclass says which run in pauses, and who marks. */
@@ -28,11 +28,22 @@ public abstract class MarkSweepPlan implements Plan {
     protected final Engine engine;
     protected final CellSpace space;
     private final @Nullable Verifier verifier;
+    private volatile Attachment attachment = new Attachment() {};
+    private BooleanSupplier abandoned = () -> false;
 
     protected MarkSweepPlan(Engine engine) {
         this.engine = engine;
         space = new CellSpace(engine.reservation(), engine.pages());
         verifier = engine.verifying() ? new Verifier(space) : null;
+    }
+
+    public final CellSpace space() {
+        return space;
+    }
+
+    /** Before the heap is first used. */
+    public final void attach(Attachment only) {
+        attachment = only;
     }
 
     @Override
@@ -67,6 +78,7 @@ public abstract class MarkSweepPlan implements Plan {
 
     @Override
     public final void collect(Cycle cycle) {
+        attachment.beforeMarking();
         engine.weak().beginCycle(cycle);
         if (cycle.isFull()) {
             engine.pages().ageBlacklist();
@@ -76,11 +88,23 @@ public abstract class MarkSweepPlan implements Plan {
             dirtyUncollectables();
         }
         Sweep sweep = mark(cycle);
+        if (cycle.isAborted()) {
+            // Black objects were left unscanned, and only dirty cards will make a minor cycle look at them.
+            engine.cards()
+                    .markRange(
+                            engine.reservation().base(),
+                            engine.pages().address(engine.pages().frontier()));
+            sweep.spare();
+            return;
+        }
+        attachment.afterMarking(cycle);
         if (engine.weak().reap(cycle)) {
+            attachment.beforeSweep(sweep);
             sweep.reclaim(engine.verifying(), cycle::reclaimed);
         } else {
             sweep.spare();
         }
+        attachment.afterSweep();
     }
 
     /** Marks, from {@link #beginMarking} to {@link #endMarking}, and returns the latter's result. */
@@ -88,9 +112,10 @@ public abstract class MarkSweepPlan implements Plan {
 
     /** In a pause: starts the first round, with the roots shaded. */
     protected final Marking beginMarking(Cycle cycle) {
-        LongConsumer nearMisses = verifier == null ? word -> {} : verifier::noteNearMiss;
-        Marking marking =
-                new Marking(space, engine.cards(), space.beginMarking(cycle.isFull()), maxExposedEntries(), nearMisses);
+        Marking marking = new Marking(
+                space, engine.cards(), space.beginMarking(cycle.isFull()), maxExposedEntries(), this::noteNearMiss);
+        marking.abandonWhen(cycle::isUnwanted);
+        abandoned = marking::isAbandoned;
         marking.beginRound();
         marking.shade(this::shadeRoots);
         return marking;
@@ -99,6 +124,7 @@ public abstract class MarkSweepPlan implements Plan {
     /** In a pause. */
     protected void shadeRoots(Tracer tracer) {
         engine.roots().forEach(tracer::shadeAmbiguous);
+        attachment.forEachRoot(tracer::shadeAmbiguous);
     }
 
     /** Where the mark stacks overflow. */
@@ -150,16 +176,40 @@ public abstract class MarkSweepPlan implements Plan {
     protected final Sweep endMarking(Cycle cycle) {
         cycle.retireAllocators();
         Sweep sweep = space.endMarking(cycle.isFull());
+        condemn(cycle, sweep);
+        verify(cycle, sweep);
+        return sweep;
+    }
+
+    /** Once marking is complete or abandoned, at a point where no mutator can come by a white object. */
+    protected final void condemn(Cycle cycle, Sweep sweep) {
+        if (abandoned.getAsBoolean()) {
+            cycle.abort();
+            engine.weak().thawHold();
+        } else {
+            attachment.condemned(sweep);
+            engine.weak().condemn(sweep::condemns);
+        }
+    }
+
+    /** Tells the verifier of an ambiguous word that owes nothing to whatever it may seem to point at. */
+    protected final void noteNearMiss(long word) {
         if (verifier != null) {
+            verifier.noteNearMiss(word);
+        }
+    }
+
+    /** In a pause, after {@link #condemn}. */
+    protected final void verify(Cycle cycle, Sweep sweep) {
+        if (verifier != null && !cycle.isAborted()) {
             verifier.verify(
                     visitor -> {
                         engine.roots().forEach(visitor);
+                        attachment.forEachRoot(visitor);
                         engine.weak().forEachKept(visitor);
                     },
                     sweep::condemns);
         }
-        engine.weak().condemn(sweep::condemns);
-        return sweep;
     }
 
     private void work(Marking marking, AtomicBoolean wanted) {
