@@ -2,6 +2,7 @@ package dev.rootset.gc.catalog;
 
 import dev.rootset.gc.Heap;
 import dev.rootset.gc.HeapConfig;
+import dev.rootset.gc.plan.cloning.CloningPlan;
 import dev.rootset.gc.plan.concurrent.MostlyConcurrentPlan;
 import dev.rootset.gc.plan.generational.GenerationalPlan;
 import dev.rootset.gc.plan.incremental.IncrementalPlan;
@@ -22,6 +23,7 @@ public final class Collectors implements Supplier<Map<String, Function<HeapConfi
         all.put("mostly-concurrent", heapsOf(MostlyConcurrentPlan::new));
         all.put("incremental", heapsOf(IncrementalPlan::new));
         all.put("stop-the-world", heapsOf(StopTheWorldPlan::new));
+        all.put("cloning", heapsOf(CloningPlan::new));
         return all;
     }
 
