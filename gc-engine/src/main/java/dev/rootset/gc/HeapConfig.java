@@ -1,8 +1,11 @@
 package dev.rootset.gc;
 
+import java.util.Set;
+
 /** How to make a heap. Immutable: each {@code with} method returns a changed copy. */
 public final class HeapConfig {
     private String collector = "generational";
+    private Set<CollectorOption> options = Set.of();
     private long maxBytes;
     private int workers = Math.max(1, Runtime.getRuntime().availableProcessors() / 2);
     private boolean verifying;
@@ -23,6 +26,13 @@ public final class HeapConfig {
     public HeapConfig withCollector(String name) {
         HeapConfig copy = copy();
         copy.collector = name;
+        return copy;
+    }
+
+    /** Chooses a form of the collector. {@link Heap#create} refuses an option that the collector does not have. */
+    public HeapConfig withOptions(Set<CollectorOption> chosen) {
+        HeapConfig copy = copy();
+        copy.options = Set.copyOf(chosen);
         return copy;
     }
 
@@ -65,6 +75,10 @@ public final class HeapConfig {
         return collector;
     }
 
+    public Set<CollectorOption> options() {
+        return options;
+    }
+
     public long maxBytes() {
         return maxBytes;
     }
@@ -92,6 +106,7 @@ public final class HeapConfig {
     private HeapConfig copy() {
         HeapConfig copy = of(maxBytes);
         copy.collector = collector;
+        copy.options = options;
         copy.workers = workers;
         copy.verifying = verifying;
         copy.collectEveryAllocations = collectEveryAllocations;

@@ -47,6 +47,11 @@ public final class Memory {
         long _ = (long) ORDERED_WORD.getAndBitwiseOr(ALL, address, bits);
     }
 
+    /** Replaces a word unless it is no longer {@code expected}. */
+    public static void replace(long address, long expected, long word) {
+        boolean _ = (boolean) ORDERED_WORD.compareAndSet(ALL, address, expected, word);
+    }
+
     public static int loadInt(long address) {
         return (int) INT.get(ALL, address);
     }

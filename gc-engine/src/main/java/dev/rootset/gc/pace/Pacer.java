@@ -38,6 +38,7 @@ public final class Pacer {
     }
 
     private final boolean generational;
+    private final boolean stopsTheWorld;
     private long maxBytes;
     private long liveBytes;
     private long liveAfterFullBytes;
@@ -46,6 +47,12 @@ public final class Pacer {
     private volatile Pace pace;
 
     public Pacer(boolean generational, long maxBytes) {
+        this(generational, false, maxBytes);
+    }
+
+    /** A collector that stops the world for all its work needs no runway. */
+    public Pacer(boolean generational, boolean stopsTheWorld, long maxBytes) {
+        this.stopsTheWorld = stopsTheWorld;
         this.generational = generational;
         this.maxBytes = maxBytes;
         pace = plan();
@@ -75,7 +82,7 @@ public final class Pacer {
     private Pace plan() {
         long headroom = headroom();
         long goal = liveAfterFullBytes + headroom;
-        long runway = Math.clamp(runwayBytes, headroom / 8, headroom / 2);
+        long runway = stopsTheWorld ? 0 : Math.clamp(runwayBytes, headroom / 8, headroom / 2);
         long nursery = Math.clamp(headroom / 4, MIN_STEP_BYTES, MAX_NURSERY_BYTES);
         if (generational && liveBytes - liveAfterFullBytes <= headroom / 2) {
             long trigger = liveBytes + nursery;

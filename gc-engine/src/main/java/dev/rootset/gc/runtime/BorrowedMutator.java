@@ -222,6 +222,9 @@ final class BorrowedMutator implements Mutator {
         quickAllocationBytes = engine.countsAllocations() ? 0 : Allocator.MAX_BUFFERED_BYTES + 1;
         cardToSkip = access.cleaningCards() ? NO_CARD : CardTable.DIRTY;
         engine.limit().dropBuffersIfChanged(taken);
+        if (frames != null) {
+            frames.catchUp();
+        }
         if (pastLimit) {
             taken.due = true;
         }

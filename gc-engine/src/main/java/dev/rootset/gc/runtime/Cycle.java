@@ -105,6 +105,11 @@ public final class Cycle {
         }
     }
 
+    /** Last of all, for a plan that has moved the survivors: how many bytes of pages they take now. */
+    public void survivorsTake(long pageBytes) {
+        judgedPageBytes = pageBytes + engine.pages().freedEverBytes();
+    }
+
     void reaped(long keys) {
         reapedKeys = keys;
     }

@@ -209,7 +209,9 @@ final class Cycles {
         }
         engine.idleWatch().cycleEnded(outcome.report());
         // Pages up to the goal will be wanted again before the next full cycle.
-        engine.trim(Math.min(engine.pacer().pace().goalBytes(), engine.limit().maxBytes()));
+        long maxBytes = engine.limit().maxBytes();
+        long spaces = maxBytes / engine.capacityBytes();
+        engine.trim(Math.min(spaces * engine.pacer().pace().goalBytes(), maxBytes));
         engine.tell(listener -> listener.collected(outcome.report()));
         return outcome;
     }

@@ -71,7 +71,7 @@ public final class Engine implements Heap {
         cycles = new Cycles(this);
         idleWatch = new IdleWatch(this);
         plan = planner.apply(this);
-        pacer = new Pacer(plan.generational(), config.maxBytes());
+        pacer = new Pacer(plan.generational(), plan.stopsTheWorld(), capacityBytes());
     }
 
     /** Makes a heap. The plan's constructor may use every part but the pacer. */
@@ -115,7 +115,7 @@ public final class Engine implements Heap {
         world.checkOpen();
         checkRange("maxBytes", maxBytes, 1, reservation.bytes() / 2);
         limit.setMaxBytes(maxBytes);
-        pacer.setMaxBytes(maxBytes);
+        pacer.setMaxBytes(capacityBytes());
         pages.keepAtMost(maxBytes);
     }
 
@@ -207,6 +207,17 @@ public final class Engine implements Heap {
     /** What the pacer's levels are compared with. */
     public long usedBytes() {
         return ledger.usedBytes();
+    }
+
+    /** How many bytes of objects the plan can hold under the limit. */
+    public long capacityBytes() {
+        return plan.capacityBytes(limit.maxBytes());
+    }
+
+    /** Reports that a mutator did the collector's work in a barrier. */
+    public void stalled(long nanos) {
+        ledger.addCpu(nanos);
+        tell(listener -> listener.stalled(nanos));
     }
 
     boolean countsAllocations() {

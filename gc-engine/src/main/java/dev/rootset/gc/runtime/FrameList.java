@@ -15,9 +15,26 @@ final class FrameList {
     private @Nullable ShadowFrame first;
     private @Nullable Roster roster;
     private int place;
+    // The last deferred update that these frames need no more. Guarded by this list's monitor.
+    private @Nullable LongUnaryOperator caughtUpWith;
 
     FrameList(Roots roots) {
         this.roots = roots;
+        caughtUpWith = roots.deferred();
+    }
+
+    /** Makes the update that a pause deferred, if there is one and it has not been made. */
+    @SuppressWarnings("ReferenceEquality")
+    void catchUp() {
+        LongUnaryOperator change = roots.deferred();
+        if (change != null) {
+            synchronized (this) {
+                if (caughtUpWith != change) {
+                    update(change);
+                    caughtUpWith = change;
+                }
+            }
+        }
     }
 
     Frame open() {

@@ -49,7 +49,10 @@ final class Limit {
 
     boolean fits(long bytes) {
         long max = maxBytes;
-        return bytes <= max - engine.ledger().usedBytes()
+        return bytes
+                        <= engine.capacityBytes()
+                                - engine.ledger().usedBytes()
+                                + engine.plan().vacatedBytes()
                 && bytes <= pageCeiling(max) - engine.pages().takenBytes();
     }
 
@@ -60,14 +63,14 @@ final class Limit {
     }
 
     void fullCycleEnded(long liveBytes) {
-        hopelessBelowBytes = liveBytes > usable(maxBytes) ? liveBytes + liveBytes / 4 : 0;
+        hopelessBelowBytes = liveBytes > usable(engine.capacityBytes()) ? liveBytes + liveBytes / 4 : 0;
     }
 
     /** Does as {@code room} says for a request that does not fit now. */
     void makeRoom(Mutator mutator, Room room, long bytes) {
-        boolean tooLarge = bytes > maxBytes;
+        boolean tooLarge = bytes > engine.capacityBytes();
         if (room == Room.REFUSE && tooLarge) {
-            throw new HeapFullException(bytes + " bytes are more than the heap's limit of " + maxBytes);
+            throw new HeapFullException(bytes + " bytes are more than the heap's limit of " + describe());
         }
         boolean hopeless = tooLarge || engine.ledger().usedBytes() < hopelessBelowBytes;
         if (room == Room.EXCEED || (room == Room.COLLECT_THEN_EXCEED && hopeless)) {
@@ -100,9 +103,10 @@ final class Limit {
         for (int cycles = 0; cycles < MAX_FULL_CYCLES && !fits(bytes); cycles++) {
             Cycle.Outcome outcome = engine.cycles().runAndAwait(CycleKind.FULL);
             long max = maxBytes;
-            if (outcome.liveBytes() + bytes > Math.max(usable(max), max - outcome.liveBytes())) {
+            long capacity = engine.capacityBytes();
+            if (outcome.liveBytes() + bytes > Math.max(usable(capacity), capacity - outcome.liveBytes())) {
                 return "no room for " + bytes + " more bytes: " + outcome.liveBytes() + " are live, and the limit is "
-                        + max;
+                        + describe();
             }
             if (outcome.pageBytes() + bytes > pageCeiling(max)) {
                 return "no room for " + bytes + " more bytes: " + outcome.liveBytes() + " live bytes are spread over "
@@ -110,6 +114,11 @@ final class Limit {
             }
         }
         return null;
+    }
+
+    private String describe() {
+        long capacity = engine.capacityBytes();
+        return maxBytes + (capacity < maxBytes ? ", of which this collector can fill " + capacity : "");
     }
 
     /** Any closer to the limit, the heap would do little but collect. */

@@ -10,6 +10,21 @@ public interface Plan {
     /** Whether it can still call off a cycle when the reaper is asked. */
     boolean canSpareCondemned();
 
+    /** Whether mutators stand still for all of a cycle's tracing, so that it need not start early. */
+    default boolean stopsTheWorld() {
+        return false;
+    }
+
+    /** How many bytes of objects fit under a limit, once the room to copy into is set aside. */
+    default long capacityBytes(long maxBytes) {
+        return maxBytes;
+    }
+
+    /** How many used bytes do not count against the capacity just now, because a flip has left them behind. */
+    default long vacatedBytes() {
+        return 0;
+    }
+
     /** Buffers for one more running mutator. */
     Allocator newAllocator();
 

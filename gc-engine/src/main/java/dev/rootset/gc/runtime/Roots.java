@@ -7,6 +7,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongConsumer;
 import java.util.function.LongUnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /** The words in frames and handles. Plans visit them in pauses. */
 public final class Roots {
@@ -14,6 +15,8 @@ public final class Roots {
     private final Roster roster = new Roster();
     private final Set<SharedRoot> handles = ConcurrentHashMap.newKeySet();
     private final AtomicLong frameDrops = new AtomicLong();
+
+    private volatile @Nullable LongUnaryOperator deferred;
 
     Roots(Engine engine) {
         this.engine = engine;
@@ -34,6 +37,25 @@ public final class Roots {
 
     public void updateFrames(LongUnaryOperator forward) {
         roster.forEach(frames -> frames.update(forward));
+    }
+
+    /**
+     * In a pause: has each mutator's frames updated when it next runs, or by {@link #finishDeferred} if that comes
+     * first. The operator must be safe for any thread.
+     */
+    public void deferFrames(LongUnaryOperator forward) {
+        deferred = forward;
+    }
+
+    /** Outside pauses: updates the frames of the mutators that have not run since {@link #deferFrames}. */
+    public void finishDeferred() {
+        roster.forEach(FrameList::catchUp);
+        deferred = null;
+    }
+
+    @Nullable
+    LongUnaryOperator deferred() {
+        return deferred;
     }
 
     public void updateHandles(LongUnaryOperator forward) {

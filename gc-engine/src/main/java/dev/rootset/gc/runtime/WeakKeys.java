@@ -28,11 +28,13 @@ public final class WeakKeys implements WeakTable {
     private final AtomicLong holdLimit = new AtomicLong();
     private volatile @Nullable Reaper reaper;
     private volatile @Nullable LongPredicate condemned;
+    private volatile @Nullable LongUnaryOperator moves;
     // Incomplete from when a cycle reads the hold limit for the last time until its condemned keys are dealt with.
     private volatile CompletableFuture<Boolean> verdict = CompletableFuture.completedFuture(true);
 
     // The cycle thread's own. Every entry below youngFrom has an object that survived a cycle.
     private long youngFrom;
+    private long cycleFrom;
     private long heldUpTo;
     private long judgedUpTo;
 
@@ -105,6 +107,7 @@ public final class WeakKeys implements WeakTable {
     /** Starts a cycle. A minor one looks only at the entries put since the last one. */
     public void beginCycle(Cycle cycle) {
         youngFrom = cycle.isFull() ? 0 : youngFrom;
+        cycleFrom = youngFrom;
         heldUpTo = youngFrom;
     }
 
@@ -137,8 +140,32 @@ public final class WeakKeys implements WeakTable {
 
     /** In the pause that ends marking. The test must hold good, for any thread, until {@link #reap} returns. */
     public void condemn(LongPredicate isDead) {
-        judgedUpTo = index.endKey();
+        condemn(isDead, endKey());
+    }
+
+    /** Like {@link #condemn(LongPredicate)}, for a cycle that judges only the entries put before {@code endKey}. */
+    public void condemn(LongPredicate isDead, long endKey) {
+        judgedUpTo = endKey;
         condemned = isDead;
+    }
+
+    /** One more than the highest key ever put. */
+    public long endKey() {
+        return index.endKey();
+    }
+
+    /** In a pause that moves objects: lookups apply {@code newAddress} until {@link #settleMoves} has returned. */
+    public void followMoves(LongUnaryOperator newAddress) {
+        moves = newAddress;
+    }
+
+    /** Outside pauses: writes the new addresses into the entries, so that the old ones may be freed. */
+    public void settleMoves() {
+        LongUnaryOperator newAddress = moves;
+        if (newAddress != null) {
+            index.update(cycleFrom, endKey(), newAddress);
+            moves = null;
+        }
     }
 
     /** Asks the reaper, outside any pause. Returns true once the condemned entries are gone, false to spare them. */
@@ -178,14 +205,19 @@ public final class WeakKeys implements WeakTable {
 
     private long find(long key) {
         LongPredicate isDead = condemned;
+        LongUnaryOperator newAddress = moves;
         long object = index.get(key);
-        while (isDead != null && object != 0) {
-            boolean dead = isDead.test(object);
+        while ((isDead != null || newAddress != null) && object != 0) {
+            boolean dead = isDead != null && isDead.test(object);
+            long found = newAddress == null ? object : newAddress.applyAsLong(object);
             // Unless the entry is still the same, the test may have seen a cell that was freed since.
             VarHandle.loadLoadFence();
             long again = index.get(key);
-            if (again == object) {
-                return dead ? CONDEMNED : object;
+            if (isDead != null && condemned == null) {
+                // The reaping has ended since, and the marks that the test read may be gone.
+                return find(key);
+            } else if (again == object) {
+                return dead ? CONDEMNED : found;
             }
             object = again;
         }

@@ -69,11 +69,34 @@ public final class Pages {
 
     /** Takes a run of zeroed pages and returns its address. */
     public long take(long count) {
+        return take(count, -1);
+    }
+
+    /** Takes the run of pages that starts at an address, if it is free. */
+    public boolean tryTakeAt(long address, long count) {
+        return take(count, index(address)) != 0;
+    }
+
+    /** The address of the lowest run of so many pages that is free now, or 0. It is not taken. */
+    public long findFree(long count) {
+        lock.lock();
+        try {
+            int first = find(0, count, false);
+            return first < 0 ? 0 : address(first);
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    private long take(long count, int wantedFirst) {
         int first;
         int fresh;
         lock.lock();
         try {
-            first = place(count);
+            first = wantedFirst < 0 ? place(count) : wantedFirst;
+            if (wantedFirst >= 0 && !isFree(first, count)) {
+                return 0;
+            }
             setBits(takenBits, first, (int) count, true);
             fresh = setBits(committedBits, first, (int) count, true);
             takenEver += count;
@@ -162,6 +185,15 @@ public final class Pages {
 
     public long committedBytes() {
         return committed << SHIFT;
+    }
+
+    private boolean isFree(int first, long count) {
+        for (int page = first; page < first + count; page++) {
+            if (page >= capacity || (Memory.load(wordAt(takenBits, page >>> 6)) & 1L << page) != 0) {
+                return false;
+            }
+        }
+        return true;
     }
 
     private int place(long count) {
