@@ -1,0 +1,179 @@
+package dev.rootset.gc.plan.flip;
+
+import dev.rootset.gc.moving.Chunk;
+import dev.rootset.gc.moving.MovingSpace;
+import dev.rootset.gc.pace.Pacer;
+import dev.rootset.gc.plan.moving.MovingPlan;
+import dev.rootset.gc.runtime.Access;
+import dev.rootset.gc.runtime.Cycle;
+import dev.rootset.gc.runtime.Engine;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Flips in one short pause, has to-space scanned while mutators run, and ends in a second pause. That one gives the
+ * weak table its atomic point; if to-space fills up first, it also does the rest of the scanning.
+ */
+public abstract class FlipFirstPlan extends MovingPlan {
+    private static final long STEP_BYTES = 64 << 10;
+    private static final long NAP_NANOS = 1_000_000;
+    private static final int HELD_BLOCKS_PER_PAUSE = 8;
+    // A mutator that waits for room may have asked for this much.
+    private static final long FULL_WITHIN_BYTES = MovingSpace.MAX_SMALL_BYTES;
+
+    /**
+     * What a flip has fixed for its cycle.
+     *
+     * @param young the chunks filled since the flip before
+     * @param endKey the weak entries from here on name objects in to-space
+     * @param usedBytes the heap's size at the flip
+     * @param oldBytes how much of that is not in from-space
+     * @param pace the pacer's figures
+     * @param thread runs the cycle
+     */
+    private record Flip(
+            Scavenger scavenger,
+            List<Chunk> young,
+            long endKey,
+            long usedBytes,
+            long oldBytes,
+            Pacer.Pace pace,
+            Thread thread) {}
+
+    private final ScanPace scanPace;
+    // From the flip until from-space is freed.
+    private volatile @Nullable Flip flip;
+    private volatile Access access = Access.PLAIN;
+    private volatile long lastAssistNanos;
+
+    protected FlipFirstPlan(Engine engine, ScanPace scanPace) {
+        super(engine);
+        this.scanPace = scanPace;
+    }
+
+    @Override
+    public final long capacityBytes(long maxBytes) {
+        return allButOneOf(2, maxBytes);
+    }
+
+    /** After a flip what must fit in a semispace is the new objects and the copies, of which more are expected. */
+    @Override
+    public final long vacatedBytes() {
+        Flip current = flip;
+        if (current == null) {
+            return 0;
+        }
+        long keptBytes = Math.max(current.pace.liveBytes(), current.oldBytes + current.scavenger.reachedBytes());
+        return Math.max(0, Math.min(current.usedBytes, engine.capacityBytes()) - keptBytes);
+    }
+
+    @Override
+    public final Access access() {
+        return access;
+    }
+
+    @Override
+    public final boolean assist(long allocatedBytes) {
+        Flip current = flip;
+        if (current == null || !scanPace.byMutators() || !access.trapsReads()) {
+            return false;
+        }
+        long semispaceBytes = Math.min(engine.capacityBytes(), current.pace.goalBytes());
+        long owedBytes = allocatedBytes * scanPace.ratio(current.pace.liveBytes(), semispaceBytes);
+        long scannedBytes = current.scavenger.advance(owedBytes);
+        lastAssistNanos = System.nanoTime();
+        if (scannedBytes < owedBytes) {
+            LockSupport.unpark(current.thread);
+        }
+        return scannedBytes > 0;
+    }
+
+    /** In the flip: a scavenger of the pages from {@code lowestStamp} on, which has seen to the roots. */
+    protected abstract Scavenger scavenge(Cycle cycle, long lowestStamp);
+
+    /** On the cycle thread, once the mutators run again. */
+    protected void afterFlip() {
+        cleanCards();
+    }
+
+    @Override
+    protected final boolean isStale(long object) {
+        Flip current = flip;
+        return current != null && current.scavenger.isFrom(object);
+    }
+
+    @Override
+    protected final void run(Cycle cycle) {
+        cycle.pause("flip", () -> flip(cycle));
+        Flip current = Objects.requireNonNull(flip);
+        afterFlip();
+        for (boolean done = false; !done; ) {
+            done = awaitScanning(cycle, current.scavenger)
+                    ? cycle.pause("end", () -> tryToEnd(current, HELD_BLOCKS_PER_PAUSE, STEP_BYTES))
+                    : cycle.pause("copy", () -> tryToEnd(current, NO_LIMIT, NO_LIMIT));
+        }
+        settleWeakTable(cycle);
+        List<Chunk> from = cycle.isFull() ? withSurvivors(current.young) : current.young;
+        long garbageBytes = current.scavenger.release(from, survivors);
+        flip = null;
+        cycle.reclaimed(garbageBytes);
+    }
+
+    private boolean flip(Cycle cycle) {
+        cycle.retireAllocators();
+        Scavenger scavenger = scavenge(cycle, cycle.isFull() ? 1 : space.nurseryStamp());
+        Pacer.Pace pace = engine.pacer().pace();
+        flip = new Flip(
+                scavenger,
+                space.turnNursery(),
+                engine.weak().endKey(),
+                engine.usedBytes(),
+                cycle.isFull() ? 0 : pace.liveBytes(),
+                pace,
+                Thread.currentThread());
+        access = new Access(scavenger, true, scavenger.trapsWrites(), true);
+        return true;
+    }
+
+    /** Returns true once nothing is grey, or false if to-space fills up first. */
+    private boolean awaitScanning(Cycle cycle, Scavenger scavenger) {
+        long start = System.nanoTime();
+        visitHeld(NO_LIMIT, scavenger::loadedRoot);
+        while (!scavenger.isDrained()) {
+            engine.world().checkOpen();
+            long roomBytes = engine.capacityBytes() + vacatedBytes() - engine.usedBytes();
+            if (roomBytes < FULL_WITHIN_BYTES && cycle.isAwaited()) {
+                return false;
+            }
+            long now = System.nanoTime();
+            boolean deserted =
+                    now - lastAssistNanos >= scanPace.patienceNanos() && now - start >= scanPace.patienceNanos() / 10;
+            if (!scanPace.byMutators() || deserted || cycle.isAwaited()) {
+                scanInBackground(scavenger);
+            } else {
+                LockSupport.parkNanos(NAP_NANOS);
+            }
+        }
+        return true;
+    }
+
+    /** One step of the cycle thread's own scanning. */
+    protected void scanInBackground(Scavenger scavenger) {
+        scavenger.advance(STEP_BYTES);
+    }
+
+    private boolean tryToEnd(Flip current, long heldBlocks, long budgetBytes) {
+        engine.weak().freezeHold();
+        boolean allHeld = visitHeld(heldBlocks, current.scavenger::forward);
+        current.scavenger.scan(budgetBytes);
+        if (!allHeld || current.scavenger.hasGrey()) {
+            engine.weak().thawHold();
+            return false;
+        }
+        access = Access.PLAIN;
+        condemnUnreached(current.scavenger, current.endKey);
+        return true;
+    }
+}

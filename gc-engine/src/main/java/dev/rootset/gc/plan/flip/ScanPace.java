@@ -1,0 +1,22 @@
+package dev.rootset.gc.plan.flip;
+
+/**
+ * Who scans to-space, and how fast.
+ *
+ * @param byMutators whether mutators scan as they allocate; otherwise the cycle thread does it all
+ * @param fixedRatio Baker's k, the words to scan for each one allocated, or 0 to work it out at each flip
+ * @param patienceNanos for how long the cycle thread leaves the work to mutators that do none
+ */
+public record ScanPace(boolean byMutators, int fixedRatio, long patienceNanos) {
+    public static final ScanPace SCANNER_THREAD = new ScanPace(false, 0, 0);
+    public static final ScanPace ALLOCATION = new ScanPace(true, 0, 10_000_000);
+
+    private static final int MIN_RATIO = 4;
+    private static final int MAX_RATIO = 64;
+
+    /** Twice the R / (M - R) that is just enough, since R is known only from the last cycle. */
+    long ratio(long reachableBytes, long semispaceBytes) {
+        long enough = Math.ceilDiv(2 * reachableBytes, Math.max(1, semispaceBytes - reachableBytes));
+        return fixedRatio > 0 ? fixedRatio : Math.clamp(enough, MIN_RATIO, MAX_RATIO);
+    }
+}

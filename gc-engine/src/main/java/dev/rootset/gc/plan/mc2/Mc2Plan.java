@@ -1,0 +1,154 @@
+package dev.rootset.gc.plan.mc2;
+
+import dev.rootset.gc.memory.Memory;
+import dev.rootset.gc.moving.Chunk;
+import dev.rootset.gc.moving.GreyStack;
+import dev.rootset.gc.moving.Marker;
+import dev.rootset.gc.moving.Sweeper;
+import dev.rootset.gc.moving.Windows;
+import dev.rootset.gc.moving.WriteLog;
+import dev.rootset.gc.plan.moving.MovingPlan;
+import dev.rootset.gc.runtime.Access;
+import dev.rootset.gc.runtime.Barrier;
+import dev.rootset.gc.runtime.Cycle;
+import dev.rootset.gc.runtime.Engine;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+
+/** Marks and copies in short pauses, with the mutators running in between. */
+public class Mc2Plan extends MovingPlan {
+    static final long MAX_WINDOW_BYTES = 256 << 10;
+
+    private static final long MIN_WINDOW_BYTES = 32 << 10;
+    // Emptied windows are freed in so many batches at most, since each batch takes a pass over the weak table.
+    private static final int BATCHES = 16;
+    private static final int HELD_BLOCKS_PER_STEP = 8;
+    private static final double HIGH_OCCUPANCY = 0.95;
+
+    private final WriteLog log;
+    private volatile Access access = Access.PLAIN;
+    private long lastStepNanos;
+
+    public Mc2Plan(Engine engine) {
+        super(engine);
+        log = new WriteLog(engine.reservation(), engine.pages());
+    }
+
+    @Override
+    public final long capacityBytes(long maxBytes) {
+        return allButOneOf(BATCHES, maxBytes);
+    }
+
+    @Override
+    public final Access access() {
+        return access;
+    }
+
+    @Override
+    protected final void run(Cycle cycle) {
+        Windows windows = new Windows(space);
+        List<List<Chunk>> young = new ArrayList<>();
+        cycle.pause("begin", () -> {
+            access = new Access(new SlotLogging(windows), false, true, true);
+            return young.add(turnNursery(cycle));
+        });
+        cleanCards();
+        List<Chunk> all = withSurvivors(young.getFirst());
+        long batchBytes = Chunk.pageBytes(all) / BATCHES;
+        windows.divide(all, Math.clamp(batchBytes / 2, MIN_WINDOW_BYTES, MAX_WINDOW_BYTES));
+        mark(cycle, windows);
+        settleWeakTable(cycle);
+        copy(cycle, windows, batchBytes);
+        cycle.pause("end", () -> {
+            access = Access.PLAIN;
+            log.drain((_, _, _) -> {});
+            verify(space::isMarked);
+            return true;
+        });
+        log.release();
+    }
+
+    private void mark(Cycle cycle, Windows windows) {
+        Marker marker = windows.marker();
+        // A white object will be scanned whole if it is ever marked, and if it never is, its slots will be freed.
+        GreyStack.Scanner written = (object, from, to) -> {
+            if (!marker.isWhite(object)) {
+                space.scan(object, from, to, windows::markAndRemember);
+            }
+        };
+        BooleanSupplier markSome = () -> {
+            engine.weak().freezeHold();
+            engine.roots().forEach(windows::shade);
+            boolean allHeld = visitHeld(HELD_BLOCKS_PER_STEP, windows::shade);
+            marker.grey().drain(MAX_WINDOW_BYTES);
+            if (!allHeld || !marker.grey().isEmpty()) {
+                engine.weak().thawHold();
+                return false;
+            }
+            verify(marker::isWhite);
+            engine.weak().condemn(marker::isWhite);
+            return true;
+        };
+        for (boolean done = false; !done; ) {
+            done = step(cycle, "mark", written, markSome);
+        }
+    }
+
+    private void copy(Cycle cycle, Windows windows, long batchBytes) {
+        Sweeper sweeper = new Sweeper(space, cycle::reclaimed);
+        windows.sweepLarge(sweeper, survivors);
+        GreyStack.Scanner written = (object, from, to) -> space.scan(object, from, to, windows::remember);
+        while (windows.hasNext()) {
+            if (windows.nextOccupancy() >= HIGH_OCCUPANCY) {
+                windows.keepNext(sweeper, survivors);
+            } else {
+                step(cycle, "copy", written, () -> {
+                    windows.copyNextGroup(HIGH_OCCUPANCY, this::forwardRoots);
+                    engine.weak().followMoves(space::newAddress);
+                    return true;
+                });
+            }
+            if (windows.emptiedPageBytes() >= batchBytes || !windows.hasNext()) {
+                engine.weak().settleMoves();
+                cycle.reclaimed(windows.freeEmptied());
+            }
+        }
+        survivors.addAll(windows.close());
+    }
+
+    /** Gives the mutators as long as the last step took, and then does the next with the log empty. */
+    private boolean step(Cycle cycle, String phase, GreyStack.Scanner written, BooleanSupplier work) {
+        if (!cycle.isAwaited()) {
+            LockSupport.parkNanos(lastStepNanos);
+        }
+        // Most of the log is drained beforehand, so that a long wait for the reaper does not make a long pause.
+        log.drain(written);
+        return cycle.pause(phase, () -> {
+            long start = System.nanoTime();
+            log.drain(written);
+            boolean result = work.getAsBoolean();
+            lastStepNanos = System.nanoTime() - start;
+            return result;
+        });
+    }
+
+    private final class SlotLogging implements Barrier {
+        private final Windows windows;
+
+        SlotLogging(Windows windows) {
+            this.windows = windows;
+        }
+
+        @Override
+        public void afterWrite(long object, long address, long bytes) {
+            if (bytes == Long.BYTES
+                    && windows.judges(Memory.load(address))
+                    && space.holds(object)
+                    && space.hasPointers(object)) {
+                log.add(object, address, bytes);
+            }
+        }
+    }
+}
