@@ -2,6 +2,7 @@ package dev.rootset.gc.conformance;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.rootset.gc.CollectorOption;
 import dev.rootset.gc.CycleKind;
 import dev.rootset.gc.CycleReport;
 import dev.rootset.gc.Frame;
@@ -9,8 +10,10 @@ import dev.rootset.gc.Heap;
 import dev.rootset.gc.HeapConfig;
 import dev.rootset.gc.Layout;
 import dev.rootset.gc.Mutator;
+import dev.rootset.gc.runtime.Engine;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
@@ -18,6 +21,8 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.function.IntConsumer;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** What the engine's tests share. */
 public final class Heaps {
@@ -29,8 +34,26 @@ public final class Heaps {
 
     private Heaps() {}
 
-    public static HeapConfig config(String collector, long maxBytes) {
-        return HeapConfig.of(maxBytes).withCollector(collector).withWorkers(2).withCollectingWhenIdle(false);
+    /** Each collector's name, and each form that has options as a name followed by those. */
+    public static Stream<String> forms() {
+        return Stream.concat(
+                Heap.collectors().stream(), Stream.of("appel-ellis-li SEQUENTIAL", "appel-ellis-li GENERATIONAL"));
+    }
+
+    /** How many bytes of objects fit under the limit: less than it, if the collector keeps room to copy into. */
+    public static long capacity(Heap heap) {
+        return ((Engine) heap).capacityBytes();
+    }
+
+    public static HeapConfig config(String form, long maxBytes) {
+        String[] words = form.split(" ", -1);
+        Set<CollectorOption> options =
+                Stream.of(words).skip(1).map(CollectorOption::valueOf).collect(Collectors.toSet());
+        return HeapConfig.of(maxBytes)
+                .withCollector(words[0])
+                .withOptions(options)
+                .withWorkers(2)
+                .withCollectingWhenIdle(false);
     }
 
     public static Heap plain(String collector, long maxBytes) {

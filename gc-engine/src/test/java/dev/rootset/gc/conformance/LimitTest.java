@@ -28,11 +28,11 @@ class LimitTest {
     @EveryCollector
     void churnAtSixtyPercentLiveIsNeverRefused(String collector) {
         long limit = 8 * MB;
-        int slots = (int) (limit * 6 / 10 / 544);
         SplittableRandom random = new SplittableRandom(1);
         try (Heap heap = Heaps.plain(collector, limit);
                 Mutator mutator = heap.mutator()) {
             Frame frame = mutator.frame();
+            int slots = (int) (Heaps.capacity(heap) * 6 / 10 / 544);
             frame.push(mutator.allocate(Layout.REFERENCES, slots * 8L));
             long mostCommitted = 0;
             for (long turn = 0; turn < 50 * limit / 512; turn++) {
@@ -57,7 +57,7 @@ class LimitTest {
                 Mutator mutator = heap.mutator()) {
             Frame frame = mutator.frame();
             long links = fill(mutator, frame);
-            assertThat(links * 64).isBetween(LIMIT * 95 / 100, LIMIT * 101 / 100);
+            assertThat(links * 64).isBetween(Heaps.capacity(heap) * 95 / 100, LIMIT * 101 / 100);
             assertThatThrownBy(() -> mutator.reserve(LIMIT / 10)).isInstanceOf(HeapFullException.class);
             assertThat(chainLength(mutator, frame.get(0))).isEqualTo(links);
 
@@ -155,7 +155,7 @@ class LimitTest {
             for (long link = frame.get(0); link != 0 && mutator.load(link, 0) != 0; link = mutator.load(link, 0)) {
                 mutator.store(link, 0, mutator.load(mutator.load(link, 0), 0));
             }
-            long links = 2 * LIMIT * 3 / 10 / 512;
+            long links = Heaps.capacity(heap) * 3 / 10 / 512;
             growChain(mutator, frame, frame.push(0), links, 512);
             assertThat(chainLength(mutator, frame.get(1))).isEqualTo(links);
         }
