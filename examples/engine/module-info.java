@@ -1,0 +1,4 @@
+/** A program that uses the engine alone. */
+module example {
+    requires dev.rootset.gc;
+}
