@@ -5,6 +5,8 @@ import org.jspecify.annotations.NullMarked;
 module dev.rootset.store {
     requires transitive dev.rootset.gc;
     requires static transitive org.jspecify;
+    requires HdrHistogram;
+    requires com.dynatrace.hash4j;
     requires org.slf4j;
     requires tools.jackson.core;
 

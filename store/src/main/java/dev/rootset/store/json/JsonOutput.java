@@ -1,0 +1,127 @@
+package dev.rootset.store.json;
+
+import dev.rootset.gc.Frame;
+import dev.rootset.gc.Mutator;
+import dev.rootset.store.value.Numbers;
+import dev.rootset.store.value.Output;
+import dev.rootset.store.value.Text;
+import dev.rootset.store.value.Tree;
+import dev.rootset.store.value.Word;
+import dev.rootset.store.value.Wtf8;
+import java.io.IOException;
+import java.util.Base64;
+import java.util.HexFormat;
+
+/** Spells values as JSON in UTF-8. */
+public final class JsonOutput extends Output {
+    private static final int MAX_IMMEDIATE_NUMBER_CHARS = 24;
+    private static final int SURROGATE_BYTES = 3;
+
+    private byte[] piece = new byte[16];
+
+    public JsonOutput(Mutator m, int drainBytes, Sink sink) {
+        super(m, drainBytes, sink);
+    }
+
+    public void ascii(String text) {
+        makeRoom(text.length());
+        for (int i = 0; i < text.length(); i++) {
+            buffer[size++] = (byte) text.charAt(i);
+        }
+    }
+
+    /** Any value but an object or a weak reference. A safepoint if it is a long string. */
+    public void scalar(long value) throws IOException {
+        if (Text.is(m, value)) {
+            put('"');
+            stringContents(value);
+            put('"');
+        } else if (Numbers.is(m, value)) {
+            makeRoom(Word.isAddress(value) ? Numbers.MAX_CHARS : MAX_IMMEDIATE_NUMBER_CHARS);
+            size = Numbers.spell(m, value, buffer, size);
+        } else {
+            ascii(value == Word.TRUE ? "true" : value == Word.FALSE ? "false" : "null");
+        }
+    }
+
+    /** A key and its colon, with one more {@code $} if it {@code gainsDollar}. A safepoint if it is long. */
+    public void key(long key, boolean gainsDollar) throws IOException {
+        put('"');
+        if (gainsDollar) {
+            put('$');
+        }
+        stringContents(key);
+        put('"');
+        put(':');
+    }
+
+    /** A blob's body as a base64 string. A safepoint. */
+    public void base64(long body) throws IOException {
+        put('"');
+        try (Frame held = m.frame()) {
+            held.push(body);
+            for (long i = 0, pieces = Tree.size(m, body); i < pieces; i++) {
+                // A full piece is a multiple of three bytes long, so only the last one is padded.
+                byte[] encoded = Base64.getEncoder().encode(Text.bytes(m, Tree.get(m, held.get(0), i, 0)));
+                put(encoded, 0, encoded.length);
+                checkpoint();
+            }
+        }
+        put('"');
+    }
+
+    private void stringContents(long text) throws IOException {
+        if (Text.isVerbatim(m, text)) {
+            putBytesOf(text);
+            return;
+        }
+        int length = Text.length(m, text);
+        if (length <= Text.PIECE_BYTES) {
+            escapePiece(text, 0, length);
+            return;
+        }
+        try (Frame held = m.frame()) {
+            held.push(text);
+            for (int at = 0; at < length; ) {
+                at += escapePiece(held.get(0), at, length - at);
+                checkpoint();
+            }
+        }
+    }
+
+    /** Spells about a piece of the {@code left} bytes from {@code start}, and returns how many it took. */
+    private int escapePiece(long text, int start, int left) {
+        int available = Math.min(left, Text.PIECE_BYTES + SURROGATE_BYTES);
+        if (piece.length < available) {
+            piece = new byte[Math.max(available, 2 * piece.length)];
+        }
+        Text.read(m, text, start, piece, 0, available);
+        int end = Math.min(left, Text.PIECE_BYTES);
+        int copied = 0;
+        int at = 0;
+        while (at < end) {
+            byte unit = piece[at];
+            if (!Wtf8.mayNeedEscape(unit) || (unit < 0 && !Wtf8.isSurrogateAt(piece, at, available))) {
+                at++;
+                continue;
+            }
+            put(piece, copied, at - copied);
+            escape(unit < 0 ? Wtf8.surrogateAt(piece, at) : (char) unit);
+            at += unit < 0 ? SURROGATE_BYTES : 1;
+            copied = at;
+        }
+        put(piece, copied, at - copied);
+        return at;
+    }
+
+    private void escape(char c) {
+        put('\\');
+        int known = "\"\\\b\f\n\r\t".indexOf(c);
+        if (known >= 0) {
+            put("\"\\bfnrt".charAt(known));
+        } else {
+            put('u');
+            ascii(HexFormat.of().toHexDigits(c));
+        }
+    }
+}

@@ -1,0 +1,4 @@
+/**
+ * JSON text in and out: encodings, tokens with their places, and escapes.
+ */
+package dev.rootset.store.json;

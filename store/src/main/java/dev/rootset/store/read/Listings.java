@@ -1,0 +1,108 @@
+package dev.rootset.store.read;
+
+import dev.rootset.gc.Mutator;
+import dev.rootset.store.ErrorCode;
+import dev.rootset.store.Lease;
+import dev.rootset.store.StoreException;
+import dev.rootset.store.StoredHeap;
+import dev.rootset.store.state.Leases;
+import dev.rootset.store.state.Snapshot;
+import dev.rootset.store.state.Tables;
+import dev.rootset.store.value.Node;
+import dev.rootset.store.value.Pointer;
+import dev.rootset.store.value.Quote;
+import dev.rootset.store.value.Text;
+import dev.rootset.store.value.Word;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Pages of roots, leases and finalizer events. A page may be shorter than asked for, to bound its size. */
+public final class Listings {
+    private static final int MAX_ITEMS = 10_000;
+    private static final int MAX_TEXT_BYTES = 2 << 20;
+
+    private Listings() {}
+
+    public static StoredHeap.Page<StoredHeap.Root> roots(
+            Snapshot snapshot, String prefix, @Nullable String after, int limit) {
+        Mutator m = snapshot.mutator();
+        Tables tables = snapshot.tables();
+        int wanted = checkLimit(limit);
+        long index = tables.lowerBound(Tables.ROOTS, Text.of(m, prefix));
+        if (after != null) {
+            index = Math.max(index, tables.upperBound(Tables.ROOTS, Text.of(m, after)));
+        }
+        List<StoredHeap.Root> roots = new ArrayList<>();
+        String next = null;
+        for (long bytes = 0; index < tables.size(Tables.ROOTS); index++) {
+            long key = tables.at(Tables.ROOTS, index, 0);
+            String name = Text.string(m, key);
+            if (!name.startsWith(prefix)) {
+                break;
+            }
+            bytes += Text.length(m, key);
+            if (roots.size() == wanted || bytes > MAX_TEXT_BYTES) {
+                next = roots.getLast().name();
+                break;
+            }
+            long value = tables.at(Tables.ROOTS, index, Tables.ROOT_VALUE);
+            roots.add(new StoredHeap.Root(name, Node.isObject(m, value) ? snapshot.id(Node.number(m, value)) : null));
+            m.poll();
+        }
+        return new StoredHeap.Page<>(roots, next, snapshot.state().revision());
+    }
+
+    public static StoredHeap.Page<Lease> leases(Snapshot snapshot, @Nullable String after, int limit) {
+        Tables tables = snapshot.tables();
+        long last = after == null ? Leases.NO_LEASE : Leases.parse(after);
+        if (after != null && last == Leases.NO_LEASE) {
+            throw new StoreException(ErrorCode.BAD_PARAMETER, "after must be a lease's id, not " + Quote.of(after));
+        }
+        long start = tables.upperBound(Tables.LEASES, last);
+        long end = Math.min(tables.size(Tables.LEASES), start + checkLimit(limit));
+        Leases leases = new Leases(tables);
+        List<Lease> page = new ArrayList<>();
+        for (long index = start; index < end; index++) {
+            page.add(leases.describe(tables.at(Tables.LEASES, index, 0)));
+            snapshot.mutator().poll();
+        }
+        String next = end < tables.size(Tables.LEASES) ? page.getLast().id() : null;
+        return new StoredHeap.Page<>(page, next, snapshot.state().revision());
+    }
+
+    public static List<StoredHeap.Finalized> events(Snapshot snapshot, @Nullable String after, int limit) {
+        Mutator m = snapshot.mutator();
+        Tables tables = snapshot.tables();
+        long start = after == null ? 0 : tables.upperBound(Tables.EVENTS, Word.ofInteger(eventOf(snapshot, after)));
+        long end = Math.min(tables.size(Tables.EVENTS), start + checkLimit(limit));
+        List<StoredHeap.Finalized> events = new ArrayList<>();
+        for (long index = start, bytes = 0; index < end && bytes < MAX_TEXT_BYTES; index++) {
+            long note = tables.at(Tables.EVENTS, index, 2);
+            bytes += Text.length(m, note);
+            events.add(new StoredHeap.Finalized(
+                    Long.toString(Word.integer(tables.at(Tables.EVENTS, index, 0))),
+                    snapshot.id(Word.integer(tables.at(Tables.EVENTS, index, 1))),
+                    Text.string(m, note)));
+            m.poll();
+        }
+        return events;
+    }
+
+    /** The event number of a cursor. One from the future is refused, or it would skip events that nobody has seen. */
+    public static long eventOf(Snapshot snapshot, String cursor) {
+        long event = Pointer.index(cursor);
+        if (event < 0 || event >= snapshot.state().nextEvent()) {
+            throw new StoreException(
+                    ErrorCode.BAD_PARAMETER, Quote.of(cursor) + " is not the seq of an event of this heap");
+        }
+        return event;
+    }
+
+    static int checkLimit(int limit) {
+        if (limit < 1) {
+            throw new StoreException(ErrorCode.BAD_PARAMETER, "limit must be at least 1, not " + limit);
+        }
+        return Math.min(limit, MAX_ITEMS);
+    }
+}

@@ -1,0 +1,127 @@
+package dev.rootset.store.read;
+
+import dev.rootset.gc.Frame;
+import dev.rootset.store.Format;
+import dev.rootset.store.json.GraphKeys;
+import dev.rootset.store.json.JsonOutput;
+import dev.rootset.store.scratch.Scratch;
+import dev.rootset.store.value.Bodies;
+import dev.rootset.store.value.Cell;
+import dev.rootset.store.value.Kind;
+import dev.rootset.store.value.Maps;
+import dev.rootset.store.value.Node;
+import dev.rootset.store.value.Pointer;
+import dev.rootset.store.value.Quote;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** A depth-first walk on an explicit stack, for the formats that nest. */
+abstract class NestedWalk extends Walk {
+    /** An object whose entries are being spelled. Its body is in the frame at the same depth. */
+    static final class Level {
+        Kind kind = Kind.MAP;
+        long serial;
+        long next;
+        long end;
+        boolean needsComma;
+
+        // For the subclass.
+        long startLength;
+        int height;
+        boolean repeatable;
+    }
+
+    private final List<Level> levels = new ArrayList<>();
+    private final Frame bodies;
+    private final boolean escapesKeys;
+    private int depth;
+
+    NestedWalk(Source source, JsonOutput out, Scratch scratch) {
+        super(source, out, scratch);
+        this.bodies = m.frame();
+        this.escapesKeys = source.style().format() != Format.PLAIN;
+    }
+
+    /** Spells an object, or opens it and {@link #enter}s it. A safepoint. */
+    abstract void object(long object) throws IOException;
+
+    /** A safepoint. */
+    abstract void weak(long cell) throws IOException;
+
+    /** Closes an object, which is no longer on the stack. */
+    abstract void leave(Level level);
+
+    @Override
+    void spell(long start) throws IOException {
+        try (bodies) {
+            value(start);
+            while (depth > 0) {
+                out.checkpoint();
+                Level level = levels.get(depth - 1);
+                if (level.next < level.end) {
+                    entry(level, depth - 1);
+                } else {
+                    bodies.truncate(--depth);
+                    leave(level);
+                }
+            }
+        }
+    }
+
+    final Level enter(long object, Kind kind) {
+        if (depth == levels.size()) {
+            levels.add(new Level());
+        }
+        Window window = depth == 0 ? source.style().window() : Window.ALL;
+        long body = source.view().body(object);
+        bodies.push(body);
+        Level level = levels.get(depth++);
+        level.kind = kind;
+        level.serial = Node.number(m, object);
+        level.next = window.offset();
+        level.end = window.end(Bodies.size(m, kind, body));
+        level.needsComma = false;
+        return level;
+    }
+
+    final int depth() {
+        return depth;
+    }
+
+    /** The object whose entry is being spelled, if there is one. */
+    final @Nullable Level enclosing() {
+        return depth == 0 ? null : levels.get(depth - 1);
+    }
+
+    /** Where the walk is, for a message. */
+    final String place() {
+        StringBuilder pointer = new StringBuilder();
+        for (int i = 0; i < depth && pointer.length() < 1_000; i++) {
+            pointer.append(Pointer.stepTo(m, levels.get(i).kind, bodies.get(i), levels.get(i).next - 1));
+        }
+        return Quote.of(pointer.toString());
+    }
+
+    private void entry(Level level, int slot) throws IOException {
+        long index = level.next++;
+        if (level.needsComma) {
+            out.put(',');
+        }
+        level.needsComma = true;
+        if (level.kind == Kind.MAP) {
+            long key = Maps.keyAt(m, bodies.get(slot), index);
+            out.key(key, escapesKeys && GraphKeys.gainsDollar(m, key));
+        }
+        value(Bodies.valueAt(m, level.kind, bodies.get(slot), index));
+    }
+
+    private void value(long value) throws IOException {
+        switch (Cell.type(m, value)) {
+            case Cell.OBJECT -> object(value);
+            case Cell.WEAK -> weak(value);
+            default -> out.scalar(value);
+        }
+    }
+}

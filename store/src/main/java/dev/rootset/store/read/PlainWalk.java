@@ -1,0 +1,131 @@
+package dev.rootset.store.read;
+
+import dev.rootset.store.ErrorCode;
+import dev.rootset.store.StoreException;
+import dev.rootset.store.json.JsonOutput;
+import dev.rootset.store.scratch.LongMap;
+import dev.rootset.store.scratch.LongSet;
+import dev.rootset.store.scratch.Scratch;
+import dev.rootset.store.value.Blobs;
+import dev.rootset.store.value.Kind;
+import dev.rootset.store.value.Node;
+import java.io.IOException;
+import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Spells the plain format, which unfolds a graph into a tree.
+ *
+ * <p>Unfolding can take exponential room. So a pass that only measures remembers the length and height of each object
+ * that it meets twice, and from then on counts it without spelling it.
+ */
+final class PlainWalk extends NestedWalk {
+    private static final int HEIGHT_BITS = 20;
+
+    private final @Nullable LongConsumer skipped;
+
+    // Two keys for each serial: it was met, and it encloses the walk's place.
+    private final LongSet marks;
+    private final LongMap measured;
+
+    /** {@code skipped} hears the serial of each object that is counted and not spelled; null spells them all. */
+    PlainWalk(Source source, JsonOutput out, Scratch scratch, @Nullable LongConsumer skipped) {
+        super(source, out, scratch);
+        this.skipped = skipped;
+        this.marks = new LongSet(scratch);
+        this.measured = new LongMap(scratch);
+    }
+
+    @Override
+    void object(long object) throws IOException {
+        Kind kind = Node.kind(m, object);
+        long serial = Node.number(m, object);
+        if (kind == Kind.BLOB) {
+            lossy = true;
+            long body = source.view().body(object);
+            checkLength(Blobs.length(m, body) / 3 * 4);
+            out.base64(body);
+            return;
+        }
+        boolean repeat = !marks.add(2 * serial);
+        lossy |= repeat;
+        if (!marks.add(2 * serial + 1)) {
+            throw new StoreException(
+                    ErrorCode.CYCLE,
+                    "the reference at " + place() + " closes a cycle, which plain JSON cannot show;"
+                            + " read it with format=graph, or a part of it with depth");
+        }
+        if (repeat && skip(serial)) {
+            return;
+        }
+        checkNesting(1);
+        Level level = enter(object, kind);
+        level.startLength = repeat ? out.length() : -1;
+        level.height = 1;
+        level.repeatable = true;
+        out.put(kind == Kind.MAP ? '{' : '[');
+    }
+
+    @Override
+    void weak(long cell) throws IOException {
+        lossy = true;
+        Level enclosing = enclosing();
+        if (enclosing != null) {
+            // What a weak reference reads as depends on what encloses it.
+            enclosing.repeatable = false;
+        }
+        long serial = Node.number(m, cell);
+        if (marks.contains(2 * serial + 1) || !source.weakTargets().lives(serial, true)) {
+            out.ascii("null");
+        } else {
+            object(source.snapshot().ids().pinned(m, serial));
+        }
+    }
+
+    @Override
+    void leave(Level level) {
+        out.put(level.kind == Kind.MAP ? '}' : ']');
+        if (skipped != null && level.repeatable && level.startLength >= 0) {
+            measured.put(level.serial, (out.length() - level.startLength) << HEIGHT_BITS | level.height);
+        }
+        left(level.serial, level.height, level.repeatable);
+    }
+
+    private boolean skip(long serial) {
+        long known = skipped != null && out.hasDrained() ? measured.get(serial) : 0;
+        if (skipped == null || known == 0) {
+            return false;
+        }
+        int height = (int) known & ((1 << HEIGHT_BITS) - 1);
+        checkNesting(height);
+        checkLength(known >>> HEIGHT_BITS);
+        skipped.accept(serial);
+        out.skip(known >>> HEIGHT_BITS);
+        left(serial, height, true);
+        return true;
+    }
+
+    private void left(long serial, int height, boolean repeatable) {
+        marks.remove(2 * serial + 1);
+        Level enclosing = enclosing();
+        if (enclosing != null) {
+            enclosing.height = Math.max(enclosing.height, height + 1);
+            enclosing.repeatable &= repeatable;
+        }
+    }
+
+    private void checkLength(long more) {
+        if (out.length() + more > source.limits().responseBytes()) {
+            throw tooLarge(source.limits());
+        }
+    }
+
+    private void checkNesting(int more) {
+        if (depth() + more > source.limits().nesting()) {
+            throw new StoreException(
+                    ErrorCode.TOO_DEEP,
+                    "the answer would nest more than " + source.limits().nesting() + " levels below " + place()
+                            + "; read it in parts with format=graph or depth");
+        }
+    }
+}

@@ -1,0 +1,43 @@
+package dev.rootset.store.read;
+
+import dev.rootset.store.Format;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How to spell an answer.
+ *
+ * @param format never plain if there is a depth
+ * @param depth objects further away are stubs
+ * @param window which entries of the first object
+ */
+record Style(Format format, int depth, Window window) {
+    static final int ANY_DEPTH = Integer.MAX_VALUE;
+
+    private static final Pattern CODE = Pattern.compile("p|([gt])(0|[1-9][0-9]{0,9})?");
+
+    /** The first part of an ETag, from which a precondition learns what to read again. */
+    String code() {
+        String letter = switch (format) {
+            case PLAIN -> "p";
+            case GRAPH -> "g";
+            case TABLE -> "t";
+        };
+        return depth == ANY_DEPTH ? letter : letter + depth;
+    }
+
+    /** The style of a {@link #code}, or null. */
+    static @Nullable Style ofCode(String code) {
+        Matcher parts = CODE.matcher(code);
+        if (!parts.matches()) {
+            return null;
+        }
+        String letter = parts.group(1);
+        String depth = parts.group(2);
+        return new Style(
+                letter == null ? Format.PLAIN : letter.equals("g") ? Format.GRAPH : Format.TABLE,
+                depth == null ? ANY_DEPTH : (int) Math.min(ANY_DEPTH, Long.parseLong(depth)),
+                Window.ALL);
+    }
+}

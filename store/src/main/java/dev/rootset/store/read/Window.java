@@ -1,0 +1,11 @@
+package dev.rootset.store.read;
+
+/** A page of an object's entries. */
+record Window(long offset, long limit) {
+    static final Window ALL = new Window(0, Long.MAX_VALUE);
+
+    /** The index past the last entry wanted, among {@code size}. */
+    long end(long size) {
+        return limit >= size - offset ? size : offset + limit;
+    }
+}

@@ -1,0 +1,81 @@
+package dev.rootset.store.value;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.util.Arrays;
+
+/** UTF-8, except that a lone surrogate is encoded like any other code point, so that every JSON string survives. */
+public final class Wtf8 {
+    private Wtf8() {}
+
+    public static byte[] encode(String string) {
+        byte[] bytes = new byte[3 * string.length()];
+        return Arrays.copyOf(bytes, encode(string.toCharArray(), 0, string.length(), bytes, 0));
+    }
+
+    /** Writes at most three bytes a char from {@code start}, and returns where they end. */
+    public static int encode(char[] chars, int offset, int length, byte[] to, int start) {
+        int at = start;
+        for (int i = offset, end = offset + length; i < end; i++) {
+            int point = chars[i];
+            if (point < 0x80) {
+                to[at++] = (byte) point;
+                continue;
+            }
+            if (point < 0x800) {
+                to[at++] = (byte) (0xC0 | point >> 6);
+            } else if (i + 1 < end && Character.isSurrogatePair(chars[i], chars[i + 1])) {
+                point = Character.toCodePoint(chars[i], chars[i + 1]);
+                i++;
+                to[at++] = (byte) (0xF0 | point >> 18);
+                to[at++] = continuation(point >> 12);
+                to[at++] = continuation(point >> 6);
+            } else {
+                to[at++] = (byte) (0xE0 | point >> 12);
+                to[at++] = continuation(point >> 6);
+            }
+            to[at++] = continuation(point);
+        }
+        return at;
+    }
+
+    public static String decode(byte[] bytes) {
+        StringBuilder string = new StringBuilder();
+        int from = 0;
+        for (int at = 0; at < bytes.length; at++) {
+            if (isSurrogateAt(bytes, at, bytes.length)) {
+                string.append(new String(bytes, from, at - from, UTF_8)).append(surrogateAt(bytes, at));
+                from = at + 3;
+                at += 2;
+            }
+        }
+        String tail = new String(bytes, from, bytes.length - from, UTF_8);
+        return from == 0 ? tail : string.append(tail).toString();
+    }
+
+    /** Whether the bytes can stand between JSON's quotes as they are. May say no for a few that can. */
+    public static boolean isVerbatim(byte[] bytes, int offset, int length) {
+        for (int at = offset; at < offset + length; at++) {
+            if (mayNeedEscape(bytes[at])) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    public static boolean mayNeedEscape(byte unit) {
+        return (unit & 0xE0) == 0 || unit == '"' || unit == '\\' || unit == (byte) 0xED;
+    }
+
+    public static boolean isSurrogateAt(byte[] bytes, int at, int end) {
+        return bytes[at] == (byte) 0xED && at + 2 < end && (bytes[at + 1] & 0xE0) == 0xA0;
+    }
+
+    public static char surrogateAt(byte[] bytes, int at) {
+        return (char) (0xD000 | (bytes[at + 1] & 0x3F) << 6 | (bytes[at + 2] & 0x3F));
+    }
+
+    private static byte continuation(int bits) {
+        return (byte) (0x80 | (bits & 0x3F));
+    }
+}

@@ -1,0 +1,146 @@
+package dev.rootset.store.write;
+
+import dev.rootset.gc.Frame;
+import dev.rootset.gc.Mutator;
+import dev.rootset.store.effect.Draft;
+import dev.rootset.store.scratch.LongMap;
+import dev.rootset.store.scratch.LongSet;
+import dev.rootset.store.scratch.Scratch;
+import dev.rootset.store.value.Blobs;
+import dev.rootset.store.value.Bodies;
+import dev.rootset.store.value.Cell;
+import dev.rootset.store.value.Kind;
+import dev.rootset.store.value.Maps;
+import dev.rootset.store.value.Node;
+import dev.rootset.store.value.Numbers;
+import dev.rootset.store.value.Spool;
+import dev.rootset.store.value.Text;
+import dev.rootset.store.value.Tree;
+import dev.rootset.store.value.Word;
+
+/**
+ * JSON Patch's {@code test}. The objects that the operand itself defines are compared by their contents, as far as
+ * they unfold; any other object in it, which a {@code $ref} named, by identity.
+ */
+final class Comparer {
+    private final Draft draft;
+    private final Mutator m;
+    private final Budget budget;
+    private final long firstOfOperand;
+
+    // Pairs of (actual object, operand's object) whose contents are still to be compared.
+    private final Spool pending;
+
+    // Only a labelled operand can be met twice. Pairs with one are assumed equal from then on, which ends cycles.
+    private final LongSet assumed;
+    private final LongMap smallNumbers;
+    private long numbered;
+
+    private Comparer(Draft draft, Budget budget, long firstOfOperand, Scratch scratch, Spool pending) {
+        this.draft = draft;
+        this.m = draft.mutator();
+        this.budget = budget;
+        this.firstOfOperand = firstOfOperand;
+        this.pending = pending;
+        this.assumed = new LongSet(scratch);
+        this.smallNumbers = new LongMap(scratch);
+    }
+
+    /** {@code firstOfOperand} is the draft's count of fresh objects before the operand was read. A safepoint. */
+    static boolean equal(Draft draft, Budget budget, long actual, long operand, long firstOfOperand) {
+        try (Scratch scratch = new Scratch();
+                Spool pending = new Spool(draft.mutator());
+                Frame bodies = draft.mutator().frame()) {
+            Comparer comparer = new Comparer(draft, budget, firstOfOperand, scratch, pending);
+            boolean equal = comparer.values(actual, operand);
+            for (long next = 0; equal && next < pending.size(); next += 2) {
+                equal = comparer.contents(pending.get(next), pending.get(next + 1), bodies);
+            }
+            return equal;
+        }
+    }
+
+    private boolean contents(long actual, long operand, Frame bodies) {
+        Kind kind = Node.kind(m, operand);
+        bodies.truncate(0);
+        bodies.push(draft.body(actual));
+        bodies.push(draft.body(operand));
+        long size = Bodies.size(m, kind, bodies.get(1));
+        budget.object(size);
+        if (kind == Kind.BLOB) {
+            budget.text(Blobs.length(m, bodies.get(1)));
+            return Blobs.equal(m, bodies, 0, 1);
+        }
+        boolean equal = size == Bodies.size(m, kind, bodies.get(0));
+        for (long i = 0; equal && i < size; i++) {
+            long found;
+            if (kind == Kind.MAP) {
+                long key = Maps.keyAt(m, bodies.get(1), i);
+                budget.text(Text.length(m, key));
+                found = Maps.get(m, bodies.get(0), key);
+            } else {
+                found = Tree.get(m, bodies.get(0), i, 0);
+            }
+            equal = found != Word.NONE && values(found, Bodies.valueAt(m, kind, bodies.get(1), i));
+            m.poll();
+        }
+        m.poll();
+        return equal;
+    }
+
+    private boolean values(long actual, long operand) {
+        if (actual == operand) {
+            return true;
+        }
+        int type = Cell.type(m, operand);
+        if (type == Cell.OBJECT) {
+            return objects(actual, operand);
+        }
+        if (type == Cell.WEAK) {
+            return Cell.type(m, actual) == Cell.WEAK && weakReferences(actual, operand);
+        }
+        budget.text(Text.scalarBytes(m, operand));
+        if (Text.is(m, operand)) {
+            return Text.is(m, actual) && Text.equal(m, actual, operand);
+        }
+        return Numbers.is(m, operand) && Numbers.is(m, actual) && Numbers.equal(m, actual, operand);
+    }
+
+    private boolean objects(long actual, long operand) {
+        if (!Node.isFresh(m, operand)
+                || Node.number(m, operand) < firstOfOperand
+                || !Node.is(m, actual, Node.kind(m, operand))) {
+            return false;
+        }
+        if (!Node.isLabelled(m, operand) || assumed.add(Node.number(m, operand) << 32 | smallNumber(actual))) {
+            pending.add(actual);
+            pending.add(operand);
+        }
+        return true;
+    }
+
+    private long smallNumber(long object) {
+        long identity = Node.identity(m, object);
+        if (smallNumbers.get(identity) == 0) {
+            smallNumbers.put(identity, ++numbered);
+        }
+        return smallNumbers.get(identity);
+    }
+
+    /** Equal if they have one target, or are both cleared. A safepoint. */
+    private boolean weakReferences(long actual, long operand) {
+        if (Node.identity(m, actual) == Node.identity(m, operand)) {
+            return true;
+        }
+        if (Node.isFresh(m, actual) || Node.isFresh(m, operand)) {
+            return false;
+        }
+        long first = Node.number(m, actual);
+        long second = Node.number(m, operand);
+        return isCleared(first) && isCleared(second);
+    }
+
+    private boolean isCleared(long serial) {
+        return serial == 0 || !draft.snapshot().ids().lives(m, serial);
+    }
+}

@@ -1,0 +1,116 @@
+package dev.rootset.store.write;
+
+import dev.rootset.store.ErrorCode;
+import dev.rootset.store.Format;
+import dev.rootset.store.StoreException;
+import dev.rootset.store.json.JsonInput;
+import dev.rootset.store.value.Pointer;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.core.JsonToken;
+
+/** JSON Patch (RFC 6902): the operations as the first reading found them, without their values. */
+record JsonPatch(Format format, List<Op> ops) implements Patch {
+    enum Verb {
+        ADD,
+        REMOVE,
+        REPLACE,
+        MOVE,
+        COPY,
+        TEST;
+
+        boolean takesValue() {
+            return this == ADD || this == REPLACE || this == TEST;
+        }
+
+        boolean takesFrom() {
+            return this == MOVE || this == COPY;
+        }
+    }
+
+    /** One operation; {@code valueId} is the {@code $id} at the top of its value. */
+    record Op(Verb verb, String path, String from, @Nullable String valueId) {}
+
+    private static final Map<String, Verb> VERBS = Arrays.stream(Verb.values())
+            .collect(Collectors.toUnmodifiableMap(verb -> verb.name().toLowerCase(Locale.ROOT), verb -> verb));
+
+    static JsonPatch plan(JsonInput in, Format format, OpCounter counter) {
+        if (in.token() != JsonToken.START_ARRAY) {
+            throw in.error(ErrorCode.BAD_PATCH, "a JSON Patch must be an array of operations");
+        }
+        List<Op> ops = new ArrayList<>();
+        while (in.next() != JsonToken.END_ARRAY) {
+            counter.count(in);
+            ops.add(planOp(in, format));
+        }
+        return new JsonPatch(format, ops);
+    }
+
+    @Override
+    public void run(Request request, Subject subject) {
+        JsonInput in = request.decoding().in();
+        PatchRun run = new PatchRun(request, subject, format);
+        for (Op op : ops) {
+            in.next();
+            run.apply(op);
+        }
+        in.next();
+    }
+
+    private static Op planOp(JsonInput in, Format format) {
+        if (in.token() != JsonToken.START_OBJECT) {
+            throw in.error(ErrorCode.BAD_PATCH, "an operation must be an object");
+        }
+        String name = null;
+        String path = null;
+        String from = null;
+        String valueId = null;
+        int values = 0;
+        for (String key = in.nextMember(); key != null; key = in.nextMember()) {
+            switch (key) {
+                case "op" -> name = once(name, in, key);
+                case "path" -> path = once(path, in, key);
+                // RFC 6902 has an operation ignore the members that it does not define, whatever they hold.
+                case "from" -> from = in.token() == JsonToken.VALUE_STRING ? once(from, in, key) : null;
+                case "value" -> {
+                    valueId = Decoder.skipForId(in, format);
+                    values++;
+                }
+                default -> {}
+            }
+            in.skip();
+        }
+        Verb verb = name == null ? null : VERBS.get(name);
+        if (verb == null) {
+            throw in.error(ErrorCode.BAD_PATCH, "op must be add, remove, replace, move, copy or test");
+        }
+        if (verb.takesValue() && values != 1) {
+            throw in.error(ErrorCode.BAD_PATCH, name + " needs one value");
+        }
+        return new Op(verb, pointer(path, in, "path"), verb.takesFrom() ? pointer(from, in, "from") : "", valueId);
+    }
+
+    private static String once(@Nullable String earlier, JsonInput in, String key) {
+        if (earlier != null) {
+            throw in.error(ErrorCode.BAD_PATCH, "the operation has " + key + " twice");
+        }
+        return in.shortString(ErrorCode.BAD_PATCH, key);
+    }
+
+    private static String pointer(@Nullable String text, JsonInput in, String key) {
+        if (text == null) {
+            throw in.error(ErrorCode.BAD_PATCH, "the operation needs " + key + ", a JSON pointer");
+        }
+        try {
+            Pointer.check(text, ErrorCode.BAD_PATCH);
+        } catch (StoreException e) {
+            throw in.error(e.code(), e.getMessage());
+        }
+        return text;
+    }
+}

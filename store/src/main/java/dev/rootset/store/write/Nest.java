@@ -1,0 +1,39 @@
+package dev.rootset.store.write;
+
+import dev.rootset.store.value.Kind;
+import org.jspecify.annotations.Nullable;
+
+/** A JSON object or array that the decoder is inside. What it has of it so far is on the decoder's stack. */
+final class Nest {
+    /** What a JSON object or array turns out to be. */
+    enum Form {
+        MAP,
+        ARRAY,
+        /** The array of a {@code $values}, which leaves a body and no object. */
+        ELEMENTS,
+        VALUES,
+        BLOB,
+        /** A {@code $ref} or a {@code $weak}, which leaves its value. */
+        REFERENCE
+    }
+
+    Form form = Form.MAP;
+    long count;
+
+    @Nullable
+    String id;
+
+    void reset(Form start) {
+        form = start;
+        count = 0;
+        id = null;
+    }
+
+    boolean isList() {
+        return form == Form.ARRAY || form == Form.ELEMENTS;
+    }
+
+    Kind kind() {
+        return form == Form.MAP ? Kind.MAP : form == Form.BLOB ? Kind.BLOB : Kind.ARRAY;
+    }
+}
