@@ -86,6 +86,11 @@ public final class GraphHeap implements StoredHeap, AutoCloseable {
         return replica;
     }
 
+    /** Whether the heap is closed, or serves nothing more because a committed record could not be applied. */
+    public boolean isStopped() {
+        return office.isStopped();
+    }
+
     public void setMaxBytes(long maxBytes) {
         space.setMaxBytes(maxBytes);
     }

@@ -85,6 +85,10 @@ final class Office {
         leave(reason);
     }
 
+    boolean isStopped() {
+        return fault != null;
+    }
+
     boolean isClosed() {
         return closed;
     }
