@@ -29,6 +29,7 @@
     <module>gc-engine</module>
     <module>store</module>
     <module>service</module>
+    <module>benchmarks</module>
   </modules>
 
   <properties>

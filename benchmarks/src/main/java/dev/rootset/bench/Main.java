@@ -1,0 +1,65 @@
+package dev.rootset.bench;
+
+import dev.rootset.bench.harness.Benchmark;
+import dev.rootset.bench.harness.Report;
+import dev.rootset.bench.harness.Settings;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Runs the benchmarks that the command line names, or all of them. */
+public final class Main {
+    private static final String USAGE =
+            "usage: benchmarks/run [--list] [--runs=N] [--smoke] [--out=FOLDER] [suite or workload names]";
+
+    private Main() {}
+
+    public static void main(String[] arguments) throws Exception {
+        Path checkout = Path.of(System.getProperty("rootset.checkout", "."));
+        Path out = checkout.resolve("benchmarks/target/results");
+        int runs = 0;
+        boolean smoke = false;
+        List<Benchmark> chosen = new ArrayList<>();
+        for (String argument : arguments) {
+            if (argument.equals("--list")) {
+                all().forEach(one -> System.out.printf("%-11s %-22s %s%n", one.suite(), one.name(), one.summary()));
+                return;
+            } else if (argument.equals("--smoke")) {
+                smoke = true;
+            } else if (argument.matches("--runs=[1-9]\\d{0,3}")) {
+                runs = Integer.parseInt(argument.substring("--runs=".length()));
+            } else if (argument.startsWith("--out=")) {
+                out = Path.of(argument.substring("--out=".length()));
+            } else if (!chosen.addAll(named(argument))) {
+                System.err.println("no option, suite or workload is called \"" + argument + "\"\n" + USAGE);
+                System.exit(2);
+            }
+        }
+        Settings settings = new Settings(checkout, Files.createDirectories(out), runs, smoke);
+        for (Benchmark benchmark : chosen.isEmpty() ? all() : chosen) {
+            run(benchmark, settings);
+        }
+        System.out.println("JSON and charts are in " + out);
+    }
+
+    private static List<Benchmark> all() {
+        List<Benchmark> all = new ArrayList<>();
+        return all;
+    }
+
+    private static List<Benchmark> named(String name) {
+        return all().stream()
+                .filter(one -> one.suite().equals(name) || one.name().equals(name))
+                .toList();
+    }
+
+    private static void run(Benchmark benchmark, Settings settings) throws IOException, InterruptedException {
+        System.out.println("## " + benchmark.name() + ": " + benchmark.summary());
+        Report report = new Report(benchmark.name());
+        benchmark.body().run(settings, report);
+        System.out.println(report.table());
+        report.write(settings.out());
+    }
+}

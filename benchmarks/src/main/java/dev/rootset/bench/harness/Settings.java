@@ -1,0 +1,20 @@
+package dev.rootset.bench.harness;
+
+import java.nio.file.Path;
+
+/**
+ * What the command line chose.
+ *
+ * @param checkout the root of the source tree
+ * @param out the folder for results and scratch files
+ * @param runs how often to run each subject, or 0 to leave it to the benchmark
+ * @param smoke whether to shrink the work so far that it only shows that the benchmark runs
+ */
+public record Settings(Path checkout, Path out, int runs, boolean smoke) {
+    public int runsOr(int usual) {
+        if (runs > 0) {
+            return runs;
+        }
+        return smoke ? 1 : usual;
+    }
+}
