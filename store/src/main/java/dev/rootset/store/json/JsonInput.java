@@ -11,7 +11,6 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.core.Base64Variants;
 import tools.jackson.core.JacksonException;
-import tools.jackson.core.JsonParser;
 import tools.jackson.core.JsonToken;
 import tools.jackson.core.TokenStreamLocation;
 import tools.jackson.core.exc.StreamConstraintsException;
@@ -29,11 +28,11 @@ public final class JsonInput implements AutoCloseable {
     private static final Pattern PARSER_TALK = Pattern.compile(
             ", from `[^`]*`|:? ?\\(?(not recognized as one since Feature|enable `|consider enabling `).*|Source: REDACTED \\([^)]*\\); ");
 
-    private final JsonParser parser;
+    private final SurrogateKeyParser parser;
     private final int nesting;
     private final boolean streamsStrings;
 
-    JsonInput(JsonParser parser, int nesting, boolean streamsStrings) {
+    JsonInput(SurrogateKeyParser parser, int nesting, boolean streamsStrings) {
         this.parser = parser;
         this.nesting = nesting;
         this.streamsStrings = streamsStrings;
@@ -59,7 +58,7 @@ public final class JsonInput implements AutoCloseable {
         if (next() == JsonToken.END_OBJECT) {
             return null;
         }
-        String name = parser.currentName();
+        String name = parser.key();
         next();
         return name;
     }
@@ -71,7 +70,7 @@ public final class JsonInput implements AutoCloseable {
 
     /** The current key. */
     public String name() {
-        return parser.currentName();
+        return parser.key();
     }
 
     /** Checks that nothing follows the top value. */
@@ -160,7 +159,7 @@ public final class JsonInput implements AutoCloseable {
 
     private @Nullable JsonToken advance() {
         try {
-            return parser.nextToken();
+            return parser.advance();
         } catch (JacksonException e) {
             throw refusal(e);
         }

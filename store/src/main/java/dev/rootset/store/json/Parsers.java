@@ -6,8 +6,6 @@ import dev.rootset.store.Limits;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.value.Numbers;
 import org.jspecify.annotations.Nullable;
-import tools.jackson.core.JsonParser;
-import tools.jackson.core.ObjectReadContext;
 import tools.jackson.core.StreamReadConstraints;
 import tools.jackson.core.exc.StreamConstraintsException;
 import tools.jackson.core.json.JsonFactory;
@@ -22,7 +20,7 @@ public final class Parsers {
     private static final int SMALL_BYTES = 8 << 10;
 
     private final Limits limits;
-    private final JsonFactory forSmall;
+    private final SurrogateKeyParser.Factory forSmall;
 
     public Parsers(Limits limits) {
         this.limits = limits;
@@ -37,11 +35,9 @@ public final class Parsers {
                     ErrorCode.LIMIT_EXCEEDED, "the body has " + size + " bytes; the limit is " + limits.bodyBytes());
         }
         // A table of known keys pays in a large body, but a shared one would keep clients' keys for ever.
-        JsonFactory factory = size <= SMALL_BYTES ? forSmall : factory(true);
+        SurrogateKeyParser.Factory factory = size <= SMALL_BYTES ? forSmall : factory(true);
         char[] ascii = size <= SMALL_BYTES ? ascii(body, (int) size) : null;
-        JsonParser parser = ascii != null
-                ? factory.createParser(ObjectReadContext.empty(), ascii, 0, ascii.length)
-                : factory.createParser(ObjectReadContext.empty(), new BodyReader(body));
+        SurrogateKeyParser parser = ascii != null ? factory.open(ascii) : factory.open(new BodyReader(body));
         return new JsonInput(parser, limits.nesting(), size > MAX_BUFFERED_CHARS);
     }
 
@@ -62,13 +58,12 @@ public final class Parsers {
         return chars;
     }
 
-    private JsonFactory factory(boolean rememberKeys) {
-        return JsonFactory.builder()
+    private SurrogateKeyParser.Factory factory(boolean rememberKeys) {
+        return new SurrogateKeyParser.Factory(JsonFactory.builder()
                 .configure(JsonFactory.Feature.CANONICALIZE_PROPERTY_NAMES, rememberKeys)
                 .disable(JsonFactory.Feature.FAIL_ON_SYMBOL_HASH_OVERFLOW)
                 .recyclerPool(JsonRecyclerPools.sharedBoundedPool())
-                .streamReadConstraints(new Constraints(limits.nesting()))
-                .build();
+                .streamReadConstraints(new Constraints(limits.nesting())));
     }
 
     /** Bounds what the parser buffers, but not the strings that it streams. */
