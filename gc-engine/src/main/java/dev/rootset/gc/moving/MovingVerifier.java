@@ -1,6 +1,8 @@
 package dev.rootset.gc.moving;
 
+import java.util.ArrayDeque;
 import java.util.BitSet;
+import java.util.Deque;
 import java.util.function.LongPredicate;
 
 /** Traces a moving heap again in a pause, with none of the collector's marks, stacks or remembered sets. */
@@ -11,13 +13,13 @@ public final class MovingVerifier {
     private final MovingSpace space;
     private final LongPredicate leftBehind;
     private final BitSet seen = new BitSet();
-    private final WordStack pending;
+    // Not in the heap, where it would take freed pages and wipe their poison.
+    private final Deque<Long> pending = new ArrayDeque<>();
 
     /** Makes a verifier for one use. {@code leftBehind} tells which addresses the cycle is about to free. */
     public MovingVerifier(MovingSpace space, LongPredicate leftBehind) {
         this.space = space;
         this.leftBehind = leftBehind;
-        pending = new WordStack(space.pages());
     }
 
     /** Throws {@link IllegalStateException} if a root reaches an address that is left behind, or is no object's. */
@@ -28,10 +30,6 @@ public final class MovingVerifier {
         while (!pending.isEmpty()) {
             space.scan(pending.pop(), this::reach);
         }
-    }
-
-    public void release() {
-        pending.clear();
     }
 
     private void reach(long slot, long target) {

@@ -8,7 +8,7 @@ import dev.rootset.gc.runtime.Cycle;
 import dev.rootset.gc.runtime.Engine;
 
 /** Flips without copying the roots, and scans to-space a page at a time. */
-public class AppelEllisLiPlan extends FlipFirstPlan {
+public final class AppelEllisLiPlan extends FlipFirstPlan {
     private final boolean generational;
 
     public AppelEllisLiPlan(Engine engine) {
@@ -17,12 +17,12 @@ public class AppelEllisLiPlan extends FlipFirstPlan {
     }
 
     @Override
-    public final boolean generational() {
+    public boolean generational() {
         return generational;
     }
 
     @Override
-    protected final Scavenger scavenge(Cycle cycle, long lowestStamp) {
+    protected Scavenger scavenge(Cycle cycle, long lowestStamp) {
         PageTraps traps = new PageTraps(space, lowestStamp, engine::stalled);
         if (generational) {
             // Now and no later, since a write after the flip may point an old object at a young one.

@@ -9,7 +9,7 @@ import dev.rootset.gc.runtime.Cycle;
 import dev.rootset.gc.runtime.Engine;
 
 /** Has mutators copy what they read, and scan as they allocate. */
-public class BakerPlan extends FlipFirstPlan {
+public final class BakerPlan extends FlipFirstPlan {
     public BakerPlan(Engine engine) {
         this(engine, ScanPace.ALLOCATION);
     }
@@ -19,7 +19,7 @@ public class BakerPlan extends FlipFirstPlan {
     }
 
     @Override
-    protected final Scavenger scavenge(Cycle cycle, long lowestStamp) {
+    protected Scavenger scavenge(Cycle cycle, long lowestStamp) {
         Scavenger scavenger = new ReadBarrier(space, lowestStamp);
         forwardRoots(scavenger::forward);
         return scavenger;

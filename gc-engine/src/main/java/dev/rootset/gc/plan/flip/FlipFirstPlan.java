@@ -1,5 +1,7 @@
 package dev.rootset.gc.plan.flip;
 
+import java.util.concurrent.atomic.AtomicLong;
+
 import dev.rootset.gc.moving.Chunk;
 import dev.rootset.gc.moving.MovingSpace;
 import dev.rootset.gc.pace.Pacer;
@@ -18,7 +20,10 @@ import org.jspecify.annotations.Nullable;
  */
 public abstract class FlipFirstPlan extends MovingPlan {
     private static final long STEP_BYTES = 64 << 10;
+    // For so long the cycle thread leaves the scanning to mutators that do none.
+    private static final long ABSENCE_NANOS = 10_000_000;
     private static final long NAP_NANOS = 1_000_000;
+    private static final long MIN_ASSIST_BYTES = 4 << 10;
     private static final int HELD_BLOCKS_PER_PAUSE = 8;
     // A mutator that waits for room may have asked for this much.
     private static final long FULL_WITHIN_BYTES = MovingSpace.MAX_SMALL_BYTES;
@@ -43,10 +48,12 @@ public abstract class FlipFirstPlan extends MovingPlan {
             Thread thread) {}
 
     private final ScanPace scanPace;
+    // Scanning that allocation has called for. Below zero, it is ahead, since it goes by whole objects or pages.
+    private final AtomicLong owedBytes = new AtomicLong();
     // From the flip until from-space is freed.
     private volatile @Nullable Flip flip;
     private volatile Access access = Access.PLAIN;
-    private volatile long lastAssistNanos;
+    private volatile long lastAssistNanos = System.nanoTime() - ABSENCE_NANOS;
 
     protected FlipFirstPlan(Engine engine, ScanPace scanPace) {
         super(engine);
@@ -81,11 +88,17 @@ public abstract class FlipFirstPlan extends MovingPlan {
             return false;
         }
         long semispaceBytes = Math.min(engine.capacityBytes(), current.pace.goalBytes());
-        long owedBytes = allocatedBytes * scanPace.ratio(current.pace.liveBytes(), semispaceBytes);
-        long scannedBytes = current.scavenger.advance(owedBytes);
+        long ratio = scanPace.ratio(current.pace.liveBytes(), semispaceBytes);
+        if (owedBytes.addAndGet(allocatedBytes * ratio) < MIN_ASSIST_BYTES) {
+            return false;
+        }
+        long takenOnBytes = owedBytes.getAndSet(0);
+        long scannedBytes = current.scavenger.advance(takenOnBytes);
         lastAssistNanos = System.nanoTime();
-        if (scannedBytes < owedBytes) {
+        if (scannedBytes < takenOnBytes) {
             LockSupport.unpark(current.thread);
+        } else {
+            owedBytes.addAndGet(takenOnBytes - scannedBytes);
         }
         return scannedBytes > 0;
     }
@@ -123,6 +136,7 @@ public abstract class FlipFirstPlan extends MovingPlan {
 
     private boolean flip(Cycle cycle) {
         cycle.retireAllocators();
+        owedBytes.set(0);
         Scavenger scavenger = scavenge(cycle, cycle.isFull() ? 1 : space.nurseryStamp());
         Pacer.Pace pace = engine.pacer().pace();
         flip = new Flip(
@@ -148,20 +162,14 @@ public abstract class FlipFirstPlan extends MovingPlan {
                 return false;
             }
             long now = System.nanoTime();
-            boolean deserted =
-                    now - lastAssistNanos >= scanPace.patienceNanos() && now - start >= scanPace.patienceNanos() / 10;
+            boolean deserted = now - lastAssistNanos >= ABSENCE_NANOS && now - start >= NAP_NANOS;
             if (!scanPace.byMutators() || deserted || cycle.isAwaited()) {
-                scanInBackground(scavenger);
+                scavenger.advance(STEP_BYTES);
             } else {
                 LockSupport.parkNanos(NAP_NANOS);
             }
         }
         return true;
-    }
-
-    /** One step of the cycle thread's own scanning. */
-    protected void scanInBackground(Scavenger scavenger) {
-        scavenger.advance(STEP_BYTES);
     }
 
     private boolean tryToEnd(Flip current, long heldBlocks, long budgetBytes) {

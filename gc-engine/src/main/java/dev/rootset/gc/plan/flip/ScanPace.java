@@ -5,11 +5,10 @@ package dev.rootset.gc.plan.flip;
  *
  * @param byMutators whether mutators scan as they allocate; otherwise the cycle thread does it all
  * @param fixedRatio Baker's k, the words to scan for each one allocated, or 0 to work it out at each flip
- * @param patienceNanos for how long the cycle thread leaves the work to mutators that do none
  */
-public record ScanPace(boolean byMutators, int fixedRatio, long patienceNanos) {
-    public static final ScanPace SCANNER_THREAD = new ScanPace(false, 0, 0);
-    public static final ScanPace ALLOCATION = new ScanPace(true, 0, 10_000_000);
+public record ScanPace(boolean byMutators, int fixedRatio) {
+    public static final ScanPace SCANNER_THREAD = new ScanPace(false, 0);
+    public static final ScanPace ALLOCATION = new ScanPace(true, 0);
 
     private static final int MIN_RATIO = 4;
     private static final int MAX_RATIO = 64;

@@ -18,7 +18,7 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 
 /** Marks and copies in short pauses, with the mutators running in between. */
-public class Mc2Plan extends MovingPlan {
+public final class Mc2Plan extends MovingPlan {
     static final long MAX_WINDOW_BYTES = 256 << 10;
 
     private static final long MIN_WINDOW_BYTES = 32 << 10;
@@ -37,17 +37,17 @@ public class Mc2Plan extends MovingPlan {
     }
 
     @Override
-    public final long capacityBytes(long maxBytes) {
+    public long capacityBytes(long maxBytes) {
         return allButOneOf(BATCHES, maxBytes);
     }
 
     @Override
-    public final Access access() {
+    public Access access() {
         return access;
     }
 
     @Override
-    protected final void run(Cycle cycle) {
+    protected void run(Cycle cycle) {
         Windows windows = new Windows(space);
         List<List<Chunk>> young = new ArrayList<>();
         cycle.pause("begin", () -> {

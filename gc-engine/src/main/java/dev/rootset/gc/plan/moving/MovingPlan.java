@@ -120,7 +120,6 @@ public abstract class MovingPlan implements Plan {
             MovingVerifier verifier = new MovingVerifier(space, leftBehind);
             engine.roots().forEach(verifier::verifyFrom);
             engine.weak().forEachKept(object -> verifier.verifyFrom(space.newAddress(object)));
-            verifier.release();
         }
     }
 

@@ -11,7 +11,7 @@ import dev.rootset.gc.runtime.Engine;
 import java.util.List;
 
 /** Copies beside the mutators, and flips last. */
-public class ReplicatingPlan extends MovingPlan {
+public final class ReplicatingPlan extends MovingPlan {
     private static final long STEP_BYTES = 256 << 10;
     private static final int TRIES_BEFORE_LONGER_PAUSES = 4;
 
@@ -25,22 +25,22 @@ public class ReplicatingPlan extends MovingPlan {
     }
 
     @Override
-    public final long capacityBytes(long maxBytes) {
+    public long capacityBytes(long maxBytes) {
         return allButOneOf(2, maxBytes);
     }
 
     @Override
-    public final Access access() {
+    public Access access() {
         return access;
     }
 
     @Override
-    protected final boolean isStale(long object) {
+    protected boolean isStale(long object) {
         return !access.trapsWrites() && space.hasMoved(object);
     }
 
     @Override
-    protected final void run(Cycle cycle) {
+    protected void run(Cycle cycle) {
         Replication replication = new Replication(space);
         cycle.pause("begin", () -> {
             access = new Access(new MutationLogging(replication), false, true, true);
@@ -61,7 +61,7 @@ public class ReplicatingPlan extends MovingPlan {
     }
 
     /** Runs rounds beside the mutators for as long as they are large and shrinking. */
-    protected void replicate(Replication replication) {
+    private void replicate(Replication replication) {
         long bytes = Long.MAX_VALUE;
         long before;
         do {
