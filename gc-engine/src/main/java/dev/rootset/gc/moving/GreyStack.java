@@ -13,12 +13,12 @@ public final class GreyStack {
 
     private final MovingSpace space;
     private final Scanner scanner;
-    private final WordStack stack;
+    private final AddressStack stack;
 
     public GreyStack(MovingSpace space, Scanner scanner) {
         this.space = space;
         this.scanner = scanner;
-        stack = new WordStack(space.pages());
+        stack = new AddressStack(space.pages());
     }
 
     public boolean isEmpty() {

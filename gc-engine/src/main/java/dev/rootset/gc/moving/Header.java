@@ -45,6 +45,6 @@ final class Header {
     }
 
     static long withLink(long header, long offset) {
-        return header | ((offset / Long.BYTES) << LINK_SHIFT);
+        return (header & ((1L << LINK_SHIFT) - 1)) | ((offset / Long.BYTES) << LINK_SHIFT);
     }
 }

@@ -118,13 +118,14 @@ public final class MovingSpace {
     }
 
     public boolean hasMoved(long object) {
-        return Header.link(header(object)) != 0;
+        return newAddress(object) != object;
     }
 
     /** Where a word's object is now: the word itself, unless there is a copy. */
     public long newAddress(long word) {
         long link = holds(word) ? Header.link(header(word)) : 0;
-        return link == 0 ? word : base + link;
+        // A link that a stray write has made must not lead out of the heap.
+        return holds(base + link) ? base + link : word;
     }
 
     public boolean isMarked(long object) {

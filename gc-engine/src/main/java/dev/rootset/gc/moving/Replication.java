@@ -26,8 +26,8 @@ public final class Replication extends Evacuation {
     /** Brings the part of a replica up to date that stands for the original's bytes between two addresses. */
     public void update(long original, long from, long to) {
         long first = Math.max(original, from & -Long.BYTES);
-        long end = Math.min(original + space.bytesOf(original), (to + Long.BYTES - 1) & -Long.BYTES);
         long replica = space.newAddress(original);
+        long end = Math.min(original + space.bytesOf(replica), (to + Long.BYTES - 1) & -Long.BYTES);
         long shift = replica - original;
         if (first < end) {
             Memory.copy(first, first + shift, end - first);

@@ -17,13 +17,13 @@ import java.util.function.LongUnaryOperator;
 public final class Windows {
     private static final class Window {
         final List<Chunk> chunks = new ArrayList<>();
-        final WordStack remembered;
+        final AddressStack remembered;
         long pageBytes;
         // Of the marked objects that have not been copied, with their headers.
         long liveBytes;
 
         Window(Pages pages) {
-            remembered = new WordStack(pages);
+            remembered = new AddressStack(pages);
         }
     }
 

@@ -15,11 +15,12 @@ import java.util.Arrays;
  */
 public final class WriteLog {
     private static final int STRIPES = 8;
+    // The object, and where the write began and ended.
     private static final int ENTRY_WORDS = 3;
     private static final int BATCH_WORDS = 64 * ENTRY_WORDS;
     private static final int LOGGED_SHIFT = 6;
 
-    private record Stripe(BriefLock lock, WordStack entries) {}
+    private record Stripe(BriefLock lock, AddressStack entries) {}
 
     private final Stripe[] stripes = new Stripe[STRIPES];
     // A bit for each word of the heap. A page's bits belong to its stripe.
@@ -29,7 +30,7 @@ public final class WriteLog {
     public WriteLog(Reservation reservation, Pages pages) {
         loggedBias = reservation.newBiasedTable(LOGGED_SHIFT);
         pages.releaseAlong(loggedBias, LOGGED_SHIFT);
-        Arrays.setAll(stripes, _ -> new Stripe(new BriefLock(), new WordStack(pages)));
+        Arrays.setAll(stripes, _ -> new Stripe(new BriefLock(), new AddressStack(pages)));
     }
 
     public void add(long object, long address, long bytes) {
@@ -37,7 +38,7 @@ public final class WriteLog {
         stripe.lock.lock();
         try {
             if (!isWord(address, bytes) || setLogged(address, true)) {
-                stripe.entries.push(bytes);
+                stripe.entries.push(address + bytes);
                 stripe.entries.push(address);
                 stripe.entries.push(object);
             }
@@ -53,8 +54,8 @@ public final class WriteLog {
             // Read without the lock: outside a pause, any figure will do.
             for (long left = stripe.entries.size(); left > 0; left -= BATCH_WORDS) {
                 for (int at = 0, end = takeBatch(stripe); at < end; at += ENTRY_WORDS) {
-                    written.scan(batch[at], batch[at + 1], batch[at + 1] + batch[at + 2]);
-                    bytes += batch[at + 2];
+                    written.scan(batch[at], batch[at + 1], batch[at + 2]);
+                    bytes += batch[at + 2] - batch[at + 1];
                 }
             }
         }
@@ -76,7 +77,7 @@ public final class WriteLog {
                 for (int word = 0; word < ENTRY_WORDS; word++) {
                     batch[taken + word] = stripe.entries.pop();
                 }
-                if (isWord(batch[taken + 1], batch[taken + 2])) {
+                if (isWord(batch[taken + 1], batch[taken + 2] - batch[taken + 1])) {
                     setLogged(batch[taken + 1], false);
                 }
             }

@@ -1,9 +1,9 @@
 package dev.rootset.gc.plan.appelellisli;
 
+import dev.rootset.gc.moving.AddressStack;
 import dev.rootset.gc.moving.Chunk;
 import dev.rootset.gc.moving.MovingSpace;
 import dev.rootset.gc.moving.PageTable;
-import dev.rootset.gc.moving.WordStack;
 import dev.rootset.gc.plan.flip.Scavenger;
 import dev.rootset.gc.space.Pages;
 import java.util.List;
@@ -19,14 +19,14 @@ final class PageTraps extends Scavenger {
     private final PageTable table;
     private final LongConsumer stalls;
     // Every protected page, and some that a trap has opened since.
-    private final WordStack pending;
+    private final AddressStack pending;
     private final LongConsumer coverer = this::cover;
 
     PageTraps(MovingSpace space, long lowestStamp, LongConsumer stalls) {
         super(space, lowestStamp);
         this.stalls = stalls;
         table = space.table();
-        pending = new WordStack(space.pages());
+        pending = new AddressStack(space.pages());
     }
 
     @Override

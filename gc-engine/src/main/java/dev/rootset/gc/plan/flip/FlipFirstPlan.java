@@ -1,7 +1,5 @@
 package dev.rootset.gc.plan.flip;
 
-import java.util.concurrent.atomic.AtomicLong;
-
 import dev.rootset.gc.moving.Chunk;
 import dev.rootset.gc.moving.MovingSpace;
 import dev.rootset.gc.pace.Pacer;
@@ -11,6 +9,7 @@ import dev.rootset.gc.runtime.Cycle;
 import dev.rootset.gc.runtime.Engine;
 import java.util.List;
 import java.util.Objects;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 

@@ -3,8 +3,11 @@ package dev.rootset.gc.moving;
 import dev.rootset.gc.memory.Memory;
 import dev.rootset.gc.space.Pages;
 
-/** A stack of words in a chain of the heap's own pages, so that it counts as committed memory. Not thread-safe. */
-public final class WordStack {
+/**
+ * A stack of addresses in the heap, kept in a chain of the heap's own pages so that it counts as committed memory. A
+ * stray write can reach it there, so what it gives back is checked. Not thread-safe.
+ */
+public final class AddressStack {
     private final Pages pages;
     // A page's first word leads to the page below.
     private long page;
@@ -13,7 +16,7 @@ public final class WordStack {
     private long spare;
     private long size;
 
-    public WordStack(Pages pages) {
+    public AddressStack(Pages pages) {
         this.pages = pages;
     }
 
@@ -25,7 +28,7 @@ public final class WordStack {
         return size == 0;
     }
 
-    public void push(long word) {
+    public void push(long address) {
         if (top % Pages.BYTES == 0) {
             long above = spare != 0 ? spare : pages.take(1);
             spare = 0;
@@ -33,7 +36,7 @@ public final class WordStack {
             page = above;
             top = above + Long.BYTES;
         }
-        Memory.store(top, word);
+        Memory.store(top, address);
         top += Long.BYTES;
         size++;
     }
@@ -42,11 +45,11 @@ public final class WordStack {
     public long pop() {
         top -= Long.BYTES;
         size--;
-        long word = Memory.load(top);
+        long address = checked(Memory.load(top));
         if (top == page + Long.BYTES) {
             dropPage();
         }
-        return word;
+        return address;
     }
 
     /** Empties the stack and frees its pages. */
@@ -61,8 +64,16 @@ public final class WordStack {
     private void dropPage() {
         freeSpare();
         spare = page;
-        page = Memory.load(page);
+        long below = Memory.load(page);
+        page = below == 0 ? 0 : checked(below);
         top = page + Pages.BYTES;
+    }
+
+    private long checked(long address) {
+        if (address < pages.address(0) || address > pages.address(pages.frontier())) {
+            throw new IllegalStateException("a stray write has damaged the collector's stack");
+        }
+        return address;
     }
 
     private void freeSpare() {
