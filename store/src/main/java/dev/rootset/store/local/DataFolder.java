@@ -48,6 +48,9 @@ final class DataFolder implements Closeable {
         createDurably(disk, root);
         // Before the lock too, since a newer folder is not to be touched.
         isMarked(disk, root);
+        if (disk.isFolder(root.resolve("cluster"))) {
+            throw new IOException("it belongs to a node of a cluster; start with that node's rootset.cluster settings");
+        }
         Closeable lock = disk.lock(root.resolve("lock"));
         try {
             if (!isMarked(disk, root)) {

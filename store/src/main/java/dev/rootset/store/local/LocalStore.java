@@ -149,7 +149,7 @@ public final class LocalStore implements Store {
             }
             HeapSettings settings = overridden(config.defaultsFor(name), collector, maxBytes);
             checkVacant(settings);
-            try (HeapHome.Draft draft = home.draft(settings)) {
+            try (HeapHome.Draft draft = draft(settings)) {
                 slots.put(name, draft.publish());
             }
             return true;
@@ -157,6 +157,17 @@ public final class LocalStore implements Store {
             throw diskFault("save", name, e);
         } finally {
             changing.unlock();
+        }
+    }
+
+    private HeapHome.Draft draft(HeapSettings settings) throws IOException {
+        try {
+            return home.draft(settings);
+        } catch (IllegalStateException noAddresses) {
+            throw new StoreException(
+                    ErrorCode.HEAP_FULL,
+                    "this node has no room for heap '" + settings.name() + "': " + Faults.describe(noAddresses),
+                    noAddresses);
         }
     }
 
@@ -168,8 +179,21 @@ public final class LocalStore implements Store {
             if (maxBytes > before.maxBytes()) {
                 checkBudget(after);
             }
-            home.save(after);
-            open.heap().setMaxBytes(maxBytes);
+            try {
+                open.heap().setMaxBytes(maxBytes);
+            } catch (IllegalArgumentException e) {
+                throw new StoreException(
+                        ErrorCode.HEAP_FULL,
+                        "heap '" + after.name() + "' has too few addresses reserved to grow that far: "
+                                + e.getMessage(),
+                        e);
+            }
+            try {
+                home.save(after);
+            } catch (IOException e) {
+                open.heap().setMaxBytes(before.maxBytes());
+                throw e;
+            }
         }
     }
 
@@ -225,7 +249,7 @@ public final class LocalStore implements Store {
 
     /** The upload may be slow, so only its last step holds the lock. */
     private void receive(HeapSettings settings, CheckpointFile backup) throws IOException {
-        try (HeapHome.Draft draft = home.draft(settings)) {
+        try (HeapHome.Draft draft = draft(settings)) {
             try {
                 draft.load(backup);
             } catch (IOException e) {
@@ -347,6 +371,7 @@ public final class LocalStore implements Store {
         }
     }
 
+    @SuppressWarnings("ThreadPriorityCheck")
     private InputStream whileOpen(InputStream upload) {
         return new FilterInputStream(upload) {
             @Override

@@ -13,7 +13,7 @@ public final class HeapRules {
     public static final long MIN_MAX_BYTES = 1L << 20;
 
     /** A heap reserves several times its limit in addresses, and a process has 128 TiB of them. */
-    public static final long MAX_MAX_BYTES = 1L << 40;
+    public static final long MAX_MAX_BYTES = 512L << 30;
 
     private static final Pattern NAME = Pattern.compile("[a-z0-9][a-z0-9-]{0,62}");
     private static final int QUOTED_CHARS = 80;
@@ -44,7 +44,7 @@ public final class HeapRules {
         if (maxBytes != null && (maxBytes < MIN_MAX_BYTES || maxBytes > MAX_MAX_BYTES)) {
             throw new StoreException(
                     ErrorCode.BAD_PARAMETER,
-                    "maxBytes is %d, but must be from %d (1MB) to %d (1TB)"
+                    "maxBytes is %d, but must be from %d (1MB) to %d (512GB)"
                             .formatted(maxBytes, MIN_MAX_BYTES, MAX_MAX_BYTES));
         }
     }
