@@ -1,0 +1,88 @@
+package dev.rootset.store.local;
+
+import static dev.rootset.store.Store.DEFAULT_HEAP;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.rootset.gc.CycleKind;
+import dev.rootset.store.HeapSettings;
+import dev.rootset.store.file.FileHeader;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** Every version opens the data folder and the backup of every format. A released fixture is never written again. */
+class FixtureTest {
+    private static final Path FIXTURES = Path.of(System.getProperty("rootset.checkout"), "store/src/test/fixtures");
+    private static final HeapSettings OTHER = new HeapSettings("other", "stop-the-world", 8L << 20);
+
+    @TempDir
+    Path folder;
+
+    static Stream<Path> formats() {
+        return IntStream.rangeClosed(1, FileHeader.FORMAT).mapToObj(format -> FIXTURES.resolve("format-" + format));
+    }
+
+    @ParameterizedTest
+    @MethodSource("formats")
+    void theDataFolderOpensAndTakesWrites(Path fixture) throws IOException {
+        try (Stream<Path> paths = Files.walk(fixture.resolve("folder"))) {
+            for (Path path : paths.toList()) {
+                Files.copy(path, folder.resolve(fixture.relativize(path)));
+            }
+        }
+        try (LocalStore store = Stores.open(folder.resolve("folder"))) {
+            assertThat(store.heaps()).hasSize(2).contains(OTHER);
+            assertThat(Requests.get(store.heap(OTHER.name()), "r")).isEqualTo("[\"logged only\"]");
+            assertThat(Sampler.describe(store.heap(DEFAULT_HEAP)))
+                    .isEqualTo(Files.readString(fixture.resolve("folder.txt")));
+            assertWorks(store, DEFAULT_HEAP);
+        }
+    }
+
+    @ParameterizedTest
+    @MethodSource("formats")
+    void theBackupRestoresAndTakesWrites(Path fixture) throws IOException {
+        try (LocalStore store = Stores.open(folder)) {
+            Requests.restore(store, "copy", Files.readAllBytes(fixture.resolve("backup")));
+            assertThat(Sampler.describeContents(store.heap("copy")))
+                    .isEqualTo(Files.readString(fixture.resolve("backup.txt")));
+            assertWorks(store, "copy");
+        }
+    }
+
+    private static void assertWorks(LocalStore store, String name) {
+        Sampler.fill(store.heap(name), "new-");
+        Requests.delete(store.heap(name), "checkpointed-batch");
+        store.heap(name).collect(CycleKind.FULL);
+        assertThat(Sampler.describe(store.heap(name)).lines().filter(line -> line.startsWith("finalized ")))
+                .anyMatch(line -> line.contains("waiting"));
+    }
+
+    /** For a new format: {@code mvn -pl store -am test -Dtest=FixtureTest#write* -Drootset.write-fixture=true}. */
+    @Test
+    @EnabledIfSystemProperty(named = "rootset.write-fixture", matches = "true")
+    void writeTheFixtureOfThisFormat() throws IOException {
+        Path fixture = formats().toList().getLast();
+        assertThat(fixture).doesNotExist();
+        try (LocalStore store = Stores.open(fixture.resolve("folder"))) {
+            Sampler.fill(store.heap(DEFAULT_HEAP), "checkpointed-");
+            Files.write(fixture.resolve("backup"), Requests.backup(store, DEFAULT_HEAP));
+            Files.writeString(fixture.resolve("backup.txt"), Sampler.describeContents(store.heap(DEFAULT_HEAP)));
+            Stores.checkpoint(store, DEFAULT_HEAP);
+            store.putHeap(OTHER.name(), OTHER.collector(), OTHER.maxBytes());
+            Requests.put(store.heap(OTHER.name()), "r", "[\"logged only\"]");
+        }
+        // A second start, so that the log holds a new epoch too.
+        try (LocalStore store = Stores.open(fixture.resolve("folder"))) {
+            Sampler.fill(store.heap(DEFAULT_HEAP), "logged-");
+            Files.writeString(fixture.resolve("folder.txt"), Sampler.describe(store.heap(DEFAULT_HEAP)));
+        }
+    }
+}
