@@ -1,5 +1,9 @@
 package dev.rootset.service.grpc;
 
+import java.util.stream.IntStream;
+import dev.rootset.v1.ListRootsRequest;
+import dev.rootset.v1.ListRootsResponse;
+
 import static dev.rootset.service.behaviour.Refused.assertRefused;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -208,6 +212,17 @@ class CallsTest {
                 .ignoreException(Refused.class)
                 .until(() -> rpc.call(RootsetGrpc.getPutRootMethod(), put).getRevision() == 1);
         assertThat(writes).hasValue(1);
+    }
+
+    @Test
+    void aPageIsCutToFitAMessageAndSaysWhereToGoOn() {
+        List<StoredHeap.Root> roots = IntStream.range(0, 5_000)
+                .mapToObj(number -> new StoredHeap.Root("n".repeat(1_000) + number, null))
+                .toList();
+        heap = (_, _, _) -> new StoredHeap.Page<>(roots, null, 1);
+        ListRootsResponse page = rpc.call(RootsetGrpc.getListRootsMethod(), ListRootsRequest.getDefaultInstance());
+        assertThat(page.getRootsCount()).isBetween(4_000, 4_999);
+        assertThat(page.getNext()).isEqualTo(roots.get(page.getRootsCount() - 1).name());
     }
 
     @Test

@@ -1,5 +1,7 @@
 package dev.rootset.service.grpc;
 
+import java.util.Arrays;
+
 import static dev.rootset.service.behaviour.Refused.assertRefused;
 import static dev.rootset.service.grpc.Nodes.array;
 import static dev.rootset.service.grpc.Nodes.blob;
@@ -140,13 +142,15 @@ class TablesIT {
         call.write(read().build());
         call.halfClose();
         int seen = 0;
+        int wrong = 0;
         for (GetResponse part = call.read(); part != null; part = call.read()) {
             for (Node link : part.getNodesList()) {
                 Value expected = ++seen < links ? node(seen) : text("end");
-                assertThat(link.getMap().getEntries(0).getValue()).isEqualTo(expected);
+                wrong += link.getMap().getEntries(0).getValue().equals(expected) ? 0 : 1;
             }
         }
         assertThat(seen).isEqualTo(links);
+        assertThat(wrong).isZero();
     }
 
     @Test
@@ -169,6 +173,13 @@ class TablesIT {
     }
 
     @Test
+    void aMessageThatWouldSwellPastTheJavaHeapIsRefusedBeforeItIsParsed() {
+        Value[] nulls = new Value[2_000_000];
+        Arrays.fill(nulls, Value.getDefaultInstance());
+        assertThat(assertRefused("limit-exceeded", () -> put(array("", nulls)))).contains("smaller");
+    }
+
+    @Test
     void labelsThatOverflowAMessageAreCutOffOrStreamed() {
         int labels = 19_500;
         String json = IntStream.range(0, labels)
@@ -184,24 +195,6 @@ class TablesIT {
                 .put("a", json, "format=graph");
         assertThat(streamed.getIdsTruncated()).isFalse();
         assertThat(streamed.getIdsCount()).isEqualTo(labels);
-    }
-
-    @Test
-    void aPageOfRootsIsCutToFitAMessage() {
-        int roots = 4_200;
-        heap.batch(IntStream.range(0, roots / 2)
-                .mapToObj(TablesIT::putOfLongName)
-                .collect(Collectors.joining(",", "[", "]")));
-        heap.batch(IntStream.range(roots / 2, roots)
-                .mapToObj(TablesIT::putOfLongName)
-                .collect(Collectors.joining(",", "[", "]")));
-        ListRootsResponse first = heap.roots("limit=" + roots);
-        ListRootsResponse rest = heap.roots("after=" + first.getNext());
-        assertThat(first.getRootsCount()).isLessThan(roots).isEqualTo(roots - rest.getRootsCount());
-    }
-
-    private static String putOfLongName(int number) {
-        return "{\"op\":\"put\",\"root\":\"%01024d\",\"value\":1}".formatted(number);
     }
 
     private PutRootRequest.Builder putRoot() {

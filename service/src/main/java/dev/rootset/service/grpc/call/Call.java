@@ -116,7 +116,7 @@ public final class Call<Q extends Message, A> {
 
     /** Counts memory that the handler keeps until the call ends, or refuses if the server has no room for it. */
     public void reserve(long bytes) {
-        Objects.requireNonNull(first).charge(bytes);
+        charge(Objects.requireNonNull(first), bytes);
     }
 
     /** Runs a wait that a cancel interrupts. Not for work on files: an interrupt closes their channels. */
@@ -133,13 +133,25 @@ public final class Call<Q extends Message, A> {
         byte[] wire = message.chunks().getFirst();
         Q prototype = Objects.requireNonNull(requests.getMessagePrototype());
         try {
-            message.charge(Footprint.of(prototype.getDescriptorForType(), CodedInputStream.newInstance(wire)));
+            charge(message, Footprint.of(prototype.getDescriptorForType(), CodedInputStream.newInstance(wire)));
             CodedInputStream in = UnsafeByteOperations.unsafeWrap(wire).newCodedInput();
             in.enableAliasing(true);
             return requests.getMessageClass().cast(prototype.getParserForType().parseFrom(in));
         } catch (IOException e) {
             throw Problem.BAD_REQUEST.because(
                     "the message is not a " + prototype.getDescriptorForType().getFullName() + ": " + e.getMessage());
+        }
+    }
+
+    private static void charge(BodyBuffer buffer, long bytes) {
+        try {
+            buffer.charge(bytes);
+        } catch (Refusal refusal) {
+            // The budget's own words speak of a body's length, which is not what is too large here.
+            throw refusal.problem() != Problem.LIMIT_EXCEEDED
+                    ? refusal
+                    : Problem.LIMIT_EXCEEDED.because("one message would take " + bytes
+                            + " bytes of the server's Java heap, more than it allows; use a stream of smaller ones");
         }
     }
 
