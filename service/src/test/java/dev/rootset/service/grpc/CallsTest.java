@@ -1,9 +1,5 @@
 package dev.rootset.service.grpc;
 
-import java.util.stream.IntStream;
-import dev.rootset.v1.ListRootsRequest;
-import dev.rootset.v1.ListRootsResponse;
-
 import static dev.rootset.service.behaviour.Refused.assertRefused;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -29,6 +25,8 @@ import dev.rootset.v1.CreateBlobRequest;
 import dev.rootset.v1.GetRequest;
 import dev.rootset.v1.GetResponse;
 import dev.rootset.v1.ListFinalizedRequest;
+import dev.rootset.v1.ListRootsRequest;
+import dev.rootset.v1.ListRootsResponse;
 import dev.rootset.v1.PutRootRequest;
 import dev.rootset.v1.RootsetGrpc;
 import dev.rootset.v1.WriteResponse;
@@ -59,6 +57,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;

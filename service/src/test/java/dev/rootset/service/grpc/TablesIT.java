@@ -1,7 +1,5 @@
 package dev.rootset.service.grpc;
 
-import java.util.Arrays;
-
 import static dev.rootset.service.behaviour.Refused.assertRefused;
 import static dev.rootset.service.grpc.Nodes.array;
 import static dev.rootset.service.grpc.Nodes.blob;
@@ -25,7 +23,6 @@ import dev.rootset.v1.BatchRequest;
 import dev.rootset.v1.Format;
 import dev.rootset.v1.GetRequest;
 import dev.rootset.v1.GetResponse;
-import dev.rootset.v1.ListRootsResponse;
 import dev.rootset.v1.Node;
 import dev.rootset.v1.Op;
 import dev.rootset.v1.OpKind;
@@ -35,6 +32,7 @@ import dev.rootset.v1.Value;
 import dev.rootset.v1.WriteResponse;
 import dev.rootset.v1.WriteStreamRequest;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
