@@ -3,6 +3,7 @@ package dev.rootset.bench;
 import dev.rootset.bench.harness.Benchmark;
 import dev.rootset.bench.harness.Report;
 import dev.rootset.bench.harness.Settings;
+import dev.rootset.bench.service.ServiceSuite;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -46,6 +47,7 @@ public final class Main {
 
     private static List<Benchmark> all() {
         List<Benchmark> all = new ArrayList<>();
+        all.addAll(ServiceSuite.all());
         return all;
     }
 

@@ -1,0 +1,112 @@
+package dev.rootset.bench.service;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+import java.util.random.RandomGenerator;
+import org.HdrHistogram.Histogram;
+
+/** Drives a server from several connections, each on a thread of its own. */
+final class Load {
+    /** Opens a connection. */
+    @FunctionalInterface
+    interface Connector<W extends Wire> {
+        W open(int port) throws IOException;
+    }
+
+    /** Makes one request and checks its answer. */
+    @FunctionalInterface
+    interface Request<W extends Wire> {
+        void send(W wire, RandomGenerator random) throws IOException;
+    }
+
+    private final Server server;
+    private final Connector<Wire> connector;
+    private final Request<Wire> request;
+
+    @SuppressWarnings("unchecked") // The connector makes what the request takes.
+    <W extends Wire> Load(Server server, Connector<W> connector, Request<W> request) {
+        this.server = server;
+        this.connector = connector::open;
+        this.request = (wire, random) -> request.send((W) wire, random);
+    }
+
+    /** Each client sends its next request when it has the last one's answer. */
+    Map<String, Double> saturate(int clients, Duration length) throws IOException, InterruptedException {
+        Duration cpuBefore = server.cpu();
+        long start = System.nanoTime();
+        long count = run(clients, 0, () -> System.nanoTime() - start < length.toNanos())
+                .getTotalCount();
+        return figures(count, System.nanoTime() - start, server.cpu().minus(cpuBefore));
+    }
+
+    static Map<String, Double> figures(long requests, long nanos, Duration serverCpu) {
+        Map<String, Double> figures = new LinkedHashMap<>();
+        figures.put("requests/s", requests * 1e9 / nanos);
+        figures.put("server CPU us/request", serverCpu.toNanos() / 1e3 / requests);
+        return figures;
+    }
+
+    /** Requests are due at a fixed rate, and each is timed from when it was due, so that a stall counts in full. */
+    Map<String, Double> atRate(int clients, double perSecond, BooleanSupplier goOn)
+            throws IOException, InterruptedException {
+        Histogram nanos = run(clients, (long) (1e9 * clients / perSecond), goOn);
+        Map<String, Double> figures = new LinkedHashMap<>();
+        figures.put("p50 ms", nanos.getValueAtPercentile(50) / 1e6);
+        figures.put("p99 ms", nanos.getValueAtPercentile(99) / 1e6);
+        figures.put("p99.9 ms", nanos.getValueAtPercentile(99.9) / 1e6);
+        figures.put("worst ms", nanos.getMaxValue() / 1e6);
+        return figures;
+    }
+
+    static BooleanSupplier during(Duration length) {
+        long start = System.nanoTime();
+        return () -> System.nanoTime() - start < length.toNanos();
+    }
+
+    private Histogram run(int clients, long intervalNanos, BooleanSupplier goOn)
+            throws IOException, InterruptedException {
+        List<Future<Histogram>> results = new ArrayList<>();
+        try (ExecutorService threads = Executors.newCachedThreadPool()) {
+            for (int client = 0; client < clients; client++) {
+                long offsetNanos = intervalNanos * client / clients;
+                results.add(threads.submit(() -> client(intervalNanos, offsetNanos, goOn)));
+            }
+            Histogram all = new Histogram(3);
+            for (Future<Histogram> result : results) {
+                all.add(result.get());
+            }
+            return all;
+        } catch (ExecutionException e) {
+            throw new IOException("a client failed", e);
+        }
+    }
+
+    private Histogram client(long intervalNanos, long offsetNanos, BooleanSupplier goOn) throws IOException {
+        Histogram nanos = new Histogram(3);
+        SplittableRandom random = new SplittableRandom();
+        try (Wire wire = connector.open(server.port)) {
+            request.send(wire, random);
+            for (long due = System.nanoTime() + offsetNanos; goOn.getAsBoolean(); ) {
+                for (long early = due - System.nanoTime(); early > 0; early = due - System.nanoTime()) {
+                    LockSupport.parkNanos(early);
+                }
+                request.send(wire, random);
+                long now = System.nanoTime();
+                nanos.recordValue(now - due);
+                due = intervalNanos == 0 ? now : due + intervalNanos;
+            }
+        }
+        return nanos;
+    }
+}

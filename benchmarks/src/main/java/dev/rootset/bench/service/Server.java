@@ -1,0 +1,179 @@
+package dev.rootset.bench.service;
+
+import dev.rootset.bench.harness.Fork;
+import dev.rootset.bench.harness.Settings;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** A server process with a data folder and free ports of its own. */
+final class Server implements AutoCloseable {
+    private static final Duration START_LIMIT = Duration.ofMinutes(3);
+
+    final int port;
+    final int secondPort;
+
+    private final Path data;
+    private final Probe probe;
+    private List<String> command = List.of();
+    private Map<String, String> environment = Map.of();
+    private @Nullable Fork process;
+
+    /** Throws until the server is ready. */
+    @FunctionalInterface
+    private interface Probe {
+        void ask(int port) throws IOException;
+    }
+
+    private Server(Settings settings, Probe probe) throws IOException {
+        try (ServerSocket first = new ServerSocket(0, 1, InetAddress.getLoopbackAddress());
+                ServerSocket second = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+            port = first.getLocalPort();
+            secondPort = second.getLocalPort();
+        }
+        this.data = Files.createTempDirectory(settings.out(), "data").toAbsolutePath();
+        this.probe = probe;
+    }
+
+    /** As {@code ./run} starts it, with HTTP on the first port and gRPC on the second. */
+    static Server rootset(Settings settings, String... flags) throws IOException, InterruptedException {
+        return rootset(settings, "", List.of(flags));
+    }
+
+    /** With {@link EmptyRoutes} added, and no durability. */
+    static Server rootsetWithEmptyRoutes(Settings settings) throws IOException, InterruptedException {
+        Path checkout = settings.checkout();
+        // A main class ahead of the script's -jar takes its place, so the server has all the script's other flags.
+        String launch = " -cp " + checkout.resolve("service/target/rootset.jar") + " -Dloader.path="
+                + checkout.resolve("benchmarks/target/benchmarks.jar")
+                + " org.springframework.boot.loader.launch.PropertiesLauncher";
+        return rootset(
+                settings,
+                launch,
+                List.of("--rootset.durability=none", "--spring.main.sources=dev.rootset.bench.service.EmptyRoutes"));
+    }
+
+    private static Server rootset(Settings settings, String launch, List<String> flags)
+            throws IOException, InterruptedException {
+        Server server = new Server(settings, port -> {
+            try (Http http = new Http(port)) {
+                http.get("/actuator/health/readiness");
+            }
+        });
+        server.environment = Map.of("JAVA_OPTS", System.getenv().getOrDefault("JAVA_OPTS", "") + launch);
+        return server.start(
+                List.of(
+                        settings.checkout().resolve("run").toString(),
+                        "--server.port=" + server.port,
+                        "--spring.grpc.server.port=" + server.secondPort,
+                        "--rootset.data-dir=" + server.data,
+                        "--rootset.default-heap.max-bytes=3GB",
+                        "--rootset.gc.workers=1"),
+                flags);
+    }
+
+    static Server redis(Settings settings, String... flags) throws IOException, InterruptedException {
+        Server server = new Server(settings, port -> {
+            try (Resp redis = new Resp(port)) {
+                redis.call("DBSIZE");
+            }
+        });
+        return server.start(
+                List.of(
+                        "redis-server",
+                        "--bind",
+                        "127.0.0.1",
+                        "--port",
+                        "" + server.port,
+                        "--dir",
+                        "" + server.data,
+                        "--save",
+                        ""),
+                List.of(flags));
+    }
+
+    static Server etcd(Settings settings) throws IOException, InterruptedException {
+        Server server = new Server(settings, port -> {
+            try (Http http = new Http(port)) {
+                Wire.check(http.get("/health").contains("true"), "etcd is not healthy");
+            }
+        });
+        String clients = "http://127.0.0.1:" + server.port;
+        String peers = "http://127.0.0.1:" + server.secondPort;
+        return server.start(
+                List.of(
+                        "etcd",
+                        "--data-dir=" + server.data,
+                        "--listen-client-urls=" + clients,
+                        "--advertise-client-urls=" + clients),
+                List.of(
+                        "--listen-peer-urls=" + peers,
+                        "--initial-advertise-peer-urls=" + peers,
+                        "--initial-cluster=default=" + peers));
+    }
+
+    Duration cpu() {
+        return Objects.requireNonNull(process)
+                .handle()
+                .info()
+                .totalCpuDuration()
+                .orElseThrow();
+    }
+
+    String output() throws IOException {
+        return Objects.requireNonNull(process).output();
+    }
+
+    /** Stops it with SIGTERM and starts it on the same data. Returns the time from the start until it is ready. */
+    Duration restart() throws IOException, InterruptedException {
+        try (Fork old = Objects.requireNonNull(process)) {
+            old.handle().destroy();
+            old.handle().onExit().join();
+        }
+        return launch();
+    }
+
+    @Override
+    public void close() throws IOException {
+        if (process != null) {
+            process.close();
+        }
+        try (Stream<Path> files = Files.walk(data)) {
+            for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
+                Files.delete(file);
+            }
+        }
+    }
+
+    private Server start(List<String> words, List<String> more) throws IOException, InterruptedException {
+        command = Stream.concat(words.stream(), more.stream()).toList();
+        launch();
+        return this;
+    }
+
+    private Duration launch() throws IOException, InterruptedException {
+        long start = System.nanoTime();
+        Fork started = Fork.start(command, environment);
+        process = started;
+        while (true) {
+            try {
+                probe.ask(port);
+                return Duration.ofNanos(System.nanoTime() - start);
+            } catch (IOException notYet) {
+                if (!started.handle().isAlive() || System.nanoTime() - start > START_LIMIT.toNanos()) {
+                    throw new IOException(command + " did not start:\n" + started.output(), notYet);
+                }
+                Thread.sleep(20);
+            }
+        }
+    }
+}

@@ -1,0 +1,170 @@
+package dev.rootset.bench.service;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.rootset.bench.harness.Noise;
+import dev.rootset.bench.harness.Report;
+import dev.rootset.bench.harness.Runs;
+import dev.rootset.bench.harness.Settings;
+import java.io.IOException;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.function.BooleanSupplier;
+import java.util.random.RandomGenerator;
+import tools.jackson.databind.json.JsonMapper;
+
+/** The latency of small requests, at 30% of the rate that saturates the server, while something large goes on. */
+final class Tails {
+    private static final int CLIENTS = 4;
+    private static final double SHARE_OF_SATURATION = 0.3;
+    private static final String QUIET = "nothing else";
+
+    private Tails() {}
+
+    /** Something large, done once. */
+    @FunctionalInterface
+    private interface Disturbance {
+        void run() throws IOException, InterruptedException;
+    }
+
+    static void besideCollections(Settings settings, Report report) throws IOException, InterruptedException {
+        try (Server rootset = Server.rootset(settings, "--rootset.durability=none");
+                Http http = new Http(rootset.port)) {
+            Users.storeInArrays(rootset, ServiceSuite.manyObjects(settings));
+            Load load = mixOn(rootset);
+            double rate = calibrate(settings, load, report);
+            Map<String, Runs.Subject> subjects = baselines(settings, load, rate);
+            subjects.put(
+                    "full cycles back to back",
+                    () -> beside(settings, load, rate, () -> http.send("POST", Http.HEAP + "/gc", "")));
+            Runs runs = Runs.interleave(settings.runsOr(5), subjects, report);
+            judge(report, runs, "full cycles back to back", "p99.9 ms", 2);
+            reportPauses(http, report);
+        }
+    }
+
+    static void besideLargeRequests(Settings settings, Report report) throws IOException, InterruptedException {
+        byte[] large = Users.array(0, settings.smoke() ? 10_000 : 1_070_000).getBytes(UTF_8);
+        try (Server rootset = Server.rootset(settings, "--rootset.durability=none");
+                Http http = new Http(rootset.port)) {
+            Disturbance write = () -> http.send("PUT", Http.HEAP + "/roots/large", large);
+            Disturbance read =
+                    () -> Wire.check(http.skim(Http.HEAP + "/roots/large") == large.length, "another length");
+            Users.storeAsRoots(rootset, Users.HOT);
+            for (int round = 0; round < 2; round++) {
+                write.run();
+                read.run();
+            }
+            Load load =
+                    new Load(rootset, Http::new, (Http client, RandomGenerator random) -> Users.get(client, random));
+            double rate = calibrate(settings, load, report);
+            Map<String, Runs.Subject> subjects = baselines(settings, load, rate);
+            subjects.put("50 MB writes", () -> beside(settings, load, rate, write));
+            subjects.put("50 MB reads", () -> beside(settings, load, rate, read));
+            Runs runs = Runs.interleave(settings.runsOr(5), subjects, report);
+            judge(report, runs, "50 MB writes", "p99 ms", 3);
+            judge(report, runs, "50 MB reads", "p99 ms", 3);
+            reportPauses(http, report);
+        }
+    }
+
+    /** A backup stands in for the checkpoint, which no request can start: it is the same code, writing the same file. */
+    static void besideCheckpoints(Settings settings, Report report) throws IOException, InterruptedException {
+        try (Server rootset = Server.rootset(settings, "--rootset.durability=async");
+                Server redis = Server.redis(settings);
+                Http http = new Http(rootset.port);
+                Resp resp = new Resp(redis.port)) {
+            Users.storeInArrays(rootset, ServiceSuite.manyObjects(settings));
+            Users.storeAsHashes(redis, ServiceSuite.manyObjects(settings));
+            Load ours = mixOn(rootset);
+            Load theirs =
+                    new Load(redis, Resp::new, (Resp client, RandomGenerator random) -> Users.mix(client, random));
+            double rate = calibrate(settings, ours, report);
+            Map<String, Runs.Subject> subjects = baselines(settings, ours, rate);
+            subjects.put(
+                    "Rootset, checkpoint", () -> beside(settings, ours, rate, () -> http.skim(Http.HEAP + "/backup")));
+            subjects.put(
+                    "Redis, BGSAVE",
+                    () -> beside(settings, theirs, rate, () -> {
+                        resp.call("BGSAVE");
+                        while (!resp.info("rdb_bgsave_in_progress").equals("0")) {
+                            Thread.sleep(20);
+                        }
+                    }));
+            Runs runs = Runs.interleave(settings.runsOr(10), subjects, report);
+            report.note("worst latency / Redis's: %.2f"
+                    .formatted(
+                            runs.median("Rootset, checkpoint", "worst ms") / runs.median("Redis, BGSAVE", "worst ms")));
+        }
+    }
+
+    private static Load mixOn(Server rootset) throws IOException {
+        Users.storeAsRoots(rootset, Users.HOT);
+        return new Load(rootset, Http::new, (Http client, RandomGenerator random) -> Users.mix(client, random));
+    }
+
+    /** Warms the server up, and returns the rate to use. */
+    private static double calibrate(Settings settings, Load load, Report report)
+            throws IOException, InterruptedException {
+        load.saturate(2, ServiceSuite.seconds(settings, 22));
+        Map<String, Double> saturated = load.saturate(16, ServiceSuite.seconds(settings, 2));
+        double rate = SHARE_OF_SATURATION * Objects.requireNonNull(saturated.get("requests/s"));
+        load.atRate(CLIENTS, rate, Load.during(ServiceSuite.seconds(settings, 3)));
+        report.note("%.0f requests a second".formatted(rate));
+        return rate;
+    }
+
+    private static Map<String, Runs.Subject> baselines(Settings settings, Load load, double rate) {
+        Map<String, Runs.Subject> subjects = new LinkedHashMap<>();
+        subjects.put(
+                "a thread that only spins",
+                () -> Map.of("worst ms", Noise.worstGapMillis(ServiceSuite.seconds(settings, 1))));
+        subjects.put(QUIET, () -> load.atRate(CLIENTS, rate, Load.during(ServiceSuite.seconds(settings, 2))));
+        return subjects;
+    }
+
+    /** Repeats the disturbance for about two seconds, with the load running until the last one ends. */
+    private static Map<String, Double> beside(Settings settings, Load load, double rate, Disturbance disturbance)
+            throws IOException, InterruptedException {
+        try (ExecutorService thread = Executors.newSingleThreadExecutor()) {
+            Future<?> disturbing = thread.submit(() -> {
+                // The clients connect meanwhile.
+                Thread.sleep(50);
+                BooleanSupplier goOn = Load.during(ServiceSuite.seconds(settings, 2));
+                do {
+                    disturbance.run();
+                } while (goOn.getAsBoolean());
+                return null;
+            });
+            Map<String, Double> figures = load.atRate(CLIENTS, rate, () -> !disturbing.isDone());
+            disturbing.get();
+            return figures;
+        } catch (ExecutionException e) {
+            throw new IOException("the large request failed", e);
+        }
+    }
+
+    /** A tail passes at the ratio, or at the baseline plus the machine's noise. */
+    private static void judge(Report report, Runs runs, String subject, String figure, double ratio) {
+        double quiet = runs.median(QUIET, figure);
+        double noise = runs.median("a thread that only spins", "worst ms");
+        report.atMost(
+                figure + " beside " + subject + " / without",
+                runs.median(subject, figure) / quiet,
+                Math.max(ratio, (quiet + noise) / quiet));
+    }
+
+    private static void reportPauses(Http http, Report report) throws IOException {
+        report.note("the heap's pauses: "
+                + JsonMapper.shared().readTree(http.get(Http.HEAP + "/stats")).get("pauses"));
+        http.get("/actuator/prometheus")
+                .lines()
+                .filter(line -> line.startsWith("jvm_gc_pause_seconds_max"))
+                .forEach(report::note);
+    }
+}

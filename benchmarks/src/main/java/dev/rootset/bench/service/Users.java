@@ -1,0 +1,117 @@
+package dev.rootset.bench.service;
+
+import java.io.IOException;
+import java.util.random.RandomGenerator;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import tools.jackson.databind.json.JsonMapper;
+
+/** The small object of these benchmarks, as JSON and as a Redis hash, and ways to store many. */
+final class Users {
+    /** How many are stored under roots of their own, for small requests to read and write. */
+    static final int HOT = 10_000;
+
+    private static final int PER_ARRAY = 10_000;
+
+    private Users() {}
+
+    static String json(int number) {
+        return "{\"name\":\"user" + number + "\",\"age\":" + number % 90 + ",\"score\":" + number * 7L + "}";
+    }
+
+    static String[] hset(int number) {
+        return new String[] {
+            "HSET", "user:" + number, "name", "user" + number, "age", "" + number % 90, "score", "" + number * 7L
+        };
+    }
+
+    static void get(Http http, RandomGenerator random) throws IOException {
+        int number = random.nextInt(HOT);
+        Wire.check(http.get(Http.HEAP + "/roots/user:" + number).equals(json(number)), "another user");
+    }
+
+    static void put(Http http, RandomGenerator random) throws IOException {
+        int number = random.nextInt(HOT);
+        Wire.check(
+                http.send("PUT", Http.HEAP + "/roots/user:" + number, json(number))
+                        .contains("\"o_"),
+                "no id");
+    }
+
+    /** Nine reads to one write. */
+    static void mix(Http http, RandomGenerator random) throws IOException {
+        if (random.nextInt(10) == 0) {
+            put(http, random);
+        } else {
+            get(http, random);
+        }
+    }
+
+    static void get(Resp redis, RandomGenerator random) throws IOException {
+        int number = random.nextInt(HOT);
+        Wire.check(redis.call("HGETALL", "user:" + number).get(1).equals("user" + number), "another user");
+    }
+
+    static void put(Resp redis, RandomGenerator random) throws IOException {
+        redis.call(hset(random.nextInt(HOT)));
+    }
+
+    static void mix(Resp redis, RandomGenerator random) throws IOException {
+        if (random.nextInt(10) == 0) {
+            put(redis, random);
+        } else {
+            get(redis, random);
+        }
+    }
+
+    /** Stores users under a root each. */
+    static void storeAsRoots(Server rootset, int count) throws IOException {
+        try (Http http = new Http(rootset.port)) {
+            for (int first = 0; first < count; first += PER_ARRAY) {
+                http.send(
+                        "POST",
+                        Http.HEAP + "/batch",
+                        IntStream.range(first, Math.min(count, first + PER_ARRAY))
+                                .mapToObj(i -> "{\"op\":\"put\",\"root\":\"user:" + i + "\",\"value\":" + json(i) + "}")
+                                .collect(Collectors.joining(",", "{\"ops\":[", "]}")));
+            }
+        }
+    }
+
+    /** Stores users in arrays, so that each has an id and one reference to it, but no name. */
+    static void storeInArrays(Server rootset, int count) throws IOException {
+        try (Http http = new Http(rootset.port)) {
+            for (int first = 0; first < count; first += PER_ARRAY) {
+                http.send("PUT", Http.HEAP + "/roots/users:" + first, array(first, Math.min(count, first + PER_ARRAY)));
+            }
+        }
+    }
+
+    static String array(int from, int to) {
+        return IntStream.range(from, to).mapToObj(Users::json).collect(Collectors.joining(",", "[", "]"));
+    }
+
+    static void storeAsHashes(Server redis, int count) throws IOException {
+        try (Resp resp = new Resp(redis.port)) {
+            for (int first = 0; first < count; first += PER_ARRAY) {
+                int end = Math.min(count, first + PER_ARRAY);
+                for (int i = first; i < end; i++) {
+                    resp.queue(hset(i));
+                }
+                for (int i = first; i < end; i++) {
+                    resp.reply();
+                }
+            }
+        }
+    }
+
+    /** A number of the default heap's stats. */
+    static double stat(Server rootset, String name) throws IOException {
+        try (Http http = new Http(rootset.port)) {
+            return JsonMapper.shared()
+                    .readTree(http.get(Http.HEAP + "/stats"))
+                    .get(name)
+                    .asDouble();
+        }
+    }
+}
