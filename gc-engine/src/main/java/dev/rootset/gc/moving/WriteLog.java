@@ -49,17 +49,13 @@ public final class WriteLog {
 
     /** Takes as many entries as there were when it began, shows {@code written} each, and returns their size. */
     public long drain(GreyStack.Scanner written) {
-        long bytes = 0;
-        for (Stripe stripe : stripes) {
-            // Read without the lock: outside a pause, any figure will do.
-            for (long left = stripe.entries.size(); left > 0; left -= BATCH_WORDS) {
-                for (int at = 0, end = takeBatch(stripe); at < end; at += ENTRY_WORDS) {
-                    written.scan(batch[at], batch[at + 1], batch[at + 2]);
-                    bytes += batch[at + 2] - batch[at + 1];
-                }
-            }
-        }
-        return bytes;
+        return drain(written, Long.MAX_VALUE);
+    }
+
+    /** In a pause: like {@link #drain(GreyStack.Scanner)}, but stops at about so many entries. Returns whether the log is empty. */
+    public boolean tryToEmpty(GreyStack.Scanner written, long maxEntries) {
+        drain(written, maxEntries);
+        return Arrays.stream(stripes).allMatch(stripe -> stripe.entries.isEmpty());
     }
 
     /** Frees the pages of a log that is drained, and to which nobody adds. */
@@ -67,6 +63,21 @@ public final class WriteLog {
         for (Stripe stripe : stripes) {
             stripe.entries.clear();
         }
+    }
+
+    private long drain(GreyStack.Scanner written, long maxEntries) {
+        long bytes = 0;
+        long entries = 0;
+        for (Stripe stripe : stripes) {
+            // Read without the lock: outside a pause, any figure will do.
+            for (long left = stripe.entries.size(); left > 0 && entries < maxEntries; left -= BATCH_WORDS) {
+                for (int at = 0, end = takeBatch(stripe); at < end; at += ENTRY_WORDS, entries++) {
+                    written.scan(batch[at], batch[at + 1], batch[at + 2]);
+                    bytes += batch[at + 2] - batch[at + 1];
+                }
+            }
+        }
+        return bytes;
     }
 
     private int takeBatch(Stripe stripe) {

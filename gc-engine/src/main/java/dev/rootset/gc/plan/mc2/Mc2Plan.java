@@ -15,7 +15,6 @@ import dev.rootset.gc.runtime.Engine;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.locks.LockSupport;
-import java.util.function.BooleanSupplier;
 
 /** Marks and copies in short pauses, with the mutators running in between. */
 public final class Mc2Plan extends MovingPlan {
@@ -25,10 +24,14 @@ public final class Mc2Plan extends MovingPlan {
     // Emptied windows are freed in so many batches at most, since each batch takes a pass over the weak table.
     private static final int BATCHES = 16;
     private static final int HELD_BLOCKS_PER_STEP = 8;
+    private static final long LOG_ENTRIES_PER_STEP = 4096;
+    private static final int TRIES_PER_LOG_BUDGET = 16;
     private static final double HIGH_OCCUPANCY = 0.95;
 
     private final WriteLog log;
     private volatile Access access = Access.PLAIN;
+    // The cycle thread's own.
+    private boolean marked;
     private long lastStepNanos;
 
     public Mc2Plan(Engine engine) {
@@ -63,10 +66,10 @@ public final class Mc2Plan extends MovingPlan {
         copy(cycle, windows, batchBytes);
         cycle.pause("end", () -> {
             access = Access.PLAIN;
-            log.drain((_, _, _) -> {});
             verify(space::isMarked);
             return true;
         });
+        log.drain((_, _, _) -> {});
         log.release();
     }
 
@@ -78,21 +81,21 @@ public final class Mc2Plan extends MovingPlan {
                 space.scan(object, from, to, windows::markAndRemember);
             }
         };
-        BooleanSupplier markSome = () -> {
+        Runnable markSome = () -> {
             engine.weak().freezeHold();
             engine.roots().forEach(windows::shade);
             boolean allHeld = visitHeld(HELD_BLOCKS_PER_STEP, windows::shade);
             marker.grey().drain(MAX_WINDOW_BYTES);
-            if (!allHeld || !marker.grey().isEmpty()) {
+            marked = allHeld && marker.grey().isEmpty();
+            if (marked) {
+                verify(marker::isWhite);
+                engine.weak().condemn(marker::isWhite);
+            } else {
                 engine.weak().thawHold();
-                return false;
             }
-            verify(marker::isWhite);
-            engine.weak().condemn(marker::isWhite);
-            return true;
         };
-        for (boolean done = false; !done; ) {
-            done = step(cycle, "mark", written, markSome);
+        for (marked = false; !marked; ) {
+            step(cycle, "mark", written, markSome);
         }
     }
 
@@ -107,7 +110,6 @@ public final class Mc2Plan extends MovingPlan {
                 step(cycle, "copy", written, () -> {
                     windows.copyNextGroup(HIGH_OCCUPANCY, this::forwardRoots);
                     engine.weak().followMoves(space::newAddress);
-                    return true;
                 });
             }
             if (windows.emptiedPageBytes() >= batchBytes || !windows.hasNext()) {
@@ -118,20 +120,29 @@ public final class Mc2Plan extends MovingPlan {
         survivors.addAll(windows.close());
     }
 
-    /** Gives the mutators as long as the last step took, and then does the next with the log empty. */
-    private boolean step(Cycle cycle, String phase, GreyStack.Scanner written, BooleanSupplier work) {
+    /** Gives the mutators as long as the last step took, and then does the next in a pause that empties the log. */
+    private void step(Cycle cycle, String phase, GreyStack.Scanner written, Runnable work) {
         if (!cycle.isAwaited()) {
             LockSupport.parkNanos(lastStepNanos);
         }
-        // Most of the log is drained beforehand, so that a long wait for the reaper does not make a long pause.
+        // Most of the log is drained beforehand, so that a long wait for the reaper does not take many pauses.
         log.drain(written);
-        return cycle.pause(phase, () -> {
-            long start = System.nanoTime();
-            log.drain(written);
-            boolean result = work.getAsBoolean();
-            lastStepNanos = System.nanoTime() - start;
-            return result;
-        });
+        for (int tries = 0; ; tries++) {
+            // A mutator may write more between two safepoints than any fixed budget covers.
+            long maxEntries = LOG_ENTRIES_PER_STEP << (tries / TRIES_PER_LOG_BUDGET);
+            boolean emptied = cycle.pause(phase, () -> {
+                long start = System.nanoTime();
+                boolean empty = log.tryToEmpty(written, maxEntries);
+                if (empty) {
+                    work.run();
+                }
+                lastStepNanos = System.nanoTime() - start;
+                return empty;
+            });
+            if (emptied) {
+                return;
+            }
+        }
     }
 
     private final class SlotLogging implements Barrier {

@@ -13,6 +13,8 @@ import java.util.List;
 /** Copies beside the mutators, and flips last. */
 public final class ReplicatingPlan extends MovingPlan {
     private static final long STEP_BYTES = 256 << 10;
+    // Applying an entry takes about as long as scanning this much.
+    private static final int BYTES_PER_LOG_ENTRY = 64;
     private static final int TRIES_BEFORE_LONGER_PAUSES = 4;
 
     private final WriteLog log;
@@ -76,8 +78,10 @@ public final class ReplicatingPlan extends MovingPlan {
     }
 
     private boolean tryToFlip(Cycle cycle, Replication replication, long budgetBytes) {
+        if (!log.tryToEmpty(replication::update, budgetBytes / BYTES_PER_LOG_ENTRY)) {
+            return false;
+        }
         engine.weak().freezeHold();
-        log.drain(replication::update);
         engine.roots().forEach(replication::forward);
         boolean allHeld = visitHeld(8 * budgetBytes / STEP_BYTES, replication::forward);
         replication.scan(budgetBytes);

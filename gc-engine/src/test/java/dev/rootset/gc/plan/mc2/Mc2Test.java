@@ -4,6 +4,7 @@ import static dev.rootset.gc.conformance.Heaps.KB;
 import static dev.rootset.gc.conformance.Heaps.MB;
 import static dev.rootset.gc.conformance.Heaps.chainLength;
 import static dev.rootset.gc.conformance.Heaps.collect;
+import static dev.rootset.gc.conformance.Heaps.eventually;
 import static dev.rootset.gc.conformance.Heaps.growChain;
 import static dev.rootset.gc.plan.mc2.Mc2Plan.MAX_WINDOW_BYTES;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -11,6 +12,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.rootset.gc.CycleKind;
 import dev.rootset.gc.Frame;
 import dev.rootset.gc.Heap;
+import dev.rootset.gc.Layout;
 import dev.rootset.gc.Mutator;
 import dev.rootset.gc.conformance.Heaps;
 import dev.rootset.gc.plan.moving.Chains;
@@ -46,6 +48,29 @@ class Mc2Test {
             assertThat(mostTakenInAPause.get()).isLessThan(MAX_WINDOW_BYTES * 3 / 2);
             assertThat((long) Collections.frequency(watch.phases(), "mark"))
                     .isEqualTo(Math.ceilDiv(links * 256L, MAX_WINDOW_BYTES));
+        }
+    }
+
+    @Test
+    void aLongLogIsEmptiedOverSeveralPauses() throws Exception {
+        int slots = 20_000;
+        try (Engine heap = watch.heap(Heaps.config("mc2", 64 * MB).withVerifying(true));
+                Mutator mutator = heap.mutator()) {
+            Frame frame = mutator.frame();
+            frame.push(mutator.allocate(Layout.REFERENCES, slots * 8L));
+            Chains.growSparse(mutator, frame, 1, 16, KB);
+            watch.beginCycle(heap, mutator);
+
+            // The mutator reaches no safepoint until a pause is waiting for it, so all of this is left to pauses.
+            watch.release();
+            eventually("a pause is wanted", heap.world()::isStopping);
+            for (int slot = 0; slot < slots; slot++) {
+                mutator.store(frame.get(0), slot, frame.get(1));
+            }
+            watch.endCycle(mutator);
+
+            assertThat(Collections.frequency(watch.phases(), "mark")).isEqualTo(5);
+            assertThat(mutator.load(frame.get(0), slots - 1)).isEqualTo(frame.get(1));
         }
     }
 
