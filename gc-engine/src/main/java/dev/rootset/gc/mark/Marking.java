@@ -61,6 +61,8 @@ public final class Marking {
     // These are guarded by the lock.
     private final BriefLock lock = new BriefLock();
     private final ArrayDeque<long[]> packets = new ArrayDeque<>();
+    // Tracers whose step ran out before their stack did. Passing them on whole saves copying it.
+    private final ArrayDeque<Tracer> suspended = new ArrayDeque<>();
     private int exposedEntries;
     private boolean cleaning;
     private int regions;
@@ -118,12 +120,14 @@ public final class Marking {
     /** Works until about {@code words} are scanned, {@link System#nanoTime} passes the deadline, or work runs out. */
     public Step step(long words, long deadlineNanos) {
         long[] packet = null;
+        Tracer resumed = null;
         int regionEnd;
         lock.lock();
         try {
             if (abandoned || unwanted.getAsBoolean()) {
                 abandoned = true;
                 packets.clear();
+                suspended.clear();
                 exposedEntries = 0;
                 nextRegion.set(regions);
             }
@@ -134,7 +138,9 @@ public final class Marking {
                 }
                 cleaning = false;
             }
-            if (!cleaning) {
+            if (!cleaning && !suspended.isEmpty()) {
+                resumed = suspended.removeLast();
+            } else if (!cleaning) {
                 packet = packets.pollLast();
                 if (packet == null) {
                     hungry = busyThreads > 0;
@@ -146,12 +152,17 @@ public final class Marking {
         } finally {
             lock.unlock();
         }
-        Tracer tracer = borrowTracer();
+        Tracer tracer = resumed != null ? resumed : borrowTracer();
         long before = tracer.scannedWords();
-        if (packet == null) {
-            clean(tracer, regionEnd, before + words, deadlineNanos);
+        if (packet != null) {
+            tracer.adopt(packet);
+        }
+        if (tracer.depth() > 0) {
+            trace(tracer, before + words, deadlineNanos);
         } else {
-            trace(tracer, packet, before + words, deadlineNanos);
+            clean(tracer, regionEnd, before + words, deadlineNanos);
+            tracer.shadeGathered();
+            tracer.expose(tracer.depth());
         }
         leave(tracer, tracer.scannedWords() - before);
         return Step.WORKED;
@@ -161,7 +172,7 @@ public final class Marking {
     public boolean isDone() {
         lock.lock();
         try {
-            return busyThreads == 0 && packets.isEmpty() && nextRegion.get() >= regions;
+            return busyThreads == 0 && packets.isEmpty() && suspended.isEmpty() && nextRegion.get() >= regions;
         } finally {
             lock.unlock();
         }
@@ -224,8 +235,7 @@ public final class Marking {
         } while (tracer.scannedWords() < untilWords && System.nanoTime() - deadlineNanos < 0);
     }
 
-    private void trace(Tracer tracer, long[] packet, long untilWords, long deadlineNanos) {
-        tracer.adopt(packet);
+    private void trace(Tracer tracer, long untilWords, long deadlineNanos) {
         do {
             tracer.trace(WORDS_BETWEEN_CHECKS);
             if (hungry && tracer.depth() > 1) {
@@ -236,10 +246,9 @@ public final class Marking {
     }
 
     private void leave(Tracer tracer, long words) {
-        tracer.expose(tracer.depth());
-        idleTracers.add(tracer);
         lock.lock();
         try {
+            (tracer.depth() > 0 ? suspended : idleTracers).add(tracer);
             busyThreads--;
             roundWords += words;
         } finally {

@@ -14,9 +14,14 @@ import java.util.function.LongUnaryOperator;
 /**
  * One thread's mark stack and the loops that fill and empty it. An entry is an address inside a marked object, and
  * means that the object is still to be scanned from there on.
+ *
+ * <p>Java has no prefetch instruction. Instead, typed words are <em>gathered</em> from many objects and then shaded
+ * together, in loops with no branch on what was just loaded, so that the processor waits for their cache misses at once.
  */
 public final class Tracer {
     private static final int STACK_ENTRIES = 4096;
+    private static final int FIRST_STACK_ENTRIES = 256;
+    private static final int BATCH_WORDS = 64;
     private static final int SLICE_BYTES = 2048;
     private static final int CARD_BYTES = 1 << CardTable.CARD_SHIFT;
 
@@ -31,7 +36,10 @@ public final class Tracer {
     private final byte black;
 
     private final int[] dirtyCards = new int[CardTable.REGION_PAGES];
-    private final long[] stack = new long[STACK_ENTRIES];
+    // A quick object is gathered whole, and may take a batch past its size.
+    private final long[] batch = new long[BATCH_WORDS + Integer.SIZE];
+    private int gathered;
+    private long[] stack = new long[FIRST_STACK_ENTRIES];
     private int top;
     private long scannedWords;
 
@@ -90,6 +98,7 @@ public final class Tracer {
 
     /** Fills the empty stack. */
     void adopt(long[] packet) {
+        makeRoom(packet.length);
         System.arraycopy(packet, 0, stack, 0, packet.length);
         top = packet.length;
     }
@@ -107,51 +116,77 @@ public final class Tracer {
     /** Scans about so many words, or until the stack is empty. */
     void trace(int words) {
         long end = scannedWords + words;
+        boolean direct = marking.snapshot() == null;
         while (top > 0 && scannedWords < end) {
-            if (top > STACK_ENTRIES - Integer.SIZE) {
-                expose(top / 2);
-            }
-            if (marking.snapshot() != null || !traceQuick((int) (end - scannedWords))) {
+            if (!direct || !gatherQuick()) {
                 scanSlice(stack[--top]);
             }
+            if (top == 0 || gathered >= BATCH_WORDS) {
+                shadeGathered();
+            }
         }
+        shadeGathered();
     }
 
-    /** The loop that takes most of a collection's time. Returns false on meeting an object that is not quick. */
-    private boolean traceQuick(int words) {
-        long[] entries = stack;
+    /** Shades the words that {@link #clean} has left over. With {@link #gatherQuick}, this is most of a cycle's time. */
+    void shadeGathered() {
+        long[] words = batch;
         long start = base;
         long bytes = heapBytes;
         long bias = table.bias();
         int whites = white;
+        int kept = 0;
+        for (int at = 0, end = gathered; at < end; at++) {
+            long word = words[at];
+            if (Long.compareUnsigned(word - start, bytes) < 0) {
+                words[kept] = word;
+                kept += -(Memory.loadByte(bias + (word >>> ColourTable.SHIFT)) & whites) >>> 31;
+            }
+        }
+        gathered = 0;
+        makeRoom(kept);
+        long[] entries = stack;
         byte mark = black;
         int depth = top;
-        int left = words;
+        // Backwards, so that objects come off the stack in the order in which they were found.
+        for (int at = kept - 1; at >= 0; at--) {
+            long colour = bias + (words[at] >>> ColourTable.SHIFT);
+            // A batch may name an object twice.
+            if ((Memory.loadByte(colour) & whites) != 0) {
+                Memory.storeByte(colour, mark);
+                entries[depth++] = words[at];
+            }
+        }
+        top = depth;
+    }
+
+    /** Pops objects until the batch is full. Returns false on meeting one that is not quick. */
+    private boolean gatherQuick() {
+        long[] entries = stack;
+        int depth = top;
+        int count = gathered;
         boolean quick = true;
-        while (depth > 0 && depth <= STACK_ENTRIES - Integer.SIZE && left > 0) {
+        for (int least = Math.max(0, depth - 2 * BATCH_WORDS); depth > least && count < BATCH_WORDS; depth--) {
             long object = entries[depth - 1];
             long descriptor = spans.descriptor(object);
             if (!SpanTable.isQuick(descriptor)) {
                 quick = false;
                 break;
             }
-            depth--;
-            int pointers = SpanTable.pointerBits(descriptor);
-            left -= 2 + Integer.bitCount(pointers);
-            for (; pointers != 0; pointers &= pointers - 1) {
-                long word = Memory.load(object + (long) Integer.numberOfTrailingZeros(pointers) * Long.BYTES);
-                if (Long.compareUnsigned(word - start, bytes) < 0) {
-                    long colour = bias + (word >>> ColourTable.SHIFT);
-                    if ((Memory.loadByte(colour) & whites) != 0) {
-                        Memory.storeByte(colour, mark);
-                        entries[depth++] = word;
-                    }
-                }
-            }
+            count = gather(object, SpanTable.pointerBits(descriptor), count);
         }
+        scannedWords += 2L * (top - depth) + count - gathered;
         top = depth;
-        scannedWords += words - left;
+        gathered = count;
         return quick;
+    }
+
+    private int gather(long object, int pointerBits, int from) {
+        int count = from;
+        for (int rest = pointerBits; rest != 0; rest &= rest - 1) {
+            batch[count++] = Memory.load(object + (long) Integer.numberOfTrailingZeros(rest) * Long.BYTES);
+        }
+        return count;
     }
 
     /** Scans only a slice of a large object, so that other threads can share it and a deadline can be kept. */
@@ -197,7 +232,14 @@ public final class Tracer {
         }
         Layout layout = spans.layout(descriptor);
         for (long cellBytes = spans.cellBytes(descriptor, cell); cell < to; cell += cellBytes) {
-            if ((table.get(cell) & marked) != 0) {
+            if ((table.get(cell) & marked) == 0) {
+                continue;
+            }
+            if (SpanTable.isQuick(descriptor) && marking.snapshot() == null) {
+                flushIfFull();
+                gathered = gather(cell, SpanTable.pointerBits(descriptor), gathered);
+                scannedWords += cellBytes / Long.BYTES;
+            } else {
                 scan(layout, cell, Math.max(cell, from), Math.min(cell + cellBytes, to));
             }
         }
@@ -213,8 +255,15 @@ public final class Tracer {
         }
         for (long at = from; at < to; at += Long.BYTES) {
             if (layout.follows((at - object) >>> 3)) {
-                shade(load(at));
+                flushIfFull();
+                batch[gathered++] = load(at);
             }
+        }
+    }
+
+    private void flushIfFull() {
+        if (gathered >= BATCH_WORDS) {
+            shadeGathered();
         }
     }
 
@@ -223,10 +272,17 @@ public final class Tracer {
         return snapshot == null ? Memory.load(address) : snapshot.applyAsLong(address);
     }
 
-    private void push(long entry) {
-        if (top == STACK_ENTRIES) {
+    private void makeRoom(int entries) {
+        if (top + entries > STACK_ENTRIES) {
             expose(top / 2);
         }
+        if (top + entries > stack.length) {
+            stack = Arrays.copyOf(stack, Math.min(STACK_ENTRIES, 4 * (top + entries)));
+        }
+    }
+
+    private void push(long entry) {
+        makeRoom(1);
         stack[top++] = entry;
     }
 }

@@ -40,18 +40,29 @@ public final class ColourTable {
         return count;
     }
 
-    /** Frees the objects of the given colours in pages that nobody allocates from, and counts them. */
-    int erase(long from, long to, int colours) {
-        long mask = Colours.inEveryByte(colours);
-        int count = 0;
+    /** Frees the white objects in pages that nobody allocates from. Returns the {@link #dead} and {@link #live} counts. */
+    long sweep(long from, long to, Colours colours) {
+        long white = Colours.inEveryByte(colours.white());
+        long marked = Colours.inEveryByte(colours.marked());
+        int dead = 0;
+        int live = 0;
         for (long at = at(from), end = at(to); at < end; at += Long.BYTES) {
             long word = Memory.load(at);
-            if ((word & mask) != 0) {
-                count += Long.bitCount(word & mask);
-                Memory.store(at, word & ~mask);
+            live += Long.bitCount(word & marked);
+            if ((word & white) != 0) {
+                dead += Long.bitCount(word & white);
+                Memory.store(at, word & ~white);
             }
         }
-        return count;
+        return (long) dead << Integer.SIZE | live;
+    }
+
+    static int dead(long counts) {
+        return (int) (counts >>> Integer.SIZE);
+    }
+
+    static int live(long counts) {
+        return (int) counts;
     }
 
     private long at(long address) {

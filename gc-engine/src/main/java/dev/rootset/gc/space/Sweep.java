@@ -104,8 +104,9 @@ public final class Sweep {
         boolean large = sizeClass == SpanTable.LARGE;
         long end = span + (large ? Pages.BYTES : space.spans().spanBytes(span));
         int cells = large ? 1 : SizeClasses.cellsPerSpan(sizeClass);
-        int dead = table.erase(span, end, colours.white());
-        int live = dead == cells ? 0 : table.count(span, end, colours.marked());
+        long counts = table.sweep(span, end, colours);
+        int dead = ColourTable.dead(counts);
+        int live = ColourTable.live(counts);
         if (live == 0) {
             space.freeSpan(span);
         } else if (cells - live > cells / 32) {
