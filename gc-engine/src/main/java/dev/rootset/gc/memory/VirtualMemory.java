@@ -21,6 +21,8 @@ public final class VirtualMemory {
     private static final int MAP_NORESERVE = MAC ? 0x40 : 0x4000;
     private static final long MAP_FAILED = -1;
     private static final int MADV_DONTNEED = 4;
+    private static final int MADV_HUGEPAGE = 14;
+    private static final int MADV_NOHUGEPAGE = 15;
     private static final int SC_PAGESIZE = MAC ? 29 : 30;
     private static final int SC_PHYS_PAGES = MAC ? 200 : 85;
     private static final int CLOCK_THREAD_CPUTIME_ID = MAC ? 16 : 3;
@@ -77,6 +79,13 @@ public final class VirtualMemory {
             Memory.zero(to, address + bytes - to);
         } else {
             Memory.zero(address, bytes);
+        }
+    }
+
+    /** Asks Linux to back a range with huge pages from now on, or not to. It may ignore that. */
+    public static void adviseHugePages(long address, long bytes, boolean wanted) {
+        if (!MAC) {
+            call(() -> (int) MADVISE.invokeExact(address, bytes, wanted ? MADV_HUGEPAGE : MADV_NOHUGEPAGE));
         }
     }
 

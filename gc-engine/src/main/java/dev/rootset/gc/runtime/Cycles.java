@@ -211,7 +211,9 @@ final class Cycles {
         // Pages up to the goal will be wanted again before the next full cycle.
         long maxBytes = engine.limit().maxBytes();
         long spaces = maxBytes / engine.capacityBytes();
-        engine.trim(Math.min(spaces * engine.pacer().pace().goalBytes(), maxBytes));
+        long wantedBytes = spaces * engine.pacer().pace().goalBytes();
+        // The goal swings from cycle to cycle, and a page costs far more to get back than to keep.
+        engine.trim(Math.min(engine.committedBytes() > 2 * wantedBytes ? wantedBytes : 2 * wantedBytes, maxBytes));
         engine.tell(listener -> listener.collected(outcome.report()));
         return outcome;
     }

@@ -32,6 +32,7 @@ public final class Pages {
     private final long takenBits;
     private final long committedBits;
     private final Blacklist blacklist;
+    private final HugePages hugePages = new HugePages();
     private final List<SideTable> sideTables = new ArrayList<>();
 
     // No free run of n pages starts below searchFrom[n], apart from those that reach lowestFreed or beyond.
@@ -50,6 +51,7 @@ public final class Pages {
         takenBits = reservation.newTable(BITMAP_SHIFT);
         committedBits = reservation.newTable(BITMAP_SHIFT);
         blacklist = new Blacklist(reservation);
+        hugePages.cover(base, reservation.bytes());
     }
 
     /** How many pages hold {@code bytes}. */
@@ -60,6 +62,7 @@ public final class Pages {
     /** Has a table's memory given back along with the pages it describes. It must be zero for free pages. */
     public void releaseAlong(long tableBias, int shift) {
         sideTables.add(new SideTable(tableBias, shift));
+        hugePages.cover(tableBias + (base >>> shift), (long) capacity << SHIFT >>> shift);
     }
 
     /** From now on, spare pages are given back whenever more than this is committed. */
@@ -114,6 +117,7 @@ public final class Pages {
             Memory.zero(address, count << SHIFT);
         }
         if (fresh > 0) {
+            hugePages.grew(committedBytes());
             trim(keepAtMostBytes);
         }
         return address;
@@ -135,6 +139,7 @@ public final class Pages {
     public void trim(long keepBytes) {
         for (int word = frontier >>> 6; word >= 0 && committedBytes() > Math.max(keepBytes, takenBytes()); word--) {
             if (spareIn(word) != 0) {
+                hugePages.shrinking(committedBytes());
                 release(word);
             }
         }
