@@ -23,6 +23,7 @@ final class BorrowedMutator implements Mutator {
 
     private final Engine engine;
     private final long base;
+    private final long reservedBytes;
     private final long cardBias;
 
     // These are set on taking a seat, since they change only in pauses.
@@ -41,6 +42,7 @@ final class BorrowedMutator implements Mutator {
     BorrowedMutator(Engine engine) {
         this.engine = engine;
         base = engine.reservation().base();
+        reservedBytes = engine.reservation().bytes();
         cardBias = engine.cards().cardBias();
         unpark();
     }
@@ -57,31 +59,14 @@ final class BorrowedMutator implements Mutator {
     @Override
     public long allocate(Layout layout, long bytes) {
         Seat held = seat();
-        if (!held.due && below(bytes, quickAllocationBytes)) {
-            long object = held.allocator.tryAllocate(layout, (int) bytes);
-            if (object != 0) {
-                return object;
-            }
-        }
-        reserve(bytes);
-        return allocateSlowly(layout, bytes);
+        long object = held.due ? 0 : tryBuffer(held, layout, bytes);
+        return object != 0 ? object : allocateAtSafepoint(layout, bytes);
     }
 
     @Override
     public long allocateNow(Layout layout, long bytes) {
-        Seat held = seat();
-        if (below(bytes, quickAllocationBytes)) {
-            long object = held.allocator.tryAllocate(layout, (int) bytes);
-            if (object != 0) {
-                return object;
-            }
-        }
-        long object = allocateSlowly(layout, bytes);
-        if (!engine.limit().fits(0)) {
-            pastLimit = true;
-            held.due = true;
-        }
-        return object;
+        long object = tryBuffer(seat(), layout, bytes);
+        return object != 0 ? object : allocateOnCredit(layout, bytes);
     }
 
     @Override
@@ -123,7 +108,7 @@ final class BorrowedMutator implements Mutator {
         long address = object + index * Long.BYTES;
         if (below(address - base, quickWriteBytes)) {
             Memory.store(address, value);
-            markCard(address);
+            stored(address, value);
         } else {
             storeSlowly(object, address, value);
         }
@@ -134,7 +119,7 @@ final class BorrowedMutator implements Mutator {
         long address = object + index * Long.BYTES;
         if (below(address - base, quickWriteBytes)) {
             Memory.storeRelease(address, value);
-            markCard(address);
+            stored(address, value);
         } else {
             storeSlowly(object, address, value);
         }
@@ -216,7 +201,7 @@ final class BorrowedMutator implements Mutator {
         Seat taken = engine.world().enter();
         seat = taken;
         access = engine.plan().access();
-        long heapBytes = engine.verifying() ? 0 : engine.reservation().bytes();
+        long heapBytes = engine.verifying() ? 0 : reservedBytes;
         quickReadBytes = access.trapsReads() ? 0 : heapBytes;
         quickWriteBytes = access.trapsWrites() ? 0 : heapBytes;
         quickAllocationBytes = engine.countsAllocations() ? 0 : Allocator.MAX_BUFFERED_BYTES + 1;
@@ -271,12 +256,41 @@ final class BorrowedMutator implements Mutator {
         }
     }
 
+    /** A word that points nowhere in the heap can hide nothing from the marker, though it may make garbage. */
+    private void stored(long address, long value) {
+        if (below(value - base, reservedBytes)) {
+            markCard(address);
+        } else {
+            noteWrite();
+        }
+    }
+
     /** Between cycles, a dirty card is left alone, so that threads do not fight over the table's cache lines. */
     private void markCard(long address) {
         if (Memory.loadByte(cardBias + (address >>> CardTable.CARD_SHIFT)) != cardToSkip) {
             engine.cards().mark(address);
             noteWrite();
         }
+    }
+
+    private long tryBuffer(Seat held, Layout layout, long bytes) {
+        return below(bytes, quickAllocationBytes) ? held.allocator.tryAllocate(layout, (int) bytes) : 0;
+    }
+
+    /** The buffer is tried again, since each slow allocation during a cycle makes the next safepoint due. */
+    private long allocateAtSafepoint(Layout layout, long bytes) {
+        reserve(bytes);
+        long object = tryBuffer(seat(), layout, bytes);
+        return object != 0 ? object : allocateSlowly(layout, bytes);
+    }
+
+    private long allocateOnCredit(Layout layout, long bytes) {
+        long object = allocateSlowly(layout, bytes);
+        if (!engine.limit().fits(0)) {
+            pastLimit = true;
+            seat().due = true;
+        }
+        return object;
     }
 
     private long allocateSlowly(Layout layout, long bytes) {
@@ -313,7 +327,11 @@ final class BorrowedMutator implements Mutator {
         if (world.isStopping()
                 || world.isEnded()
                 || !access.equals(engine.plan().access())) {
+            Pause pause = world.claimPause(held);
             park();
+            if (pause != null) {
+                engine.ledger().addCpu(world.run(pause));
+            }
             unpark();
         }
         if (pastLimit) {
@@ -334,7 +352,7 @@ final class BorrowedMutator implements Mutator {
         Barrier barrier = writeBarrier();
         barrier.beforeWrite(object, address, Long.BYTES);
         Memory.storeRelease(address, value);
-        markCard(address);
+        stored(address, value);
         barrier.afterWrite(object, address, Long.BYTES);
     }
 

@@ -64,21 +64,27 @@ public final class Cycle {
      * mutator may have lost its processor, or be waiting for a lock that a stopped one holds.
      */
     public boolean pause(String phase, BooleanSupplier work) {
+        return pause(phase, false, work);
+    }
+
+    /** Like {@link #pause(String, BooleanSupplier)}, for short work that any one thread can do, a mutator's too. */
+    public boolean briefPause(String phase, BooleanSupplier work) {
+        return pause(phase, true, work);
+    }
+
+    private boolean pause(String phase, boolean brief, BooleanSupplier work) {
         World world = engine.world();
         for (long timeout = FIRST_STOP_TIMEOUT_NANOS; ; timeout = Math.min(2 * timeout, MAX_STOP_TIMEOUT_NANOS)) {
             yieldIfVerifying();
             world.awaitWakeUps();
             world.checkOpen();
-            long start = System.nanoTime();
-            boolean stopped = world.tryStop(timeout);
+            Pause pause = new Pause(brief, () -> workInPause(work));
+            world.stopFor(pause, timeout);
             // If this throws, the heap ends, and that wakes the mutators.
-            boolean result = stopped && workInPause(work);
-            // Read first: a mutator that wakes may take this thread's processor, and that is no pause.
-            long nanos = System.nanoTime() - start;
-            world.resume();
-            pauseNanos += nanos;
-            engine.tell(listener -> listener.paused(stopped ? phase : "safepoint", nanos));
-            if (stopped) {
+            boolean result = pause.result();
+            pauseNanos += pause.nanos();
+            engine.tell(listener -> listener.paused(pause.worked() ? phase : "safepoint", pause.nanos()));
+            if (pause.worked()) {
                 yieldIfVerifying();
                 return result;
             }

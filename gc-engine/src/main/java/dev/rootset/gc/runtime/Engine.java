@@ -175,7 +175,7 @@ public final class Engine implements Heap {
         return pages;
     }
 
-    /** Mutators mark it on every store of a word, whatever the plan. */
+    /** Mutators mark it on every store of a word that points into the heap, whatever the plan. */
     public CardTable cards() {
         return cards;
     }

@@ -6,6 +6,7 @@ import java.util.Arrays;
 import java.util.concurrent.Phaser;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -36,7 +37,8 @@ public final class World {
     private final Phaser pauses = new Phaser(1);
     private final AtomicInteger waiting = new AtomicInteger();
     private volatile boolean stopping;
-    private volatile @Nullable Thread stopper;
+    // Set after the flag, and taken by the one thread that will end the pause.
+    private final AtomicReference<@Nullable Pause> unclaimed = new AtomicReference<>();
     private volatile boolean writersMustHelp;
 
     private final AtomicInteger collectorThreads = new AtomicInteger();
@@ -103,9 +105,7 @@ public final class World {
 
     void leave(Seat seat) {
         seat.vacate();
-        if (stopping) {
-            LockSupport.unpark(stopper);
-        }
+        wakeRequester();
         if (ended) {
             unmapIfUnused();
         }
@@ -128,30 +128,45 @@ public final class World {
         }
     }
 
-    /** Returns whether every mutator stopped in time. Either way, {@link #resume} must follow. */
-    boolean tryStop(long timeoutNanos) {
-        long start = System.nanoTime();
-        stopper = Thread.currentThread();
+    /** Stops the world for a pause, or gives up if a mutator takes too long. Returns once the pause has ended. */
+    void stopFor(Pause pause, long timeoutNanos) {
         stopping = true;
+        unclaimed.set(pause);
         alertAll();
-        for (Seat seat : seats) {
-            while (!seat.isVacant()) {
-                long waited = System.nanoTime() - start;
-                if (waited > timeoutNanos || ended) {
-                    return false;
-                } else if (waited < SPIN_NANOS / 2) {
-                    Thread.onSpinWait();
-                } else {
-                    LockSupport.parkNanos(timeoutNanos - waited);
-                }
+        while (unclaimed.get() != null) {
+            long waited = pause.elapsedNanos();
+            boolean stopped = areVacantBut(null);
+            if ((stopped || waited > timeoutNanos || ended) && unclaimed.compareAndSet(pause, null)) {
+                finish(pause, stopped);
+            } else if (waited < SPIN_NANOS / 2) {
+                Thread.onSpinWait();
+            } else {
+                LockSupport.parkNanos(timeoutNanos - waited);
             }
         }
-        return true;
+        while (!pause.isEnded()) {
+            if (pause.elapsedNanos() < 4 * SPIN_NANOS) {
+                Thread.onSpinWait();
+            } else {
+                LockSupport.park();
+            }
+        }
     }
 
-    void resume() {
-        stopping = false;
-        pauses.arrive();
+    /**
+     * Gives a brief pause to the last running mutator, which must park and then {@link #run} it. That one has a
+     * processor, whereas the thread that asked might have to wait a whole time slice for one.
+     */
+    @Nullable
+    Pause claimPause(Seat own) {
+        Pause pause = unclaimed.get();
+        return pause != null && pause.brief && areVacantBut(own) && unclaimed.compareAndSet(pause, null) ? pause : null;
+    }
+
+    /** Returns how long it took. */
+    long run(Pause claimed) {
+        finish(claimed, true);
+        return claimed.nanos();
     }
 
     /** In a pause: visits each seat, and then drops those that a past burst of mutators left behind. */
@@ -221,8 +236,38 @@ public final class World {
         }
         alertAll();
         pauses.forceTermination();
-        LockSupport.unpark(stopper);
+        wakeRequester();
         unmapIfUnused();
+    }
+
+    /** If the work throws, the world stays stopped until the requester ends the heap. */
+    private void finish(Pause pause, boolean stopped) {
+        try {
+            if (!stopped || pause.work()) {
+                pause.stopClock();
+                stopping = false;
+                pauses.arrive();
+            }
+        } finally {
+            pause.end();
+        }
+    }
+
+    @SuppressWarnings("ReferenceEquality")
+    private boolean areVacantBut(@Nullable Seat own) {
+        for (Seat seat : seats) {
+            if (seat != own && !seat.isVacant()) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    private void wakeRequester() {
+        Pause pause = unclaimed.get();
+        if (pause != null) {
+            pause.wakeRequester();
+        }
     }
 
     private @Nullable Seat tryEnter() {
@@ -281,9 +326,7 @@ public final class World {
 
     /** A parked mutator can never run again, so only seats and collector threads keep the memory. */
     private void unmapIfUnused() {
-        if (collectorThreads.get() == 0
-                && Arrays.stream(seats).allMatch(Seat::isVacant)
-                && unmapped.compareAndSet(false, true)) {
+        if (collectorThreads.get() == 0 && areVacantBut(null) && unmapped.compareAndSet(false, true)) {
             unmap.run();
         }
     }

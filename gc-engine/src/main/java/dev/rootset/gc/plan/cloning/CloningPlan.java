@@ -49,7 +49,7 @@ public class CloningPlan extends MarkSweepPlan {
 
     @Override
     protected final Sweep mark(Cycle cycle) {
-        cycle.pause("snapshot", () -> {
+        cycle.briefPause("snapshot", () -> {
             cycle.retireAllocators();
             copies.open();
             Marking marking = beginMarking(cycle);

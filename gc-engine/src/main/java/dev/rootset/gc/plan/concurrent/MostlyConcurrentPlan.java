@@ -70,7 +70,7 @@ public class MostlyConcurrentPlan extends MarkSweepPlan {
 
     @Override
     protected final Sweep mark(Cycle cycle) {
-        cycle.pause("initial-mark", () -> {
+        cycle.briefPause("initial-mark", () -> {
             underWay = beginMarking(cycle);
             return true;
         });
@@ -80,7 +80,7 @@ public class MostlyConcurrentPlan extends MarkSweepPlan {
             drain(cycle, marking);
             cleanCards(cycle, marking);
             long budget = budgetNanos;
-            if (cycle.pause("final-mark", () -> tryToFinish(cycle, marking, budget))) {
+            if (cycle.briefPause("final-mark", () -> tryToFinish(cycle, marking, budget))) {
                 return Objects.requireNonNull(sweep);
             }
             engine.world().askWritersToHelp(tries >= TRIES_BEFORE_HELP);

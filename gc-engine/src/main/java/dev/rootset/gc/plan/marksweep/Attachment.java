@@ -4,7 +4,7 @@ import dev.rootset.gc.runtime.Cycle;
 import dev.rootset.gc.space.Sweep;
 import java.util.function.LongConsumer;
 
-/** Code outside the collector that takes part in its cycles. All of it is called on the cycle thread. */
+/** Code outside the collector that takes part in its cycles. It runs on the cycle thread, or in a pause. */
 public interface Attachment {
     default void beforeMarking() {}
 
