@@ -1,5 +1,7 @@
 package dev.rootset.bench;
 
+import dev.rootset.bench.engine.CollectorSuite;
+import dev.rootset.bench.engine.EngineSuite;
 import dev.rootset.bench.harness.Benchmark;
 import dev.rootset.bench.harness.Report;
 import dev.rootset.bench.harness.Settings;
@@ -46,7 +48,8 @@ public final class Main {
     }
 
     private static List<Benchmark> all() {
-        List<Benchmark> all = new ArrayList<>();
+        List<Benchmark> all = new ArrayList<>(EngineSuite.benchmarks());
+        all.addAll(CollectorSuite.benchmarks());
         all.addAll(ServiceSuite.all());
         return all;
     }

@@ -37,11 +37,11 @@ public final class Report {
 
     /** A measured value of NaN means that a peer was missing. */
     public void atMost(String target, double measured, double bound) {
-        targets.add(new Target(target, measured, "<=", bound, verdict(measured, measured <= bound)));
+        targets.add(new Target(target, measured, "<=", bound, verdict(bound - measured)));
     }
 
     public void atLeast(String target, double measured, double bound) {
-        targets.add(new Target(target, measured, ">=", bound, verdict(measured, measured >= bound)));
+        targets.add(new Target(target, measured, ">=", bound, verdict(measured - bound)));
     }
 
     /** Something that a reader of the figures must know, such as a peer that was skipped. */
@@ -51,9 +51,12 @@ public final class Report {
 
     /** Adds a bar chart of one figure for all subjects that have it. */
     public void chart(String figure, String title) {
-        List<Figure> bars =
-                figures.stream().filter(one -> one.name().equals(figure)).toList();
-        picture(figure, Charts.bars(title, bars));
+        picture(figure, Charts.bars(title, figures(figure)));
+    }
+
+    /** One figure for all subjects that have it. */
+    public List<Figure> figures(String name) {
+        return figures.stream().filter(one -> one.name().equals(name)).toList();
     }
 
     public void picture(String name, String svg) {
@@ -102,10 +105,10 @@ public final class Report {
                         .toPlainString();
     }
 
-    private static String verdict(double measured, boolean met) {
-        if (Double.isNaN(measured)) {
+    private static String verdict(double margin) {
+        if (Double.isNaN(margin)) {
             return "NOT MEASURED";
         }
-        return met ? "MET" : "MISSED";
+        return margin >= 0 ? "MET" : "MISSED";
     }
 }

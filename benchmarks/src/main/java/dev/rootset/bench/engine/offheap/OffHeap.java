@@ -1,0 +1,81 @@
+package dev.rootset.bench.engine.offheap;
+
+import dev.rootset.bench.engine.work.Job;
+import dev.rootset.bench.engine.work.Workload;
+import dev.rootset.bench.harness.Fork;
+import dev.rootset.gc.CollectorOption;
+import dev.rootset.gc.CycleKind;
+import dev.rootset.gc.Heap;
+import dev.rootset.gc.HeapConfig;
+import dev.rootset.gc.HeapStats;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.concurrent.locks.LockSupport;
+import java.util.stream.Collectors;
+
+/**
+ * Runs a job on Rootset. After the job's own arguments come the collector (as NAME+OPTION to choose a form of it), the number of workers, and how many pauses
+ * to go on for.
+ */
+public final class OffHeap {
+    private static final int FULL_CYCLES_AMONG_PAUSES = 4;
+    private static final int CALM_STRIDE = 16;
+    private static final long WATCH_NANOS = 20_000_000;
+
+    private OffHeap() {}
+
+    public static void main(String[] arguments) {
+        Job job = Job.parse(arguments);
+        int leastPauses = Integer.parseInt(arguments[Job.ARGUMENTS + 2]);
+        Recorder recorder = new Recorder();
+        List<String> form = List.of(arguments[Job.ARGUMENTS].split("\\+", -1));
+        Heap heap = Heap.create(HeapConfig.of(job.heapBytes())
+                .withCollector(form.getFirst())
+                .withOptions(form.stream().skip(1).map(CollectorOption::valueOf).collect(Collectors.toSet()))
+                .withWorkers(Integer.parseInt(arguments[Job.ARGUMENTS + 1]))
+                .withListener(recorder));
+        Workload workload = workload(heap, job);
+        AtomicReference<HeapStats> atStart = new AtomicReference<>(heap.stats());
+        Runnable starting = () -> {
+            recorder.forget();
+            atStart.set(heap.stats());
+            Thread.ofPlatform().daemon().start(() -> watch(heap, recorder, leastPauses));
+        };
+        workload.measure(job, starting, () -> recorder.pauses() < leastPauses);
+        HeapStats before = atStart.get();
+        HeapStats after = heap.stats();
+        Fork.print("collector_cpu_ms", (after.collectorCpuNanos() - before.collectorCpuNanos()) / 1e6);
+        Fork.print("full_cycles", (double) (after.fullCycles() - before.fullCycles()));
+        Fork.print("heap_mb", Math.max(recorder.mostCommittedBytes(), after.committedBytes()) / 1048576.0);
+        Fork.print("live_mb", after.liveBytes() / 1048576.0);
+        workload.finish();
+        recorder.print();
+    }
+
+    public static Workload workload(Heap heap, Job job) {
+        return switch (job.workload()) {
+            case "gcbench" -> new GcBench(heap, job);
+            case "larson" -> new Larson(heap, job);
+            case "window" -> new MessageWindow(heap, job);
+            case "splay" -> new Splay(heap, job);
+            case "churn" -> new Churn(heap, job, 1);
+            case "calm-churn" -> new Churn(heap, job, CALM_STRIDE);
+            case "full-cycle" -> new FullCycle(heap, job);
+            case "rewriting" -> new Rewriting(heap, job);
+            default -> throw new IllegalArgumentException("no workload is called " + job.workload());
+        };
+    }
+
+    /** Samples the heap's size. A large heap would seldom need a full cycle, so a run for pauses is given some. */
+    private static void watch(Heap heap, Recorder recorder, int leastPauses) {
+        for (int fullCycles = 0; ; LockSupport.parkNanos(WATCH_NANOS)) {
+            recorder.sample(heap);
+            if (fullCycles < FULL_CYCLES_AMONG_PAUSES
+                    && leastPauses > 0
+                    && recorder.pauses() >= fullCycles * leastPauses / FULL_CYCLES_AMONG_PAUSES) {
+                heap.collect(CycleKind.FULL);
+                fullCycles++;
+            }
+        }
+    }
+}
