@@ -68,7 +68,7 @@ public final class GraphHeap implements StoredHeap, AutoCloseable {
         this.opened = settings;
         this.observer = options.observer();
         this.journal = journal;
-        this.office = new Office(settings.name());
+        this.office = new Office(settings.name(), observer);
         this.space = new ObjectSpace(heap, options.limits(), this::tidySoon);
         this.replica = new Replica(space, office, journal, options.clock());
         this.tidy = new Chore("rootset-images", office::isClosed, this::tidy);

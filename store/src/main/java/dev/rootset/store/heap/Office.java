@@ -2,6 +2,7 @@ package dev.rootset.store.heap;
 
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
+import dev.rootset.store.StoreObserver;
 import java.util.Objects;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Future;
@@ -15,12 +16,14 @@ final class Office {
     private static final Logger LOG = LoggerFactory.getLogger(Office.class);
 
     private final String heapName;
+    private final StoreObserver observer;
     private volatile @Nullable Term term;
     private volatile StoreException refusal;
     private volatile @Nullable StoreException fault;
     private volatile boolean closed;
 
-    Office(String heapName) {
+    Office(String heapName, StoreObserver observer) {
+        this.observer = observer;
         this.heapName = heapName;
         this.refusal = unavailable("is starting", null);
     }
@@ -72,6 +75,7 @@ final class Office {
     void stop(Throwable cause) {
         if (!closed) {
             LOG.error("Heap {} failed to apply a record and is stopped until a restart", heapName, cause);
+            observer.journalFailing(heapName, true);
         }
         StoreException reason = unavailable("stopped after an internal fault; a restart recovers it", cause);
         fault = reason;

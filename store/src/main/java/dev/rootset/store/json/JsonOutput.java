@@ -11,6 +11,7 @@ import dev.rootset.store.value.Wtf8;
 import java.io.IOException;
 import java.util.Base64;
 import java.util.HexFormat;
+import tools.jackson.core.io.NumberOutput;
 
 /** Spells values as JSON in UTF-8. */
 public final class JsonOutput extends Output {
@@ -32,7 +33,10 @@ public final class JsonOutput extends Output {
 
     /** Any value but an object or a weak reference. A safepoint if it is a long string. */
     public void scalar(long value) throws IOException {
-        if (Text.is(m, value)) {
+        if (Word.isInteger(value)) {
+            makeRoom(MAX_IMMEDIATE_NUMBER_CHARS);
+            size = NumberOutput.outputLong(Word.integer(value), buffer, size);
+        } else if (Text.is(m, value)) {
             put('"');
             stringContents(value);
             put('"');
@@ -98,10 +102,10 @@ public final class JsonOutput extends Output {
         Text.read(m, text, start, piece, 0, available);
         int end = Math.min(left, Text.PIECE_BYTES);
         int copied = 0;
-        int at = 0;
-        while (at < end) {
+        int at = Wtf8.nextEscape(piece, 0, end);
+        for (; at < end; at = Wtf8.nextEscape(piece, at, end)) {
             byte unit = piece[at];
-            if (!Wtf8.mayNeedEscape(unit) || (unit < 0 && !Wtf8.isSurrogateAt(piece, at, available))) {
+            if (unit < 0 && !Wtf8.isSurrogateAt(piece, at, available)) {
                 at++;
                 continue;
             }

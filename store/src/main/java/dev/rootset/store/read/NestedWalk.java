@@ -26,6 +26,8 @@ abstract class NestedWalk extends Walk {
         long next;
         long end;
         boolean needsComma;
+        boolean flat;
+        byte @Nullable [][] keys;
 
         // For the subclass.
         long startLength;
@@ -33,9 +35,13 @@ abstract class NestedWalk extends Walk {
         boolean repeatable;
     }
 
+    /** A shorter answer has too few maps for remembering their keys to pay. */
+    private static final int MIN_BYTES_FOR_SPELLED_KEYS = 2 << 10;
+
     private final List<Level> levels = new ArrayList<>();
     private final Frame bodies;
     private final boolean escapesKeys;
+    private @Nullable SpelledKeys spelledKeys;
     private int depth;
 
     NestedWalk(Source source, JsonOutput out, Scratch scratch) {
@@ -67,10 +73,14 @@ abstract class NestedWalk extends Walk {
                     leave(level);
                 }
             }
+        } finally {
+            if (spelledKeys != null) {
+                spelledKeys.close();
+            }
         }
     }
 
-    final Level enter(long object, Kind kind) {
+    final Level enter(long object, Kind kind) throws IOException {
         if (depth == levels.size()) {
             levels.add(new Level());
         }
@@ -83,6 +93,8 @@ abstract class NestedWalk extends Walk {
         level.next = window.offset();
         level.end = window.end(Bodies.size(m, kind, body));
         level.needsComma = false;
+        level.flat = Bodies.isFlat(m, body);
+        level.keys = level.flat && kind == Kind.MAP ? keysOf(Maps.shape(m, body)) : null;
         return level;
     }
 
@@ -110,11 +122,22 @@ abstract class NestedWalk extends Walk {
             out.put(',');
         }
         level.needsComma = true;
-        if (level.kind == Kind.MAP) {
+        byte[][] keys = level.keys;
+        if (keys != null) {
+            out.put(keys[(int) index], 0, keys[(int) index].length);
+        } else if (level.kind == Kind.MAP) {
             long key = Maps.keyAt(m, bodies.get(slot), index);
             out.key(key, escapesKeys && GraphKeys.gainsDollar(m, key));
         }
-        value(Bodies.valueAt(m, level.kind, bodies.get(slot), index));
+        long body = bodies.get(slot);
+        value(level.flat ? Bodies.flatValueAt(m, body, index) : Bodies.valueAt(m, level.kind, body, index));
+    }
+
+    private byte @Nullable [][] keysOf(long shape) throws IOException {
+        if (spelledKeys == null && out.length() >= MIN_BYTES_FOR_SPELLED_KEYS) {
+            spelledKeys = new SpelledKeys(m, escapesKeys);
+        }
+        return spelledKeys == null ? null : spelledKeys.of(shape);
     }
 
     private void value(long value) throws IOException {

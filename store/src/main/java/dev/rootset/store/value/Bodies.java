@@ -17,6 +17,16 @@ public final class Bodies {
         return kind == Kind.MAP ? Maps.valueAt(m, body, index) : Tree.get(m, body, index, 0);
     }
 
+    /** Whether a body has its values side by side, as {@link #flatValueAt} needs. */
+    public static boolean isFlat(Mutator m, long body) {
+        int type = Cell.type(m, body);
+        return type == Cell.FLAT_MAP || type == Cell.LEAF;
+    }
+
+    public static long flatValueAt(Mutator m, long body, long index) {
+        return m.load(body, 1 + index);
+    }
+
     /** Call before pushing the next value of a body, or the next key and value of a map's. */
     public static void beforeEntry(Mutator m, Frame frame, Kind kind, long count) {
         TreeBuilder.beforeEntry(m, frame, kind == Kind.MAP ? Maps.PAIR : 1, count);

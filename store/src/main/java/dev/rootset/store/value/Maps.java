@@ -117,6 +117,11 @@ public final class Maps {
         return gather(m, shape, frame, frame.size() - Shapes.keyCount(m, shape), 1);
     }
 
+    /** Takes a shape's keys and values off the frame and returns the flat body. */
+    public static long ofPairs(Mutator m, long shape, Frame frame) {
+        return gather(m, shape, frame, frame.size() - PAIR * Shapes.keyCount(m, shape), PAIR);
+    }
+
     private static long flat(Mutator m, Shapes shapes, Frame frame, int count) {
         int base = frame.size() - PAIR * count;
         long shape = shapes.find(m, frame, base, count);

@@ -11,7 +11,7 @@ import java.util.stream.Collectors;
 
 /** A JSON pointer (RFC 6901), which follows stored keys and strong references only. */
 public record Pointer(List<String> steps) {
-    private static final Pattern INDEX = Pattern.compile("0|[1-9][0-9]{0,17}");
+    private static final int MAX_INDEX_DIGITS = 18;
     private static final Pattern BAD_ESCAPE = Pattern.compile("~(?![01])");
 
     /** Parses a pointer, refusing a malformed one with {@code code}. */
@@ -38,7 +38,15 @@ public record Pointer(List<String> steps) {
 
     /** The array index that a step spells, or -1. */
     public static long index(String step) {
-        return INDEX.matcher(step).matches() ? Long.parseLong(step) : -1;
+        if (step.isEmpty() || step.length() > MAX_INDEX_DIGITS || (step.charAt(0) == '0' && step.length() > 1)) {
+            return -1;
+        }
+        for (int i = 0; i < step.length(); i++) {
+            if (step.charAt(i) < '0' || step.charAt(i) > '9') {
+                return -1;
+            }
+        }
+        return Long.parseLong(step);
     }
 
     /** The step to entry {@code index} of a body, with its slash. */

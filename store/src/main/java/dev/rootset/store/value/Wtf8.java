@@ -2,10 +2,18 @@ package dev.rootset.store.value;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.nio.ByteOrder;
 import java.util.Arrays;
 
 /** UTF-8, except that a lone surrogate is encoded like any other code point, so that every JSON string survives. */
 public final class Wtf8 {
+    private static final int SURROGATE_LEAD = 0xED;
+    private static final long ONES = 0x0101_0101_0101_0101L;
+    private static final VarHandle EIGHT_BYTES =
+            MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
+
     private Wtf8() {}
 
     public static byte[] encode(String string) {
@@ -55,20 +63,39 @@ public final class Wtf8 {
 
     /** Whether the bytes can stand between JSON's quotes as they are. May say no for a few that can. */
     public static boolean isVerbatim(byte[] bytes, int offset, int length) {
-        for (int at = offset; at < offset + length; at++) {
-            if (mayNeedEscape(bytes[at])) {
-                return false;
-            }
-        }
-        return true;
+        return nextEscape(bytes, offset, offset + length) == offset + length;
     }
 
-    public static boolean mayNeedEscape(byte unit) {
-        return (unit & 0xE0) == 0 || unit == '"' || unit == '\\' || unit == (byte) 0xED;
+    /** The first place from {@code from} whose byte may need an escape in JSON, or {@code end}. */
+    public static int nextEscape(byte[] bytes, int from, int end) {
+        int at = from;
+        for (; at <= end - Long.BYTES; at += Long.BYTES) {
+            long eight = (long) EIGHT_BYTES.get(bytes, at);
+            long found = zeros(eight & 0xE0 * ONES)
+                    | zeros(eight ^ '"' * ONES)
+                    | zeros(eight ^ '\\' * ONES)
+                    | zeros(eight ^ SURROGATE_LEAD * ONES);
+            if (found != 0) {
+                return at + Long.numberOfTrailingZeros(found) / Byte.SIZE;
+            }
+        }
+        while (at < end && !mayNeedEscape(bytes[at] & 0xFF)) {
+            at++;
+        }
+        return at;
+    }
+
+    private static boolean mayNeedEscape(int unit) {
+        return unit < ' ' || unit == '"' || unit == '\\' || unit == SURROGATE_LEAD;
+    }
+
+    /** Sets the top bit of the lowest zero byte, and of none below it. */
+    private static long zeros(long eight) {
+        return (eight - ONES) & ~eight & ONES << 7;
     }
 
     public static boolean isSurrogateAt(byte[] bytes, int at, int end) {
-        return bytes[at] == (byte) 0xED && at + 2 < end && (bytes[at + 1] & 0xE0) == 0xA0;
+        return bytes[at] == (byte) SURROGATE_LEAD && at + 2 < end && (bytes[at + 1] & 0xE0) == 0xA0;
     }
 
     public static char surrogateAt(byte[] bytes, int at) {

@@ -10,19 +10,15 @@ import dev.rootset.store.json.GraphKeys;
 import dev.rootset.store.json.JsonInput;
 import dev.rootset.store.json.TextBuilder;
 import dev.rootset.store.value.Blobs;
-import dev.rootset.store.value.Bodies;
 import dev.rootset.store.value.Kind;
 import dev.rootset.store.value.Maps;
 import dev.rootset.store.value.Node;
 import dev.rootset.store.value.Pointer;
 import dev.rootset.store.value.Quote;
-import dev.rootset.store.value.Text;
 import dev.rootset.store.value.TreeBuilder;
 import dev.rootset.store.value.Word;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JsonToken;
 
@@ -32,8 +28,6 @@ import tools.jackson.core.JsonToken;
  */
 final class Decoder implements AutoCloseable {
     private static final int NO_SLOT = -1;
-    private static final int MAX_REMEMBERED_KEYS = 512;
-    private static final int MAX_REMEMBERED_KEY_CHARS = 256;
 
     private final Draft draft;
     private final Mutator m;
@@ -42,10 +36,7 @@ final class Decoder implements AutoCloseable {
     private final Resolver resolver;
     private final TextBuilder text;
     private final List<Nest> nests = new ArrayList<>();
-
-    // Long keys that this request has met, so that each takes one cell however many maps have it.
-    private final Map<String, Integer> keySlots = new HashMap<>();
-    private final Frame keys;
+    private final KeyPaths keys;
 
     private int depth;
     private boolean graph;
@@ -57,7 +48,7 @@ final class Decoder implements AutoCloseable {
         this.resolver = resolver;
         this.definitions = definitions;
         this.text = new TextBuilder(m);
-        this.keys = m.frame();
+        this.keys = new KeyPaths(m, draft.space().shapes());
     }
 
     /** Reads the value at the current token, and leaves the input at its last one. */
@@ -169,7 +160,7 @@ final class Decoder implements AutoCloseable {
         if (depth == nests.size()) {
             nests.add(new Nest());
         }
-        nests.get(depth++).reset(form);
+        nests.get(depth++).reset(form, keys.empty());
     }
 
     private void member(JsonInput in, Nest nest) {
@@ -184,24 +175,8 @@ final class Decoder implements AutoCloseable {
             throw mixed(in, key);
         }
         TreeBuilder.beforeEntry(m, stack, Maps.PAIR, nest.count++);
-        stack.push(key(dollars == 0 ? key : key.substring(1)));
+        nest.keys = keys.push(stack, nest.keys, dollars == 0 ? key : key.substring(1));
         start(in, in.next());
-    }
-
-    private long key(String key) {
-        long immediate = Text.ofShortAscii(key);
-        if (immediate != Word.NONE) {
-            return immediate;
-        }
-        Integer slot = keySlots.get(key);
-        if (slot != null) {
-            return keys.get(slot);
-        }
-        long cell = Text.of(m, key);
-        if (keys.size() < MAX_REMEMBERED_KEYS && key.length() <= MAX_REMEMBERED_KEY_CHARS) {
-            keySlots.put(key, keys.push(cell));
-        }
-        return cell;
     }
 
     private void special(JsonInput in, Nest nest, String key) {
@@ -256,9 +231,11 @@ final class Decoder implements AutoCloseable {
             return;
         }
         Kind kind = nest.kind();
-        if (nest.form == Nest.Form.MAP || nest.isList()) {
-            long body = Bodies.finish(m, draft.space().shapes(), stack, kind, nest.count);
-            if (kind == Kind.MAP && Maps.size(m, body) != nest.count) {
+        if (nest.isList()) {
+            stack.push(TreeBuilder.finish(m, stack, 1, nest.count));
+        } else if (nest.form == Nest.Form.MAP) {
+            long body = keys.finish(stack, nest.keys, nest.count);
+            if (Maps.size(m, body) != nest.count) {
                 draft.mayHaveOrphans();
             }
             stack.push(body);

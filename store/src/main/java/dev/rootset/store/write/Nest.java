@@ -23,7 +23,10 @@ final class Nest {
     @Nullable
     String id;
 
-    void reset(Form start) {
+    KeyPaths.@Nullable Path keys;
+
+    void reset(Form start, KeyPaths.Path noKeys) {
+        keys = noKeys;
         form = start;
         count = 0;
         id = null;

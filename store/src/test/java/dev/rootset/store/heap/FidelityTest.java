@@ -14,6 +14,7 @@ import dev.rootset.store.StoredHeap;
 import java.nio.charset.Charset;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Random;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
@@ -77,6 +78,19 @@ class FidelityTest {
 
         assertThat(store.get("r")).isEqualTo(json("{'repeated key':0" + rest + "}"));
         assertThat(store.heap.stats().objects()).isEqualTo(1);
+    }
+
+    @Test
+    void mapsWithManyDifferentKeyListsEachKeepTheirOwn() {
+        Random random = new Random(5);
+        String maps = IntStream.range(0, 4_000)
+                .mapToObj(map -> IntStream.range(0, map % 500 == 0 ? 70 : 9)
+                        .filter(key -> key > 8 || random.nextInt(3) > 0)
+                        .mapToObj(key -> "'" + "k\\n".repeat(key % 5) + key + "':" + map)
+                        .collect(Collectors.joining(",", "{", "}")))
+                .collect(Collectors.joining(",", "[", "]"));
+        store.put("r", maps);
+        assertThat(store.get("r").equals(json(maps))).isTrue();
     }
 
     @ParameterizedTest
