@@ -75,7 +75,11 @@ public final class ServerProcess implements AutoCloseable {
     }
 
     public ServerProcess awaitReady() {
-        Http http = http();
+        return awaitReady(http());
+    }
+
+    /** For a server that needs a special client. */
+    public ServerProcess awaitReady(Http http) {
         awaitWhileAlive(() -> http.get("/actuator/health/readiness").status() == 200);
         return this;
     }

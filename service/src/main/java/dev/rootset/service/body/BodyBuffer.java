@@ -36,8 +36,10 @@ public final class BodyBuffer implements AutoCloseable {
     /** Appends the rest of a stream, or as much of it as was declared. */
     public void readFrom(InputStream in) throws IOException {
         while (heldBytes != declaredBytes) {
-            long expected = declaredBytes > heldBytes ? declaredBytes - heldBytes : heldBytes + FIRST_CHUNK_BYTES;
-            byte[] chunk = new byte[(int) Math.min(expected, CHUNK_BYTES)];
+            // Chunks grow with what has arrived, since the one being filled is not yet charged.
+            long room = Math.min(heldBytes + FIRST_CHUNK_BYTES, CHUNK_BYTES);
+            byte[] chunk =
+                    new byte[(int) (declaredBytes > heldBytes ? Math.min(room, declaredBytes - heldBytes) : room)];
             int length = in.readNBytes(chunk, 0, chunk.length);
             if (length < chunk.length) {
                 if (length > 0) {

@@ -1,0 +1,98 @@
+package dev.rootset.service;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The server as {@code ./run} starts it, from its start to its end. */
+class LifecycleIT {
+    private static final long MIB = 1 << 20;
+
+    @TempDir
+    Path folder;
+
+    @Test
+    void servesFromTheCallersFolderGivesMemoryBackAndDrainsOnSigterm() throws Exception {
+        try (ServerProcess server =
+                run("--spring.lifecycle.timeout-per-shutdown-phase=10m").awaitReady()) {
+            assertThat(folder.resolve("data")).isNotEmptyDirectory();
+            assertThat(ProcessHandle.of(server.pid())
+                            .orElseThrow()
+                            .info()
+                            .commandLine()
+                            .orElseThrow())
+                    .contains("java ", "-XX:+UseG1GC", "-Xmx128m");
+            Http heap = server.http().under("/v1/heaps/default");
+            residentMemoryFallsAfterASpike(server, heap);
+            drains(server, heap);
+        }
+    }
+
+    @Test
+    void refusesToServeTheNetworkWithoutTokens() {
+        try (ServerProcess server = run("--server.address=0.0.0.0")) {
+            assertThat(server.awaitExit()).isEqualTo(1);
+            assertThat(server.log())
+                    .contains("rootset.tokens", "rootset.insecure=true")
+                    .doesNotContain("\tat ", "started on port");
+        }
+    }
+
+    private static void residentMemoryFallsAfterASpike(ServerProcess server, Http heap) throws IOException {
+        Path status = Path.of("/proc", Long.toString(server.pid()), "status");
+        if (!Files.exists(status)) {
+            System.err.println("Resident memory is not checked: this system has no /proc");
+            return;
+        }
+        String mebibyte = "[" + String.join(",", Collections.nCopies(1 << 10, "\"" + "x".repeat(1 << 10) + "\"")) + "]";
+        String lease = heap.post("/leases", "{\"ttlSeconds\":3600}").field("id");
+        for (int i = 0; i < 200; i++) {
+            heap.put("/roots/" + i + "?lease=" + lease, mebibyte).expect(201);
+        }
+        long peak = residentBytes(status);
+        heap.delete("/leases/" + lease).expect(204);
+        // More than the whole Java heap, so it is the store that gave it back.
+        await().atMost(Duration.ofMinutes(2))
+                .untilAsserted(() -> assertThat(residentBytes(status)).isLessThan(peak - 150 * MIB));
+    }
+
+    private static void drains(ServerProcess server, Http heap) throws IOException {
+        try (Wire poll = new Wire(heap);
+                Wire upload = new Wire(heap)) {
+            // The two exchanges that follow the poll let the server take it up before the signal.
+            poll.begin("GET", "/finalized?waitSeconds=3600");
+            upload.begin("PUT", "/roots/last", "Content-Length: 1", "Expect: 100-continue")
+                    .head()
+                    .expect(100);
+            heap.get("/stats").expect(200);
+            CompletableFuture<Integer> exit = CompletableFuture.supplyAsync(server::stop);
+
+            assertThat(poll.answer().expect(200).text()).isEqualTo("{\"events\":[]}");
+            upload.send("1").answer().expect(201);
+            assertThat(exit.join()).isEqualTo(143);
+            assertThat(server.log()).doesNotContain(" ERROR ", "\tat ");
+        }
+    }
+
+    private static long residentBytes(Path status) throws IOException {
+        return Long.parseLong(Files.readString(status).replaceFirst("(?s).*VmRSS:\\s*(\\d+).*", "$1")) << 10;
+    }
+
+    private ServerProcess run(String flag) {
+        ProcessBuilder command = new ProcessBuilder(
+                ServerProcess.CHECKOUT.resolve("run").toString(),
+                "--server.port=0",
+                "--spring.grpc.server.port=0",
+                flag);
+        command.environment().put("JAVA_OPTS", "-Xmx128m -XX:TieredStopAtLevel=1");
+        return ServerProcess.launch(command.directory(folder.toFile()));
+    }
+}
