@@ -10,6 +10,7 @@ import { test } from 'node:test';
 import { checkout, listen, startRootset } from '../../scripts/local-servers.js';
 
 const TOKEN = 'token-of-the-load-tests';
+const ITERATIONS = '6';
 const folder = join(checkout, 'load-tests');
 const server = await startRootset(`--rootset.tokens[0].secret=${TOKEN}`, '--rootset.tokens[0].access=admin');
 
@@ -21,7 +22,7 @@ const server = await startRootset(`--rootset.tokens[0].secret=${TOKEN}`, '--root
 function run(script, http) {
   const env = { ROOTSET_URL: `http://${http}`, ROOTSET_GRPC: server.grpc, ROOTSET_TOKEN: TOKEN };
   return new Promise((resolve) => {
-    execFile(process.execPath, ['double/run.js', script], { cwd: folder, env }, (error, out, err) =>
+    execFile(process.execPath, ['double/run.js', script, ITERATIONS], { cwd: folder, env }, (error, out, err) =>
       resolve({ passed: error === null, report: out + err }),
     );
   });

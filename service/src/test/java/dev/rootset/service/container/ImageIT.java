@@ -6,8 +6,8 @@ import static dev.rootset.service.container.RootsetContainer.TOKEN;
 import static dev.rootset.service.container.RootsetContainer.WHY_SKIPPED;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.github.dockerjava.api.DockerClient;
 import com.github.dockerjava.api.model.Bind;
 import com.google.protobuf.ByteString;
 import dev.rootset.service.Http;
@@ -24,10 +24,8 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.testcontainers.DockerClientFactory;
-import org.testcontainers.containers.ContainerLaunchException;
 import org.testcontainers.containers.GenericContainer;
-import org.testcontainers.containers.output.ToStringConsumer;
-import org.testcontainers.containers.startupcheck.OneShotStartupCheckStrategy;
+import org.testcontainers.containers.startupcheck.StartupCheckStrategy;
 import org.testcontainers.containers.wait.strategy.Wait;
 import org.testcontainers.images.builder.Transferable;
 
@@ -196,14 +194,18 @@ class ImageIT {
     }
 
     private static String refusal(RootsetContainer container) {
-        var log = new ToStringConsumer();
         try (container) {
-            container
-                    .withLogConsumer(log)
-                    .withStartupCheckStrategy(new OneShotStartupCheckStrategy().withTimeout(PATIENCE));
             container.setExposedPorts(List.of());
-            assertThatThrownBy(container::start).isInstanceOf(ContainerLaunchException.class);
+            container.withStartupCheckStrategy(new StartupCheckStrategy() {
+                @Override
+                public StartupStatus checkStartupState(DockerClient engine, String id) {
+                    // It may have ended already.
+                    return StartupStatus.SUCCESSFUL;
+                }
+            });
+            container.waitingFor(Wait.forLogMessage(".+", 1)).start();
+            assertThat(container.awaitExit()).isEqualTo(1);
+            return container.getLogs();
         }
-        return log.toUtf8String();
     }
 }
