@@ -113,11 +113,12 @@ class ImageIT {
             String document = "[" + ("{\"text\":\"" + "x".repeat(200) + "\"},").repeat(2000) + "0]";
             for (String heap : List.of("default", "second")) {
                 int stored = 0;
-                Http.Answer answer;
-                while ((answer = heaps.put(heap + "/roots/" + stored, document)).status() == 201) {
-                    assertThat(++stored).isLessThan(200);
+                while (heaps.put(heap + "/roots/" + stored, document).status() == 201) {
+                    stored++;
+                    assertThat(stored).isLessThan(200);
                 }
-                answer.expect(507, "heap-full");
+                heaps.put(heap + "/roots/too-much", "[" + document + "," + document + "]")
+                        .expect(507, "heap-full");
                 assertThat(stored * (long) document.length()).isGreaterThan(20 * MIB);
             }
             assertThat(heaps.get("default/roots/0").text()).isEqualTo(document);
