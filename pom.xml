@@ -28,6 +28,7 @@
   <modules>
     <module>gc-engine</module>
     <module>store</module>
+    <module>cluster</module>
     <module>service</module>
     <module>benchmarks</module>
   </modules>

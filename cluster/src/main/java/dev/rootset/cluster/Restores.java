@@ -1,0 +1,176 @@
+package dev.rootset.cluster;
+
+import dev.rootset.cluster.catalog.Catalog;
+import dev.rootset.cluster.catalog.Placement;
+import dev.rootset.store.ErrorCode;
+import dev.rootset.store.HeapOptions;
+import dev.rootset.store.HeapSettings;
+import dev.rootset.store.StoreException;
+import dev.rootset.store.StoreObserver;
+import dev.rootset.store.file.AtomicFile;
+import dev.rootset.store.file.CheckpointFile;
+import dev.rootset.store.file.DiskFile;
+import dev.rootset.store.file.Faults;
+import dev.rootset.store.heap.GraphHeap;
+import dev.rootset.store.journal.MemoryJournal;
+import dev.rootset.store.settings.HeapRules;
+import java.io.BufferedInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Path;
+import java.util.Objects;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Makes heaps from the backups that reach this node. A backup is tried here first, since a replica cannot refuse what is
+ * committed. It then becomes the first record of a new group, which clients see only once that has committed.
+ */
+final class Restores {
+    private static final Logger LOG = LoggerFactory.getLogger(Restores.class);
+    private static final int COPY_BYTES = 64 << 10;
+    private static final int SEED_TRIES = 3;
+
+    private final Node node;
+    private final Router router;
+    private final Set<UUID> underWay = ConcurrentHashMap.newKeySet();
+
+    Restores(Node node) {
+        this.node = node;
+        this.router = node.router();
+    }
+
+    void restore(String name, @Nullable String collector, @Nullable Long maxBytes, InputStream backup) {
+        if (router.currentCatalog().find(name) != null) {
+            throw HeapRules.heapExists(name);
+        }
+        UUID group = UUID.randomUUID();
+        Path path = node.folder().path().resolve("restore." + group + AtomicFile.TEMPORARY);
+        underWay.add(group);
+        try (DiskFile state = node.disk().create(path)) {
+            node.disk().delete(path);
+            CheckpointFile file = readingBackup(() -> new CheckpointFile(backup, "the backup"));
+            HeapSettings settings = new HeapSettings(
+                    name,
+                    Objects.requireNonNullElse(collector, file.settings().collector()),
+                    Objects.requireNonNullElse(maxBytes, file.settings().maxBytes()));
+            HeapRules.check(name, settings.collector(), settings.maxBytes());
+            HeapRules.checkBudget(settings, 0, node.config().storage().memoryBudgetBytes());
+            HeapCopy.checkCollector(settings.collector());
+            spool(file, state);
+            rehearse(settings, state);
+            publish(group, settings, state);
+        } catch (IOException e) {
+            throw new StoreException(ErrorCode.UNAVAILABLE, "cannot keep the backup on disk: " + Faults.describe(e), e);
+        } finally {
+            underWay.remove(group);
+        }
+    }
+
+    /** Drops what is left of this node's restores that failed, or that a restart cut short. */
+    void dropAbandoned() {
+        Catalog catalog = node.folder().catalog();
+        if (catalog == null) {
+            return;
+        }
+        for (Placement heap : catalog.heaps()) {
+            if (node.config().node().equals(heap.restoringOn()) && !underWay.contains(heap.group())) {
+                try {
+                    router.change(new Call.EndRestore(heap.group(), heap.name(), false));
+                } catch (StoreException e) {
+                    LOG.debug("Cannot yet drop the half-restored {}", heap.title(), e);
+                }
+            }
+        }
+    }
+
+    private static void spool(CheckpointFile file, DiskFile state) throws IOException {
+        byte[] buffer = new byte[COPY_BYTES];
+        long offset = 0;
+        int count;
+        while ((count = readingBackup(() -> file.state().read(buffer))) >= 0) {
+            state.write(offset, buffer, 0, count);
+            offset += count;
+        }
+        readingBackup(() -> {
+            file.expectEnd();
+            return file;
+        });
+    }
+
+    private void rehearse(HeapSettings settings, DiskFile state) {
+        HeapOptions shared = node.config().storage().options();
+        HeapOptions unobserved =
+                new HeapOptions(shared.limits(), shared.engine(), shared.clock(), new StoreObserver() {});
+        Runnable load = () -> readingBackup(() -> {
+            try (GraphHeap trial = new GraphHeap(settings, unobserved, new MemoryJournal())) {
+                trial.stateMachine().restore(0, bytesOf(state), settings.maxBytes());
+                return settings;
+            }
+        });
+        try {
+            // Seconds of work on a request's virtual thread would keep a carrier from all the other requests.
+            CompletableFuture.runAsync(load, Thread.ofPlatform().daemon().name("rootset-restore")::start)
+                    .join();
+        } catch (CompletionException e) {
+            throw e.getCause() instanceof StoreException refusal ? refusal : e;
+        }
+    }
+
+    private void publish(UUID group, HeapSettings settings, DiskFile state) {
+        Call.BeginRestore begin =
+                new Call.BeginRestore(group, settings, node.config().node());
+        ClusterStore.announce(node, router.change(begin));
+        seed(group, settings.name(), state);
+        router.change(new Call.EndRestore(group, settings.name(), true));
+    }
+
+    /** A group takes only one seed, so it is safe to send it again when a leader is lost. */
+    private void seed(UUID group, String name, DiskFile state) {
+        for (int tries = 1; ; tries++) {
+            Upload bytes = new Upload(bytesOf(state));
+            try {
+                router.route(() -> placement(group, name), new Call.Seed(bytes), bytes::isUntouched);
+                return;
+            } catch (StoreException e) {
+                if (e.code() != ErrorCode.UNAVAILABLE && e.code() != ErrorCode.OUTCOME_UNKNOWN) {
+                    throw e;
+                } else if (tries == SEED_TRIES) {
+                    throw new StoreException(
+                            ErrorCode.UNAVAILABLE, "cannot replicate the backup: " + e.getMessage(), e);
+                }
+            }
+        }
+    }
+
+    private Placement placement(UUID group, String name) {
+        Placement placement = node.catalog().find(group);
+        if (placement == null) {
+            throw Registrar.displaced(name);
+        }
+        return placement;
+    }
+
+    /** Whoever reads it cannot close the file. */
+    private static InputStream bytesOf(DiskFile state) {
+        return new BufferedInputStream(new Upload(state.streamFrom(0)), COPY_BYTES);
+    }
+
+    private interface Step<T> {
+        T run() throws IOException;
+    }
+
+    private static <T> T readingBackup(Step<T> step) {
+        try {
+            return step.run();
+        } catch (IOException e) {
+            throw new StoreException(ErrorCode.BAD_BACKUP, Faults.describe(e), e);
+        }
+    }
+}

@@ -1,0 +1,399 @@
+package dev.rootset.cluster.raft;
+
+import dev.rootset.store.ErrorCode;
+import dev.rootset.store.StoreException;
+import dev.rootset.store.journal.Entry;
+import dev.rootset.store.journal.StateMachine;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.Condition;
+import java.util.concurrent.locks.LockSupport;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
+import org.apache.ratis.protocol.Message;
+import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One term of leadership: a thread that packs appended records into log entries, and what waits for them to commit. */
+final class Office {
+    private static final Logger LOG = LoggerFactory.getLogger(Office.class);
+
+    /** While this many entries are uncommitted, records gather for the next. An entry costs far more than a record. */
+    private static final int GATHER_BEHIND_ENTRIES = 2;
+
+    /** Bounds the memory that a large record takes on its way into the log. */
+    private static final int MAX_UNCOMMITTED_ENTRIES = 16;
+
+    private static final long POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
+    private static final long RETRY_NANOS = TimeUnit.MILLISECONDS.toNanos(5);
+
+    /** The group, as its leader needs it. */
+    interface Group {
+        boolean leads(long term);
+
+        /** Offers an entry to the log, which has called {@link Proposal#onLogged} by the return, or never will. */
+        void submit(Proposal proposal);
+
+        /** The term is over here, though Raft may not know it yet. */
+        void resign(long term);
+    }
+
+    /** A log entry, with the records that end in it and the reads that began before it. */
+    static final class Proposal implements Message {
+        private final Office office;
+        private final ByteString content;
+        private final ArrayDeque<Entry> records;
+        private final @Nullable CompletableFuture<Boolean> readers;
+        private final long madeNanos = System.nanoTime();
+        private volatile boolean logged;
+
+        private Proposal(Office office, ByteString content) {
+            this.office = office;
+            this.content = content;
+            this.records = office.packed;
+            this.readers = office.readers;
+        }
+
+        @Override
+        public ByteString getContent() {
+            return content;
+        }
+
+        long term() {
+            return office.term;
+        }
+
+        void onLogged() {
+            logged = true;
+        }
+
+        /** Ratis gave up on it. If it was logged, its fate is unknown, and no later entry may count on it. */
+        void onFailed() {
+            if (logged) {
+                office.end();
+            }
+        }
+    }
+
+    private final String name;
+    private final long term;
+    private final Group group;
+    private final long patienceNanos;
+    private final Supplier<@Nullable StateMachine> machine;
+    private final AtomicBoolean seeding = new AtomicBoolean();
+    private final CompletableFuture<Boolean> settled = new CompletableFuture<>();
+
+    /** Keeps commits apart from the failing at the end. Held while calling a record, so appends never take it. */
+    private final ReentrantLock outcomes = new ReentrantLock();
+
+    /** The machine that has been told of this term. Changed under {@link #outcomes}. */
+    private volatile @Nullable StateMachine led;
+
+    /** Guards the fields below, and is never held while calling a record. */
+    private final ReentrantLock lock = new ReentrantLock();
+
+    private final Condition changed = lock.newCondition();
+    private final ArrayDeque<Entry> queued = new ArrayDeque<>();
+    private final ArrayDeque<Proposal> uncommitted = new ArrayDeque<>();
+    private @Nullable CompletableFuture<Boolean> readers;
+    private boolean paused;
+    private boolean writing;
+    private boolean ended;
+
+    /** Written whole, but in no proposal yet. The writer's own. */
+    private ArrayDeque<Entry> packed = new ArrayDeque<>();
+
+    /**
+     * @param patience how long an entry may stay uncommitted before the term ends
+     * @param machine gives null while the group waits for its first record, a checkpoint
+     */
+    Office(String name, long term, Group group, Duration patience, Supplier<@Nullable StateMachine> machine) {
+        this.machine = machine;
+        this.name = name;
+        this.term = term;
+        this.group = group;
+        this.patienceNanos = patience.toNanos();
+    }
+
+    static StoreException notLeader(String name) {
+        return new StoreException(ErrorCode.UNAVAILABLE, name + " has no leader at present");
+    }
+
+    void start() {
+        Thread.ofPlatform().daemon().name("rootset-raft-writer-" + term).start(this::run);
+        leadMachine();
+    }
+
+    /** Tells the machine, once there is one, that the term has begun. */
+    void leadMachine() {
+        outcomes.lock();
+        try {
+            StateMachine current = machine.get();
+            if (current != null && isOpen()) {
+                current.lead(term);
+                led = current;
+            }
+        } finally {
+            outcomes.unlock();
+        }
+    }
+
+    boolean hasMachine() {
+        return led != null;
+    }
+
+    /** True for one caller only, who then appends the group's first record. */
+    boolean claimSeeding() {
+        return machine.get() == null && seeding.compareAndSet(false, true);
+    }
+
+    long term() {
+        return term;
+    }
+
+    boolean isOpen() {
+        return test(() -> !ended);
+    }
+
+    void append(Entry entry) {
+        boolean taken = test(() -> {
+            if (!ended) {
+                queued.add(entry);
+                signalIfDue();
+            }
+            return !ended;
+        });
+        if (!taken) {
+            entry.fail(notLeader(name));
+        }
+    }
+
+    /** Returns once an entry that was logged after this call is applied, which shows that no later term had begun. */
+    void awaitCurrent() {
+        CompletableFuture<Boolean> confirmed;
+        lock.lock();
+        try {
+            if (ended) {
+                throw notLeader(name);
+            }
+            if (readers == null) {
+                readers = new CompletableFuture<>();
+                signalIfDue();
+            }
+            confirmed = readers;
+        } finally {
+            lock.unlock();
+        }
+        if (!confirmed.join()) {
+            throw notLeader(name);
+        }
+    }
+
+    /** Commits the oldest uncommitted entry, which the log has at this index. False if it has already been failed. */
+    boolean commit(long index) {
+        outcomes.lock();
+        try {
+            Proposal oldest = oldest();
+            if (oldest == null) {
+                return false;
+            }
+            for (int ordinal = 0; !oldest.records.isEmpty(); ordinal++) {
+                oldest.records.element().commit(LogFormat.position(index, ordinal));
+                oldest.records.remove();
+            }
+            update(uncommitted::remove);
+            if (oldest.readers != null) {
+                oldest.readers.complete(true);
+            }
+            return true;
+        } finally {
+            outcomes.unlock();
+        }
+    }
+
+    /** Runs a hand-over while nothing is uncommitted, so that it leaves no write in doubt. False if that never came. */
+    boolean whileDrained(Duration limit, BooleanSupplier handOver) {
+        update(() -> paused = true);
+        try {
+            long deadline = System.nanoTime() + limit.toNanos();
+            while (test(() -> writing || !uncommitted.isEmpty())) {
+                if (System.nanoTime() - deadline > 0) {
+                    return false;
+                }
+                LockSupport.parkNanos(RETRY_NANOS);
+            }
+            return handOver.getAsBoolean();
+        } finally {
+            update(() -> paused = false);
+        }
+    }
+
+    /** Ends the term soon. Waits for nothing, so it may be called under Ratis's locks. */
+    void end() {
+        update(() -> ended = true);
+    }
+
+    /** Ends the term, and waits until each of its records has committed or failed. */
+    void endAndSettle() {
+        end();
+        settled.join();
+    }
+
+    private void run() {
+        LogFormat.Packer packer = new LogFormat.Packer(this::propose);
+        ArrayDeque<Entry> taken = new ArrayDeque<>();
+        try {
+            while (true) {
+                take(taken);
+                while (!taken.isEmpty()) {
+                    packer.add(taken.element(), () -> packed.add(taken.remove()));
+                }
+                if (!packed.isEmpty() || test(() -> readers != null)) {
+                    packer.finishEntry();
+                }
+                update(() -> writing = false);
+            }
+        } catch (IOException | RuntimeException e) {
+            if (isOpen()) {
+                LOG.warn("Giving up the lead of {}", name, e);
+            }
+        } finally {
+            settle(taken);
+        }
+    }
+
+    private void take(ArrayDeque<Entry> taken) throws IOException {
+        lock.lock();
+        try {
+            await(this::isDue);
+            writing = true;
+            taken.addAll(queued);
+            queued.clear();
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    private boolean isDue() {
+        return !paused && uncommitted.size() < GATHER_BEHIND_ENTRIES && (readers != null || !queued.isEmpty());
+    }
+
+    private void signalIfDue() {
+        if (isDue()) {
+            changed.signal();
+        }
+    }
+
+    private void propose(ByteString content) throws IOException {
+        Proposal proposal;
+        lock.lock();
+        try {
+            await(() -> uncommitted.size() < MAX_UNCOMMITTED_ENTRIES);
+            proposal = new Proposal(this, content);
+            uncommitted.add(proposal);
+            packed = new ArrayDeque<>();
+            readers = null;
+        } finally {
+            lock.unlock();
+        }
+        // A leader turns entries away while it tries to hand over. If it stays, this one must still be the next.
+        for (group.submit(proposal); !proposal.logged; group.submit(proposal)) {
+            LockSupport.parkNanos(RETRY_NANOS);
+            checkHealth();
+        }
+    }
+
+    private void await(BooleanSupplier condition) throws IOException {
+        for (checkHealth(); !condition.getAsBoolean(); checkHealth()) {
+            try {
+                changed.awaitNanos(POLL_NANOS);
+            } catch (InterruptedException e) {
+                throw new IOException("interrupted", e);
+            }
+        }
+    }
+
+    private void checkHealth() throws IOException {
+        if (!group.leads(term)) {
+            end();
+        }
+        if (!isOpen()) {
+            throw new IOException("the term has ended");
+        }
+        Proposal oldest = oldest();
+        if (oldest != null && System.nanoTime() - oldest.madeNanos > patienceNanos) {
+            throw new IOException("a log entry has not committed for " + Duration.ofNanos(patienceNanos));
+        }
+    }
+
+    private void settle(ArrayDeque<Entry> taken) {
+        end();
+        StoreException refusal = notLeader(name);
+        StoreException unknown = new StoreException(
+                ErrorCode.OUTCOME_UNKNOWN, name + " lost its leader while the write was being replicated");
+        outcomes.lock();
+        try {
+            List<Proposal> lost = new ArrayList<>();
+            update(() -> {
+                lost.addAll(uncommitted);
+                uncommitted.clear();
+                // Those never offered to the log fare like one more proposal that it turned away.
+                packed.addAll(taken);
+                packed.addAll(queued);
+                queued.clear();
+                lost.add(new Proposal(this, ByteString.EMPTY));
+            });
+            StateMachine current = led;
+            if (current != null) {
+                current.follow(refusal);
+            }
+            for (Proposal proposal : lost) {
+                proposal.records.forEach(entry -> entry.fail(proposal.logged ? unknown : refusal));
+                if (proposal.readers != null) {
+                    proposal.readers.complete(false);
+                }
+            }
+        } finally {
+            outcomes.unlock();
+            settled.complete(true);
+            group.resign(term);
+        }
+    }
+
+    private @Nullable Proposal oldest() {
+        lock.lock();
+        try {
+            return uncommitted.peek();
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    private boolean test(BooleanSupplier condition) {
+        lock.lock();
+        try {
+            return condition.getAsBoolean();
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    private void update(Runnable change) {
+        lock.lock();
+        try {
+            change.run();
+            changed.signal();
+        } finally {
+            lock.unlock();
+        }
+    }
+}

@@ -1,0 +1,300 @@
+package dev.rootset.cluster.wire;
+
+import dev.rootset.store.ErrorCode;
+import dev.rootset.store.StoreException;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.DataInputStream;
+import java.io.DataOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InterruptedIOException;
+import java.io.OutputStream;
+import java.util.ArrayDeque;
+import java.util.Arrays;
+import java.util.concurrent.locks.Condition;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.BooleanSupplier;
+import org.apache.ratis.thirdparty.io.grpc.KnownLength;
+import org.apache.ratis.thirdparty.io.grpc.MethodDescriptor;
+import org.apache.ratis.thirdparty.io.grpc.Status;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One end of a call between nodes, as two blocking streams for one thread. Only a few frames are buffered each way, so
+ * a slow reader slows its own writer and nobody else. A call that breaks never looks like one that ended.
+ */
+public final class Pipe implements AutoCloseable {
+    static final String SERVICE = "rootset.cluster.v1.Node";
+    static final MethodDescriptor<byte[], byte[]> METHOD = MethodDescriptor.newBuilder(new Frames(), new Frames())
+            .setType(MethodDescriptor.MethodType.BIDI_STREAMING)
+            .setFullMethodName(SERVICE + "/Call")
+            .build();
+    static final int BUFFERED_FRAMES = 4;
+
+    private static final int FRAME_BYTES = 64 << 10;
+    private static final byte DATA = 0;
+    private static final byte REFUSAL = 1;
+    private static final Codec REFUSALS = Codec.of(Refusal.class);
+
+    private record Refusal(ErrorCode code, String detail) {}
+
+    /** What a client's and a server's view of a gRPC call have in common. */
+    interface Transport {
+        boolean isReady();
+
+        void request(int frames);
+
+        void send(byte[] frame);
+
+        void finish();
+
+        void abort();
+    }
+
+    private final Transport transport;
+    private final Input input = new Input();
+    private final Output output = new Output();
+    private final DataInputStream in = new DataInputStream(input);
+    private final DataOutputStream out = new DataOutputStream(output);
+
+    /** Guards the four fields below, which gRPC's threads change. */
+    private final ReentrantLock lock = new ReentrantLock();
+
+    private final Condition changed = lock.newCondition();
+    private final ArrayDeque<byte[]> arrived = new ArrayDeque<>();
+    private boolean inputEnded;
+    private boolean over;
+    private String outcome = "the call is over";
+
+    Pipe(Transport transport) {
+        this.transport = transport;
+    }
+
+    /** What the other end sends. Where it refuses, reading throws that {@link StoreException}. */
+    public DataInputStream in() {
+        return in;
+    }
+
+    public DataOutputStream out() {
+        return out;
+    }
+
+    /** Sends what is buffered and says that nothing follows. */
+    public void finish() throws IOException {
+        output.flush();
+        transport.finish();
+    }
+
+    /** Ends the output with a refusal, in place of what is still buffered. */
+    public void refuse(StoreException refusal) {
+        ByteArrayOutputStream frame = new ByteArrayOutputStream();
+        frame.write(REFUSAL);
+        try {
+            REFUSALS.write(new DataOutputStream(frame), new Refusal(refusal.code(), refusal.getMessage()));
+        } catch (IOException e) {
+            throw new AssertionError("memory refused a write", e);
+        }
+        transport.send(frame.toByteArray());
+        transport.finish();
+    }
+
+    /** Waits for the end that follows a whole answer, so that closing need not send a reset. */
+    public void awaitEnd() {
+        lock.lock();
+        try {
+            while (!over && arrived.isEmpty()) {
+                changed.awaitUninterruptibly();
+            }
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    /** Breaks the call off, unless it has ended. */
+    @Override
+    public void close() {
+        transport.abort();
+    }
+
+    void onFrame(byte[] frame) {
+        update(() -> arrived.add(frame));
+    }
+
+    void onReady() {
+        update(() -> {});
+    }
+
+    void onInputEnded() {
+        update(() -> inputEnded = true);
+    }
+
+    void onOver(Status status) {
+        update(() -> {
+            over = true;
+            if (!status.isOk()) {
+                Throwable cause = status.getCause();
+                outcome = cause == null ? status.getCode() + ": " + status.getDescription() : cause.toString();
+            }
+        });
+    }
+
+    /** Waits until a frame can be sent without piling up. */
+    void awaitReady() throws IOException {
+        lock.lock();
+        try {
+            await(transport::isReady);
+            if (over) {
+                throw new IOException(outcome);
+            }
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    private void update(Runnable change) {
+        lock.lock();
+        try {
+            change.run();
+            changed.signal();
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    private void await(BooleanSupplier condition) throws InterruptedIOException {
+        try {
+            while (!over && !condition.getAsBoolean()) {
+                changed.await();
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new InterruptedIOException("interrupted while waiting for another node");
+        }
+    }
+
+    private byte @Nullable [] nextFrame() throws IOException {
+        lock.lock();
+        try {
+            await(() -> inputEnded || !arrived.isEmpty());
+            if (arrived.isEmpty() && !inputEnded) {
+                throw new IOException(outcome);
+            }
+            return arrived.poll();
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    private final class Input extends InputStream {
+        private byte[] frame = {};
+        private int at;
+        private long frames;
+
+        @Override
+        public int read() throws IOException {
+            return fill() ? frame[at++] & 0xff : -1;
+        }
+
+        @Override
+        public int read(byte[] bytes, int offset, int length) throws IOException {
+            if (length == 0) {
+                return 0;
+            }
+            if (!fill()) {
+                return -1;
+            }
+            int count = Math.min(length, frame.length - at);
+            System.arraycopy(frame, at, bytes, offset, count);
+            at += count;
+            return count;
+        }
+
+        private boolean fill() throws IOException {
+            while (at >= frame.length) {
+                byte[] next = nextFrame();
+                if (next == null) {
+                    return false;
+                }
+                if (next.length > 0 && next[0] == REFUSAL) {
+                    InputStream rest = new ByteArrayInputStream(next, 1, next.length - 1);
+                    Refusal refusal = REFUSALS.read(new DataInputStream(rest), Refusal.class);
+                    throw new StoreException(refusal.code(), refusal.detail());
+                }
+                // Most calls are one frame each way, and so never wake the network thread for this.
+                if (++frames % 2 == 0) {
+                    transport.request(2);
+                }
+                frame = next;
+                at = 1;
+            }
+            return true;
+        }
+    }
+
+    private final class Output extends OutputStream {
+        private byte[] frame = new byte[256];
+        private int size = 1;
+        private boolean first = true;
+
+        @Override
+        public void write(int value) throws IOException {
+            makeRoom();
+            frame[size++] = (byte) value;
+        }
+
+        @Override
+        public void write(byte[] bytes, int offset, int length) throws IOException {
+            for (int done = 0; done < length; ) {
+                makeRoom();
+                int count = Math.min(length - done, frame.length - size);
+                System.arraycopy(bytes, offset + done, frame, size, count);
+                size += count;
+                done += count;
+            }
+        }
+
+        @Override
+        public void flush() throws IOException {
+            if (size > 1) {
+                if (!first) {
+                    awaitReady();
+                }
+                first = false;
+                frame[0] = DATA;
+                transport.send(Arrays.copyOf(frame, size));
+                size = 1;
+            }
+        }
+
+        private void makeRoom() throws IOException {
+            if (size == FRAME_BYTES) {
+                flush();
+            } else if (size == frame.length) {
+                frame = Arrays.copyOf(frame, size * 4);
+            }
+        }
+    }
+
+    private static final class Frames implements MethodDescriptor.Marshaller<byte[]> {
+        private static final class Sized extends ByteArrayInputStream implements KnownLength {
+            Sized(byte[] frame) {
+                super(frame);
+            }
+        }
+
+        @Override
+        public InputStream stream(byte[] frame) {
+            return new Sized(frame);
+        }
+
+        @Override
+        public byte[] parse(InputStream frame) {
+            try {
+                return frame instanceof KnownLength ? frame.readNBytes(frame.available()) : frame.readAllBytes();
+            } catch (IOException e) {
+                throw Status.INTERNAL.withCause(e).asRuntimeException();
+            }
+        }
+    }
+}
