@@ -14,6 +14,11 @@
   <dependencies>
     <dependency>
       <groupId>dev.rootset</groupId>
+      <artifactId>cluster</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>dev.rootset</groupId>
       <artifactId>store</artifactId>
       <version>${project.version}</version>
     </dependency>

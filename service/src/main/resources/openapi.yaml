@@ -17,6 +17,7 @@ tags:
   - {name: leases, description: Holders that expire}
   - {name: finalizers, description: News of objects that died}
   - {name: collector, description: "Running it, and asking what it knows"}
+  - {name: cluster, description: "Nodes, leaders and lag"}
 
 components:
   securitySchemes:
@@ -703,3 +704,47 @@ paths:
                     type: object
                     required: [count, totalSeconds, maxSeconds, p50Seconds, p99Seconds]
                     properties: {count: *count, totalSeconds: *seconds, maxSeconds: *seconds, p50Seconds: *seconds, p99Seconds: *seconds}
+
+  /v1/cluster:
+    get:
+      tags: [cluster]
+      operationId: cluster
+      summary: Show the nodes, and the leader and replicas of each heap that the token may read
+      description: Needs no quorum. A server that is not part of a cluster answers 404.
+      responses:
+        <<: *ofAny
+        "200":
+          description: What this node finds by asking the others.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [node, nodes, catalog, heaps]
+                properties:
+                  node: {type: string, description: The node that answers.}
+                  nodes:
+                    type: array
+                    items:
+                      type: object
+                      required: [name, address, up]
+                      properties: {name: {type: string}, address: {type: string}, up: {type: boolean}}
+                  heaps:
+                    type: array
+                    items: &group
+                      type: object
+                      required: [name, leader, term, replicas]
+                      properties:
+                        name: {type: string}
+                        leader: {type: [string, "null"]}
+                        term: {type: integer}
+                        replicas:
+                          type: array
+                          items:
+                            type: object
+                            required: [node, role, appliedIndex, lagEntries]
+                            properties:
+                              node: {type: string}
+                              role: {type: string, enum: [leader, follower, joining, down]}
+                              appliedIndex: {type: [integer, "null"]}
+                              lagEntries: {type: [integer, "null"], description: Committed log entries that it has yet to apply.}
+                  catalog: {<<: *group, type: [object, "null"], description: The group that keeps the list of heaps; null until the cluster has formed.}

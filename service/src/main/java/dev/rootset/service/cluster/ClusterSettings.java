@@ -1,0 +1,29 @@
+package dev.rootset.service.cluster;
+
+import dev.rootset.service.heaps.StoreConfiguration;
+import java.time.Duration;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.context.properties.ConfigurationProperties;
+import org.springframework.boot.context.properties.bind.DefaultValue;
+import org.springframework.context.annotation.Conditional;
+
+/**
+ * The {@code rootset.cluster.*} properties.
+ *
+ * @param node this node's name
+ * @param peers {@code name=host:port} for every node, this one included
+ * @param address where to listen for the other nodes
+ * @param sslBundle the SSL bundle whose key and trust store secure all traffic between nodes
+ * @param replicas on how many nodes a new heap lives
+ * @param electionTimeout the longest silence of a leader that its followers bear
+ */
+@ConfigurationProperties("rootset.cluster")
+@Conditional(StoreConfiguration.Clustered.class)
+record ClusterSettings(
+        @DefaultValue("") String node,
+        @DefaultValue List<String> peers,
+        @DefaultValue("127.0.0.1") String address,
+        @Nullable String sslBundle,
+        @DefaultValue("3") int replicas,
+        @DefaultValue("1s") Duration electionTimeout) {}
