@@ -26,7 +26,7 @@ public final class JsonInput implements AutoCloseable {
 
     // The parser's messages speak of its own settings, which mean nothing to a client.
     private static final Pattern PARSER_TALK = Pattern.compile(
-            ", from `[^`]*`|:? ?\\(?(not recognized as one since Feature|enable `|consider enabling `).*|Source: REDACTED \\([^)]*\\); ");
+            ", from `[^`]*`|:? ?\\(?(not recognized as one since Feature|enable `|consider enabling `).*| \\((for \\w+ starting|start marker) at \\[.*\\]\\)");
 
     private final SurrogateKeyParser parser;
     private final int nesting;

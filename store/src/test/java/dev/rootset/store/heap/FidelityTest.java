@@ -155,7 +155,7 @@ class FidelityTest {
             assertThat(refusal.code()).isEqualTo(ErrorCode.BAD_JSON);
             assertThat(refusal.getMessage())
                     .containsPattern("empty|line \\d+, column \\d+")
-                    .doesNotContain("Feature", "REDACTED");
+                    .doesNotContain("Feature", "REDACTED", "UNKNOWN");
         });
         assertThat(store.heap.stats().revision()).isZero();
     }
