@@ -12,7 +12,7 @@ import java.util.random.RandomGenerator;
 /** Small writes that are on disk when they are acknowledged. */
 final class DurableWrites {
     private static final int CLIENTS = 64;
-    private static final String RATE = "requests/s";
+    private static final String RATE = "requests-per-s";
 
     private DurableWrites() {}
 

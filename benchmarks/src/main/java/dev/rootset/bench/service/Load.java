@@ -52,7 +52,7 @@ final class Load {
 
     static Map<String, Double> figures(long requests, long nanos, Duration serverCpu) {
         Map<String, Double> figures = new LinkedHashMap<>();
-        figures.put("requests/s", requests * 1e9 / nanos);
+        figures.put("requests-per-s", requests * 1e9 / nanos);
         figures.put("server CPU us/request", serverCpu.toNanos() / 1e3 / requests);
         return figures;
     }

@@ -49,17 +49,17 @@ final class Server implements AutoCloseable {
         return rootset(settings, "", List.of(flags));
     }
 
-    /** With {@link EmptyRoutes} added, and no durability. */
+    /** With {@code EmptyRoutes} added, and no durability. */
     static Server rootsetWithEmptyRoutes(Settings settings) throws IOException, InterruptedException {
         Path checkout = settings.checkout();
         // A main class ahead of the script's -jar takes its place, so the server has all the script's other flags.
         String launch = " -cp " + checkout.resolve("service/target/rootset.jar") + " -Dloader.path="
-                + checkout.resolve("benchmarks/target/benchmarks.jar")
+                + checkout.resolve("benchmarks/target/classes")
                 + " org.springframework.boot.loader.launch.PropertiesLauncher";
         return rootset(
                 settings,
                 launch,
-                List.of("--rootset.durability=none", "--spring.main.sources=dev.rootset.bench.service.EmptyRoutes"));
+                List.of("--rootset.durability=none", "--spring.main.sources=emptyhandler.EmptyRoutes"));
     }
 
     private static Server rootset(Settings settings, String launch, List<String> flags)

@@ -11,7 +11,7 @@ import java.util.random.RandomGenerator;
 /** Small reads and writes at saturation, beside an empty handler in the same server and beside Redis. */
 final class SmallRequests {
     private static final int CLIENTS = 16;
-    private static final String RATE = "requests/s";
+    private static final String RATE = "requests-per-s";
 
     private SmallRequests() {}
 

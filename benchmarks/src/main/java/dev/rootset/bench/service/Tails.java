@@ -113,7 +113,7 @@ final class Tails {
             throws IOException, InterruptedException {
         load.saturate(2, ServiceSuite.seconds(settings, 22));
         Map<String, Double> saturated = load.saturate(16, ServiceSuite.seconds(settings, 2));
-        double rate = SHARE_OF_SATURATION * Objects.requireNonNull(saturated.get("requests/s"));
+        double rate = SHARE_OF_SATURATION * Objects.requireNonNull(saturated.get("requests-per-s"));
         load.atRate(CLIENTS, rate, Load.during(ServiceSuite.seconds(settings, 3)));
         report.note("%.0f requests a second".formatted(rate));
         return rate;
