@@ -14,20 +14,23 @@ import org.springframework.stereotype.Component;
 @Component
 final class StoreMetrics implements StoreObserver {
     private final MeterRegistry registry;
+    private final HeapWatcher watcher;
     private final Map<String, HeapMeters> heaps = new ConcurrentHashMap<>();
 
-    StoreMetrics(MeterRegistry registry) {
+    StoreMetrics(MeterRegistry registry, HeapWatcher watcher) {
         this.registry = registry;
+        this.watcher = watcher;
     }
 
     @Override
     public HeapListener opened(HeapSettings settings, Supplier<StoredHeap.Stats> stats) {
         closed(settings.name());
-        return metersOf(settings.name()).watch(settings.collector(), stats);
+        return watcher.opened(settings.name(), metersOf(settings.name()).watch(settings.collector(), stats));
     }
 
     @Override
     public void closed(String heap) {
+        watcher.closed(heap);
         HeapMeters meters = heaps.remove(heap);
         if (meters != null) {
             meters.remove();
