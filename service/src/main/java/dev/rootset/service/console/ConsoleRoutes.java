@@ -1,0 +1,76 @@
+package dev.rootset.service.console;
+
+import static dev.rootset.service.access.Access.ADMIN;
+import static dev.rootset.service.access.Access.READ;
+
+import dev.rootset.gc.Heap;
+import dev.rootset.service.access.Rights;
+import dev.rootset.service.http.Call;
+import dev.rootset.service.http.Route;
+import dev.rootset.store.Store;
+import java.io.IOException;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.RequestMapping;
+import org.springframework.web.bind.annotation.RestController;
+
+/** What the console needs and the public API does not give. All of them only read. */
+@RestController
+@RequestMapping("/console/api")
+final class ConsoleRoutes {
+    private static final int MAP_CELLS = 768;
+
+    /** No heap has this name, so only a token for every heap has rights on it. */
+    private static final String ANY_HEAP = "*";
+
+    private final Store store;
+    private final RecentPauses pauses;
+
+    ConsoleRoutes(Store store, RecentPauses pauses) {
+        this.store = store;
+        this.pauses = pauses;
+    }
+
+    @GetMapping("/overview")
+    @Route(access = READ)
+    void overview(Call call) throws IOException {
+        Rights rights = call.rights();
+        List<VisibleHeap> heaps = store.heaps().stream()
+                .filter(heap -> rights.allows(heap.name(), READ))
+                .map(heap -> new VisibleHeap(heap.name(), heap.collector(), rights.allows(heap.name(), ADMIN)))
+                .toList();
+        call.reply().json(new Overview(heaps, List.copyOf(Heap.collectors()), rights.allows(ANY_HEAP, ADMIN)));
+    }
+
+    @GetMapping("/heaps/{heap}/activity")
+    @Route(access = READ)
+    void activity(Call call) throws IOException {
+        byte[] fills = call.heap().occupancy(MAP_CELLS);
+        List<Integer> pages = IntStream.range(0, fills.length)
+                .mapToObj(cell -> (int) fills[cell])
+                .toList();
+        call.reply().json(new Activity(pauses.of(call.part("heap")), pages, MAP_CELLS));
+    }
+
+    @GetMapping("/heaps/{heap}/objects/{id}")
+    @Route(access = READ, query = "offset")
+    void object(Call call) throws IOException {
+        long offset = Objects.requireNonNullElse(call.query().count("offset"), 0L);
+        call.reply().json(Previews.ofObject(call.heap(), call.part("id"), offset));
+    }
+
+    @GetMapping("/heaps/{heap}/roots/{name}")
+    @Route(access = READ)
+    void root(Call call) throws IOException {
+        call.reply().json(Previews.ofRoot(call.heap(), call.part("name")));
+    }
+
+    private record Overview(List<VisibleHeap> heaps, List<String> collectors, boolean mayCreateHeaps) {}
+
+    private record VisibleHeap(String name, String collector, boolean mayCollect) {}
+
+    private record Activity(RecentPauses.@Nullable Waits waits, List<Integer> pages, int maxCells) {}
+}
