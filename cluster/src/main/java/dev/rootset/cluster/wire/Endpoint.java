@@ -3,11 +3,14 @@ package dev.rootset.cluster.wire;
 import dev.rootset.store.StoreException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.concurrent.Executor;
 import org.apache.ratis.thirdparty.io.grpc.Metadata;
 import org.apache.ratis.thirdparty.io.grpc.ServerCall;
+import org.apache.ratis.thirdparty.io.grpc.ServerCallExecutorSupplier;
 import org.apache.ratis.thirdparty.io.grpc.ServerServiceDefinition;
 import org.apache.ratis.thirdparty.io.grpc.Status;
 import org.apache.ratis.thirdparty.io.grpc.netty.NettyServerBuilder;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -27,6 +30,13 @@ public final class Endpoint {
     }
 
     public void addTo(NettyServerBuilder server) {
+        // These calls' listeners only queue frames, so they need not hop to a pool as Ratis's own must.
+        server.callExecutor(new ServerCallExecutorSupplier() {
+            @Override
+            public <Q, A> @Nullable Executor getExecutor(ServerCall<Q, A> call, Metadata headers) {
+                return Pipe.SERVICE.equals(call.getMethodDescriptor().getServiceName()) ? Runnable::run : null;
+            }
+        });
         server.addService(ServerServiceDefinition.builder(Pipe.SERVICE)
                 .addMethod(Pipe.METHOD, (call, _) -> new Callee(call).start())
                 .build());

@@ -14,9 +14,12 @@ import java.util.concurrent.atomic.LongAdder;
 public final class ClusterBenchmark {
     private static final int KEYS = 10_000;
     private static final int WRITERS = Integer.getInteger("writers", 256);
-    private static final int IDLE_HEAPS = Integer.getInteger("idleHeaps", 30);
-    private static final Duration WARM_UP = Duration.ofSeconds(Long.getLong("warmUp", 30));
-    private static final Duration SAMPLE = Duration.ofSeconds(Long.getLong("sample", 3));
+    private static final int IDLE_HEAPS = Integer.getInteger("idleHeaps", 15);
+
+    /** Counted from the launch, so that a slow start does not lengthen the run. */
+    private static final Duration WARM_UP = Duration.ofSeconds(Long.getLong("warmUp", 48));
+
+    private static final Duration SAMPLE = Duration.ofSeconds(Long.getLong("sample", 2));
 
     private ClusterBenchmark() {}
 
@@ -27,10 +30,14 @@ public final class ClusterBenchmark {
             Runtime.getRuntime()
                     .addShutdownHook(new Thread(
                             () -> ProcessHandle.current().children().forEach(ProcessHandle::destroyForcibly)));
+            long launched = System.nanoTime();
             etcd.start(Path.of(args[1], "etcd"));
             rootset.start(Path.of(args[1], "rootset"));
             load(etcd, awaitLeader(etcd), WRITERS, SAMPLE);
-            load(rootset, awaitLeader(rootset), WRITERS, WARM_UP);
+            int leader = awaitLeader(rootset);
+            Duration left = WARM_UP.minusNanos(System.nanoTime() - launched);
+            load(rootset, (leader + 1) % Contender.NODES, WRITERS, left.dividedBy(4));
+            load(rootset, leader, WRITERS, WARM_UP.minusNanos(System.nanoTime() - launched));
 
             System.out.printf("%-44s %9s %9s %7s%n", "", "Rootset", "etcd", "ratio");
             compare("writes/s, " + WRITERS + " at a time, to the leader", rootset, etcd, WRITERS, 0);
@@ -112,7 +119,7 @@ public final class ClusterBenchmark {
             Outcome.insist(() -> rootset.http(0).put(heap, ""));
         }
         // Elections, and then hand-overs to the preferred leaders.
-        Thread.sleep(Duration.ofSeconds(5));
+        Thread.sleep(Duration.ofSeconds(4));
         Usage after = Usage.of(rootset);
         double replicas = IDLE_HEAPS * Contender.NODES;
         System.out.printf(
