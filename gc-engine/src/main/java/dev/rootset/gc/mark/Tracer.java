@@ -16,12 +16,13 @@ import java.util.function.LongUnaryOperator;
  * means that the object is still to be scanned from there on.
  *
  * <p>Java has no prefetch instruction. Instead, typed words are <em>gathered</em> from many objects and then shaded
- * together, in loops with no branch on what was just loaded, so that the processor waits for their cache misses at once.
+ * together. Neither loop needs what its last turn loaded, so the processor waits for many cache misses at once.
  */
 public final class Tracer {
     private static final int STACK_ENTRIES = 4096;
     private static final int FIRST_STACK_ENTRIES = 256;
-    private static final int BATCH_WORDS = 64;
+    // More suits random graphs, but takes a tree out of address order and so defeats the hardware's prefetching.
+    private static final int BATCH_WORDS = 10;
     private static final int SLICE_BYTES = 2048;
     private static final int CARD_BYTES = 1 << CardTable.CARD_SHIFT;
 
@@ -57,7 +58,7 @@ public final class Tracer {
 
     /** Marks the object that a word points at or into, if there is one. */
     public void shadeAmbiguous(long word) {
-        if (Long.compareUnsigned(word - base, heapBytes) >= 0) {
+        if (!isInHeap(word)) {
             return;
         }
         long descriptor = spans.descriptorAcquire(word);
@@ -81,7 +82,7 @@ public final class Tracer {
 
     /** Marks the object that starts at a word, unless the word lies outside the heap. */
     public void shade(long word) {
-        if (Long.compareUnsigned(word - base, heapBytes) < 0 && (table.get(word) & white) != 0) {
+        if (isInHeap(word) && (table.get(word) & white) != 0) {
             table.set(word, black);
             push(word);
         }
@@ -131,27 +132,17 @@ public final class Tracer {
     /** Shades the words that {@link #clean} has left over. With {@link #gatherQuick}, this is most of a cycle's time. */
     void shadeGathered() {
         long[] words = batch;
-        long start = base;
-        long bytes = heapBytes;
         long bias = table.bias();
         int whites = white;
-        int kept = 0;
-        for (int at = 0, end = gathered; at < end; at++) {
-            long word = words[at];
-            if (Long.compareUnsigned(word - start, bytes) < 0) {
-                words[kept] = word;
-                kept += -(Memory.loadByte(bias + (word >>> ColourTable.SHIFT)) & whites) >>> 31;
-            }
-        }
+        int count = gathered;
         gathered = 0;
-        makeRoom(kept);
+        makeRoom(count);
         long[] entries = stack;
         byte mark = black;
         int depth = top;
         // Backwards, so that objects come off the stack in the order in which they were found.
-        for (int at = kept - 1; at >= 0; at--) {
+        for (int at = count - 1; at >= 0; at--) {
             long colour = bias + (words[at] >>> ColourTable.SHIFT);
-            // A batch may name an object twice.
             if ((Memory.loadByte(colour) & whites) != 0) {
                 Memory.storeByte(colour, mark);
                 entries[depth++] = words[at];
@@ -165,17 +156,19 @@ public final class Tracer {
         long[] entries = stack;
         int depth = top;
         int count = gathered;
+        int words = 0;
         boolean quick = true;
-        for (int least = Math.max(0, depth - 2 * BATCH_WORDS); depth > least && count < BATCH_WORDS; depth--) {
+        for (int least = Math.max(0, depth - SLICE_BYTES / Long.BYTES); depth > least && count < BATCH_WORDS; depth--) {
             long object = entries[depth - 1];
             long descriptor = spans.descriptor(object);
             if (!SpanTable.isQuick(descriptor)) {
                 quick = false;
                 break;
             }
+            words += Integer.bitCount(SpanTable.pointerBits(descriptor));
             count = gather(object, SpanTable.pointerBits(descriptor), count);
         }
-        scannedWords += 2L * (top - depth) + count - gathered;
+        scannedWords += 2L * (top - depth) + words;
         top = depth;
         gathered = count;
         return quick;
@@ -184,7 +177,10 @@ public final class Tracer {
     private int gather(long object, int pointerBits, int from) {
         int count = from;
         for (int rest = pointerBits; rest != 0; rest &= rest - 1) {
-            batch[count++] = Memory.load(object + (long) Integer.numberOfTrailingZeros(rest) * Long.BYTES);
+            long word = Memory.load(object + (long) Integer.numberOfTrailingZeros(rest) * Long.BYTES);
+            if (isInHeap(word)) {
+                batch[count++] = word;
+            }
         }
         return count;
     }
@@ -254,11 +250,16 @@ public final class Tracer {
             return;
         }
         for (long at = from; at < to; at += Long.BYTES) {
-            if (layout.follows((at - object) >>> 3)) {
+            long word = load(at);
+            if (isInHeap(word) && layout.follows((at - object) >>> 3)) {
                 flushIfFull();
-                batch[gathered++] = load(at);
+                batch[gathered++] = word;
             }
         }
+    }
+
+    private boolean isInHeap(long word) {
+        return Long.compareUnsigned(word - base, heapBytes) < 0;
     }
 
     private void flushIfFull() {

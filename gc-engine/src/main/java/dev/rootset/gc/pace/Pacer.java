@@ -8,10 +8,11 @@ import dev.rootset.gc.CycleKind;
  * <p>After a full cycle the heap may grow by its <em>headroom</em>: as much again as is live, within the limit. That
  * is the goal. A full cycle starts a <em>runway</em> short of it, judged by what was allocated during the last ones.
  * With generations, a minor cycle runs for each quarter of the headroom until survivors have used up half of it.
+ * A small heap waits longer, for up to half the room that is left, since a cycle's fixed costs weigh more there.
  */
 public final class Pacer {
     /** Keeps a small heap from collecting all the time. */
-    static final long MIN_HEADROOM_BYTES = 16 << 20;
+    static final long MIN_HEADROOM_BYTES = 32 << 20;
 
     /** One minor cycle that got little processor time can promote the whole headroom, which says nothing of the next. */
     public static final int MIN_MINORS_PER_FULL = 2;
@@ -83,10 +84,11 @@ public final class Pacer {
         long headroom = headroom();
         long goal = liveAfterFullBytes + headroom;
         long runway = stopsTheWorld ? 0 : Math.clamp(runwayBytes, headroom / 8, headroom / 2);
-        long nursery = Math.clamp(headroom / 4, MIN_STEP_BYTES, MAX_NURSERY_BYTES);
+        long smallNursery = Math.min(goal - liveBytes, MIN_HEADROOM_BYTES) / 2;
+        long nursery = Math.clamp(Math.max(headroom / 4, smallNursery), MIN_STEP_BYTES, MAX_NURSERY_BYTES);
         if (generational && liveBytes - liveAfterFullBytes <= headroom / 2) {
             long trigger = liveBytes + nursery;
-            return new Pace(CycleKind.MINOR, trigger, trigger + nursery / 2, goal, liveBytes);
+            return new Pace(CycleKind.MINOR, trigger, trigger + Math.max(nursery / 2, headroom / 8), goal, liveBytes);
         }
         long trigger = Math.max(liveBytes + MIN_STEP_BYTES, goal - runway);
         CycleKind kind = generational && minorsSinceFull < MIN_MINORS_PER_FULL ? CycleKind.MINOR : CycleKind.FULL;

@@ -24,6 +24,7 @@ final class BorrowedMutator implements Mutator {
     private final Engine engine;
     private final long base;
     private final long reservedBytes;
+    private final CardTable cards;
     private final long cardBias;
 
     // These are set on taking a seat, since they change only in pauses.
@@ -31,7 +32,7 @@ final class BorrowedMutator implements Mutator {
     private Access access = Access.PLAIN;
     private long quickReadBytes;
     private long quickWriteBytes;
-    private long quickAllocationBytes;
+    private @Nullable Allocator quickAllocator;
     private byte cardToSkip;
 
     private @Nullable FrameList frames;
@@ -43,7 +44,8 @@ final class BorrowedMutator implements Mutator {
         this.engine = engine;
         base = engine.reservation().base();
         reservedBytes = engine.reservation().bytes();
-        cardBias = engine.cards().cardBias();
+        cards = engine.cards();
+        cardBias = cards.cardBias();
         unpark();
     }
 
@@ -58,14 +60,13 @@ final class BorrowedMutator implements Mutator {
 
     @Override
     public long allocate(Layout layout, long bytes) {
-        Seat held = seat();
-        long object = held.due ? 0 : tryBuffer(held, layout, bytes);
+        long object = seat().due ? 0 : tryBuffer(layout, bytes);
         return object != 0 ? object : allocateAtSafepoint(layout, bytes);
     }
 
     @Override
     public long allocateNow(Layout layout, long bytes) {
-        long object = tryBuffer(seat(), layout, bytes);
+        long object = tryBuffer(layout, bytes);
         return object != 0 ? object : allocateOnCredit(layout, bytes);
     }
 
@@ -135,7 +136,8 @@ final class BorrowedMutator implements Mutator {
             for (long card = target & -(1L << CardTable.CARD_SHIFT);
                     card < target + bytes;
                     card += 1 << CardTable.CARD_SHIFT) {
-                markCard(card);
+                // Any of the words may be a pointer, as this one is.
+                stored(card, target);
             }
         } else if (words != 0) {
             check(from, source, bytes);
@@ -204,7 +206,7 @@ final class BorrowedMutator implements Mutator {
         long heapBytes = engine.verifying() ? 0 : reservedBytes;
         quickReadBytes = access.trapsReads() ? 0 : heapBytes;
         quickWriteBytes = access.trapsWrites() ? 0 : heapBytes;
-        quickAllocationBytes = engine.countsAllocations() ? 0 : Allocator.MAX_BUFFERED_BYTES + 1;
+        quickAllocator = engine.countsAllocations() ? null : taken.allocator;
         cardToSkip = access.cleaningCards() ? NO_CARD : CardTable.DIRTY;
         engine.limit().dropBuffersIfChanged(taken);
         if (frames != null) {
@@ -250,37 +252,37 @@ final class BorrowedMutator implements Mutator {
         Seat held = seat;
         if (held != null) {
             seat = null;
+            quickAllocator = null;
             quickReadBytes = 0;
             quickWriteBytes = 0;
             engine.world().leave(held);
         }
     }
 
-    /** A word that points nowhere in the heap can hide nothing from the marker, though it may make garbage. */
+    /**
+     * Between cycles, a dirty card is left alone, so that threads do not fight over the table's cache lines. A word that
+     * points nowhere in the heap can hide nothing from the marker, though it may make garbage.
+     */
     private void stored(long address, long value) {
-        if (below(value - base, reservedBytes)) {
-            markCard(address);
-        } else {
-            noteWrite();
-        }
-    }
-
-    /** Between cycles, a dirty card is left alone, so that threads do not fight over the table's cache lines. */
-    private void markCard(long address) {
         if (Memory.loadByte(cardBias + (address >>> CardTable.CARD_SHIFT)) != cardToSkip) {
-            engine.cards().mark(address);
+            if (below(value - base, reservedBytes)) {
+                cards.mark(address);
+            }
             noteWrite();
         }
     }
 
-    private long tryBuffer(Seat held, Layout layout, long bytes) {
-        return below(bytes, quickAllocationBytes) ? held.allocator.tryAllocate(layout, (int) bytes) : 0;
+    private long tryBuffer(Layout layout, long bytes) {
+        Allocator allocator = quickAllocator;
+        return allocator != null && below(bytes, Allocator.MAX_BUFFERED_BYTES + 1)
+                ? allocator.tryAllocate(layout, (int) bytes)
+                : 0;
     }
 
     /** The buffer is tried again, since each slow allocation during a cycle makes the next safepoint due. */
     private long allocateAtSafepoint(Layout layout, long bytes) {
         reserve(bytes);
-        long object = tryBuffer(seat(), layout, bytes);
+        long object = tryBuffer(layout, bytes);
         return object != 0 ? object : allocateSlowly(layout, bytes);
     }
 
@@ -294,9 +296,9 @@ final class BorrowedMutator implements Mutator {
     }
 
     private long allocateSlowly(Layout layout, long bytes) {
+        Seat held = seat();
         checkSize(bytes);
         engine.limit().checkAddressable(bytes);
-        Seat held = seat();
         long object = held.allocator.allocate(layout, bytes);
         engine.ledger().report(held);
         if (engine.cycles().startIfDue()) {

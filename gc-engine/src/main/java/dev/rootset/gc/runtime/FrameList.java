@@ -10,6 +10,7 @@ import org.jspecify.annotations.Nullable;
 final class FrameList {
     private static final long[] NO_WORDS = {};
     private static final int FIRST_CAPACITY = 8;
+    private static final int SCANNED = Integer.MAX_VALUE;
 
     private final Roots roots;
     private @Nullable ShadowFrame first;
@@ -73,7 +74,7 @@ final class FrameList {
             long[] words = frame.words;
             for (int slot = 0, end = Math.min(frame.size, words.length); slot < end; slot++) {
                 words[slot] = change.applyAsLong(words[slot]);
-                frame.scanned = true;
+                frame.plainPopsAbove = SCANNED;
             }
         }
     }
@@ -83,8 +84,8 @@ final class FrameList {
         private int size;
         private @Nullable ShadowFrame previous;
         private @Nullable ShadowFrame next;
-        // Whether a cycle has seen a word here that is still there, and so may be keeping something alive.
-        private boolean scanned;
+        // Zero, or SCANNED if a cycle has seen a word that is still here and so may be keeping something alive.
+        private int plainPopsAbove;
 
         @Override
         public int push(long word) {
@@ -98,11 +99,10 @@ final class FrameList {
 
         @Override
         public long pop() {
-            if (size == 0) {
-                checkOpen();
-                throw new IllegalStateException("the frame is empty");
+            if (size <= plainPopsAbove) {
+                checkNotEmpty();
+                dropping();
             }
-            dropping();
             return words[--size];
         }
 
@@ -148,9 +148,16 @@ final class FrameList {
         }
 
         private void dropping() {
-            if (scanned) {
-                scanned = false;
+            if (plainPopsAbove == SCANNED) {
+                plainPopsAbove = 0;
                 roots.noteFrameDrop();
+            }
+        }
+
+        private void checkNotEmpty() {
+            if (size == 0) {
+                checkOpen();
+                throw new IllegalStateException("the frame is empty");
             }
         }
 

@@ -7,15 +7,19 @@ import java.util.Arrays;
 
 /** Bumps a cursor through runs of free cells, in one span for each size class and layout. */
 final class CellAllocator extends Allocator {
-    private static final int CURSOR = 0;
-    private static final int RUN_END = 1;
-    private static final int COLOUR = 2;
-    private static final int SPAN_END = 3;
-    private static final int BUFFER_WORDS = 4;
+    // Stands for every pool that has no span. Nothing writes to it.
+    private static final Buffer EMPTY = new Buffer();
+
+    private static final class Buffer {
+        long cursor;
+        long runEnd;
+        long spanEnd;
+        byte colour;
+    }
 
     private final CellSpace space;
     private final long colourBias;
-    private long[] buffers = new long[0];
+    private Buffer[] buffers = new Buffer[0];
 
     CellAllocator(CellSpace space) {
         this.space = space;
@@ -26,16 +30,19 @@ final class CellAllocator extends Allocator {
     public long tryAllocate(Layout layout, int bytes) {
         int sizeClass = SizeClasses.of(bytes);
         int cellBytes = SizeClasses.cellBytes(sizeClass);
-        int buffer = CellSpace.pool(layout, sizeClass) * BUFFER_WORDS;
-        long[] all = buffers;
-        if (buffer + SPAN_END >= all.length
-                || (all[buffer + CURSOR] == all[buffer + RUN_END] && !nextRun(buffer, cellBytes))) {
+        int pool = CellSpace.pool(layout, sizeClass);
+        Buffer[] all = buffers;
+        if (pool < 0 || pool >= all.length) {
             return 0;
         }
-        long object = all[buffer + CURSOR];
-        all[buffer + CURSOR] = object + cellBytes;
+        Buffer buffer = all[pool];
+        long object = buffer.cursor;
+        if (object == buffer.runEnd && (object = nextRun(buffer, cellBytes)) == 0) {
+            return 0;
+        }
+        buffer.cursor = object + cellBytes;
         allocatedBytes += cellBytes;
-        Memory.storeByte(colourBias + (object >>> ColourTable.SHIFT), (byte) all[buffer + COLOUR]);
+        Memory.storeByte(colourBias + (object >>> ColourTable.SHIFT), buffer.colour);
         return object;
     }
 
@@ -57,26 +64,36 @@ final class CellAllocator extends Allocator {
     /** The spans are on the space's list of young ones, so the next sweep finds their unused cells. */
     @Override
     public void retire() {
-        Arrays.fill(buffers, 0);
+        Arrays.fill(buffers, EMPTY);
     }
 
+    @SuppressWarnings("ReferenceEquality")
     private void refill(Layout layout, int sizeClass) {
-        int buffer = CellSpace.pool(layout, sizeClass) * BUFFER_WORDS;
-        if (buffer >= buffers.length) {
-            buffers = Arrays.copyOf(buffers, (layout.id() + 1) * SizeClasses.COUNT * BUFFER_WORDS);
+        int pool = CellSpace.pool(layout, sizeClass);
+        int known = buffers.length;
+        if (pool >= known) {
+            buffers = Arrays.copyOf(buffers, (layout.id() + 1) * SizeClasses.COUNT);
+            Arrays.fill(buffers, known, buffers.length, EMPTY);
         }
         long used = space.takePartlyFree(layout, sizeClass);
         long span = used != 0 ? used : space.newSpan(layout, sizeClass, SizeClasses.spanPages(sizeClass));
-        long end = span + (long) SizeClasses.cellsPerSpan(sizeClass) * SizeClasses.cellBytes(sizeClass);
-        buffers[buffer + CURSOR] = span;
-        buffers[buffer + RUN_END] = used != 0 ? span : end;
-        buffers[buffer + COLOUR] = space.birthColour(layout);
-        buffers[buffer + SPAN_END] = end;
+        if (buffers[pool] == EMPTY) {
+            buffers[pool] = new Buffer();
+        }
+        Buffer buffer = buffers[pool];
+        buffer.cursor = span;
+        buffer.spanEnd = span + (long) SizeClasses.cellsPerSpan(sizeClass) * SizeClasses.cellBytes(sizeClass);
+        buffer.runEnd = used != 0 ? span : buffer.spanEnd;
+        buffer.colour = space.birthColour(layout);
     }
 
-    private boolean nextRun(int buffer, int cellBytes) {
-        long spanEnd = buffers[buffer + SPAN_END];
-        long start = buffers[buffer + RUN_END];
+    /** Returns its first cell, or 0. */
+    private long nextRun(Buffer buffer, int cellBytes) {
+        long spanEnd = buffer.spanEnd;
+        long start = buffer.runEnd;
+        if (start == spanEnd) {
+            return 0;
+        }
         while (start < spanEnd && !isFree(start)) {
             start += cellBytes;
         }
@@ -84,12 +101,12 @@ final class CellAllocator extends Allocator {
         while (end < spanEnd && isFree(end)) {
             end += cellBytes;
         }
-        buffers[buffer + CURSOR] = start;
-        buffers[buffer + RUN_END] = end;
+        buffer.cursor = start;
+        buffer.runEnd = end;
         Memory.zero(start, end - start);
         // A marker that finds one of these objects must not read what the cell held before.
         VarHandle.storeStoreFence();
-        return start < end;
+        return start < end ? start : 0;
     }
 
     private boolean isFree(long cell) {
