@@ -92,28 +92,29 @@ static void larson_start(void) {
 }
 
 static int64_t larson_thread(int thread) {
-    int64_t **table = tables[(thread + turn) % job.threads], dropped_bytes = 0;
+    int64_t **table = tables[(thread + turn) % job.threads], total = 0;
     uint64_t dice = turn * job.threads + thread;
     for (int step = 0; step < job.size; step++) {
         int slot = below(&dice, LARSON_SLOTS);
         int bytes = LEAST_BYTES + below(&dice, MOST_BYTES - LEAST_BYTES + 1);
-        int64_t *old = table[slot];
-        if (old) {
-            check(old[0] >> 10 == slot && old[(old[0] & 1023) / 8 - 1] == old[0], "a block");
-            dropped_bytes += old[0] & 1023;
-        }
         int64_t *block = GC_MALLOC_ATOMIC(bytes);
         block[0] = (int64_t)slot << 10 | bytes;
         block[bytes / 8 - 1] = block[0];
         table[slot] = block;
     }
-    return dropped_bytes;
+    for (int slot = 0; slot < LARSON_SLOTS; slot++) {
+        int64_t *block = table[slot];
+        if (!block) continue;
+        check(block[0] >> 10 == slot && block[(block[0] & 1023) / 8 - 1] == block[0], "a block");
+        total += block[0] & 1023;
+    }
+    return total;
 }
 
 static int64_t larson(void) {
-    int64_t dropped = 0;
-    for (turn = 0; turn < HAND_OVERS; turn++) dropped += in_parallel(larson_thread);
-    return dropped;
+    int64_t handed_over = 0;
+    for (turn = 0; turn < HAND_OVERS; turn++) handed_over += in_parallel(larson_thread);
+    return handed_over;
 }
 
 /* Message window */
@@ -300,10 +301,11 @@ static void churn_finish(void) {
 
 const struct workload workloads[] = {
     {"gcbench", NULL, gcbench, NULL},
-    {"full-cycle", full_cycle_start, full_cycle, full_cycle_finish},
+    {"tree-cycle", full_cycle_start, full_cycle, full_cycle_finish},
     {"larson", larson_start, larson, NULL},
     {"window", NULL, window, window_finish},
     {"splay", splay_start, splay_rounds, NULL},
     {"churn", churn_start, churn, churn_finish},
+    {"graph-cycle", churn_start, full_cycle, churn_finish},
     {0},
 };

@@ -32,7 +32,9 @@ public final class CollectorSuite {
                 (settings, report) -> compare(job.apply(new Jobs(settings.smoke())), settings, report));
     }
 
-    private static void compare(Job job, Settings settings, Report report) throws IOException, InterruptedException {
+    private static void compare(Job usual, Settings settings, Report report) throws IOException, InterruptedException {
+        // Thirteen subjects take long, and some are slow.
+        Job job = usual.repeated(Math.min(usual.warmUps(), 3), Math.min(usual.iterations(), 2));
         Subjects subjects = new Subjects(settings, report);
         for (String collector : Heap.collectors()) {
             subjects.add(collector, subjects.rootset(job, collector, 1, 0));

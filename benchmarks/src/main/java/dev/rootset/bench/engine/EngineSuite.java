@@ -114,14 +114,20 @@ public final class EngineSuite {
     }
 
     private void markRate() throws IOException, InterruptedException {
-        Job job = jobs.fullCycle();
+        Job job = jobs.treeCycle();
         Runs.Subject one = subjects.rootset(job, DEFAULT_COLLECTOR, 1, 0);
         subjects.add("Rootset", one);
         subjects.add("bdwgc", subjects.bdwgc(job, 1));
         subjects.add("Rootset, two workers", subjects.rootset(job, DEFAULT_COLLECTOR, 2, 0));
         subjects.add("Rootset, two processes", () -> twoAtOnce(one));
+        subjects.add("Rootset, random graph", subjects.rootset(jobs.graphCycle(), DEFAULT_COLLECTOR, 1, 0));
+        subjects.add("bdwgc, random graph", subjects.bdwgc(jobs.graphCycle(), 1));
         Runs runs = subjects.run(5);
         report.atLeast("rate against bdwgc's", runs.median("bdwgc", TIME) / runs.median("Rootset", TIME), 1);
+        report.atLeast(
+                "rate against bdwgc's, random graph",
+                runs.median("bdwgc, random graph", TIME) / runs.median("Rootset, random graph", TIME),
+                1);
         report.atLeast(
                 "two workers' rate against two processes'",
                 runs.median("Rootset, two processes", TIME) / 2 / runs.median("Rootset, two workers", TIME),

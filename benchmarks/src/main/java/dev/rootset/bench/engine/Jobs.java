@@ -39,13 +39,17 @@ record Jobs(boolean smoke) {
         return job("calm-churn", liveMegabytes, 1, 1, liveMegabytes * 5 / 2);
     }
 
-    Job fullCycle() {
-        return job("full-cycle", 23, 12, 1, 1024).repeated(smoke ? 0 : 2, smoke ? 1 : 5);
+    Job graphCycle() {
+        return job("graph-cycle", 640, 1, 1, 1024).repeated(smoke ? 0 : 2, smoke ? 1 : 3);
+    }
+
+    Job treeCycle() {
+        return job("tree-cycle", 23, 12, 1, 1024).repeated(smoke ? 0 : 2, smoke ? 1 : 5);
     }
 
     private Job job(String workload, int size, int smokeSize, int threads, int megabytes) {
         return smoke
                 ? new Job(workload, smokeSize, threads, 128 * MB, 0, 1)
-                : new Job(workload, size, threads, megabytes * MB, 4, 3);
+                : new Job(workload, size, threads, megabytes * MB, 5, 3);
     }
 }

@@ -11,7 +11,6 @@ import dev.rootset.bench.engine.work.Dice;
 import dev.rootset.bench.engine.work.Job;
 import dev.rootset.bench.engine.work.Workload;
 import dev.rootset.gc.Frame;
-import dev.rootset.gc.Heap;
 import dev.rootset.gc.Layout;
 import dev.rootset.gc.Mutator;
 
@@ -37,9 +36,9 @@ final class Churn implements Workload {
     private final Dice dice = new Dice(1);
 
     /** The old graph changes in one step of every {@code stride}. */
-    Churn(Heap heap, Job job, int stride) {
+    Churn(Mutator mutator, Job job, int stride) {
         this.stride = stride;
-        mutator = heap.mutator();
+        this.mutator = mutator;
         frame = mutator.frame();
         nodes = job.size() * CHURN_NODES_PER_MEGABYTE;
         frame.push(mutator.allocate(Layout.REFERENCES, (long) nodes / CHURN_CHUNK_SLOTS * Long.BYTES));

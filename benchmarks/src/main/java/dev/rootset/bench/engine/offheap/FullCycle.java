@@ -8,20 +8,35 @@ import dev.rootset.gc.Frame;
 import dev.rootset.gc.Heap;
 import dev.rootset.gc.Mutator;
 
-/** One full cycle over a tree, with no mutator running. The job's size is the tree's depth. */
+/** One full cycle, with no mutator running and nothing to free. */
 final class FullCycle implements Workload {
     private final Heap heap;
-    private final int depth;
     private final Mutator mutator;
-    private final Frame root;
+    private final Runnable check;
 
-    FullCycle(Heap heap, Job job) {
+    private FullCycle(Heap heap, Mutator mutator, Runnable check) {
         this.heap = heap;
-        depth = job.size();
-        mutator = heap.mutator();
-        root = mutator.frame();
-        root.push(new Trees(mutator).topDown(depth));
+        this.mutator = mutator;
+        this.check = check;
         mutator.park();
+    }
+
+    /** The job's size is the tree's depth. Its nodes lie in about the order in which a marker finds them. */
+    static FullCycle overTree(Heap heap, Job job) {
+        Mutator mutator = heap.mutator();
+        Trees trees = new Trees(mutator);
+        Frame root = mutator.frame();
+        root.push(trees.topDown(job.size()));
+        return new FullCycle(
+                heap,
+                mutator,
+                () -> Workload.check(trees.count(root.get(0)) == Shapes.treeNodes(job.size()), "the tree"));
+    }
+
+    /** The graph of {@link Churn}, where each node points at a random one. */
+    static FullCycle overRandomGraph(Heap heap, Job job) {
+        Mutator mutator = heap.mutator();
+        return new FullCycle(heap, mutator, new Churn(mutator, job, 1)::finish);
     }
 
     @Override
@@ -33,6 +48,6 @@ final class FullCycle implements Workload {
     @Override
     public void finish() {
         mutator.unpark();
-        Workload.check(new Trees(mutator).count(root.get(0)) == Shapes.treeNodes(depth), "the tree");
+        check.run();
     }
 }

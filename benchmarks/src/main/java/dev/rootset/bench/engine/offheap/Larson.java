@@ -18,7 +18,7 @@ import java.util.stream.Stream;
 
 /**
  * Larson and Krishnan's server: each thread replaces blocks at random, and hands its slots to a new thread. The job's
- * size is the replacements between hand-overs. A block's first and last words name its slot and size.
+ * size is the replacements between hand-overs. A block's first and last words name its slot and size, and are checked at each hand-over.
  */
 final class Larson implements Workload {
     private final Heap heap;
@@ -37,10 +37,10 @@ final class Larson implements Workload {
 
     @Override
     public long iterate() {
-        long dropped = 0;
+        long handedOver = 0;
         for (int handOver = 0; handOver < LARSON_HAND_OVERS; handOver++) {
             int turn = handOver;
-            dropped += Workload.inParallel(job.threads(), thread -> {
+            handedOver += Workload.inParallel(job.threads(), thread -> {
                 try (Mutator mutator = heap.mutator()) {
                     Frame frame = mutator.frame();
                     frame.push(tables.get((thread + turn) % job.threads()).get(mutator));
@@ -48,26 +48,32 @@ final class Larson implements Workload {
                 }
             });
         }
-        return dropped;
+        return handedOver;
     }
 
     private long serve(Mutator mutator, Frame table, Dice dice) {
-        long droppedBytes = 0;
         for (int step = 0; step < job.size(); step++) {
             int slot = dice.below(LARSON_SLOTS);
             int bytes = LARSON_LEAST_BYTES + dice.below(LARSON_MOST_BYTES - LARSON_LEAST_BYTES + 1);
-            long old = mutator.load(table.get(0), slot);
-            if (old != 0) {
-                long stamp = mutator.load(old, 0);
-                long oldBytes = stamp & 1023;
-                Workload.check(stamp >> 10 == slot && mutator.load(old, oldBytes / 8 - 1) == stamp, "a block");
-                droppedBytes += oldBytes;
-            }
             long block = mutator.allocate(Layout.POINTER_FREE, bytes);
             mutator.store(block, 0, (long) slot << 10 | bytes);
             mutator.store(block, bytes / 8 - 1, (long) slot << 10 | bytes);
             mutator.store(table.get(0), slot, block);
         }
-        return droppedBytes;
+        return checkedBytes(mutator, table.get(0));
+    }
+
+    private static long checkedBytes(Mutator mutator, long table) {
+        long total = 0;
+        for (int slot = 0; slot < LARSON_SLOTS; slot++) {
+            long block = mutator.load(table, slot);
+            if (block != 0) {
+                long stamp = mutator.load(block, 0);
+                long bytes = stamp & 1023;
+                Workload.check(stamp >> 10 == slot && mutator.load(block, bytes / 8 - 1) == stamp, "a block");
+                total += bytes;
+            }
+        }
+        return total;
     }
 }

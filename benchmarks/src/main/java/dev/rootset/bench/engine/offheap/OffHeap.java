@@ -18,9 +18,9 @@ import java.util.stream.Collectors;
  * to go on for.
  */
 public final class OffHeap {
-    private static final int FULL_CYCLES_AMONG_PAUSES = 4;
+    private static final int FULL_CYCLES_AMONG_PAUSES = 3;
     private static final int CALM_STRIDE = 16;
-    private static final long WATCH_NANOS = 20_000_000;
+    private static final long WATCH_NANOS = 10_000_000;
 
     private OffHeap() {}
 
@@ -58,23 +58,23 @@ public final class OffHeap {
             case "larson" -> new Larson(heap, job);
             case "window" -> new MessageWindow(heap, job);
             case "splay" -> new Splay(heap, job);
-            case "churn" -> new Churn(heap, job, 1);
-            case "calm-churn" -> new Churn(heap, job, CALM_STRIDE);
-            case "full-cycle" -> new FullCycle(heap, job);
+            case "churn" -> new Churn(heap.mutator(), job, 1);
+            case "calm-churn" -> new Churn(heap.mutator(), job, CALM_STRIDE);
+            case "tree-cycle" -> FullCycle.overTree(heap, job);
+            case "graph-cycle" -> FullCycle.overRandomGraph(heap, job);
             case "rewriting" -> new Rewriting(heap, job);
             default -> throw new IllegalArgumentException("no workload is called " + job.workload());
         };
     }
 
-    /** Samples the heap's size. A large heap would seldom need a full cycle, so a run for pauses is given some. */
+    /** Samples the heap's size. A large heap collects seldom, so a run that counts pauses also asks for cycles. */
     private static void watch(Heap heap, Recorder recorder, int leastPauses) {
         for (int fullCycles = 0; ; LockSupport.parkNanos(WATCH_NANOS)) {
             recorder.sample(heap);
-            if (fullCycles < FULL_CYCLES_AMONG_PAUSES
-                    && leastPauses > 0
-                    && recorder.pauses() >= fullCycles * leastPauses / FULL_CYCLES_AMONG_PAUSES) {
-                heap.collect(CycleKind.FULL);
-                fullCycles++;
+            if (leastPauses > 0) {
+                boolean full = recorder.pauses() >= (long) fullCycles * leastPauses / FULL_CYCLES_AMONG_PAUSES;
+                heap.collect(full ? CycleKind.FULL : CycleKind.MINOR);
+                fullCycles += full ? 1 : 0;
             }
         }
     }

@@ -18,33 +18,39 @@ final class PlainLarson implements Workload {
 
     @Override
     public long iterate() {
-        long dropped = 0;
+        long handedOver = 0;
         for (int handOver = 0; handOver < Shapes.LARSON_HAND_OVERS; handOver++) {
             int turn = handOver;
-            dropped += Workload.inParallel(
+            handedOver += Workload.inParallel(
                     tables.length,
                     thread -> serve(
                             tables[(thread + turn) % tables.length], new Dice((long) turn * tables.length + thread)));
         }
-        return dropped;
+        return handedOver;
     }
 
     private long serve(long[][] table, Dice dice) {
-        long droppedBytes = 0;
         for (int step = 0; step < job.size(); step++) {
             int slot = dice.below(table.length);
             int bytes = LARSON_LEAST_BYTES + dice.below(Shapes.LARSON_MOST_BYTES - LARSON_LEAST_BYTES + 1);
-            long[] old = table[slot];
-            if (old != null) {
-                int oldBytes = (int) old[0] & 1023;
-                Workload.check(old[0] >> 10 == slot && old[oldBytes / 8 - 1] == old[0], "a block");
-                droppedBytes += oldBytes;
-            }
             long[] block = new long[Math.ceilDiv(bytes, 8)];
             block[0] = (long) slot << 10 | bytes;
             block[bytes / 8 - 1] = block[0];
             table[slot] = block;
         }
-        return droppedBytes;
+        return checkedBytes(table);
+    }
+
+    private static long checkedBytes(long[][] table) {
+        long total = 0;
+        for (int slot = 0; slot < table.length; slot++) {
+            long[] block = table[slot];
+            if (block != null) {
+                int bytes = (int) block[0] & 1023;
+                Workload.check(block[0] >> 10 == slot && block[bytes / 8 - 1] == block[0], "a block");
+                total += bytes;
+            }
+        }
+        return total;
     }
 }
