@@ -11,7 +11,7 @@ public interface StateMachine {
      * Loads a checkpoint into a machine that has applied nothing.
      *
      * @param position that of the last record that the checkpoint includes
-     * @param maxBytes how much memory loading may take
+     * @param maxBytes how much memory the loaded data may take
      * @throws IOException if the bytes are no checkpoint; the heap must then be closed
      * @throws StoreException {@link ErrorCode#HEAP_FULL} past {@code maxBytes}; likewise
      */

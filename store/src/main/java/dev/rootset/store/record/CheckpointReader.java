@@ -1,5 +1,6 @@
 package dev.rootset.store.record;
 
+import dev.rootset.gc.CycleKind;
 import dev.rootset.gc.Frame;
 import dev.rootset.gc.Mutator;
 import dev.rootset.gc.WeakTable;
@@ -9,6 +10,7 @@ import dev.rootset.store.state.ObjectSpace;
 import dev.rootset.store.state.State;
 import dev.rootset.store.state.Tables;
 import dev.rootset.store.value.Node;
+import dev.rootset.store.value.Spool;
 import dev.rootset.store.value.Table;
 import dev.rootset.store.value.Text;
 import dev.rootset.store.value.TreeBuilder;
@@ -21,6 +23,8 @@ import java.util.List;
 public final class CheckpointReader {
     /** The tables that are stored entry by entry, in this order. */
     static final List<Integer> PLAIN_TABLES = List.of(Tables.ROOTS, Tables.FINALIZERS, Tables.EVENTS);
+
+    private static final long LOADING_SLACK_BYTES = 32 << 20;
 
     private final Mutator m;
     private final WeakTable index;
@@ -40,14 +44,19 @@ public final class CheckpointReader {
     }
 
     public static void read(ObjectSpace space, long position, InputStream from, long maxBytes) throws IOException {
-        // Loading makes next to no garbage, so waiting for a collection would gain nothing.
+        // Loading makes little garbage, so it waits for no collection; but that little must not count against the data.
+        long whileLoading = maxBytes > Long.MAX_VALUE / 4 ? Long.MAX_VALUE : 2 * maxBytes + LOADING_SLACK_BYTES;
         try (Mutator m = space.unstoppableMutator();
-                ValueReader in = new ValueReader(space, m, from, new byte[ByteReader.BUFFER_BYTES], maxBytes);
+                ValueReader in = new ValueReader(space, m, from, new byte[ByteReader.BUFFER_BYTES], whileLoading);
                 Tables tables = space.snapshots().edit(m)) {
             State state = new CheckpointReader(space, in, tables).load(position);
-            in.checkRoom(0);
             m.park();
             in.expectEnd();
+            if (space.heap().stats().usedBytes() > maxBytes) {
+                space.heap().collect(CycleKind.FULL);
+                // Applying a write may take a heap a little past its limit, and its backup must still fit that limit.
+                ValueReader.checkRoom(space, maxBytes + maxBytes / 16);
+            }
             space.exclusively(m, () -> space.snapshots().publish(state, tables));
         } catch (IllegalArgumentException e) {
             throw new IOException("the checkpoint contradicts itself: " + e.getMessage(), e);
@@ -65,30 +74,34 @@ public final class CheckpointReader {
                 nextEvent > 0 && (epochs.count() == 0 ? nextSerial == 1 : epochs.firstSerial(0) == 1),
                 "its counters are wrong");
         in.resolveIn(nextSerial, null);
-        long objects = objects();
+        Spool objects = objects();
         leases();
         for (int table : PLAIN_TABLES) {
             table(table);
         }
-        for (long serial = index.nextKey(m, 1); serial > 0; serial = index.nextKey(m, serial + 1)) {
-            in.base = serial;
-            long body = in.body(Node.kind(m, index.get(m, serial)));
-            Node.setBody(m, index.get(m, serial), body);
+        for (long i = 0; i < objects.size(); i++) {
+            in.base = Node.number(m, objects.get(i));
+            long body = in.body(Node.kind(m, objects.get(i)));
+            Node.setBody(m, objects.get(i), body);
         }
-        return new State(position, revision, nextSerial, nextEvent, objects, epochs);
+        State state = new State(position, revision, nextSerial, nextEvent, objects.size(), epochs);
+        objects.close();
+        return state;
     }
 
-    private long objects() throws IOException {
-        long count = 0;
+    /** Makes every object, and lists them, since a walk of the list is far quicker than one of the id index. */
+    private Spool objects() throws IOException {
+        Spool objects = new Spool(m);
         long serial = 0;
         for (long entry = in.unsigned(Long.MAX_VALUE); entry != 0; entry = in.unsigned(Long.MAX_VALUE)) {
             serial += entry >>> 2;
             ByteReader.require(entry >>> 2 > 0 && serial < nextSerial, "an object's serial was never issued");
-            index.put(m, serial, Node.stored(m, serial, in.kind((int) entry & 3)));
-            count++;
+            long object = Node.stored(m, serial, in.kind((int) entry & 3));
+            index.put(m, serial, object);
+            objects.add(object);
             in.checkpoint();
         }
-        return count;
+        return objects;
     }
 
     private void leases() throws IOException {

@@ -58,7 +58,7 @@ final class ValueReader extends ByteReader implements AutoCloseable {
     /** Polls, and waits for the stream here, with the mutator parked, so that other places seldom have to. */
     void checkpoint() throws IOException {
         if (runsLow()) {
-            checkRoom(0);
+            checkRoom(space, maxBytes);
             m.park();
             try {
                 refill();
@@ -137,8 +137,8 @@ final class ValueReader extends ByteReader implements AutoCloseable {
         return Kind.of(code);
     }
 
-    void checkRoom(long moreBytes) {
-        if (maxBytes != Long.MAX_VALUE && space.heap().stats().usedBytes() + moreBytes > maxBytes) {
+    static void checkRoom(ObjectSpace space, long allowedBytes) {
+        if (space.heap().stats().usedBytes() > allowedBytes) {
             throw new StoreException(
                     ErrorCode.HEAP_FULL, "the data does not fit in the heap's limit of " + space.maxBytes() + " bytes");
         }
@@ -168,7 +168,7 @@ final class ValueReader extends ByteReader implements AutoCloseable {
         if (length <= Text.PIECE_BYTES) {
             return Text.of(m, buffer, take(length), length);
         }
-        checkRoom(length);
+        checkRoom(space, maxBytes - length);
         m.reserve(length);
         int cell = stack.push(Text.allocate(m, Cell.TEXT, length, false));
         for (int at = 0; at < length; at += Text.PIECE_BYTES) {

@@ -64,6 +64,17 @@ class CapacityTest {
             assertThat(store.heap.stats().objects()).isEqualTo(roots[0] * 400L).isGreaterThan(20_000);
             assertThat(store.get("r0")).isEqualTo(json(DOCUMENT));
 
+            byte[] backup = store.checkpoint();
+            try (GraphHeap sameLimit = store.follower();
+                    GraphHeap tooSmall = store.follower()) {
+                sameLimit.stateMachine().restore(0, new ByteArrayInputStream(backup), 8 * MB);
+                assertThat(sameLimit.stats().objects()).isEqualTo(roots[0] * 400L);
+                assertRefused(
+                        ErrorCode.HEAP_FULL,
+                        "does not fit",
+                        () -> tooSmall.stateMachine().restore(0, new ByteArrayInputStream(backup), 2 * MB));
+            }
+
             store.heap.setMaxBytes(2 * MB);
             assertRefused(ErrorCode.HEAP_FULL, "limit", () -> store.put("small", "1"));
             store.patch("r0", "[{'op':'remove','path':'/0'}]");
