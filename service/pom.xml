@@ -127,6 +127,8 @@
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
+          <!-- These tests spend much of their time waiting for servers. -->
+          <forkCount>2</forkCount>
           <useModulePath>false</useModulePath>
           <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
           <argLine>--enable-native-access=ALL-UNNAMED -XX:+UseG1GC -XX:TieredStopAtLevel=1 ${test.jvm.flags}</argLine>

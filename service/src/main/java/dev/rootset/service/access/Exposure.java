@@ -5,6 +5,7 @@ import dev.rootset.service.settings.SettingsException;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.util.List;
+import java.util.regex.Pattern;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.core.env.Environment;
@@ -15,6 +16,9 @@ import org.springframework.stereotype.Component;
 public final class Exposure {
     private static final Logger LOG = LoggerFactory.getLogger(Exposure.class);
     private static final List<String> ADDRESSES = List.of("server.address", "spring.grpc.server.address");
+    private static final Pattern LOCAL_HOST = Pattern.compile(
+            "(?:127(?:\\.\\d{1,3}){3}|(?:.+\\.)?localhost\\.?|\\[(?:::|(?:0:){7})1])(?::\\d+)?",
+            Pattern.CASE_INSENSITIVE);
 
     private final boolean localOnly;
 
@@ -38,6 +42,13 @@ public final class Exposure {
     /** Whether nothing but being on this machine entitles a caller. */
     public boolean localOnly() {
         return localOnly;
+    }
+
+    /** Whether a request's host, with or without a port, can only be this machine. */
+    public static boolean isLocalHost(String host) {
+        return host.equals("localhost")
+                || host.equals("127.0.0.1")
+                || LOCAL_HOST.matcher(host).matches();
     }
 
     private static boolean isLoopback(String address) {

@@ -11,7 +11,6 @@ import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletRequestWrapper;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
-import java.util.regex.Pattern;
 import org.springframework.http.HttpHeaders;
 import org.springframework.stereotype.Component;
 import org.springframework.web.cors.CorsUtils;
@@ -20,8 +19,6 @@ import org.springframework.web.cors.CorsUtils;
 @Component
 final class Screen extends HttpFilter {
     private static final long serialVersionUID = 1;
-    private static final Pattern LOCAL_HOST = Pattern.compile(
-            "(?:.+\\.)?localhost\\.?|127(?:\\.\\d{1,3}){3}|\\[(?:::|(?:0:){7})1]", Pattern.CASE_INSENSITIVE);
 
     private final boolean checkOrigin;
     private final boolean checkHost;
@@ -53,7 +50,7 @@ final class Screen extends HttpFilter {
 
     private void refuseWebPages(HttpServletRequest request) {
         // A page whose own name was made to resolve to this machine is of the same origin, but shows in the Host.
-        if (checkHost && !isLocal(request.getServerName())) {
+        if (checkHost && !Exposure.isLocalHost(request.getServerName())) {
             throw Problem.FORBIDDEN.because("the Host '" + request.getServerName()
                     + "' is not local; set rootset.tokens to serve it, or rootset.insecure=true");
         }
@@ -66,12 +63,6 @@ final class Screen extends HttpFilter {
         if ((checkOrigin && !own) || CorsUtils.isPreFlightRequest(request)) {
             throw Problem.FORBIDDEN.because("pages of the Origin '" + origin + "' may not call this server");
         }
-    }
-
-    private static boolean isLocal(String host) {
-        return host.equals("localhost")
-                || host.equals("127.0.0.1")
-                || LOCAL_HOST.matcher(host).matches();
     }
 
     /** Spring would drop the rest of a segment after a bare semicolon, and so read or write another root. */

@@ -1,21 +1,17 @@
 package dev.rootset.service.grpc.call;
 
+import dev.rootset.service.access.Exposure;
 import dev.rootset.service.problem.Problem;
 import io.grpc.Metadata;
 import io.grpc.ServerCall;
 import io.grpc.ServerCallHandler;
 import io.grpc.ServerInterceptor;
-import java.util.regex.Pattern;
 
 /**
  * Keeps web pages away from a server that has no tokens. A page whose own name was made to resolve to this machine
  * still shows that name as the authority.
  */
 public final class LocalAuthority implements ServerInterceptor {
-    private static final Pattern LOCAL = Pattern.compile(
-            "(?:127(?:\\.\\d{1,3}){3}|(?:.+\\.)?localhost\\.?|\\[(?:::|(?:0:){7})1])(?::\\d+)?",
-            Pattern.CASE_INSENSITIVE);
-
     private final boolean enforced;
 
     public LocalAuthority(boolean enforced) {
@@ -26,7 +22,7 @@ public final class LocalAuthority implements ServerInterceptor {
     public <Q, A> ServerCall.Listener<Q> interceptCall(
             ServerCall<Q, A> call, Metadata headers, ServerCallHandler<Q, A> next) {
         String authority = call.getAuthority();
-        if (!enforced || (authority != null && LOCAL.matcher(authority).matches())) {
+        if (!enforced || (authority != null && Exposure.isLocalHost(authority))) {
             return next.startCall(call, headers);
         }
         Statuses.close(
