@@ -115,6 +115,11 @@ final class HeapCopy implements Tenant {
     }
 
     @Override
+    public void committed(long nanos) {
+        options.observer().journalSynced(placement.name(), nanos);
+    }
+
+    @Override
     public void checkpointed(long bytes, long nanos) {
         options.observer().checkpointed(placement.name(), bytes, nanos);
     }

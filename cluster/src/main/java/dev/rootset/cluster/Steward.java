@@ -5,6 +5,7 @@ import dev.rootset.cluster.catalog.Placement;
 import dev.rootset.cluster.raft.Replica;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
+import dev.rootset.store.StoreObserver;
 import java.io.IOException;
 import java.util.HashMap;
 import java.util.List;
@@ -42,6 +43,9 @@ final class Steward {
     private final ReentrantLock lock = new ReentrantLock();
 
     private final Map<UUID, Failure> failures = new HashMap<>();
+    /** The names of the groups that have failed here, and have not caught up since. */
+    private final Map<UUID, String> failing = new HashMap<>();
+
     private long arrangedVersion = -1;
     private long firstArrangedNanos;
     private boolean retired;
@@ -94,6 +98,7 @@ final class Steward {
                 deleteOthers();
             }
             mine.forEach(this::keepOpen);
+            mine.forEach(this::reportHealth);
             if (arrangedVersion < 0) {
                 firstArrangedNanos = System.nanoTime();
             }
@@ -120,6 +125,12 @@ final class Steward {
         failures.keySet().retainAll(kept);
         heaps.keySet().retainAll(kept);
         leadership.retainAll(kept);
+        failing.forEach((group, name) -> {
+            if (!kept.contains(group)) {
+                observer().closed(name);
+            }
+        });
+        failing.keySet().retainAll(kept);
         for (UUID group : node.raft().stored()) {
             if (!kept.contains(group)) {
                 node.raft().delete(group);
@@ -141,12 +152,12 @@ final class Steward {
                         "This node's copy of {} has stopped, and will be reopened: {}",
                         placement.title(),
                         replica.fault());
-                noteFailure(group);
+                noteFailure(placement);
                 node.raft().close(group);
             }
         } catch (IOException e) {
             LOG.error("Cannot open this node's copy of {}: {}", placement.title(), e.getMessage());
-            noteFailure(group);
+            noteFailure(placement);
         }
         HeapCopy copy = heaps.get(group);
         if (copy != null) {
@@ -154,8 +165,26 @@ final class Steward {
         }
     }
 
+    /** Says it in each round, since the observer forgets what it knew of a heap whenever that is closed or opened. */
+    private void reportHealth(Placement placement) {
+        if (failing.containsKey(placement.group())) {
+            Replica.Status status = statusOf(placement);
+            boolean mended = status != null && isCurrent(status);
+            observer().journalFailing(placement.name(), !mended);
+            if (mended) {
+                failing.remove(placement.group());
+            }
+        }
+    }
+
+    private StoreObserver observer() {
+        return node.config().storage().options().observer();
+    }
+
     /** Waits twice as long each time that a fault comes back, since each failed opening leaks one of Ratis's threads. */
-    private void noteFailure(UUID group) {
+    private void noteFailure(Placement placement) {
+        UUID group = placement.group();
+        failing.put(group, placement.name());
         Failure last = failures.get(group);
         boolean again = last != null && !hasPassed(10 * last.waitTimeouts(), last.nanos());
         failures.put(
@@ -175,12 +204,21 @@ final class Steward {
 
     /** A group that stays without a leader must not keep this node from serving the others. */
     private boolean hasCaughtUp(Placement placement) {
-        Replica replica = node.raft().replica(placement.group());
-        Replica.Status status = replica == null ? null : replica.status();
+        Replica.Status status = statusOf(placement);
         if (status == null || status.leader() == null) {
             return hasPassed(LEADERLESS_PATIENCE, firstArrangedNanos);
         }
-        return status.voting()
+        return isCurrent(status);
+    }
+
+    private Replica.@Nullable Status statusOf(Placement placement) {
+        Replica replica = node.raft().replica(placement.group());
+        return replica == null ? null : replica.status();
+    }
+
+    private boolean isCurrent(Replica.Status status) {
+        return status.leader() != null
+                && status.voting()
                 && node.isUp(status.leader())
                 && status.appliedTerm() == status.term()
                 && status.commitIndex() - status.appliedIndex() <= CLOSE_ENTRIES;

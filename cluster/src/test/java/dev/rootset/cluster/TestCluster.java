@@ -13,6 +13,7 @@ import dev.rootset.store.Read;
 import dev.rootset.store.Reading;
 import dev.rootset.store.Store;
 import dev.rootset.store.StoreException;
+import dev.rootset.store.StoreObserver;
 import dev.rootset.store.Target;
 import dev.rootset.store.Write;
 import dev.rootset.store.WriteResult;
@@ -23,6 +24,7 @@ import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
@@ -42,6 +44,9 @@ final class TestCluster implements AutoCloseable {
     private static final Duration PATIENCE = Duration.ofMinutes(2);
 
     final SortedMap<String, String> peers = new TreeMap<>();
+    /** By node, for those that start from now on. */
+    final Map<String, StoreObserver> observers = new HashMap<>();
+
     private final Path folder;
     private final Map<String, ClusterStore> running = new ConcurrentSkipListMap<>();
 
@@ -76,6 +81,9 @@ final class TestCluster implements AutoCloseable {
     }
 
     ClusterConfig config(String name, ClusterConfig.Tls tls) {
+        HeapOptions usual = HeapOptions.DEFAULTS;
+        HeapOptions options = new HeapOptions(
+                usual.limits(), usual.engine(), usual.clock(), observers.getOrDefault(name, usual.observer()));
         return new ClusterConfig(
                 name,
                 peers,
@@ -83,8 +91,7 @@ final class TestCluster implements AutoCloseable {
                 tls,
                 3,
                 Duration.ofMillis(600),
-                new ClusterConfig.Storage(
-                        folder.resolve(name), "generational", 256 << 20, 0, 256 << 10, HeapOptions.DEFAULTS));
+                new ClusterConfig.Storage(folder.resolve(name), "generational", 256 << 20, 0, 256 << 10, options));
     }
 
     ClusterStore start(String name, ClusterConfig.Tls tls) {

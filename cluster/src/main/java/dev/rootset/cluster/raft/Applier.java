@@ -110,7 +110,8 @@ final class Applier extends BaseStateMachine {
 
     /** Ratis forgets a group that fails to open, but leaves its folder locked and its threads running. */
     void abandon() throws IOException {
-        close();
+        beginClosing();
+        unload();
         Division opened = division;
         if (opened != null) {
             opened.close();
@@ -183,7 +184,7 @@ final class Applier extends BaseStateMachine {
             return;
         }
         Duration patience = config.electionTimeout().multipliedBy(COMMIT_PATIENCE);
-        Office opened = new Office(name, configurationTerm, division(), patience, () -> machine);
+        Office opened = new Office(name, configurationTerm, division(), patience, () -> machine, tenant::committed);
         office = opened;
         opened.start();
         LOG.info("Leading {} in term {}", name, configurationTerm);
@@ -242,9 +243,11 @@ final class Applier extends BaseStateMachine {
         return snapshots.publish();
     }
 
+    /** Ratis calls this just before it closes the log, whether it was asked to or met a fault. */
     @Override
     public void close() {
         beginClosing();
+        Evictor.stop(division().log());
         unload();
     }
 

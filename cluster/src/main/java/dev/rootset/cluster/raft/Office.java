@@ -16,6 +16,7 @@ import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.BooleanSupplier;
+import java.util.function.LongConsumer;
 import java.util.function.Supplier;
 import org.apache.ratis.protocol.Message;
 import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
@@ -89,6 +90,7 @@ final class Office {
     private final Group group;
     private final long patienceNanos;
     private final Supplier<@Nullable StateMachine> machine;
+    private final LongConsumer commitNanos;
     private final AtomicBoolean seeding = new AtomicBoolean();
     private final CompletableFuture<Boolean> settled = new CompletableFuture<>();
 
@@ -115,8 +117,16 @@ final class Office {
     /**
      * @param patience how long an entry may stay uncommitted before the term ends
      * @param machine gives null while the group waits for its first record, a checkpoint
+     * @param commitNanos hears how long each entry took to commit
      */
-    Office(String name, long term, Group group, Duration patience, Supplier<@Nullable StateMachine> machine) {
+    Office(
+            String name,
+            long term,
+            Group group,
+            Duration patience,
+            Supplier<@Nullable StateMachine> machine,
+            LongConsumer commitNanos) {
+        this.commitNanos = commitNanos;
         this.machine = machine;
         this.name = name;
         this.term = term;
@@ -206,6 +216,7 @@ final class Office {
             if (oldest == null) {
                 return false;
             }
+            commitNanos.accept(System.nanoTime() - oldest.madeNanos);
             for (int ordinal = 0; !oldest.records.isEmpty(); ordinal++) {
                 oldest.records.element().commit(LogFormat.position(index, ordinal));
                 oldest.records.remove();

@@ -135,6 +135,10 @@ public final class Replica {
         return division.info().isAlive() && division.log().isOpened() ? null : "Ratis closed it";
     }
 
+    Division division() {
+        return division;
+    }
+
     void beginClosing() {
         applier.beginClosing();
     }

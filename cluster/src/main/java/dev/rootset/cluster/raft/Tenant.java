@@ -25,5 +25,8 @@ public interface Tenant {
         return false;
     }
 
+    /** An entry of this leader's took so long from being offered to the log until a majority had synced it. */
+    default void committed(long nanos) {}
+
     default void checkpointed(long bytes, long nanos) {}
 }

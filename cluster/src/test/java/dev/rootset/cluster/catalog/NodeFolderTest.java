@@ -4,11 +4,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 
 import dev.rootset.cluster.raft.Member;
+import dev.rootset.store.file.FileHeader;
 import dev.rootset.store.file.SystemDisk;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.zip.CRC32C;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -59,6 +62,20 @@ class NodeFolderTest {
         assertThatIOException().isThrownBy(() -> open("host:1")).withMessageContaining(name + " is damaged");
         Files.delete(file);
         assertThatIOException().isThrownBy(() -> open("host:1")).withMessageContaining("lost its file '" + name);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"member", "catalog"})
+    void aFolderOfANewerFormatIsRefusedAsSuch(String name) throws IOException {
+        byte[] bytes = Files.readAllBytes(path.resolve(name));
+        int checksumOffset = FileHeader.BYTES - Integer.BYTES;
+        ByteBuffer header = ByteBuffer.wrap(bytes).putInt("ROOTSETS".length(), FileHeader.FORMAT + 1);
+        CRC32C crc = new CRC32C();
+        crc.update(bytes, 0, checksumOffset);
+        header.putInt(checksumOffset, (int) crc.getValue());
+        Files.write(path.resolve(name), bytes);
+
+        assertThatIOException().isThrownBy(() -> open("host:1")).withMessageContainingAll(name, "from a newer Rootset");
     }
 
     private NodeFolder open(String address) throws IOException {

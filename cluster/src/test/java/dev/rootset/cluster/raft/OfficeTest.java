@@ -24,7 +24,7 @@ class OfficeTest implements Office.Group {
     private final Semaphore turnedAway = new Semaphore(0);
     private final List<String> outcomes = new CopyOnWriteArrayList<>();
     private final CompletableFuture<Long> resigned = new CompletableFuture<>();
-    private final Office office = new Office("it", 7, this, Duration.ofMinutes(5), () -> null);
+    private final Office office = new Office("it", 7, this, Duration.ofMinutes(5), () -> null, _ -> {});
     private volatile boolean accepting = true;
 
     @Override

@@ -1,0 +1,31 @@
+package dev.rootset.cluster.raft;
+
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import org.apache.ratis.server.raftlog.RaftLog;
+import org.apache.ratis.server.raftlog.segmented.SegmentedRaftLog;
+import org.apache.ratis.util.AwaitToRun;
+
+/**
+ * The thread that trims a log's cache. Ratis 3.3.0 closes a log by taking its write lock and then joining this thread,
+ * which never ends if it is waiting for that lock. So it is stopped beforehand, for which Ratis has no public way.
+ */
+final class Evictor {
+    private static final VarHandle THREAD = find();
+
+    private Evictor() {}
+
+    /** Call it with no lock of the log's held. */
+    static void stop(RaftLog log) {
+        ((AwaitToRun) THREAD.get((SegmentedRaftLog) log)).close();
+    }
+
+    private static VarHandle find() {
+        try {
+            return MethodHandles.privateLookupIn(SegmentedRaftLog.class, MethodHandles.lookup())
+                    .findVarHandle(SegmentedRaftLog.class, "cacheEviction", AwaitToRun.class);
+        } catch (ReflectiveOperationException e) {
+            throw new LinkageError("this version of Ratis trims its log's cache in another way", e);
+        }
+    }
+}
