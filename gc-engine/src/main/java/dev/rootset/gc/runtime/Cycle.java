@@ -11,8 +11,12 @@ public final class Cycle {
     private static final long FIRST_STOP_TIMEOUT_NANOS = 1_000_000;
     private static final long MAX_STOP_TIMEOUT_NANOS = 1_000_000_000;
 
-    /** A cycle's report, and how many bytes of objects and of pages its survivors take. */
-    record Outcome(CycleReport report, long liveBytes, long pageBytes) {}
+    /**
+     * A cycle's report, and how many bytes of objects and of pages its survivors take.
+     *
+     * @param recentBytes how much of what it judged was allocated after it began
+     */
+    record Outcome(CycleReport report, long liveBytes, long pageBytes, long recentBytes) {}
 
     private final Engine engine;
     private final CycleKind kind;
@@ -123,7 +127,7 @@ public final class Cycle {
     Outcome end() {
         Ledger ledger = engine.ledger();
         if (aborted) {
-            return new Outcome(new CycleReport(kind, 0, 0, pauseNanos, System.nanoTime() - startNanos), 0, 0);
+            return new Outcome(new CycleReport(kind, 0, 0, pauseNanos, System.nanoTime() - startNanos), 0, 0, 0);
         }
         ledger.cycleEnded(kind, judgedBytes);
         long liveBytes = ledger.liveBytes();
@@ -134,7 +138,7 @@ public final class Cycle {
         }
         long durationNanos = System.nanoTime() - startNanos;
         CycleReport report = new CycleReport(kind, reclaimedBytes.get(), reapedKeys, pauseNanos, durationNanos);
-        return new Outcome(report, liveBytes, pageBytes);
+        return new Outcome(report, liveBytes, pageBytes, judgedBytes - allocatedAtStartBytes);
     }
 
     private boolean workInPause(BooleanSupplier work) {

@@ -100,17 +100,32 @@ final class Limit {
                 engine.cycles().runAndAwait(CycleKind.MINOR);
             }
         }
-        for (int cycles = 0; cycles < MAX_FULL_CYCLES && !fits(bytes); cycles++) {
+        return collectFully(bytes);
+    }
+
+    private @Nullable String collectFully(long bytes) {
+        for (int cycles = 1; !fits(bytes); cycles++) {
             Cycle.Outcome outcome = engine.cycles().runAndAwait(CycleKind.FULL);
             long max = maxBytes;
             long capacity = engine.capacityBytes();
-            if (outcome.liveBytes() + bytes > Math.max(usable(capacity), capacity - outcome.liveBytes())) {
-                return "no room for " + bytes + " more bytes: " + outcome.liveBytes() + " are live, and the limit is "
+            // A cycle beside other mutators may keep both an object and the one that replaced it. Only the survivors
+            // from before it began are sure to have been live all at once.
+            long liveBytes = Math.max(0, outcome.liveBytes() - outcome.recentBytes());
+            long pageBytes = outcome.pageBytes() - outcome.recentBytes();
+            if (liveBytes + bytes > Math.max(usable(capacity), capacity - liveBytes)) {
+                return "no room for " + bytes + " more bytes: " + liveBytes + " are live, and the limit is "
                         + describe();
             }
-            if (outcome.pageBytes() + bytes > pageCeiling(max)) {
-                return "no room for " + bytes + " more bytes: " + outcome.liveBytes() + " live bytes are spread over "
-                        + outcome.pageBytes() + " of pages, and the limit is " + max;
+            boolean spread = pageBytes + bytes > usable(pageCeiling(max));
+            if (spread && cycles >= engine.plan().cyclesToCompact()) {
+                if (pageBytes > usable(pageCeiling(max))) {
+                    hopelessBelowBytes = liveBytes + pageBytes / 4;
+                }
+                return "no room for " + bytes + " more bytes: " + liveBytes + " live bytes are spread over " + pageBytes
+                        + " of pages, and the limit is " + max;
+            }
+            if (!spread && cycles >= MAX_FULL_CYCLES) {
+                break;
             }
         }
         return null;

@@ -25,6 +25,11 @@ public interface Plan {
         return 0;
     }
 
+    /** How many full cycles in a row it takes to pack the survivors as tightly as this plan can. */
+    default int cyclesToCompact() {
+        return 1;
+    }
+
     /** Buffers for one more running mutator. */
     Allocator newAllocator();
 

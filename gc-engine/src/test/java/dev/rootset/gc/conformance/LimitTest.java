@@ -8,12 +8,16 @@ import static dev.rootset.gc.conformance.Heaps.eventually;
 import static dev.rootset.gc.conformance.Heaps.growChain;
 import static dev.rootset.gc.conformance.Heaps.inParallel;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatNoException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.rootset.gc.CycleKind;
+import dev.rootset.gc.CycleReport;
 import dev.rootset.gc.Frame;
+import dev.rootset.gc.Handle;
 import dev.rootset.gc.Heap;
 import dev.rootset.gc.HeapFullException;
+import dev.rootset.gc.HeapListener;
 import dev.rootset.gc.HeapStats;
 import dev.rootset.gc.Layout;
 import dev.rootset.gc.Mutator;
@@ -21,6 +25,7 @@ import dev.rootset.gc.Room;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicReference;
 
 class LimitTest {
     private static final long LIMIT = 4 * MB;
@@ -158,6 +163,44 @@ class LimitTest {
             long links = Heaps.capacity(heap) * 3 / 10 / 512;
             growChain(mutator, frame, frame.push(0), links, 512);
             assertThat(chainLength(mutator, frame.get(1))).isEqualTo(links);
+        }
+    }
+
+    @EveryCollector
+    void whatIsReplacedDuringACycleDoesNotCountTwice(String collector) {
+        AtomicReference<Runnable> onceEachCycle = new AtomicReference<>(() -> {});
+        HeapListener listener = new HeapListener() {
+            private boolean done;
+
+            @Override
+            public void paused(String phase, long nanos) {
+                if (!done && !phase.equals("safepoint")) {
+                    done = true;
+                    onceEachCycle.get().run();
+                }
+            }
+
+            @Override
+            public void collected(CycleReport report) {
+                done = false;
+            }
+        };
+        try (Heap heap = Heap.create(Heaps.config(collector, LIMIT).withListener(listener));
+                Mutator mutator = heap.mutator()) {
+            long bytes = Heaps.capacity(heap) * 4 / 10;
+            Handle only = heap.newHandle();
+            only.set(mutator, mutator.allocate(Layout.POINTER_FREE, bytes));
+            onceEachCycle.set(() -> {
+                try (Mutator other = heap.mutator()) {
+                    only.set(other, 0);
+                    only.set(other, other.allocateNow(Layout.POINTER_FREE, bytes));
+                }
+            });
+            collect(heap, mutator, CycleKind.FULL);
+
+            assertThatNoException().isThrownBy(() -> mutator.reserve(bytes));
+            onceEachCycle.set(() -> {});
+            assertThatThrownBy(() -> mutator.reserve(2 * bytes)).isInstanceOf(HeapFullException.class);
         }
     }
 

@@ -64,7 +64,10 @@ public abstract class FlipFirstPlan extends MovingPlan {
         return allButOneOf(2, maxBytes);
     }
 
-    /** After a flip what must fit in a semispace is the new objects and the copies, of which more are expected. */
+    /**
+     * After a flip what must fit in a semispace is the new objects and the copies, of which more are expected. How many
+     * more is a guess, and a scan that gets no processor never corrects it, so what is staked on it is bounded.
+     */
     @Override
     public final long vacatedBytes() {
         Flip current = flip;
@@ -72,7 +75,9 @@ public abstract class FlipFirstPlan extends MovingPlan {
             return 0;
         }
         long keptBytes = Math.max(current.pace.liveBytes(), current.oldBytes + current.scavenger.reachedBytes());
-        return Math.max(0, Math.min(current.usedBytes, engine.capacityBytes()) - keptBytes);
+        long semispaceBytes = engine.capacityBytes();
+        long garbageBytes = Math.min(current.usedBytes, semispaceBytes) - keptBytes;
+        return Math.clamp(garbageBytes, 0, scanPace.maxCreditBytes(semispaceBytes));
     }
 
     @Override

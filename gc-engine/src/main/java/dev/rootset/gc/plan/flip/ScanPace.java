@@ -13,6 +13,14 @@ public record ScanPace(boolean byMutators, int fixedRatio) {
     private static final int MIN_RATIO = 4;
     private static final int MAX_RATIO = 64;
 
+    /**
+     * How far the heap may outgrow a semispace during a cycle. It is what allocation at the lowest ratio adds while a
+     * full semispace is scanned, so it holds back only a mutator that outruns the scan.
+     */
+    long maxCreditBytes(long semispaceBytes) {
+        return semispaceBytes / (fixedRatio > 0 ? fixedRatio : MIN_RATIO);
+    }
+
     /** Twice the R / (M - R) that is just enough, since R is known only from the last cycle. */
     long ratio(long reachableBytes, long semispaceBytes) {
         long enough = Math.ceilDiv(2 * reachableBytes, Math.max(1, semispaceBytes - reachableBytes));

@@ -37,6 +37,11 @@ public final class LangDupontPlan extends MovingPlan {
     }
 
     @Override
+    public int cyclesToCompact() {
+        return SEGMENTS;
+    }
+
+    @Override
     protected void run(Cycle cycle) {
         Trace trace = new Trace();
         cycle.pause("mark-and-copy", () -> {
