@@ -188,7 +188,7 @@ class ForwardingTest {
         }
         await().until(() -> retrying(outsider.heap("brief")::stats).memory().maxBytes() == 16L << 20);
         Path files = cluster.groupFolder("n4", "brief");
-        assertThat(files).exists();
+        await().untilAsserted(() -> assertThat(files).exists());
         List<StoredHeap> handles =
                 cluster.nodes().stream().map(node -> node.heap("brief")).toList();
 
