@@ -31,12 +31,8 @@ final class Http extends Wire {
         return answer.toString(UTF_8);
     }
 
-    /** Reads an answer and drops it, and returns its length. */
-    long skim(String path) throws IOException {
-        return send("GET", path, NO_BODY, OutputStream.nullOutputStream());
-    }
-
-    private long send(String method, String path, byte[] body, OutputStream answer) throws IOException {
+    /** Returns the answer's length. */
+    long send(String method, String path, byte[] body, OutputStream answer) throws IOException {
         String head = method + " " + path + " HTTP/1.1\r\nHost: localhost\r\n"
                 + (method.equals("GET") ? "" : "Content-Length: " + body.length + "\r\n") + "\r\n";
         out.write(head.getBytes(ISO_8859_1));

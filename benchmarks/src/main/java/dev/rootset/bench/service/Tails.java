@@ -7,6 +7,7 @@ import dev.rootset.bench.harness.Report;
 import dev.rootset.bench.harness.Runs;
 import dev.rootset.bench.harness.Settings;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Objects;
@@ -16,6 +17,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.function.BooleanSupplier;
 import java.util.random.RandomGenerator;
+import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
 /** The latency of small requests, at 30% of the rate that saturates the server, while something large goes on. */
@@ -33,28 +35,26 @@ final class Tails {
     }
 
     static void besideCollections(Settings settings, Report report) throws IOException, InterruptedException {
-        try (Server rootset = Server.rootset(settings, "--rootset.durability=none");
-                Http http = new Http(rootset.port)) {
+        try (Server rootset = Server.rootset(settings, "--rootset.durability=none")) {
             Users.storeInArrays(rootset, ServiceSuite.manyObjects(settings));
             Load load = mixOn(rootset);
             double rate = calibrate(settings, load, report);
             Map<String, Runs.Subject> subjects = baselines(settings, load, rate);
             subjects.put(
                     "full cycles back to back",
-                    () -> beside(settings, load, rate, () -> http.send("POST", Http.HEAP + "/gc", "")));
+                    () -> beside(settings, load, rate, () -> once(rootset, "POST", "/gc", new byte[0])));
             Runs runs = Runs.interleave(settings.runsOr(5), subjects, report);
             judge(report, runs, "full cycles back to back", "p99.9 ms", 2);
-            reportPauses(http, report);
+            reportPauses(rootset, report);
         }
     }
 
     static void besideLargeRequests(Settings settings, Report report) throws IOException, InterruptedException {
         byte[] large = Users.array(0, settings.smoke() ? 10_000 : 1_070_000).getBytes(UTF_8);
-        try (Server rootset = Server.rootset(settings, "--rootset.durability=none");
-                Http http = new Http(rootset.port)) {
-            Disturbance write = () -> http.send("PUT", Http.HEAP + "/roots/large", large);
-            Disturbance read =
-                    () -> Wire.check(http.skim(Http.HEAP + "/roots/large") == large.length, "another length");
+        try (Server rootset = Server.rootset(settings, "--rootset.durability=none")) {
+            Disturbance write = () -> once(rootset, "PUT", "/roots/large", large);
+            Disturbance read = () ->
+                    Wire.check(once(rootset, "GET", "/roots/large", new byte[0]) == large.length, "another length");
             Users.storeAsRoots(rootset, Users.HOT);
             for (int round = 0; round < 2; round++) {
                 write.run();
@@ -69,7 +69,7 @@ final class Tails {
             Runs runs = Runs.interleave(settings.runsOr(5), subjects, report);
             judge(report, runs, "50 MB writes", "p99 ms", 3);
             judge(report, runs, "50 MB reads", "p99 ms", 3);
-            reportPauses(http, report);
+            reportPauses(rootset, report);
         }
     }
 
@@ -77,7 +77,6 @@ final class Tails {
     static void besideCheckpoints(Settings settings, Report report) throws IOException, InterruptedException {
         try (Server rootset = Server.rootset(settings, "--rootset.durability=async");
                 Server redis = Server.redis(settings);
-                Http http = new Http(rootset.port);
                 Resp resp = new Resp(redis.port)) {
             Users.storeInArrays(rootset, ServiceSuite.manyObjects(settings));
             Users.storeAsHashes(redis, ServiceSuite.manyObjects(settings));
@@ -87,7 +86,8 @@ final class Tails {
             double rate = calibrate(settings, ours, report);
             Map<String, Runs.Subject> subjects = baselines(settings, ours, rate);
             subjects.put(
-                    "Rootset, checkpoint", () -> beside(settings, ours, rate, () -> http.skim(Http.HEAP + "/backup")));
+                    "Rootset, checkpoint",
+                    () -> beside(settings, ours, rate, () -> once(rootset, "GET", "/backup", new byte[0])));
             subjects.put(
                     "Redis, BGSAVE",
                     () -> beside(settings, theirs, rate, () -> {
@@ -159,12 +159,21 @@ final class Tails {
                 Math.max(ratio, (quiet + noise) / quiet));
     }
 
-    private static void reportPauses(Http http, Report report) throws IOException {
-        report.note("the heap's pauses: "
-                + JsonMapper.shared().readTree(http.get(Http.HEAP + "/stats")).get("pauses"));
-        http.get("/actuator/prometheus")
-                .lines()
-                .filter(line -> line.startsWith("jvm_gc_pause_seconds_max"))
-                .forEach(report::note);
+    /** On a connection of its own, since the server closes one that is idle for long. Returns the answer's length. */
+    private static long once(Server rootset, String method, String path, byte[] body) throws IOException {
+        try (Http http = new Http(rootset.port)) {
+            return http.send(method, Http.HEAP + path, body, OutputStream.nullOutputStream());
+        }
+    }
+
+    private static void reportPauses(Server rootset, Report report) throws IOException {
+        try (Http http = new Http(rootset.port)) {
+            JsonNode stats = JsonMapper.shared().readTree(http.get(Http.HEAP + "/stats"));
+            report.note("the heap's pauses: " + stats.get("pauses"));
+            http.get("/actuator/prometheus")
+                    .lines()
+                    .filter(line -> line.startsWith("jvm_gc_pause_seconds_max"))
+                    .forEach(report::note);
+        }
     }
 }
