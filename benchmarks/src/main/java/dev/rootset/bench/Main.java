@@ -64,6 +64,9 @@ public final class Main {
         System.out.println("## " + benchmark.name() + ": " + benchmark.summary());
         Report report = new Report(benchmark.name());
         benchmark.body().run(settings, report);
+        if (settings.smoke()) {
+            report.note("a smoke run shows only that the code runs: its figures and verdicts mean nothing");
+        }
         System.out.println(report.table());
         report.write(settings.out());
     }

@@ -48,7 +48,8 @@ public final class EngineSuite {
                 benchmark("larson", "blocks handed between threads", suite -> suite.throughput(suite.jobs.larson())),
                 benchmark("splay", "a splay tree with large payloads", EngineSuite::splay),
                 benchmark("window", "the worst push into a ring of messages", EngineSuite::window),
-                benchmark("pauses", "pauses over 64 MB, 640 MB and 6.4 GB of live data", EngineSuite::pauses),
+                benchmark("pauses", "pauses over 640 MB of live data", EngineSuite::pauses),
+                benchmark("pause-growth", "pauses over 64 MB and 6.4 GB; needs 17 GB free", EngineSuite::pauseGrowth),
                 benchmark("mark-rate", "a full cycle over 16.8 million nodes", EngineSuite::markRate),
                 benchmark("generations", "collector time with and without minor cycles", EngineSuite::generations));
     }
@@ -92,25 +93,33 @@ public final class EngineSuite {
     }
 
     private void pauses() throws IOException, InterruptedException {
-        for (int megabytes : List.of(64, 640, 6400)) {
-            Job job = jobs.churn(megabytes).repeated(settings.smoke() ? 0 : 4, settings.smoke() ? 1 : 20);
-            String size = ", " + megabytes + " MB";
-            int leastPauses = settings.smoke() ? 2 : LEAST_PAUSES;
-            subjects.add("Rootset" + size, subjects.rootset(job, DEFAULT_COLLECTOR, 1, leastPauses));
-            if (megabytes == 640) {
-                subjects.add("bdwgc" + size, subjects.bdwgc(job, 1));
-                subjects.addJvms(size, job);
-            }
-        }
+        Job job = addChurn("Rootset", 640);
+        subjects.add("bdwgc", subjects.bdwgc(job, 1));
+        subjects.addJvms("", job);
         subjects.addNoise(Duration.ofMillis(settings.smoke() ? 10 : 2000));
         Runs runs = subjects.run(3);
-        double middle = runs.median("Rootset, 640 MB", P99);
-        double small = runs.median("Rootset, 64 MB", P99);
-        double large = runs.median("Rootset, 6400 MB", P99);
-        report.atMost("p99 in ms at 640 MB", middle, 0.5);
-        report.atMost("p99 against bdwgc's at 640 MB", middle / runs.median("bdwgc, 640 MB", P99), 0.01);
-        report.atMost("p99 in ms at 6.4 GB, against twice that at 64 MB or 0.1", large, Math.max(2 * small, 0.1));
+        report.atMost("p99 in ms", runs.median("Rootset", P99), 0.5);
+        report.atMost("p99 against bdwgc's", runs.median("Rootset", P99) / runs.median("bdwgc", P99), 0.01);
         report.chart(P99, "99th percentile of pauses, ms");
+    }
+
+    private void pauseGrowth() throws IOException, InterruptedException {
+        addChurn("64 MB", 64);
+        addChurn("6.4 GB", 6400);
+        subjects.addNoise(Duration.ofMillis(settings.smoke() ? 10 : 2000));
+        Runs runs = subjects.run(3);
+        report.atMost(
+                "p99 in ms at 6.4 GB, against twice that at 64 MB or 0.1",
+                runs.median("6.4 GB", P99),
+                Math.max(2 * runs.median("64 MB", P99), 0.1));
+        report.chart(P99, "99th percentile of pauses, ms");
+    }
+
+    private Job addChurn(String name, int megabytes) {
+        Job job =
+                settings.smoke() ? jobs.churn(megabytes) : jobs.churn(megabytes).repeated(4, 20);
+        subjects.add(name, subjects.rootset(job, DEFAULT_COLLECTOR, 1, settings.smoke() ? 2 : LEAST_PAUSES));
+        return job;
     }
 
     private void markRate() throws IOException, InterruptedException {
