@@ -32,8 +32,8 @@ class FaultsIT {
         try (Trial trial = new Trial(folder)) {
             trial.start();
             trial.storeBlob(1 << 20, new Random(1));
-            for (Fault fault : List.of(
-                    Fault.KILL_LEADER, Fault.FREEZE_LEADER, Fault.ISOLATE_LEADER, Fault.KILL_ALL, Fault.WIPE_LEADER)) {
+            for (Fault fault :
+                    List.of(Fault.FREEZE_LEADER, Fault.ISOLATE_LEADER, Fault.KILL_LEADER_THEN_ALL, Fault.WIPE_LEADER)) {
                 trial.suffer(fault);
             }
             trial.verify();

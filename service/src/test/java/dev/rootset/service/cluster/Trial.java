@@ -8,11 +8,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.rootset.service.Http;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.security.GeneralSecurityException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Random;
 import java.util.TreeMap;
 import java.util.concurrent.ExecutionException;
@@ -33,6 +35,8 @@ final class Trial implements AutoCloseable {
         FREEZE_LEADER,
         ISOLATE_LEADER,
         KILL_ALL,
+        /** Both faults for one round of starts, which is where the time goes. */
+        KILL_LEADER_THEN_ALL,
         WIPE_LEADER,
         WIPE_FOLLOWER,
         STOP_LEADER
@@ -94,6 +98,11 @@ final class Trial implements AutoCloseable {
             case WIPE_LEADER -> nodes.wipe(leader);
             case WIPE_FOLLOWER -> nodes.wipe(others.getFirst());
             case KILL_ALL -> ALL.forEach(nodes::kill);
+            case KILL_LEADER_THEN_ALL -> {
+                nodes.kill(leader);
+                awaitProgress(others);
+                others.forEach(nodes::kill);
+            }
             case FREEZE_LEADER -> {
                 nodes.signal(leader, "STOP");
                 Thread.sleep(Renewals.TTL.plusMillis(500));
@@ -144,25 +153,32 @@ final class Trial implements AutoCloseable {
         await().until(() -> nodes.leader(others.getFirst()) != leader);
         nodes.heap(leader).get("/roots/appends").expect(503, "unavailable");
         awaitProgress(others);
+        // Until it has given up on both others it might forward the write, which would arrive when the cut heals.
         await().untilAsserted(() -> assertThat(
-                        nodes.heap(leader).put("/roots/never", "1").expect(503, "unavailable"))
+                        nodes.heap(leader).get("/roots/appends").expect(503, "unavailable"))
                 .contains("no quorum"));
+        assertThat(nodes.heap(leader).put("/roots/never", "1").expect(503, "unavailable"))
+                .contains("no quorum");
         nodes.network.heal();
     }
 
     /** What one replica holds: it is made the leader, and asked while its term lasts. */
-    private Map<String, Object> contentsOf(int node) throws Exception {
-        for (int tries = 0; tries < 50; tries++) {
-            nodes.moveLeadersTo(node);
-            JsonNode before = nodes.group(node);
-            if (before.required("leader").asString("").equals("n" + node)) {
-                Map<String, Object> contents = contents(nodes.heap(node));
-                if (nodes.group(node).required("term").equals(before.required("term"))) {
-                    return contents;
-                }
-            }
+    private Map<String, Object> contentsOf(int node) {
+        // Ratis's client gives up on a slow machine after a few seconds.
+        return await().alias("n" + node + " as the leader")
+                .ignoreExceptionsInstanceOf(IOException.class)
+                .until(() -> tryContentsOf(node), Optional::isPresent)
+                .orElseThrow();
+    }
+
+    private Optional<Map<String, Object>> tryContentsOf(int node) throws IOException, GeneralSecurityException {
+        nodes.moveLeadersTo(node);
+        JsonNode before = nodes.group(node);
+        if (!before.required("leader").asString("").equals("n" + node)) {
+            return Optional.empty();
         }
-        throw new AssertionError("n" + node + " cannot be made the leader");
+        return Optional.of(contents(nodes.heap(node)))
+                .filter(_ -> nodes.group(node).required("term").equals(before.required("term")));
     }
 
     private static Map<String, Object> contents(Http heap) {
