@@ -134,7 +134,7 @@ const journal = {
   columns: 4,
   panels: [
     timeSeries(
-      { title: 'Sync time', unit: 's', description: 'A durable write waits for one sync. A cluster does not report syncs.' },
+      { title: 'Sync time', unit: 's', description: 'A durable write waits for one sync: in a cluster, on a majority.' },
       {
         '{{heap}} p50': quantile(0.5, 'rootset_journal_sync_seconds', ['heap']),
         '{{heap}} p99': quantile(0.99, 'rootset_journal_sync_seconds', ['heap']),
@@ -142,7 +142,7 @@ const journal = {
       { logarithmic: true },
     ),
     timeSeries(
-      { title: 'Syncs', unit: 'ops', description: 'Concurrent writes share a sync. A cluster does not report syncs.' },
+      { title: 'Syncs', unit: 'ops', description: 'Concurrent writes share a sync.' },
       { '{{heap}}': `sum by (heap) (${rate('rootset_journal_sync_seconds_count')})` },
     ),
     timeSeries(

@@ -12,8 +12,6 @@ import { answers, checkout, freePort, scratch, start, startRootset } from '../..
 
 const LOAD_SECONDS = 25;
 const WRITERS_PER_NODE = 2;
-// In a cluster, Ratis does the syncing.
-const SINGLE_NODE_ONLY = ['Sync time', 'Syncs'];
 
 const shipped = (/** @type {string} */ name) => readFileSync(join(checkout, 'helm/rootset/files', name), 'utf8');
 /** @type {{panels: Panel[], templating: {list: {type: string, name: string, query: string}[]}}} */
@@ -97,8 +95,7 @@ for (const job of Object.keys(jobs)) {
   const panels = dashboard.panels.flatMap((panel) => (panel.panels && job === 'cluster' ? panel.panels : [panel]));
   for (const { title, targets } of panels) {
     if (targets === undefined) continue;
-    const skip = job === 'cluster' && SINGLE_NODE_ONLY.includes(title) && 'a cluster does not report syncs';
-    test(`${job}: ${title}`, { skip }, async () => {
+    test(`${job}: ${title}`, async () => {
       for (const { expr, legendFormat = '' } of targets) {
         const series = await drawn(fillIn(expr));
         for (const [, label = ''] of legendFormat.matchAll(/\{\{(\w+)\}\}/g)) {
