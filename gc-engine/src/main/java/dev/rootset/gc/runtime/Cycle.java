@@ -92,7 +92,18 @@ public final class Cycle {
                 yieldIfVerifying();
                 return result;
             }
-            LockSupport.parkNanos(timeout / 4);
+            letMutatorsRun(timeout / 4);
+        }
+    }
+
+    /**
+     * Waits the whole time, though a park may return early. Without this gap a mutator that holds a lock which the slow
+     * one wants is stopped again at once, and gets through one safepoint for each try.
+     */
+    private void letMutatorsRun(long nanos) {
+        long start = System.nanoTime();
+        for (long left = nanos; left > 0 && !engine.world().isEnded(); left = nanos - (System.nanoTime() - start)) {
+            LockSupport.parkNanos(left);
         }
     }
 
