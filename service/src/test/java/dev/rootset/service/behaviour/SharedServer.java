@@ -66,7 +66,7 @@ public final class SharedServer {
 
     /** The process ends with this JVM. */
     private static SharedServer start() {
-        Path folder = ServerProcess.CHECKOUT.resolve("service/target/shared-server");
+        Path folder = ServerProcess.CHECKOUT.resolve("service/target/shared-server-" + RUN);
         FileSystemUtils.deleteRecursively(folder.toFile());
         ServerProcess server = ServerProcess.start(folder);
         return new SharedServer("127.0.0.1", server.httpPort(), server.grpcPort());
