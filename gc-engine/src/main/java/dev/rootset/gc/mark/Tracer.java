@@ -1,5 +1,6 @@
 package dev.rootset.gc.mark;
 
+import dev.rootset.gc.space.YoungPages;
 import dev.rootset.gc.Layout;
 import dev.rootset.gc.memory.Memory;
 import dev.rootset.gc.space.CardTable;
@@ -30,6 +31,9 @@ public final class Tracer {
     private final CellSpace space;
     private final SpanTable spans;
     private final ColourTable table;
+    private final YoungPages youngPages;
+    private final int epoch;
+    private final boolean sparesOld;
     private final long base;
     private final long heapBytes;
     private final int white;
@@ -49,6 +53,9 @@ public final class Tracer {
         this.space = space;
         spans = space.spans();
         table = space.colourTable();
+        youngPages = space.youngPages();
+        epoch = space.epoch();
+        sparesOld = colours.sparesOld();
         base = space.reservation().base();
         heapBytes = space.reservation().bytes();
         white = colours.white();
@@ -162,7 +169,10 @@ public final class Tracer {
             long object = entries[depth - 1];
             long descriptor = spans.descriptor(object);
             if (!SpanTable.isQuick(descriptor)) {
-                quick = false;
+ if (SpanTable.isPointerFree(descriptor)) {
+ continue;
+}
+ quick = false;
                 break;
             }
             words += Integer.bitCount(SpanTable.pointerBits(descriptor));
@@ -208,7 +218,7 @@ public final class Tracer {
         scannedWords += CardTable.REGION_PAGES;
         for (int dirty : dirtyCards) {
             long descriptor = dirty == 0 ? 0 : spans.descriptorAcquire(page);
-            if (descriptor != 0 && spans.layout(descriptor).kind() != Layout.Kind.POINTER_FREE) {
+            if (descriptor != 0 && !SpanTable.isPointerFree(descriptor)) {
                 for (long rest = Integer.toUnsignedLong(dirty); rest != 0; rest &= rest + Long.lowestOneBit(rest)) {
                     long first = Long.numberOfTrailingZeros(rest);
                     long count = Long.numberOfTrailingZeros(~(rest >>> first));
@@ -233,7 +243,7 @@ public final class Tracer {
             }
             if (SpanTable.isQuick(descriptor) && marking.snapshot() == null) {
                 flushIfFull();
-                gathered = gather(cell, SpanTable.pointerBits(descriptor), gathered);
+                gatherUnderCard(cell, SpanTable.pointerBits(descriptor));
                 scannedWords += cellBytes / Long.BYTES;
             } else {
                 scan(layout, cell, Math.max(cell, from), Math.min(cell + cellBytes, to));
@@ -251,11 +261,25 @@ public final class Tracer {
         }
         for (long at = from; at < to; at += Long.BYTES) {
             long word = load(at);
-            if (isInHeap(word) && layout.follows((at - object) >>> 3)) {
+            if (mayBeWhite(word) && layout.follows((at - object) >>> 3)) {
                 flushIfFull();
                 batch[gathered++] = word;
             }
         }
+    }
+
+    /** What old objects point at is mostly old too, and scattered. */
+    private void gatherUnderCard(long object, int pointerBits) {
+        for (int rest = pointerBits; rest != 0; rest &= rest - 1) {
+            long word = Memory.load(object + (long) Integer.numberOfTrailingZeros(rest) * Long.BYTES);
+            if (mayBeWhite(word)) {
+                batch[gathered++] = word;
+            }
+        }
+    }
+
+    private boolean mayBeWhite(long word) {
+        return isInHeap(word) && (!sparesOld || youngPages.mayHold(word, epoch));
     }
 
     private boolean isInHeap(long word) {

@@ -23,6 +23,8 @@ import org.jspecify.annotations.Nullable;
  * over.
  */
 public final class WeakKeys implements WeakTable {
+    private static final int BLOCKS_IN_A_ROW = 64;
+
     private final Engine engine;
     private final WeakIndex index;
     private final AtomicLong holdLimit = new AtomicLong();
@@ -225,8 +227,12 @@ public final class WeakKeys implements WeakTable {
     }
 
     private void scan(long from, long to, WeakIndex.Visitor visitor) {
+        int blocks = 0;
         for (long key = from; key < to; ) {
             key = index.scan(key, to, visitor);
+            if (++blocks % BLOCKS_IN_A_ROW == 0) {
+                engine.workers().giveWay();
+            }
         }
     }
 }

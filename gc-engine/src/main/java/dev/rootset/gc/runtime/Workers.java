@@ -37,6 +37,24 @@ public final class Workers {
         startCycleThread(() -> timed(task));
     }
 
+    /** Starts a task on each of the heap's workers but the cycle's own. */
+    public void startHelpers(Runnable task) {
+        for (int worker = 1; worker < count(); worker++) {
+            start(task);
+        }
+    }
+
+    /**
+     * Between two steps of a long task, lets a thread that waits for this processor have it. The system often wakes a
+     * worker on the processor of the mutator that asked for it, which would else wait out a time slice of milliseconds.
+     * A cycle that has fallen behind keeps its processor.
+     */
+    public void giveWay() {
+        if (!engine.world().isStopping() && engine.usedBytes() < engine.pacer().pace().assistBytes()) {
+            Thread.yield();
+        }
+    }
+
     void startCycleThread(Runnable task) {
         THREADS.execute(() -> engine.world().whileOpen(() -> {
             try {

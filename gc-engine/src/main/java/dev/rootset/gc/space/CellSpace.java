@@ -19,11 +19,13 @@ import org.jspecify.annotations.Nullable;
 public final class CellSpace {
     private static final int SPAN_LIST_SHIFT = Pages.SHIFT - 2;
     private static final int ANY_COLOUR = 0xFF;
+    private static final int MAX_SWEEP_STEPS_FOR_A_SPAN = 64;
 
     private final Reservation reservation;
     private final Pages pages;
     private final SpanTable spans;
     private final ColourTable colourTable;
+    private final YoungPages youngPages;
 
     // For each pool, the first of a list of swept spans with free cells. Guarded by the lock.
     private final BriefLock lock = new BriefLock();
@@ -43,6 +45,7 @@ public final class CellSpace {
         this.pages = pages;
         spans = new SpanTable(reservation);
         colourTable = new ColourTable(reservation);
+        youngPages = new YoungPages(reservation);
         youngSpans = new long[] {reservation.newTable(SPAN_LIST_SHIFT), reservation.newTable(SPAN_LIST_SHIFT)};
         pages.releaseAlong(colourTable.bias(), ColourTable.SHIFT);
     }
@@ -61,6 +64,14 @@ public final class CellSpace {
 
     public ColourTable colourTable() {
         return colourTable;
+    }
+
+    public YoungPages youngPages() {
+        return youngPages;
+    }
+
+    public int epoch() {
+        return epoch;
     }
 
     public Allocator newAllocator() {
@@ -185,12 +196,18 @@ public final class CellSpace {
         return span;
     }
 
-    /** A span with free cells, or 0. Sweeps a little if there is none, which may also free whole pages. */
+    /**
+     * A span with free cells, or 0. Sweeps a little if there is none, which may also free whole pages. It sweeps longer
+     * once pages fill the limit, where new ones would spread the objects ever thinner.
+     */
     long takePartlyFree(Layout layout, int sizeClass) {
         long span = pop(pool(layout, sizeClass));
         Sweep underWay = sweep;
-        if (span == 0 && underWay != null && underWay.step()) {
+        for (int steps = 0; span == 0 && underWay != null && underWay.step(); ) {
             span = pop(pool(layout, sizeClass));
+            if (++steps == MAX_SWEEP_STEPS_FOR_A_SPAN || !pages.areScarce()) {
+                break;
+            }
         }
         if (span != 0) {
             spans.setEpoch(span, epoch);
@@ -221,6 +238,7 @@ public final class CellSpace {
 
     /** Makes a span that nobody has taken young, so that the next minor cycle sweeps it. */
     void listYoung(long span) {
+        youngPages.add(span, spans.spanBytes(span), epoch);
         Memory.storeInt(youngSpans[epoch & 1] + 4L * youngCount.getAndIncrement(), pages.index(span));
     }
 

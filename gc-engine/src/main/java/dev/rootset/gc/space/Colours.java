@@ -26,6 +26,11 @@ public record Colours(byte young, byte black, int white) {
         return black | UNCOLLECTABLE;
     }
 
+    /** Whether only young objects are white, as in a minor cycle. */
+    public boolean sparesOld() {
+        return (white & OLD) == 0;
+    }
+
     /** The mask in each byte of a word. */
     public static long inEveryByte(int mask) {
         return mask * 0x0101_0101_0101_0101L;

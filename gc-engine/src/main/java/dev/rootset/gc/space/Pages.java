@@ -70,6 +70,11 @@ public final class Pages {
         keepAtMostBytes = bytes;
     }
 
+    /** Whether as many are taken as {@link #keepAtMost} allows. */
+    boolean areScarce() {
+        return takenBytes() >= keepAtMostBytes;
+    }
+
     /** Takes a run of zeroed pages and returns its address. */
     public long take(long count) {
         return take(count, -1);

@@ -11,6 +11,7 @@ import dev.rootset.gc.memory.Reservation;
  *
  * <pre>
  * bit 63      quick: a span of one page, not conservative, with cells of at most 32 words
+ * bit 49      pointer-free
  * bit 48      a later page of a large object that only pointers into its first page keep alive
  * bits 40-47  size class, or LARGE
  * bits 32-39  layout id
@@ -26,6 +27,7 @@ public final class SpanTable {
 
     private static final long QUICK = Long.MIN_VALUE;
     private static final long IGNORES_POINTERS = 1L << 48;
+    private static final long POINTER_FREE = 1L << 49;
     private static final int CLASS_SHIFT = 40;
     private static final int LAYOUT_SHIFT = 32;
 
@@ -56,6 +58,10 @@ public final class SpanTable {
 
     public static boolean isQuick(long descriptor) {
         return descriptor < 0;
+    }
+
+    public static boolean isPointerFree(long descriptor) {
+        return (descriptor & POINTER_FREE) != 0;
     }
 
     public static boolean ignoresPointers(long descriptor) {
@@ -129,6 +135,7 @@ public final class SpanTable {
         Memory.storeInt(recordAt(span) + PAGES_OFFSET, pages);
         setEpoch(span, epoch);
         long descriptor = (long) sizeClass << CLASS_SHIFT | (long) layout.id() << LAYOUT_SHIFT;
+        descriptor |= layout.kind() == Layout.Kind.POINTER_FREE ? POINTER_FREE : 0;
         boolean exact = layout.kind() == Layout.Kind.TYPED || layout.kind() == Layout.Kind.POINTER_FREE;
         if (exact && pages == 1 && SizeClasses.cellBytes(sizeClass) <= Integer.SIZE * Long.BYTES) {
             descriptor |= QUICK;

@@ -42,14 +42,20 @@ public final class Sweep {
         return (table.get(object) & colours.white()) != 0;
     }
 
-    /** Frees every white object, and tells {@code reclaimedBytes} as it goes, from any thread. */
-    public void reclaim(boolean poison, LongConsumer reclaimedBytes) {
+    /** Starts to free every white object. Any thread may then {@link #step}, and tells {@code reclaimedBytes}. */
+    public void begin(boolean poison, LongConsumer reclaimedBytes) {
         poisoning = poison;
         reclaimed = reclaimedBytes;
         space.share(this);
-        while (step()) {
-            Thread.onSpinWait();
         }
+
+    /** About how many spans there are to sweep. */
+    public int size() {
+        return candidates;
+    }
+
+    /** Waits for the steps that other threads are in, once there are no more to take. */
+    public void end() {
         space.share(null);
         while (swept.get() < candidates) {
             LockSupport.parkNanos(WAIT_NANOS);
@@ -75,7 +81,7 @@ public final class Sweep {
     }
 
     /** Sweeps a batch of spans, unless all have been claimed. */
-    boolean step() {
+    public boolean step() {
         int from = claimed.get() < candidates ? claimed.getAndAdd(BATCH) : candidates;
         if (from >= candidates) {
             return false;

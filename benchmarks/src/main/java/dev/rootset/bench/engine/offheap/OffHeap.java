@@ -1,5 +1,7 @@
 package dev.rootset.bench.engine.offheap;
 
+import dev.rootset.gc.Mutator;
+import java.util.concurrent.CompletableFuture;
 import dev.rootset.bench.engine.work.Job;
 import dev.rootset.bench.engine.work.Workload;
 import dev.rootset.bench.harness.Fork;
@@ -20,6 +22,7 @@ import java.util.stream.Collectors;
 public final class OffHeap {
     private static final int FULL_CYCLES_AMONG_PAUSES = 3;
     private static final int CALM_STRIDE = 16;
+    private static final int REHEARSED_CYCLES = 8_000;
     private static final long WATCH_NANOS = 10_000_000;
 
     private OffHeap() {}
@@ -27,6 +30,9 @@ public final class OffHeap {
     public static void main(String[] arguments) {
         Job job = Job.parse(arguments);
         int leastPauses = Integer.parseInt(arguments[Job.ARGUMENTS + 2]);
+        if (leastPauses > 0 && job.warmUps() > 0) {
+            rehearsePauses(job);
+        }
         Recorder recorder = new Recorder();
         List<String> form = List.of(arguments[Job.ARGUMENTS].split("\\+", -1));
         Heap heap = Heap.create(HeapConfig.of(job.heapBytes())
@@ -65,6 +71,29 @@ public final class OffHeap {
             case "rewriting" -> new Rewriting(heap, job);
             default -> throw new IllegalArgumentException("no workload is called " + job.workload());
         };
+    }
+
+    /**
+     * Warms up the code of pauses, on a small heap. A large one pauses so seldom that the JIT compiler would do this
+     * work during the measured ones, and on their processors.
+     */
+    private static void rehearsePauses(Job job) {
+        try (Heap small = Heap.create(HeapConfig.of(64 << 20).withWorkers(1).withListener(new Recorder()))) {
+            CompletableFuture<Void> cycles = CompletableFuture.runAsync(
+                    () -> {
+                        for (int cycle = 0; cycle < REHEARSED_CYCLES; cycle++) {
+                            small.collect(cycle % 64 == 0 ? CycleKind.FULL : CycleKind.MINOR);
+                        }
+                    },
+                    Thread.ofPlatform()::start);
+            try (Mutator mutator = small.mutator()) {
+                Churn churn = new Churn(mutator, new Job(job.workload(), 2, 1, 0, 0, 0), 1);
+                while (!cycles.isDone()) {
+                    churn.iterate();
+                }
+            }
+            cycles.join();
+        }
     }
 
     /** Samples the heap's size. A large heap collects seldom, so a run that counts pauses also asks for cycles. */

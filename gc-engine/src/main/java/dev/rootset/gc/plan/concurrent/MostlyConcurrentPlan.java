@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Marks beside the mutators, between two short pauses. */
 public class MostlyConcurrentPlan extends MarkSweepPlan {
-    private static final long PAUSE_BUDGET_NANOS = 250_000;
+    private static final long PAUSE_BUDGET_NANOS = 150_000;
     private static final int TRIES_BEFORE_HELP = 3;
     private static final int TRIES_BEFORE_LONGER_PAUSES = 8;
     private static final long SMALL_ROUND_WORDS = 8192;

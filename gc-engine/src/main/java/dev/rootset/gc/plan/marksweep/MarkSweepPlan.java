@@ -24,6 +24,8 @@ public abstract class MarkSweepPlan implements Plan {
     private static final int STARVED_SPINS = 200;
     private static final int STARVED_SLEEP_NANOS = 20_000;
     private static final int HELD_BLOCKS_PER_DRAIN = 64;
+    private static final int MIN_SPANS_FOR_HELPERS = 4096;
+    private static final int SWEEP_STEPS_IN_A_ROW = 64;
 
     protected final Engine engine;
     protected final CellSpace space;
@@ -100,7 +102,7 @@ public abstract class MarkSweepPlan implements Plan {
         attachment.afterMarking(cycle);
         if (engine.weak().reap(cycle)) {
             attachment.beforeSweep(sweep);
-            sweep.reclaim(engine.verifying(), cycle::reclaimed);
+            reclaim(cycle, sweep);
         } else {
             sweep.spare();
         }
@@ -140,9 +142,7 @@ public abstract class MarkSweepPlan implements Plan {
         AtomicBoolean wanted = new AtomicBoolean(true);
         long alone = System.nanoTime() + STEP_NANOS / 4;
         if (!workUntil(marking, alone)) {
-            for (int worker = 1; worker < engine.workers().count(); worker++) {
-                engine.workers().start(() -> work(marking, wanted));
-            }
+            engine.workers().startHelpers(() -> work(marking, wanted));
             work(marking, wanted);
             wanted.set(false);
         }
@@ -212,6 +212,23 @@ public abstract class MarkSweepPlan implements Plan {
         }
     }
 
+    private void reclaim(Cycle cycle, Sweep sweep) {
+        sweep.begin(engine.verifying(), cycle::reclaimed);
+        if (sweep.size() >= MIN_SPANS_FOR_HELPERS) {
+            engine.workers().startHelpers(() -> work(sweep));
+        }
+        work(sweep);
+        sweep.end();
+    }
+
+    private void work(Sweep sweep) {
+        for (int steps = 1; sweep.step(); steps++) {
+            if (steps % SWEEP_STEPS_IN_A_ROW == 0) {
+                engine.workers().giveWay();
+            }
+        }
+    }
+
     private void work(Marking marking, AtomicBoolean wanted) {
         for (int starved = 0; wanted.get(); ) {
             engine.world().checkOpen();
@@ -219,6 +236,7 @@ public abstract class MarkSweepPlan implements Plan {
             if (step == Marking.Step.DONE) {
                 return;
             }
+            engine.workers().giveWay();
             starved = step == Marking.Step.STARVED ? starved + 1 : 0;
             if (starved > STARVED_SPINS) {
                 LockSupport.parkNanos(STARVED_SLEEP_NANOS);
