@@ -30,6 +30,7 @@ import tools.jackson.databind.json.JsonMapper;
 
 /** Work at the store's Java API, in a JVM of its own. */
 public final class InProcess {
+    private static final int TURNS = 25;
     private static final long MAX_BYTES = 1L << 30;
 
     private final StoredHeap heap;
@@ -123,14 +124,14 @@ public final class InProcess {
         heap.write(new Write.Patch(new Target.Root(root), Write.PatchKind.JSON_PATCH, body, Condition.NONE));
     }
 
-    /** Prints each step's microseconds: the median of five turns, after as many to warm up. Steps run in pairs. */
+    /** Prints each step's microseconds: the median of many short turns, after as many to warm up. Steps run in pairs. */
     private void time(Map<String, Step> steps) throws IOException {
         Map<String, List<Double>> samples = new LinkedHashMap<>();
-        for (int turn = -5; turn < 5; turn++) {
+        for (int turn = -TURNS; turn < TURNS; turn++) {
             for (Map.Entry<String, Step> step : steps.entrySet()) {
                 long start = System.nanoTime();
                 int count = 0;
-                for (; count % 2 == 1 || System.nanoTime() - start < length.toNanos() / steps.size(); count++) {
+                for (; count % 2 == 1 || System.nanoTime() - start < 5 * length.toNanos() / TURNS / steps.size(); count++) {
                     step.getValue().run();
                 }
                 if (turn >= 0) {

@@ -35,8 +35,11 @@ public final class Memory {
         WORD.set(ALL, address, word);
     }
 
+    /** Of an aligned word. The handle's own acquiring mode would test the alignment, which is slow. */
     public static long loadAcquire(long address) {
-        return (long) ORDERED_WORD.getAcquire(ALL, address);
+        long word = load(address);
+        VarHandle.acquireFence();
+        return word;
     }
 
     public static void storeRelease(long address, long word) {

@@ -1,13 +1,14 @@
 package dev.rootset.gc.weak;
 
+import java.util.concurrent.atomic.AtomicInteger;
 import dev.rootset.gc.memory.Memory;
 import dev.rootset.gc.space.Pages;
 
 /**
  * One page of entries in key order. An entry is one word: the key's distance from the block's first in the top 24
- * bits, and a value in the rest. A value of zero marks an entry that was removed.
+ * bits, and a value in the rest. A value of zero marks an entry that was removed. There is one writer at a time.
  */
-@SuppressWarnings("NonAtomicVolatileUpdate") // One writer at a time, under the index's lock.
+
 final class Block {
     static final int CAPACITY = Pages.BYTES / Long.BYTES;
     static final int VALUE_BITS = 40;
@@ -22,7 +23,7 @@ final class Block {
     /** Set before the page is freed. A reader that then finds it set may have read anything, and tries again. */
     volatile boolean replaced;
 
-    private volatile int slots;
+    private final AtomicInteger slots = new AtomicInteger();
     private int present;
 
     Block(long firstKey, long page) {
@@ -31,7 +32,7 @@ final class Block {
     }
 
     int slots() {
-        return slots;
+        return slots.get();
     }
 
     int present() {
@@ -39,13 +40,14 @@ final class Block {
     }
 
     boolean accepts(long key) {
-        return page != 0 && slots < CAPACITY && key - firstKey < KEY_SPAN;
+        return page != 0 && slots() < CAPACITY && key - firstKey < KEY_SPAN;
     }
 
     void append(long key, long value) {
-        Memory.store(entryAt(slots), (key - firstKey) << VALUE_BITS | value);
+        int slot = slots();
+        Memory.store(entryAt(slot), (key - firstKey) << VALUE_BITS | value);
         present++;
-        slots++;
+        slots.setRelease(slot + 1);
     }
 
     long key(int slot) {

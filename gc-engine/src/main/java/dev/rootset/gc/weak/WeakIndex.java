@@ -1,5 +1,6 @@
 package dev.rootset.gc.weak;
 
+import java.util.concurrent.atomic.AtomicLong;
 import dev.rootset.gc.memory.Reservation;
 import dev.rootset.gc.space.BriefLock;
 import dev.rootset.gc.space.Pages;
@@ -12,7 +13,7 @@ import java.util.function.LongUnaryOperator;
  * <p>Readers take no lock. Writers take one for a block at a time. {@link #scan} and {@link #compact} are for the one
  * thread that runs the cycle.
  */
-@SuppressWarnings("NonAtomicVolatileUpdate") // Written under the lock.
+
 public final class WeakIndex {
     /** The largest heap whose addresses fit in an entry. */
     public static final long MAX_HEAP_BYTES = (1L << (Block.VALUE_BITS + 3)) - Pages.BYTES;
@@ -29,9 +30,9 @@ public final class WeakIndex {
     private final Pages pages;
     private final long origin;
     private volatile Directory directory = new Directory(0);
-    private volatile long endKey = 1;
+    private final AtomicLong endKey = new AtomicLong(1);
     // Every block in full, except for the last one's unused end.
-    private volatile long bytes;
+    private final AtomicLong bytes = new AtomicLong();
     private long removedSinceCompaction;
 
     public WeakIndex(Pages pages, Reservation heap) {
@@ -40,31 +41,31 @@ public final class WeakIndex {
     }
 
     public long bytes() {
-        return bytes;
+        return bytes.get();
     }
 
     /** One more than the highest key ever put. */
     public long endKey() {
-        return endKey;
+        return endKey.get();
     }
 
     public void put(long key, long object) {
         lock.lock();
         try {
-            if (key < endKey || key >= KEY_LIMIT) {
-                throw new IllegalArgumentException("key " + key + " is not in [" + endKey + ", 2^48)");
+            if (key < endKey() || key >= KEY_LIMIT) {
+                throw new IllegalArgumentException("key " + key + " is not in [" + endKey() + ", 2^48)");
             }
             int size = directory.size();
             if (size > 0 && directory.get(size - 1).accepts(key)) {
                 directory.get(size - 1).append(key, encode(object));
-                bytes += Long.BYTES;
+                bytes.setRelease(bytes() + Long.BYTES);
             } else {
                 Block block = new Block(key, pages.take(1));
                 block.append(key, encode(object));
                 directory = directory.append(block);
                 recount();
             }
-            endKey = key + 1;
+            endKey.setRelease(key + 1);
         } finally {
             lock.unlock();
         }
@@ -242,7 +243,7 @@ public final class WeakIndex {
         int size = directory.size();
         boolean open = size > 0 && directory.get(size - 1).page != 0;
         long unusedSlots = open ? Block.CAPACITY - directory.get(size - 1).slots() : 0;
-        bytes = pages.takenBytes() - unusedSlots * Long.BYTES;
+        bytes.set(pages.takenBytes() - unusedSlots * Long.BYTES);
     }
 
     private long encode(long object) {

@@ -1,5 +1,9 @@
 package dev.rootset.store.json;
 
+import tools.jackson.core.SerializableString;
+import dev.rootset.store.value.Word;
+import tools.jackson.core.JsonParser;
+import java.util.function.Supplier;
 import dev.rootset.gc.Mutator;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
@@ -28,12 +32,17 @@ public final class JsonInput implements AutoCloseable {
     private static final Pattern PARSER_TALK = Pattern.compile(
             ", from `[^`]*`|:? ?\\(?(not recognized as one since Feature|enable `|consider enabling `).*| \\((for \\w+ starting|start marker) at \\[.*\\]\\)");
 
-    private final SurrogateKeyParser parser;
+    private final Supplier<SurrogateKeyParser> openChars;
     private final int nesting;
     private final boolean streamsStrings;
 
-    JsonInput(SurrogateKeyParser parser, int nesting, boolean streamsStrings) {
-        this.parser = parser;
+    private JsonParser parser;
+    private long tokens;
+
+    /** Reads with {@code quick}, if there is one, until anything is wrong. */
+    JsonInput(@Nullable Utf8Parser quick, Supplier<SurrogateKeyParser> openChars, int nesting, boolean streamsStrings) {
+        this.openChars = openChars;
+        this.parser = quick != null ? quick : openChars.get();
         this.nesting = nesting;
         this.streamsStrings = streamsStrings;
         if (advance() == null) {
@@ -46,7 +55,12 @@ public final class JsonInput implements AutoCloseable {
     }
 
     public JsonToken next() {
-        JsonToken token = advance();
+        return next(null);
+    }
+
+    /** Sooner done if the token is the key that {@code likely} spells. */
+    public JsonToken next(@Nullable SerializableString likely) {
+        JsonToken token = likely != null && parser instanceof Utf8Parser quick ? advance(quick, likely) : advance();
         if (token == null) {
             throw error(ErrorCode.BAD_JSON, "the body ends too early");
         }
@@ -58,19 +72,19 @@ public final class JsonInput implements AutoCloseable {
         if (next() == JsonToken.END_OBJECT) {
             return null;
         }
-        String name = parser.key();
+        String name = name();
         next();
         return name;
     }
 
-    /** How many characters come before the current token. */
-    public long offset() {
-        return parser.currentTokenLocation().getCharOffset();
+    /** How many tokens there have been, with the current one. */
+    public long position() {
+        return tokens;
     }
 
     /** The current key. */
     public String name() {
-        return parser.key();
+        return parser instanceof SurrogateKeyParser chars ? chars.key() : parser.currentName();
     }
 
     /** Checks that nothing follows the top value. */
@@ -82,11 +96,20 @@ public final class JsonInput implements AutoCloseable {
 
     /** Moves to the last token of the current value. */
     public void skip() {
-        try {
-            parser.skipChildren();
-        } catch (JacksonException e) {
-            throw refusal(e);
+        for (int open = token().isStructStart() ? 1 : 0; open > 0; ) {
+            JsonToken token = next();
+            open += token.isStructStart() ? 1 : token.isStructEnd() ? -1 : 0;
         }
+    }
+
+    /** The current string as a value. A safepoint if it is long. */
+    public long text(Mutator m, TextBuilder builder) {
+        long text = parser instanceof Utf8Parser quick ? quick.plainText(m) : Word.NONE;
+        if (text != Word.NONE) {
+            return text;
+        }
+        string(builder);
+        return builder.finish();
     }
 
     /** Hands over the current string, whatever its length. */
@@ -98,7 +121,10 @@ public final class JsonInput implements AutoCloseable {
                 to.accept(parser.getStringCharacters(), parser.getStringOffset(), parser.getStringLength());
             }
         } catch (JacksonException e) {
-            throw refusal(e);
+            if (!switchToChars()) {
+                throw refusal(e);
+            }
+            string(to);
         }
     }
 
@@ -139,6 +165,7 @@ public final class JsonInput implements AutoCloseable {
 
     /** A refusal at the current token. */
     public StoreException error(ErrorCode code, String cause) {
+        switchToChars();
         String pointer = parser.streamReadContext().pathAsPointer().toString();
         return new StoreException(
                 code, cause + place(parser.currentTokenLocation(), pointer.isEmpty() ? "" : ", " + Quote.of(pointer)));
@@ -159,10 +186,40 @@ public final class JsonInput implements AutoCloseable {
 
     private @Nullable JsonToken advance() {
         try {
-            return parser.advance();
+            JsonToken token = parser instanceof SurrogateKeyParser chars ? chars.advance() : parser.nextToken();
+            tokens++;
+            return token;
         } catch (JacksonException e) {
-            throw refusal(e);
+            if (!switchToChars()) {
+                throw refusal(e);
+            }
+            return advance();
         }
+    }
+
+    private @Nullable JsonToken advance(Utf8Parser quick, SerializableString likely) {
+        try {
+            quick.nextName(likely);
+            tokens++;
+            return quick.currentToken();
+        } catch (JacksonException e) {
+            switchToChars();
+            return advance();
+        }
+    }
+
+    /** Goes on from the same token with the parser of chars. Returns false if that was reading already. */
+    private boolean switchToChars() {
+        if (parser instanceof SurrogateKeyParser) {
+            return false;
+        }
+        parser.close();
+        parser = openChars.get();
+        long position = tokens;
+        for (tokens = 0; tokens < position; ) {
+            advance();
+        }
+        return true;
     }
 
     private StoreException refusal(JacksonException e) {

@@ -1,5 +1,10 @@
 package dev.rootset.store.json;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
+import java.util.Arrays;
+import java.nio.ByteOrder;
+import java.lang.invoke.VarHandle;
+import java.lang.invoke.MethodHandles;
 import dev.rootset.gc.Frame;
 import dev.rootset.gc.Mutator;
 import dev.rootset.store.value.Numbers;
@@ -17,6 +22,11 @@ import tools.jackson.core.io.NumberOutput;
 public final class JsonOutput extends Output {
     private static final int MAX_IMMEDIATE_NUMBER_CHARS = 24;
     private static final int SURROGATE_BYTES = 3;
+    private static final VarHandle EIGHT_BYTES =
+            MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
+    private static final long NULL = firstEight("null");
+    private static final long TRUE = firstEight("true");
+    private static final long FALSE = firstEight("false");
 
     private byte[] piece = new byte[16];
 
@@ -36,15 +46,15 @@ public final class JsonOutput extends Output {
         if (Word.isInteger(value)) {
             makeRoom(MAX_IMMEDIATE_NUMBER_CHARS);
             size = NumberOutput.outputLong(Word.integer(value), buffer, size);
+        } else if (value == Word.NULL || value == Word.FALSE || value == Word.TRUE) {
+            constant(value);
         } else if (Text.is(m, value)) {
             put('"');
             stringContents(value);
             put('"');
-        } else if (Numbers.is(m, value)) {
+        } else {
             makeRoom(Word.isAddress(value) ? Numbers.MAX_CHARS : MAX_IMMEDIATE_NUMBER_CHARS);
             size = Numbers.spell(m, value, buffer, size);
-        } else {
-            ascii(value == Word.TRUE ? "true" : value == Word.FALSE ? "false" : "null");
         }
     }
 
@@ -72,6 +82,16 @@ public final class JsonOutput extends Output {
             }
         }
         put('"');
+    }
+
+    private void constant(long value) {
+        makeRoom(Long.BYTES);
+        EIGHT_BYTES.set(buffer, size, value == Word.NULL ? NULL : value == Word.TRUE ? TRUE : FALSE);
+        size += value == Word.FALSE ? "false".length() : "null".length();
+    }
+
+    private static long firstEight(String ascii) {
+        return (long) EIGHT_BYTES.get(Arrays.copyOf(ascii.getBytes(US_ASCII), Long.BYTES), 0);
     }
 
     private void stringContents(long text) throws IOException {

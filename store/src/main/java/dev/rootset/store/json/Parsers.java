@@ -1,5 +1,6 @@
 package dev.rootset.store.json;
 
+import tools.jackson.core.json.JsonFactoryBuilder;
 import dev.rootset.store.Body;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Limits;
@@ -21,10 +22,12 @@ public final class Parsers {
 
     private final Limits limits;
     private final SurrogateKeyParser.Factory forSmall;
+    private final Utf8Parser.Factory forUtf8;
 
     public Parsers(Limits limits) {
         this.limits = limits;
         this.forSmall = factory(false);
+        this.forUtf8 = new Utf8Parser.Factory(builder());
     }
 
     /** The body's tokens, at the first one. */
@@ -34,15 +37,35 @@ public final class Parsers {
             throw new StoreException(
                     ErrorCode.LIMIT_EXCEEDED, "the body has " + size + " bytes; the limit is " + limits.bodyBytes());
         }
+        boolean large = size > MAX_BUFFERED_CHARS;
+        // After a refusal the body is read again with no safepoint, which a large one would take too long for.
+        Utf8Parser quick = size > SMALL_BYTES && !large && isUtf8(body) ? forUtf8.open(body) : null;
+        return new JsonInput(quick, () -> openChars(body, size), limits.nesting(), large);
+    }
+
+    private SurrogateKeyParser openChars(Body body, long size) {
         // A table of known keys pays in a large body, but a shared one would keep clients' keys for ever.
         SurrogateKeyParser.Factory factory = size <= SMALL_BYTES ? forSmall : factory(true);
         char[] ascii = size <= SMALL_BYTES ? ascii(body, (int) size) : null;
-        SurrogateKeyParser parser = ascii != null ? factory.open(ascii) : factory.open(new BodyReader(body));
-        return new JsonInput(parser, limits.nesting(), size > MAX_BUFFERED_CHARS);
+        return ascii != null ? factory.open(ascii) : factory.open(new BodyReader(body));
+    }
+
+    /** UTF-16 and UTF-32 have a zero in the first two bytes, or else a mark that is no UTF-8. */
+    private static boolean isUtf8(Body body) {
+        byte[] first = body.chunks().getFirst();
+        return mayBeUtf8(body)
+                && first.length >= 2
+                && first[0] != 0
+                && first[1] != 0
+                && Utf8Check.isWellFormed(body.chunks());
+    }
+
+    private static boolean mayBeUtf8(Body body) {
+        return body.charset() == null || body.charset().equalsIgnoreCase("UTF-8");
     }
 
     private static char @Nullable [] ascii(Body body, int size) {
-        if (body.charset() != null && !body.charset().equalsIgnoreCase("UTF-8")) {
+        if (!mayBeUtf8(body)) {
             return null;
         }
         char[] chars = new char[size];
@@ -59,11 +82,15 @@ public final class Parsers {
     }
 
     private SurrogateKeyParser.Factory factory(boolean rememberKeys) {
-        return new SurrogateKeyParser.Factory(JsonFactory.builder()
+        return new SurrogateKeyParser.Factory(builder()
                 .configure(JsonFactory.Feature.CANONICALIZE_PROPERTY_NAMES, rememberKeys)
-                .disable(JsonFactory.Feature.FAIL_ON_SYMBOL_HASH_OVERFLOW)
+                .disable(JsonFactory.Feature.FAIL_ON_SYMBOL_HASH_OVERFLOW));
+    }
+
+    private JsonFactoryBuilder builder() {
+        return JsonFactory.builder()
                 .recyclerPool(JsonRecyclerPools.sharedBoundedPool())
-                .streamReadConstraints(new Constraints(limits.nesting())));
+                .streamReadConstraints(new Constraints(limits.nesting()));
     }
 
     /** Bounds what the parser buffers, but not the strings that it streams. */

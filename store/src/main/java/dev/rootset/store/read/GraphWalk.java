@@ -57,7 +57,7 @@ final class GraphWalk extends NestedWalk {
         } else {
             jsonLevels += levelsOf(kind);
             openDefinition(serial, kind);
-            enter(object, kind).needsComma = kind == Kind.MAP;
+            enter(serial, kind, source.view().body(object)).needsComma = kind == Kind.MAP;
         }
     }
 

@@ -1,5 +1,6 @@
 package dev.rootset.store.read;
 
+import dev.rootset.store.value.Word;
 import dev.rootset.gc.Frame;
 import dev.rootset.store.Format;
 import dev.rootset.store.json.GraphKeys;
@@ -66,6 +67,9 @@ abstract class NestedWalk extends Walk {
             while (depth > 0) {
                 out.checkpoint();
                 Level level = levels.get(depth - 1);
+                if (level.flat) {
+                    immediates(level, bodies.get(depth - 1));
+                }
                 if (level.next < level.end) {
                     entry(level, depth - 1);
                 } else {
@@ -80,16 +84,16 @@ abstract class NestedWalk extends Walk {
         }
     }
 
-    final Level enter(long object, Kind kind) throws IOException {
+    final Level enter(long serial, Kind kind, long body) throws IOException {
         if (depth == levels.size()) {
             levels.add(new Level());
         }
         Window window = depth == 0 ? source.style().window() : Window.ALL;
-        long body = source.view().body(object);
+        
         bodies.push(body);
         Level level = levels.get(depth++);
         level.kind = kind;
-        level.serial = Node.number(m, object);
+        level.serial = serial;
         level.next = window.offset();
         level.end = window.end(Bodies.size(m, kind, body));
         level.needsComma = false;
@@ -116,7 +120,20 @@ abstract class NestedWalk extends Walk {
         return Quote.of(pointer.toString());
     }
 
-    private void entry(Level level, int slot) throws IOException {
+    /** Spells a flat body's entries for as long as they need no safepoint, which is the common case. */
+    private void immediates(Level level, long body) throws IOException {
+        while (level.next < level.end && (level.keys != null || level.kind != Kind.MAP)) {
+            long value = Bodies.flatValueAt(m, body, level.next);
+            if (Word.isAddress(value)) {
+                return;
+            }
+            beginEntry(level);
+            out.scalar(value);
+        }
+    }
+
+    /** Spells what comes before the next value, unless that is a key not spelled before, and returns its index. */
+    private long beginEntry(Level level) {
         long index = level.next++;
         if (level.needsComma) {
             out.put(',');
@@ -125,7 +142,13 @@ abstract class NestedWalk extends Walk {
         byte[][] keys = level.keys;
         if (keys != null) {
             out.put(keys[(int) index], 0, keys[(int) index].length);
-        } else if (level.kind == Kind.MAP) {
+        }
+        return index;
+    }
+
+    private void entry(Level level, int slot) throws IOException {
+        long index = beginEntry(level);
+        if (level.keys == null && level.kind == Kind.MAP) {
             long key = Maps.keyAt(m, bodies.get(slot), index);
             out.key(key, escapesKeys && GraphKeys.gainsDollar(m, key));
         }

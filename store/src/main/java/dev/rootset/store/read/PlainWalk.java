@@ -1,5 +1,6 @@
 package dev.rootset.store.read;
 
+import dev.rootset.store.value.Word;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.json.JsonOutput;
@@ -40,15 +41,21 @@ final class PlainWalk extends NestedWalk {
     void object(long object) throws IOException {
         Kind kind = Node.kind(m, object);
         long serial = Node.number(m, object);
+        long body = source.view().body(object);
         if (kind == Kind.BLOB) {
             lossy = true;
-            long body = source.view().body(object);
             checkLength(Blobs.length(m, body) / 3 * 4);
             out.base64(body);
             return;
         }
         boolean repeat = !marks.add(2 * serial);
         lossy |= repeat;
+        if (body == Word.EMPTY) {
+            checkNesting(1);
+            out.ascii(kind == Kind.MAP ? "{}" : "[]");
+            passed(1, true);
+            return;
+        }
         if (!marks.add(2 * serial + 1)) {
             throw new StoreException(
                     ErrorCode.CYCLE,
@@ -59,7 +66,7 @@ final class PlainWalk extends NestedWalk {
             return;
         }
         checkNesting(1);
-        Level level = enter(object, kind);
+        Level level = enter(serial, kind, body);
         level.startLength = repeat ? out.length() : -1;
         level.height = 1;
         level.repeatable = true;
@@ -107,6 +114,10 @@ final class PlainWalk extends NestedWalk {
 
     private void left(long serial, int height, boolean repeatable) {
         marks.remove(2 * serial + 1);
+        passed(height, repeatable);
+    }
+
+    private void passed(int height, boolean repeatable) {
         Level enclosing = enclosing();
         if (enclosing != null) {
             enclosing.height = Math.max(enclosing.height, height + 1);

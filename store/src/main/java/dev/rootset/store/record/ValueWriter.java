@@ -66,7 +66,7 @@ final class ValueWriter extends Output implements AutoCloseable {
         } else if (Word.isInteger(value)) {
             put(Tag.INTEGER);
             signed(Word.integer(value));
-        } else if (type == Cell.TEXT || Text.isShort(value)) {
+        } else if (type == Cell.TEXT || Text.isImmediate(value)) {
             put(Tag.TEXT);
             text(value);
         } else if (type == Cell.NUMBER || Numbers.isDecimal(value)) {

@@ -9,7 +9,7 @@ import java.nio.ByteOrder;
 import java.security.SecureRandom;
 
 /**
- * Byte strings: up to seven bytes in the word itself, longer ones in a pointer-free cell with a four-byte header. A
+ * Byte strings: up to seven bytes and {@linkplain PackedText some longer ones} in the word itself, the rest in a pointer-free cell with a four-byte header. A
  * JSON string is held as {@link Wtf8}. Equal strings always have the same form, and are padded with zeros.
  */
 public final class Text {
@@ -35,11 +35,11 @@ public final class Text {
     private Text() {}
 
     public static boolean is(Mutator m, long value) {
-        return isShort(value) || Cell.type(m, value) == Cell.TEXT;
+        return isImmediate(value) || Cell.type(m, value) == Cell.TEXT;
     }
 
-    public static boolean isShort(long word) {
-        return word >>> 59 == SHORT_TAG >>> 59;
+    public static boolean isImmediate(long word) {
+        return word >>> 59 == SHORT_TAG >>> 59 || PackedText.is(word);
     }
 
     /** The word of a string of up to seven ASCII characters, else {@link Word#NONE}. */
@@ -73,6 +73,10 @@ public final class Text {
     /** {@code verbatim} promises that JSON needs no escape for any of the bytes. */
     public static long of(Mutator m, byte[] bytes, int offset, int length, boolean verbatim) {
         if (length > MAX_SHORT) {
+            long packed = PackedText.of(bytes, offset, length);
+            if (packed != Word.NONE) {
+                return packed;
+            }
             long cell = allocate(m, Cell.TEXT, length, verbatim);
             write(m, cell, 0, bytes, offset, length);
             return cell;
@@ -101,17 +105,23 @@ public final class Text {
             return;
         }
         for (int i = 0; i < length; i++) {
-            to[offset + i] = (byte) (text >>> (8 * (at + i)));
+            to[offset + i] = PackedText.is(text) ? PackedText.at(text, at + i) : (byte) (text >>> (8 * (at + i)));
         }
     }
 
     public static int length(Mutator m, long text) {
-        return Word.isAddress(text) ? (int) m.load(text, 0) >>> 4 : (int) (text >>> 56) & MAX_SHORT;
+        if (Word.isAddress(text)) {
+            return (int) m.load(text, 0) >>> 4;
+        }
+        return PackedText.is(text) ? PackedText.length(text) : (int) (text >>> 56) & MAX_SHORT;
     }
 
     /** Whether the text is known to need no escapes in JSON. */
     public static boolean isVerbatim(Mutator m, long text) {
-        return Word.isAddress(text) && (m.load(text, 0) & VERBATIM) != 0;
+        if (Word.isAddress(text)) {
+            return (m.load(text, 0) & VERBATIM) != 0;
+        }
+        return PackedText.is(text) || Wtf8.isVerbatim(text, length(m, text));
     }
 
     /** The first byte, or 0 if there is none. */
@@ -162,6 +172,9 @@ public final class Text {
 
     /** Orders by unsigned bytes. */
     public static int compare(Mutator m, long a, long b) {
+        if (PackedText.is(a) && PackedText.is(b)) {
+            return Long.compare(a, b);
+        }
         int lengthA = length(m, a);
         int lengthB = length(m, b);
         for (int i = 0, units = units(Math.min(lengthA, lengthB)); i < units; i++) {
@@ -200,6 +213,9 @@ public final class Text {
     private static long unit(Mutator m, long text, int index) {
         if (Word.isAddress(text)) {
             return index == 0 ? m.load(text, 0) >>> 32 : m.load(text, index);
+        }
+        if (PackedText.is(text)) {
+            return index == 0 ? PackedText.bytes(text, 0, 4) : PackedText.bytes(text, 4, PackedText.MAX_LENGTH);
         }
         return index == 0 ? text & 0xFFFF_FFFFL : text >>> 32 & 0xFF_FFFFL;
     }

@@ -9,6 +9,7 @@ package dev.rootset.store.value;
  * 10000nnn  a string of n bytes
  * 10001000  a constant
  * 10010000  a cell's header
+ * 1010      a string of eight to ten letters, digits and hyphens
  * 11        a decimal: sign, 4 bits of scale, 57 bits of digits
  * </pre>
  *

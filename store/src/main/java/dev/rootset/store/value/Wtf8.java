@@ -70,11 +70,7 @@ public final class Wtf8 {
     public static int nextEscape(byte[] bytes, int from, int end) {
         int at = from;
         for (; at <= end - Long.BYTES; at += Long.BYTES) {
-            long eight = (long) EIGHT_BYTES.get(bytes, at);
-            long found = zeros(eight & 0xE0 * ONES)
-                    | zeros(eight ^ '"' * ONES)
-                    | zeros(eight ^ '\\' * ONES)
-                    | zeros(eight ^ SURROGATE_LEAD * ONES);
+            long found = escapes((long) EIGHT_BYTES.get(bytes, at));
             if (found != 0) {
                 return at + Long.numberOfTrailingZeros(found) / Byte.SIZE;
             }
@@ -83,6 +79,30 @@ public final class Wtf8 {
             at++;
         }
         return at;
+    }
+
+    /** A place from {@code from} on before which all bytes are ASCII. The last seven are not looked at. */
+    public static int skipAscii(byte[] bytes, int from) {
+        int at = from;
+        for (; at <= bytes.length - Long.BYTES; at += Long.BYTES) {
+            long high = (long) EIGHT_BYTES.get(bytes, at) & ONES << 7;
+            if (high != 0) {
+                return at + Long.numberOfTrailingZeros(high) / Byte.SIZE;
+            }
+        }
+        return at;
+    }
+
+    /** Whether none of a word's first {@code length} bytes, at most seven, may need an escape in JSON. */
+    static boolean isVerbatim(long eight, int length) {
+        return (escapes(eight) & ~(-1L << Byte.SIZE * length)) == 0;
+    }
+
+    private static long escapes(long eight) {
+        return zeros(eight & 0xE0 * ONES)
+                | zeros(eight ^ '"' * ONES)
+                | zeros(eight ^ '\\' * ONES)
+                | zeros(eight ^ SURROGATE_LEAD * ONES);
     }
 
     private static boolean mayNeedEscape(int unit) {

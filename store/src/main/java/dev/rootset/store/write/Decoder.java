@@ -128,7 +128,7 @@ final class Decoder implements AutoCloseable {
         while (depth > 0) {
             m.poll();
             Nest nest = nests.get(depth - 1);
-            JsonToken token = in.next();
+            JsonToken token = in.next(KeyPaths.likelyAfter(nest.keys));
             if (token == JsonToken.PROPERTY_NAME) {
                 member(in, nest);
             } else if (token.isStructEnd()) {
@@ -145,10 +145,7 @@ final class Decoder implements AutoCloseable {
         switch (token) {
             case START_OBJECT -> open(Nest.Form.MAP);
             case START_ARRAY -> open(Nest.Form.ARRAY);
-            case VALUE_STRING -> {
-                in.string(text);
-                stack.push(text.finish());
-            }
+            case VALUE_STRING -> stack.push(in.text(m, text));
             case VALUE_NUMBER_INT, VALUE_NUMBER_FLOAT -> stack.push(in.number(m));
             case VALUE_TRUE -> stack.push(Word.TRUE);
             case VALUE_FALSE -> stack.push(Word.FALSE);
@@ -160,7 +157,7 @@ final class Decoder implements AutoCloseable {
         if (depth == nests.size()) {
             nests.add(new Nest());
         }
-        nests.get(depth++).reset(form, keys.empty());
+        nests.get(depth++).reset(form, form == Nest.Form.MAP ? keys.empty() : null);
     }
 
     private void member(JsonInput in, Nest nest) {

@@ -116,7 +116,7 @@ final class Definitions implements AutoCloseable {
     void openTable(JsonInput in) {
         JsonInput scout = ahead != null ? ahead : reopen.get();
         ahead = scout;
-        for (long start = in.offset(); scout.offset() < start; scout.next()) {
+        for (long start = in.position(); scout.position() < start; scout.next()) {
             m.poll();
         }
         for (; scout.token() != JsonToken.END_ARRAY; scout.next()) {

@@ -1,5 +1,7 @@
 package dev.rootset.store.write;
 
+import tools.jackson.core.io.SerializedString;
+import tools.jackson.core.SerializableString;
 import dev.rootset.gc.Frame;
 import dev.rootset.gc.Mutator;
 import dev.rootset.store.value.Maps;
@@ -22,6 +24,7 @@ final class KeyPaths implements AutoCloseable {
     /** The keys of a map so far. */
     static final class Path {
         private final String key;
+        private final SerializedString spelling;
         private final int length;
         private long immediate = Word.NONE;
         private int keySlot = NO_SLOT;
@@ -31,6 +34,7 @@ final class KeyPaths implements AutoCloseable {
 
         private Path(String key, int length) {
             this.key = key;
+            this.spelling = new SerializedString(key);
             this.length = length;
         }
     }
@@ -52,6 +56,11 @@ final class KeyPaths implements AutoCloseable {
 
     Path empty() {
         return empty;
+    }
+
+    /** The key that came after a path the last time, if any did. */
+    static @Nullable SerializableString likelyAfter(@Nullable Path path) {
+        return path == null || path.latest == null ? null : path.latest.spelling;
     }
 
     /** Pushes a key, and returns the path with it added, or null if that is not kept. */

@@ -25,7 +25,7 @@ final class Nest {
 
     KeyPaths.@Nullable Path keys;
 
-    void reset(Form start, KeyPaths.Path noKeys) {
+    void reset(Form start, KeyPaths.@Nullable Path noKeys) {
         keys = noKeys;
         form = start;
         count = 0;
