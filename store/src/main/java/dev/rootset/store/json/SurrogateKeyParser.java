@@ -16,7 +16,7 @@ import tools.jackson.core.sym.CharsToNameCanonicalizer;
  * NUL in a key must be escaped too.
  */
 final class SurrogateKeyParser extends ReaderBasedJsonParser {
-    private static final long NO_KEY_YET = -1;
+    private static final int NO_KEY_YET = -1;
 
     // What each NUL of the current key stands for.
     private final StringBuilder hidden = new StringBuilder(0);
@@ -70,7 +70,8 @@ final class SurrogateKeyParser extends ReaderBasedJsonParser {
     JsonToken advance() {
         hidden.setLength(0);
         // The parser sets this just before it reads a key, and after it has skipped any string that was left unread.
-        _nameStartOffset = NO_KEY_YET;
+        // Not the key's offset, which shifts whenever the buffer is refilled.
+        _nameStartRow = NO_KEY_YET;
         advancing = true;
         JsonToken token = nextToken();
         advancing = false;
@@ -94,7 +95,7 @@ final class SurrogateKeyParser extends ReaderBasedJsonParser {
     @Override
     protected char _decodeEscaped() {
         char c = super._decodeEscaped();
-        if (!advancing || _nameStartOffset == NO_KEY_YET || (c != 0 && !Character.isSurrogate(c))) {
+        if (!advancing || _nameStartRow == NO_KEY_YET || (c != 0 && !Character.isSurrogate(c))) {
             return c;
         }
         hidden.append(c);
