@@ -131,7 +131,9 @@ public final class InProcess {
             for (Map.Entry<String, Step> step : steps.entrySet()) {
                 long start = System.nanoTime();
                 int count = 0;
-                for (; count % 2 == 1 || System.nanoTime() - start < 5 * length.toNanos() / TURNS / steps.size(); count++) {
+                for (;
+                        count % 2 == 1 || System.nanoTime() - start < 5 * length.toNanos() / TURNS / steps.size();
+                        count++) {
                     step.getValue().run();
                 }
                 if (turn >= 0) {

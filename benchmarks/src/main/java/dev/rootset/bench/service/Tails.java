@@ -22,7 +22,7 @@ import tools.jackson.databind.json.JsonMapper;
 
 /** The latency of small requests, at 30% of the rate that saturates the server, while something large goes on. */
 final class Tails {
-    private static final int CLIENTS = 4;
+    private static final int CLIENTS = 16;
     private static final double SHARE_OF_SATURATION = 0.3;
     private static final String QUIET = "nothing else";
 
@@ -43,7 +43,7 @@ final class Tails {
             subjects.put(
                     "full cycles back to back",
                     () -> beside(settings, load, rate, () -> once(rootset, "POST", "/gc", new byte[0])));
-            Runs runs = Runs.interleave(settings.runsOr(5), subjects, report);
+            Runs runs = measure(settings, 5, subjects, report);
             judge(report, runs, "full cycles back to back", "p99.9 ms", 2);
             reportPauses(rootset, report);
         }
@@ -66,7 +66,7 @@ final class Tails {
             Map<String, Runs.Subject> subjects = baselines(settings, load, rate);
             subjects.put("50 MB writes", () -> beside(settings, load, rate, write));
             subjects.put("50 MB reads", () -> beside(settings, load, rate, read));
-            Runs runs = Runs.interleave(settings.runsOr(5), subjects, report);
+            Runs runs = measure(settings, 5, subjects, report);
             judge(report, runs, "50 MB writes", "p99 ms", 3);
             judge(report, runs, "50 MB reads", "p99 ms", 3);
             reportPauses(rootset, report);
@@ -96,7 +96,7 @@ final class Tails {
                             Thread.sleep(20);
                         }
                     }));
-            Runs runs = Runs.interleave(settings.runsOr(10), subjects, report);
+            Runs runs = measure(settings, 10, subjects, report);
             report.note("worst latency / Redis's: %.2f"
                     .formatted(
                             runs.median("Rootset, checkpoint", "worst ms") / runs.median("Redis, BGSAVE", "worst ms")));
@@ -108,11 +108,18 @@ final class Tails {
         return new Load(rootset, Http::new, (Http client, RandomGenerator random) -> Users.mix(client, random));
     }
 
+    /** Each disturbance takes the server down new paths, whose compiling is not what is measured. */
+    private static Runs measure(Settings settings, int runs, Map<String, Runs.Subject> subjects, Report report)
+            throws IOException, InterruptedException {
+        Runs.interleave(settings.smoke() ? 0 : 2, subjects, new Report("warming up"));
+        return Runs.interleave(settings.runsOr(runs), subjects, report);
+    }
+
     /** Warms the server up, and returns the rate to use. */
     private static double calibrate(Settings settings, Load load, Report report)
             throws IOException, InterruptedException {
         load.saturate(2, ServiceSuite.seconds(settings, 22));
-        Map<String, Double> saturated = load.saturate(16, ServiceSuite.seconds(settings, 2));
+        Map<String, Double> saturated = load.saturate(CLIENTS, ServiceSuite.seconds(settings, 2));
         double rate = SHARE_OF_SATURATION * Objects.requireNonNull(saturated.get("requests-per-s"));
         load.atRate(CLIENTS, rate, Load.during(ServiceSuite.seconds(settings, 3)));
         report.note("%.0f requests a second".formatted(rate));

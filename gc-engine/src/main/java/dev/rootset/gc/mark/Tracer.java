@@ -1,6 +1,5 @@
 package dev.rootset.gc.mark;
 
-import dev.rootset.gc.space.YoungPages;
 import dev.rootset.gc.Layout;
 import dev.rootset.gc.memory.Memory;
 import dev.rootset.gc.space.CardTable;
@@ -9,6 +8,7 @@ import dev.rootset.gc.space.ColourTable;
 import dev.rootset.gc.space.Colours;
 import dev.rootset.gc.space.Pages;
 import dev.rootset.gc.space.SpanTable;
+import dev.rootset.gc.space.YoungPages;
 import java.util.Arrays;
 import java.util.function.LongUnaryOperator;
 
@@ -169,10 +169,10 @@ public final class Tracer {
             long object = entries[depth - 1];
             long descriptor = spans.descriptor(object);
             if (!SpanTable.isQuick(descriptor)) {
- if (SpanTable.isPointerFree(descriptor)) {
- continue;
-}
- quick = false;
+                if (SpanTable.isPointerFree(descriptor)) {
+                    continue;
+                }
+                quick = false;
                 break;
             }
             words += Integer.bitCount(SpanTable.pointerBits(descriptor));

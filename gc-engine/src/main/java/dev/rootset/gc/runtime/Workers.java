@@ -49,8 +49,10 @@ public final class Workers {
      * worker on the processor of the mutator that asked for it, which would else wait out a time slice of milliseconds.
      * A cycle that has fallen behind keeps its processor.
      */
+    @SuppressWarnings("ThreadPriorityCheck") // Only latency depends on it.
     public void giveWay() {
-        if (!engine.world().isStopping() && engine.usedBytes() < engine.pacer().pace().assistBytes()) {
+        if (!engine.world().isStopping()
+                && engine.usedBytes() < engine.pacer().pace().assistBytes()) {
             Thread.yield();
         }
     }

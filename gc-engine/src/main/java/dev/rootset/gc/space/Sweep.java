@@ -47,7 +47,7 @@ public final class Sweep {
         poisoning = poison;
         reclaimed = reclaimedBytes;
         space.share(this);
-        }
+    }
 
     /** About how many spans there are to sweep. */
     public int size() {

@@ -1,14 +1,13 @@
 package dev.rootset.gc.weak;
 
-import java.util.concurrent.atomic.AtomicInteger;
 import dev.rootset.gc.memory.Memory;
 import dev.rootset.gc.space.Pages;
+import java.util.concurrent.atomic.AtomicInteger;
 
 /**
  * One page of entries in key order. An entry is one word: the key's distance from the block's first in the top 24
  * bits, and a value in the rest. A value of zero marks an entry that was removed. There is one writer at a time.
  */
-
 final class Block {
     static final int CAPACITY = Pages.BYTES / Long.BYTES;
     static final int VALUE_BITS = 40;

@@ -1,10 +1,10 @@
 package dev.rootset.gc.weak;
 
-import java.util.concurrent.atomic.AtomicLong;
 import dev.rootset.gc.memory.Reservation;
 import dev.rootset.gc.space.BriefLock;
 import dev.rootset.gc.space.Pages;
 import java.lang.invoke.VarHandle;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongUnaryOperator;
 
 /**
@@ -13,7 +13,6 @@ import java.util.function.LongUnaryOperator;
  * <p>Readers take no lock. Writers take one for a block at a time. {@link #scan} and {@link #compact} are for the one
  * thread that runs the cycle.
  */
-
 public final class WeakIndex {
     /** The largest heap whose addresses fit in an entry. */
     public static final long MAX_HEAP_BYTES = (1L << (Block.VALUE_BITS + 3)) - Pages.BYTES;

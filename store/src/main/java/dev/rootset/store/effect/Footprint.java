@@ -16,7 +16,7 @@ public final class Footprint {
     private final LongSet reads;
     private final LongArray writes;
 
-    Footprint(Scratch scratch) {
+    public Footprint(Scratch scratch) {
         reads = new LongSet(scratch);
         writes = new LongArray(scratch);
     }

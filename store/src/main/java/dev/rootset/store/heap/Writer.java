@@ -147,12 +147,12 @@ final class Writer {
             term.serial.lock();
             term.tail().settle();
         }
-        Term.Link start = term.applied();
+        Term.Link start = term.hold();
         try (Request request = open(m)) {
             Function<Applier.Outcome, WriteResult> answer = prepare(command, request, m, term);
             Term.Link link = new Term.Link(request.draft().footprint().written());
             if (!alone) {
-                term.serial.lock();
+                term.enter();
             }
             conflict = term.conflict(start, request.draft().footprint());
             if (conflict == null) {
@@ -162,6 +162,7 @@ final class Writer {
                 return answer.apply(await(link));
             }
         } finally {
+            start.release();
             if (term.serial.isHeldByCurrentThread()) {
                 term.serial.unlock();
             }

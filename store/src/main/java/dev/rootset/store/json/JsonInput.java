@@ -1,21 +1,21 @@
 package dev.rootset.store.json;
 
-import tools.jackson.core.SerializableString;
-import dev.rootset.store.value.Word;
-import tools.jackson.core.JsonParser;
-import java.util.function.Supplier;
 import dev.rootset.gc.Mutator;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.value.Numbers;
 import dev.rootset.store.value.Quote;
+import dev.rootset.store.value.Word;
 import java.io.OutputStream;
 import java.io.Writer;
+import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.core.Base64Variants;
 import tools.jackson.core.JacksonException;
+import tools.jackson.core.JsonParser;
 import tools.jackson.core.JsonToken;
+import tools.jackson.core.SerializableString;
 import tools.jackson.core.TokenStreamLocation;
 import tools.jackson.core.exc.StreamConstraintsException;
 import tools.jackson.core.exc.StreamReadException;

@@ -1,10 +1,7 @@
 package dev.rootset.store.json;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
-import java.util.Arrays;
-import java.nio.ByteOrder;
-import java.lang.invoke.VarHandle;
-import java.lang.invoke.MethodHandles;
+
 import dev.rootset.gc.Frame;
 import dev.rootset.gc.Mutator;
 import dev.rootset.store.value.Numbers;
@@ -14,6 +11,10 @@ import dev.rootset.store.value.Tree;
 import dev.rootset.store.value.Word;
 import dev.rootset.store.value.Wtf8;
 import java.io.IOException;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.nio.ByteOrder;
+import java.util.Arrays;
 import java.util.Base64;
 import java.util.HexFormat;
 import tools.jackson.core.io.NumberOutput;

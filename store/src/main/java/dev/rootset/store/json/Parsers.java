@@ -1,6 +1,5 @@
 package dev.rootset.store.json;
 
-import tools.jackson.core.json.JsonFactoryBuilder;
 import dev.rootset.store.Body;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Limits;
@@ -10,6 +9,7 @@ import org.jspecify.annotations.Nullable;
 import tools.jackson.core.StreamReadConstraints;
 import tools.jackson.core.exc.StreamConstraintsException;
 import tools.jackson.core.json.JsonFactory;
+import tools.jackson.core.json.JsonFactoryBuilder;
 import tools.jackson.core.util.JsonRecyclerPools;
 
 /** Opens bodies as tokens, under one heap's limits. */

@@ -29,9 +29,10 @@ final class Utf8Check {
                     at = Wtf8.skipAscii(chunk, at);
                 } else if (unit > 0xE0 && unit < 0xED && at + 1 < chunk.length) {
                     // Most of the scripts of Asia, in one step.
-                    if ((chunk[at++] & 0xC0) != 0x80 || (chunk[at++] & 0xC0) != 0x80) {
+                    if ((chunk[at] & 0xC0) != 0x80 || (chunk[at + 1] & 0xC0) != 0x80) {
                         return false;
                     }
+                    at += 2;
                 } else if (unit < 0xC2 || unit > 0xF4) {
                     return false;
                 } else {

@@ -40,7 +40,8 @@ final class Utf8Parser extends UTF8StreamJsonParser {
                     body.chunks().stream().map(ByteArrayInputStream::new).toList()));
             IOContext context = _createContext(_createContentReference(in), false);
             // A table of keys that requests shared would keep clients' keys for ever.
-            return new Utf8Parser(this, context, in, ByteQuadsCanonicalizer.createRoot().makeChild(_factoryFeatures));
+            return new Utf8Parser(
+                    this, context, in, ByteQuadsCanonicalizer.createRoot().makeChild(_factoryFeatures));
         }
     }
 

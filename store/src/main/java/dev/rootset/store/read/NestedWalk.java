@@ -1,6 +1,5 @@
 package dev.rootset.store.read;
 
-import dev.rootset.store.value.Word;
 import dev.rootset.gc.Frame;
 import dev.rootset.store.Format;
 import dev.rootset.store.json.GraphKeys;
@@ -10,9 +9,9 @@ import dev.rootset.store.value.Bodies;
 import dev.rootset.store.value.Cell;
 import dev.rootset.store.value.Kind;
 import dev.rootset.store.value.Maps;
-import dev.rootset.store.value.Node;
 import dev.rootset.store.value.Pointer;
 import dev.rootset.store.value.Quote;
+import dev.rootset.store.value.Word;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -89,7 +88,7 @@ abstract class NestedWalk extends Walk {
             levels.add(new Level());
         }
         Window window = depth == 0 ? source.style().window() : Window.ALL;
-        
+
         bodies.push(body);
         Level level = levels.get(depth++);
         level.kind = kind;

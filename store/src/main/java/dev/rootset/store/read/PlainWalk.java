@@ -1,6 +1,5 @@
 package dev.rootset.store.read;
 
-import dev.rootset.store.value.Word;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.json.JsonOutput;
@@ -10,6 +9,7 @@ import dev.rootset.store.scratch.Scratch;
 import dev.rootset.store.value.Blobs;
 import dev.rootset.store.value.Kind;
 import dev.rootset.store.value.Node;
+import dev.rootset.store.value.Word;
 import java.io.IOException;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;

@@ -22,12 +22,14 @@ public class Output {
     protected byte[] buffer = new byte[256];
     protected int size;
 
+    private final Turns turns;
     private final Sink sink;
     private final int drainBytes;
     private long drained;
 
     public Output(Mutator m, int drainBytes, Sink sink) {
         this.m = m;
+        this.turns = new Turns(m);
         this.drainBytes = drainBytes;
         this.sink = sink;
     }
@@ -83,7 +85,7 @@ public class Output {
         if (size >= drainBytes) {
             drain();
         }
-        m.poll();
+        turns.poll();
     }
 
     /** A safepoint. */

@@ -95,7 +95,7 @@ public final class Wtf8 {
 
     /** Whether none of a word's first {@code length} bytes, at most seven, may need an escape in JSON. */
     static boolean isVerbatim(long eight, int length) {
-        return (escapes(eight) & ~(-1L << Byte.SIZE * length)) == 0;
+        return (escapes(eight) & ~(-1L << (Byte.SIZE * length))) == 0;
     }
 
     private static long escapes(long eight) {

@@ -16,6 +16,7 @@ import dev.rootset.store.value.Node;
 import dev.rootset.store.value.Pointer;
 import dev.rootset.store.value.Quote;
 import dev.rootset.store.value.TreeBuilder;
+import dev.rootset.store.value.Turns;
 import dev.rootset.store.value.Word;
 import java.util.ArrayList;
 import java.util.List;
@@ -35,6 +36,7 @@ final class Decoder implements AutoCloseable {
     private final Definitions definitions;
     private final Resolver resolver;
     private final TextBuilder text;
+    private final Turns turns;
     private final List<Nest> nests = new ArrayList<>();
     private final KeyPaths keys;
 
@@ -48,6 +50,7 @@ final class Decoder implements AutoCloseable {
         this.resolver = resolver;
         this.definitions = definitions;
         this.text = new TextBuilder(m);
+        this.turns = new Turns(m);
         this.keys = new KeyPaths(m, draft.space().shapes());
     }
 
@@ -126,7 +129,7 @@ final class Decoder implements AutoCloseable {
         depth = 0;
         start(in, in.token());
         while (depth > 0) {
-            m.poll();
+            turns.poll();
             Nest nest = nests.get(depth - 1);
             JsonToken token = in.next(KeyPaths.likelyAfter(nest.keys));
             if (token == JsonToken.PROPERTY_NAME) {

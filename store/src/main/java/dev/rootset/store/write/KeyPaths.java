@@ -1,7 +1,5 @@
 package dev.rootset.store.write;
 
-import tools.jackson.core.io.SerializedString;
-import tools.jackson.core.SerializableString;
 import dev.rootset.gc.Frame;
 import dev.rootset.gc.Mutator;
 import dev.rootset.store.value.Maps;
@@ -11,6 +9,8 @@ import dev.rootset.store.value.Word;
 import java.util.HashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.core.SerializableString;
+import tools.jackson.core.io.SerializedString;
 
 /**
  * The sequences of keys that one request's maps have had, as a tree. Most maps repeat an earlier one, and then each key

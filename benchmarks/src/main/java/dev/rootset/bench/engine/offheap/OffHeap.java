@@ -1,7 +1,5 @@
 package dev.rootset.bench.engine.offheap;
 
-import dev.rootset.gc.Mutator;
-import java.util.concurrent.CompletableFuture;
 import dev.rootset.bench.engine.work.Job;
 import dev.rootset.bench.engine.work.Workload;
 import dev.rootset.bench.harness.Fork;
@@ -10,7 +8,9 @@ import dev.rootset.gc.CycleKind;
 import dev.rootset.gc.Heap;
 import dev.rootset.gc.HeapConfig;
 import dev.rootset.gc.HeapStats;
+import dev.rootset.gc.Mutator;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Collectors;
