@@ -42,6 +42,12 @@ public interface Heap extends AutoCloseable {
     /** Changes the limit. A limit below the live data frees nothing: it refuses further allocation. */
     void setMaxBytes(long maxBytes);
 
+    /**
+     * Paces the heap, until its next cycle, as if a full one had just found this much alive. A bulk load that makes
+     * little garbage passes the most it may take beforehand, and what it took afterwards. The limit holds regardless.
+     */
+    void assumeLive(long bytes);
+
     /** Whether {@link Reaper#reap} may call off a cycle. False for a collector that has moved objects by then. */
     boolean canSpareCondemned();
 

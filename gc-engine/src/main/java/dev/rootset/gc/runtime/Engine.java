@@ -120,6 +120,13 @@ public final class Engine implements Heap {
     }
 
     @Override
+    public void assumeLive(long bytes) {
+        world.checkOpen();
+        checkRange("bytes", bytes, 0, Long.MAX_VALUE);
+        pacer.cycleEnded(CycleKind.FULL, Math.min(bytes, reservation.bytes()), 0);
+    }
+
+    @Override
     public boolean canSpareCondemned() {
         return plan.canSpareCondemned();
     }

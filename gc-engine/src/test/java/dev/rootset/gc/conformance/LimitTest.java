@@ -57,6 +57,29 @@ class LimitTest {
     }
 
     @EveryCollector
+    void aLoadThatWasAnnouncedStartsNoCycleAndLaterGarbageDoes(String collector) {
+        try (Heap heap = Heaps.plain(collector, 512 * MB);
+                Mutator mutator = heap.mutator()) {
+            heap.assumeLive(Long.MAX_VALUE);
+            churn(mutator, 48 * MB);
+            heap.assumeLive(heap.stats().usedBytes());
+            churn(mutator, MB);
+            assertThat(collect(heap, mutator, CycleKind.FULL).reclaimedBytes()).isEqualTo(49 * MB);
+            assertThat(heap.stats().minorCycles() + heap.stats().fullCycles()).isOne();
+
+            churn(mutator, 48 * MB);
+            mutator.park();
+            eventually("a cycle starts by itself", () -> heap.stats().reclaimedBytes() > 49 * MB);
+        }
+    }
+
+    private static void churn(Mutator mutator, long bytes) {
+        for (long left = bytes; left > 0; left -= KB) {
+            mutator.allocate(Layout.POINTER_FREE, KB);
+        }
+    }
+
+    @EveryCollector
     void aFullHeapRefusesKeepsEverythingAndRecovers(String collector) {
         try (Heap heap = Heaps.plain(collector, LIMIT);
                 Mutator mutator = heap.mutator()) {

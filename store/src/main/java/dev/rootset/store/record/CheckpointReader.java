@@ -44,8 +44,9 @@ public final class CheckpointReader {
     }
 
     public static void read(ObjectSpace space, long position, InputStream from, long maxBytes) throws IOException {
-        // Loading makes little garbage, so it waits for no collection; but that little must not count against the data.
+        // Loading makes little garbage, so it needs no collection; but that little must not count against the data.
         long whileLoading = maxBytes > Long.MAX_VALUE / 4 ? Long.MAX_VALUE : 2 * maxBytes + LOADING_SLACK_BYTES;
+        space.heap().assumeLive(maxBytes);
         try (Mutator m = space.unstoppableMutator();
                 ValueReader in = new ValueReader(space, m, from, new byte[ByteReader.BUFFER_BYTES], whileLoading);
                 Tables tables = space.snapshots().edit(m)) {
@@ -60,6 +61,8 @@ public final class CheckpointReader {
             space.exclusively(m, () -> space.snapshots().publish(state, tables));
         } catch (IllegalArgumentException e) {
             throw new IOException("the checkpoint contradicts itself: " + e.getMessage(), e);
+        } finally {
+            space.heap().assumeLive(space.heap().stats().usedBytes());
         }
     }
 
