@@ -8,9 +8,13 @@ import org.springframework.boot.context.properties.ConfigurationPropertiesScan;
 @SpringBootApplication(proxyBeanMethods = false)
 @ConfigurationPropertiesScan
 public final class RootsetApplication {
+    private static final String CARRIERS = "jdk.virtualThreadScheduler.parallelism";
+
     private RootsetApplication() {}
 
     public static void main(String[] args) {
+        // With one to spare, small requests keep a carrier thread for each core while a large one holds another.
+        System.getProperties().putIfAbsent(CARRIERS, "" + (Runtime.getRuntime().availableProcessors() + 1));
         SpringApplication.run(RootsetApplication.class, args);
     }
 }

@@ -63,7 +63,9 @@ public final class EngineSuite {
         addAll(job);
         Double ownMegabytes = subjects.bdwgc(job.inHeap(0), 1).run().get("heap_mb");
         if (ownMegabytes != null) {
-            subjects.add("Rootset, bdwgc's size", subjects.rootset(job.inHeap((long) (ownMegabytes * Jobs.MB))));
+            Job tight = job.inHeap((long) (ownMegabytes * Jobs.MB));
+            subjects.add("Rootset, bdwgc's size", subjects.rootset(tight));
+            subjects.add("mostly-concurrent, bdwgc's size", subjects.rootset(tight, "mostly-concurrent"));
             addBdwgc(", own size", job.inHeap(0));
         }
         Runs runs = subjects.run(5);

@@ -47,7 +47,11 @@ final class Subjects {
     }
 
     Runs.Subject rootset(Job job) {
-        return rootset(job, DEFAULT_COLLECTOR, Math.max(1, CORES / 2), 0);
+        return rootset(job, DEFAULT_COLLECTOR);
+    }
+
+    Runs.Subject rootset(Job job, String collector) {
+        return rootset(job, collector, Math.max(1, CORES / 2), 0);
     }
 
     /** It goes on past the job's iterations until it has paused so often. */

@@ -9,6 +9,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import tools.jackson.core.JsonParser;
 import tools.jackson.core.JsonToken;
 import tools.jackson.databind.json.JsonMapper;
@@ -37,11 +38,13 @@ final class LinkedGraph {
                 Http http = new Http(rootset.port);
                 Resp resp = new Resp(redis.port)) {
             Map<String, Runs.Subject> subjects = new LinkedHashMap<>();
-            subjects.put("Rootset, HTTP", () -> time(() -> withRootset(http), ServiceSuite.seconds(settings, 0.5)));
-            subjects.put("Redis, pipelined", () -> time(() -> withRedis(resp), ServiceSuite.seconds(settings, 0.5)));
-            time(() -> withRootset(http), ServiceSuite.seconds(settings, 10));
-            time(() -> withRedis(resp), ServiceSuite.seconds(settings, 2));
-            Runs runs = Runs.interleave(settings.runsOr(5), subjects, report);
+            subjects.put(
+                    "Rootset, HTTP", () -> time(rootset, () -> withRootset(http), ServiceSuite.seconds(settings, 0.5)));
+            subjects.put(
+                    "Redis, pipelined", () -> time(redis, () -> withRedis(resp), ServiceSuite.seconds(settings, 0.5)));
+            time(rootset, () -> withRootset(http), ServiceSuite.seconds(settings, 20));
+            time(redis, () -> withRedis(resp), ServiceSuite.seconds(settings, 4));
+            Runs runs = Runs.interleave(settings.runsOr(9), subjects, report);
             report.atLeast(
                     "Redis's time / ours",
                     runs.median("Redis, pipelined", TIME) / runs.median("Rootset, HTTP", TIME),
@@ -49,14 +52,17 @@ final class LinkedGraph {
         }
     }
 
-    private static Map<String, Double> time(Round round, Duration length) throws IOException {
+    private static Map<String, Double> time(Server server, Round round, Duration length) throws IOException {
+        Duration cpuBefore = server.cpu();
         long start = System.nanoTime();
         int rounds = 0;
         do {
             Wire.check(round.run() == SUM, "the graph came back changed");
             rounds++;
         } while (System.nanoTime() - start < length.toNanos());
-        return Map.of(TIME, (System.nanoTime() - start) / 1e6 / rounds);
+        double millis = (System.nanoTime() - start) / 1e6;
+        double cpuMillis = server.cpu().minus(cpuBefore).toNanos() / 1e6;
+        return new TreeMap<>(Map.of(TIME, millis / rounds, "server CPU ms", cpuMillis / rounds));
     }
 
     private static long withRootset(Http http) throws IOException {

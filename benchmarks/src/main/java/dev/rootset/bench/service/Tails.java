@@ -118,7 +118,7 @@ final class Tails {
     /** Warms the server up, and returns the rate to use. */
     private static double calibrate(Settings settings, Load load, Report report)
             throws IOException, InterruptedException {
-        load.saturate(2, ServiceSuite.seconds(settings, 22));
+        load.saturate(2, ServiceSuite.seconds(settings, 35));
         Map<String, Double> saturated = load.saturate(CLIENTS, ServiceSuite.seconds(settings, 2));
         double rate = SHARE_OF_SATURATION * Objects.requireNonNull(saturated.get("requests-per-s"));
         load.atRate(CLIENTS, rate, Load.during(ServiceSuite.seconds(settings, 3)));

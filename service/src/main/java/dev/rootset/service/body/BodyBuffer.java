@@ -1,8 +1,10 @@
 package dev.rootset.service.body;
 
+import com.sun.management.HotSpotDiagnosticMXBean;
 import dev.rootset.service.problem.Refusal;
 import java.io.IOException;
 import java.io.InputStream;
+import java.lang.management.ManagementFactory;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -16,6 +18,12 @@ public final class BodyBuffer implements AutoCloseable {
     private static final int CHUNK_BYTES = 64 << 10;
 
     private static final int FIRST_CHUNK_BYTES = 4 << 10;
+
+    /**
+     * G1 copies small arrays in its pauses, but never one that has a region to itself. This size fills one region, so
+     * it needs no contiguous ones.
+     */
+    private static final int LARGE_CHUNK_BYTES = Math.max(CHUNK_BYTES, g1RegionBytes() - 1024);
 
     private final BodyBudget budget;
     private final long declaredBytes;
@@ -37,7 +45,9 @@ public final class BodyBuffer implements AutoCloseable {
     public void readFrom(InputStream in) throws IOException {
         while (heldBytes != declaredBytes) {
             // Chunks grow with what has arrived, since the one being filled is not yet charged.
-            long room = Math.min(heldBytes + FIRST_CHUNK_BYTES, CHUNK_BYTES);
+            long room = heldBytes >= 2L * LARGE_CHUNK_BYTES
+                    ? LARGE_CHUNK_BYTES
+                    : Math.min(heldBytes + FIRST_CHUNK_BYTES, CHUNK_BYTES);
             byte[] chunk =
                     new byte[(int) (declaredBytes > heldBytes ? Math.min(room, declaredBytes - heldBytes) : room)];
             int length = in.readNBytes(chunk, 0, chunk.length);
@@ -72,5 +82,16 @@ public final class BodyBuffer implements AutoCloseable {
         chunks.clear();
         budget.release(heldBytes);
         heldBytes = 0;
+    }
+
+    /** Zero under another collector, or another JVM. */
+    private static int g1RegionBytes() {
+        try {
+            return Integer.parseInt(ManagementFactory.getPlatformMXBean(HotSpotDiagnosticMXBean.class)
+                    .getVMOption("G1HeapRegionSize")
+                    .getValue());
+        } catch (IllegalArgumentException unknown) {
+            return 0;
+        }
     }
 }

@@ -9,6 +9,7 @@ import dev.rootset.service.problem.Refusal;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.util.Arrays;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -30,6 +31,25 @@ class BodyBudgetTest {
                 ByteArrayOutputStream kept = new ByteArrayOutputStream();
                 buffer.chunks().forEach(kept::writeBytes);
                 assertThat(kept.toByteArray()).isEqualTo(sent);
+            }
+        }
+    }
+
+    @Test
+    void keepsEveryByteOfABodyThatTakesWholeRegions() throws IOException {
+        byte[] sent = new byte[40 * MIB + 17];
+        new Random(1).nextBytes(sent);
+        for (long declared : new long[] {sent.length, -1}) {
+            try (BodyBuffer buffer = budget.open(declared)) {
+                buffer.readFrom(new ByteArrayInputStream(sent));
+                int at = 0;
+                for (byte[] chunk : buffer.chunks()) {
+                    assertThat(chunk.length).isLessThanOrEqualTo(Math.max(64 << 10, at / 2));
+                    assertThat(Arrays.mismatch(chunk, 0, chunk.length, sent, at, at + chunk.length))
+                            .isEqualTo(-1);
+                    at += chunk.length;
+                }
+                assertThat(at).isEqualTo(sent.length);
             }
         }
     }
