@@ -90,8 +90,12 @@ final class Cycles {
         }
     }
 
+    boolean isOnCycleThread() {
+        return Thread.currentThread().equals(thread);
+    }
+
     void checkNotOnCycleThread() {
-        if (Thread.currentThread().equals(thread)) {
+        if (isOnCycleThread()) {
             throw new IllegalStateException("a reaper or listener cannot wait for the collector that called it");
         }
     }

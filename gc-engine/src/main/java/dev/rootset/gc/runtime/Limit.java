@@ -48,12 +48,21 @@ final class Limit {
     }
 
     boolean fits(long bytes) {
-        long max = maxBytes;
         return bytes
                         <= engine.capacityBytes()
                                 - engine.ledger().usedBytes()
                                 + engine.plan().vacatedBytes()
-                && bytes <= pageCeiling(max) - engine.pages().takenBytes();
+                && bytes <= pagesAllowedNow() - engine.pages().takenBytes();
+    }
+
+    /**
+     * A page that is taken only because the sweep is late may keep a survivor for ever. So that such pages never add up
+     * to a refusal, mutators wait for the sweep once they are half way from the limit to the ceiling.
+     */
+    private long pagesAllowedNow() {
+        long max = maxBytes;
+        boolean early = engine.plan().isSweepDue() && !engine.cycles().isOnCycleThread();
+        return early ? max + (pageCeiling(max) - max) / 2 : pageCeiling(max);
     }
 
     void checkAddressable(long bytes) {

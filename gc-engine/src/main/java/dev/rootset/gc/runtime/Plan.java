@@ -30,6 +30,11 @@ public interface Plan {
         return 1;
     }
 
+    /** Whether dead cells are waiting for a sweep, so that allocation meanwhile takes new pages in their place. */
+    default boolean isSweepDue() {
+        return false;
+    }
+
     /** Buffers for one more running mutator. */
     Allocator newAllocator();
 

@@ -38,6 +38,7 @@ public final class CellSpace {
     private Colours colours = Colours.INITIAL;
 
     private volatile @Nullable Sweep sweep;
+    private volatile boolean sweepDue;
     private volatile boolean hasUncollectable;
 
     public CellSpace(Reservation reservation, Pages pages) {
@@ -122,6 +123,7 @@ public final class CellSpace {
     /** In a pause, with every allocator retired: starts a new epoch. What is white now is for the sweep. */
     public Sweep endMarking(boolean full) {
         colours = colours.afterMarking();
+        sweepDue = true;
         long list = youngSpans[epoch & 1];
         int listed = youngCount.getAndSet(0);
         epoch++;
@@ -134,6 +136,16 @@ public final class CellSpace {
             long span = spanStartingAt(page);
             return span != 0 && spans.epoch(span) != current ? span : 0;
         });
+    }
+
+    /** True from {@link #endMarking} until {@link #endCycle}. */
+    public boolean isSweepDue() {
+        return sweepDue;
+    }
+
+    /** Once the sweep has ended, or has spared everything. */
+    public void endCycle() {
+        sweepDue = false;
     }
 
     /** Visits each span of uncollectable objects. */

@@ -25,6 +25,7 @@ import dev.rootset.gc.WeakTable;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Future;
+import java.util.concurrent.locks.LockSupport;
 import java.util.stream.LongStream;
 
 class WeakTableTest {
@@ -183,6 +184,28 @@ class WeakTableTest {
             collect(heap, mutator, CycleKind.FULL);
             assertThat(heap.stats().liveBytes()).isLessThan(2000 * (16 + 16));
             assertThat(heap.weakTable().get(mutator, 500_000)).isEqualTo(frame.get(999));
+        }
+    }
+
+    @EveryCollector
+    void allocatingWhileSlowReapersHoldUpSweepsDoesNotSpreadTheHeapUntilItRefuses(String collector) {
+        try (Heap heap = Heaps.plain(collector, 4 * MB);
+                Mutator mutator = heap.mutator()) {
+            heap.weakTable().setReaper(_ -> {
+                LockSupport.parkNanos(20_000_000);
+                return true;
+            });
+            Frame frame = mutator.frame();
+            for (long key = 1; key <= 20_000; key++) {
+                // One survivor on every page.
+                frame.push(mutator.allocate(Layout.REFERENCES, 16));
+                put(heap.weakTable(), mutator, key);
+                for (int garbage = 0; garbage < 100; garbage++) {
+                    mutator.allocate(Layout.REFERENCES, 16);
+                }
+            }
+            collect(heap, mutator, CycleKind.FULL);
+            assertThat(heap.stats().liveBytes()).isBetween(20_000 * 16L, 21_000 * 16L);
         }
     }
 

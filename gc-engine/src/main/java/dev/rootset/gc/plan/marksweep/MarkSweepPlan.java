@@ -59,6 +59,11 @@ public abstract class MarkSweepPlan implements Plan {
     }
 
     @Override
+    public boolean isSweepDue() {
+        return space.isSweepDue();
+    }
+
+    @Override
     public Allocator newAllocator() {
         return space.newAllocator();
     }
@@ -97,6 +102,7 @@ public abstract class MarkSweepPlan implements Plan {
                             engine.reservation().base(),
                             engine.pages().address(engine.pages().frontier()));
             sweep.spare();
+            space.endCycle();
             return;
         }
         attachment.afterMarking(cycle);
@@ -106,6 +112,7 @@ public abstract class MarkSweepPlan implements Plan {
         } else {
             sweep.spare();
         }
+        space.endCycle();
         attachment.afterSweep();
     }
 
