@@ -4,6 +4,7 @@ import dev.rootset.bench.engine.work.Job;
 import dev.rootset.bench.harness.Benchmark;
 import dev.rootset.bench.harness.Charts;
 import dev.rootset.bench.harness.Report;
+import dev.rootset.bench.harness.Runs;
 import dev.rootset.bench.harness.Settings;
 import dev.rootset.gc.Heap;
 import java.io.IOException;
@@ -21,7 +22,22 @@ public final class CollectorSuite {
                 benchmark("window", Jobs::window),
                 benchmark("splay", Jobs::splay),
                 benchmark("churn", jobs -> jobs.churn(64).inHeap(256 * Jobs.MB)),
-                benchmark("rewriting", Jobs::rewriting));
+                benchmark("rewriting", Jobs::rewriting),
+                new Benchmark(
+                        "collectors",
+                        "collectors-fast-path",
+                        "GCBench on the default, alone and after the others in one JVM",
+                        CollectorSuite::fastPath));
+    }
+
+    private static void fastPath(Settings settings, Report report) throws IOException, InterruptedException {
+        Job job = new Jobs(settings.smoke()).gcbench(1);
+        Subjects subjects = new Subjects(settings, report);
+        subjects.add("alone", subjects.rootset(job, Subjects.DEFAULT_COLLECTOR, 1, 0));
+        subjects.add("after the others", subjects.rootsetAfterOthers(job));
+        Runs runs = subjects.run(5);
+        report.note("time after the others / alone: %.2f"
+                .formatted(runs.median("after the others", "time_ms") / runs.median("alone", "time_ms")));
     }
 
     private static Benchmark benchmark(String workload, Function<Jobs, Job> job) {

@@ -60,6 +60,13 @@ final class Subjects {
         return () -> run(job, Fork.java(with(ROOTSET_FLAGS, Timeline.JVM_LOG_FLAG), OffHeap.class, arguments), false);
     }
 
+    /** The default collector, in a JVM whose compiler has seen all the others at the same job. */
+    Runs.Subject rootsetAfterOthers(Job job) {
+        List<String> flags = with(ROOTSET_FLAGS, Timeline.JVM_LOG_FLAG, "-D" + OffHeap.AFTER_OTHERS + "=true");
+        List<String> arguments = with(job.arguments(), DEFAULT_COLLECTOR, "1", "0");
+        return () -> run(job, Fork.java(flags, OffHeap.class, arguments), false);
+    }
+
     /** Adds G1 and ZGC, with the suffix on their names. */
     void addJvms(String suffix, Job job) {
         for (String collector : List.of("G1", "ZGC")) {

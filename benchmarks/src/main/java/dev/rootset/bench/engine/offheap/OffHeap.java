@@ -20,6 +20,9 @@ import java.util.stream.Collectors;
  * to go on for.
  */
 public final class OffHeap {
+    /** Set to true, this system property has every other collector do the job first, in the same JVM. */
+    public static final String AFTER_OTHERS = "rootset.after-others";
+
     private static final int FULL_CYCLES_AMONG_PAUSES = 3;
     private static final int CALM_STRIDE = 16;
     private static final int REHEARSED_CYCLES = 8_000;
@@ -32,6 +35,9 @@ public final class OffHeap {
         int leastPauses = Integer.parseInt(arguments[Job.ARGUMENTS + 2]);
         if (leastPauses > 0 && job.warmUps() > 0) {
             rehearsePauses(job);
+        }
+        if (Boolean.getBoolean(AFTER_OTHERS)) {
+            runOthers(job, arguments[Job.ARGUMENTS]);
         }
         Recorder recorder = new Recorder();
         List<String> form = List.of(arguments[Job.ARGUMENTS].split("\\+", -1));
@@ -71,6 +77,16 @@ public final class OffHeap {
             case "rewriting" -> new Rewriting(heap, job);
             default -> throw new IllegalArgumentException("no workload is called " + job.workload());
         };
+    }
+
+    private static void runOthers(Job job, String except) {
+        for (String collector : Heap.collectors()) {
+            if (!collector.equals(except)) {
+                try (Heap other = Heap.create(HeapConfig.of(job.heapBytes()).withCollector(collector))) {
+                    workload(other, job).iterate();
+                }
+            }
+        }
     }
 
     /**
