@@ -55,16 +55,15 @@ final class Subjects {
     }
 
     /** It goes on past the job's iterations until it has paused so often. */
-    Runs.Subject rootset(Job job, String collector, int workers, int leastPauses) {
+    Runs.Subject rootset(Job job, String collector, int workers, int leastPauses, String... moreFlags) {
+        List<String> flags = with(with(ROOTSET_FLAGS, Timeline.JVM_LOG_FLAG), moreFlags);
         List<String> arguments = with(job.arguments(), collector, "" + workers, "" + leastPauses);
-        return () -> run(job, Fork.java(with(ROOTSET_FLAGS, Timeline.JVM_LOG_FLAG), OffHeap.class, arguments), false);
+        return () -> run(job, Fork.java(flags, OffHeap.class, arguments), false);
     }
 
     /** The default collector, in a JVM whose compiler has seen all the others at the same job. */
     Runs.Subject rootsetAfterOthers(Job job) {
-        List<String> flags = with(ROOTSET_FLAGS, Timeline.JVM_LOG_FLAG, "-D" + OffHeap.AFTER_OTHERS + "=true");
-        List<String> arguments = with(job.arguments(), DEFAULT_COLLECTOR, "1", "0");
-        return () -> run(job, Fork.java(flags, OffHeap.class, arguments), false);
+        return rootset(job, DEFAULT_COLLECTOR, 1, 0, "-D" + OffHeap.AFTER_OTHERS + "=true");
     }
 
     /** Adds G1 and ZGC, with the suffix on their names. */

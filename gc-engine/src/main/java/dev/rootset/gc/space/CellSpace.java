@@ -138,13 +138,12 @@ public final class CellSpace {
         });
     }
 
-    /** True from {@link #endMarking} until {@link #endCycle}. */
+    /** True from {@link #endMarking} until its sweep has ended, or has spared everything. */
     public boolean isSweepDue() {
         return sweepDue;
     }
 
-    /** Once the sweep has ended, or has spared everything. */
-    public void endCycle() {
+    void sweepEnded() {
         sweepDue = false;
     }
 

@@ -60,6 +60,7 @@ public final class Sweep {
         while (swept.get() < candidates) {
             LockSupport.parkNanos(WAIT_NANOS);
         }
+        space.sweepEnded();
     }
 
     /**
@@ -78,6 +79,7 @@ public final class Sweep {
                 sweep(span);
             }
         }
+        space.sweepEnded();
     }
 
     /** Sweeps a batch of spans, unless all have been claimed. */

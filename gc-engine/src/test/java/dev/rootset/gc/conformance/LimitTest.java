@@ -7,6 +7,7 @@ import static dev.rootset.gc.conformance.Heaps.collect;
 import static dev.rootset.gc.conformance.Heaps.eventually;
 import static dev.rootset.gc.conformance.Heaps.growChain;
 import static dev.rootset.gc.conformance.Heaps.inParallel;
+import static dev.rootset.gc.plan.moving.Chains.litter;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatNoException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -61,21 +62,15 @@ class LimitTest {
         try (Heap heap = Heaps.plain(collector, 512 * MB);
                 Mutator mutator = heap.mutator()) {
             heap.assumeLive(Long.MAX_VALUE);
-            churn(mutator, 48 * MB);
+            litter(mutator, 48 * MB);
             heap.assumeLive(heap.stats().usedBytes());
-            churn(mutator, MB);
+            litter(mutator, MB);
             assertThat(collect(heap, mutator, CycleKind.FULL).reclaimedBytes()).isEqualTo(49 * MB);
             assertThat(heap.stats().minorCycles() + heap.stats().fullCycles()).isOne();
 
-            churn(mutator, 48 * MB);
+            litter(mutator, 48 * MB);
             mutator.park();
             eventually("a cycle starts by itself", () -> heap.stats().reclaimedBytes() > 49 * MB);
-        }
-    }
-
-    private static void churn(Mutator mutator, long bytes) {
-        for (long left = bytes; left > 0; left -= KB) {
-            mutator.allocate(Layout.POINTER_FREE, KB);
         }
     }
 

@@ -197,7 +197,7 @@ class WeakTableTest {
             });
             Frame frame = mutator.frame();
             for (long key = 1; key <= 20_000; key++) {
-                // One survivor on every page.
+                // So that every page keeps a survivor.
                 frame.push(mutator.allocate(Layout.REFERENCES, 16));
                 put(heap.weakTable(), mutator, key);
                 for (int garbage = 0; garbage < 100; garbage++) {

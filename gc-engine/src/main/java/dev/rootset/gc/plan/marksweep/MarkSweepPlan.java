@@ -102,7 +102,6 @@ public abstract class MarkSweepPlan implements Plan {
                             engine.reservation().base(),
                             engine.pages().address(engine.pages().frontier()));
             sweep.spare();
-            space.endCycle();
             return;
         }
         attachment.afterMarking(cycle);
@@ -112,7 +111,6 @@ public abstract class MarkSweepPlan implements Plan {
         } else {
             sweep.spare();
         }
-        space.endCycle();
         attachment.afterSweep();
     }
 
