@@ -24,6 +24,7 @@ import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.InstantSource;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -46,6 +47,11 @@ final class TestCluster implements AutoCloseable {
     final SortedMap<String, String> peers = new TreeMap<>();
     /** By node, for those that start from now on. */
     final Map<String, StoreObserver> observers = new HashMap<>();
+
+    // These three also apply to the nodes that start from now on.
+    InetAddress bindAddress = InetAddress.getLoopbackAddress();
+    InstantSource clock = InstantSource.system();
+    long checkpointBytes = 256 << 10;
 
     private final Path folder;
     private final Map<String, ClusterStore> running = new ConcurrentSkipListMap<>();
@@ -82,16 +88,17 @@ final class TestCluster implements AutoCloseable {
 
     ClusterConfig config(String name, ClusterConfig.Tls tls) {
         HeapOptions usual = HeapOptions.DEFAULTS;
-        HeapOptions options = new HeapOptions(
-                usual.limits(), usual.engine(), usual.clock(), observers.getOrDefault(name, usual.observer()));
+        HeapOptions options =
+                new HeapOptions(usual.limits(), usual.engine(), clock, observers.getOrDefault(name, usual.observer()));
         return new ClusterConfig(
                 name,
                 peers,
-                InetAddress.getLoopbackAddress(),
+                bindAddress,
                 tls,
                 3,
                 Duration.ofMillis(600),
-                new ClusterConfig.Storage(folder.resolve(name), "generational", 256 << 20, 0, 256 << 10, options));
+                new ClusterConfig.Storage(
+                        folder.resolve(name), "generational", 256 << 20, 0, checkpointBytes, options));
     }
 
     ClusterStore start(String name, ClusterConfig.Tls tls) {
