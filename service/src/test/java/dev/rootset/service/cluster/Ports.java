@@ -6,11 +6,11 @@ import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
 
 /** Ports that must be known before their server starts. */
-final class Ports {
+public final class Ports {
     private Ports() {}
 
     /** They lie below those that the system hands out, so that they are still free at a restart. */
-    static List<Integer> free(int count) {
+    public static List<Integer> free(int count) {
         return ThreadLocalRandom.current()
                 .ints(10_000, 30_000)
                 .distinct()
