@@ -1,17 +1,13 @@
 package dev.rootset.service;
 
-import java.util.concurrent.atomic.AtomicInteger;
-
 /** A heap of one test's own on the {@link SharedServer}, dropped when it is closed. */
 public record TestHeap(String name, Http http) implements AutoCloseable {
-    private static final AtomicInteger COUNT = new AtomicInteger();
-
     public static TestHeap create() {
         return create("{}");
     }
 
     public static TestHeap create(String settings) {
-        String name = "test-" + COUNT.incrementAndGet();
+        String name = SharedServer.newHeapName();
         Http http = SharedServer.get().http().under("/v1/heaps/" + name);
         http.put("", settings).expect(201);
         return new TestHeap(name, http);

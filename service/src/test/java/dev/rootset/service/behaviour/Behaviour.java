@@ -2,6 +2,7 @@ package dev.rootset.service.behaviour;
 
 import static org.awaitility.Awaitility.await;
 
+import dev.rootset.service.SharedServer;
 import dev.rootset.v1.Heap;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -41,7 +42,7 @@ abstract class Behaviour {
 
     /** A client of a heap that does not exist yet, and that will be dropped if the test makes it. */
     Client absentHeap() {
-        Client client = SharedServer.get().client(transport).on(SharedServer.newHeapName());
+        Client client = transport.client().on(SharedServer.newHeapName());
         made.add(client);
         return client;
     }

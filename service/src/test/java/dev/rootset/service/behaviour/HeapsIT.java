@@ -73,8 +73,8 @@ class HeapsIT extends Behaviour {
         byte[] backup = heap.backup();
         heap.put("later", "1");
 
-        Client copy = SharedServer.get()
-                .client(transport == Transport.REST ? Transport.GRPC : Transport.REST)
+        Client copy = (transport == Transport.REST ? Transport.GRPC : Transport.REST)
+                .client()
                 .on(absentHeap().name());
         Heap restored = copy.restore(new ByteArrayInputStream(backup), "collector=incremental", "maxBytes=99000000");
         assertThat(restored.getCollector()).isEqualTo("incremental");

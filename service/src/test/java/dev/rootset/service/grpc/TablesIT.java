@@ -15,9 +15,9 @@ import static dev.rootset.service.grpc.Nodes.weak;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.protobuf.ByteString;
+import dev.rootset.service.SharedServer;
 import dev.rootset.service.behaviour.Client;
 import dev.rootset.service.behaviour.Rpc;
-import dev.rootset.service.behaviour.SharedServer;
 import dev.rootset.service.behaviour.Transport;
 import dev.rootset.v1.BatchRequest;
 import dev.rootset.v1.Format;
@@ -46,7 +46,7 @@ import org.junit.jupiter.api.Test;
 /** Graphs as tables, and answers too large for one message. The client keeps gRPC's default limit of 4 MiB. */
 class TablesIT {
     private final Rpc rpc = SharedServer.get().rpc();
-    private final Client heap = SharedServer.get().client(Transport.GRPC).on(SharedServer.newHeapName());
+    private final Client heap = Transport.GRPC.client().on(SharedServer.newHeapName());
 
     @BeforeEach
     void createHeap() {
@@ -154,7 +154,7 @@ class TablesIT {
     @Test
     void aNodeLargerThanAMessageStreamsInPartsThatCanBeSentBack() {
         String json = "[\"" + "é".repeat(2_200_000) + "\"" + ",1".repeat(50_000) + "]";
-        Client streams = SharedServer.get().client(Transport.GRPC_STREAMS).on(heap.name());
+        Client streams = Transport.GRPC_STREAMS.client().on(heap.name());
         streams.put("a", json);
         assertThat(assertRefused("too-large", () -> heap.get("a"))).contains("GetStream");
 
@@ -187,10 +187,7 @@ class TablesIT {
         assertThat(unary.getIdsTruncated()).isTrue();
         assertThat(unary.getIdsCount()).isBetween(labels / 2, labels - 1);
 
-        WriteResponse streamed = SharedServer.get()
-                .client(Transport.GRPC_STREAMS)
-                .on(heap.name())
-                .put("a", json, "format=graph");
+        WriteResponse streamed = Transport.GRPC_STREAMS.client().on(heap.name()).put("a", json, "format=graph");
         assertThat(streamed.getIdsTruncated()).isFalse();
         assertThat(streamed.getIdsCount()).isEqualTo(labels);
     }
