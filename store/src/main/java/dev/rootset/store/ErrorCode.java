@@ -44,7 +44,20 @@ public enum ErrorCode {
     OUTCOME_UNKNOWN,
 
     /** The heap has no room for a write, or the node has none for a heap. */
-    HEAP_FULL;
+    HEAP_FULL,
+
+    // Only a server raises the rest, never the store itself.
+    BAD_REQUEST,
+    UNAUTHENTICATED,
+    FORBIDDEN,
+    NO_SUCH_ROUTE,
+    METHOD_NOT_ALLOWED,
+    NOT_ACCEPTABLE,
+    REQUEST_TIMEOUT,
+    UNSUPPORTED_MEDIA_TYPE,
+    BAD_RANGE,
+    /** A fault in the server. A write may have been applied. */
+    INTERNAL;
 
     /** The stable spelling that clients see, such as {@code heap-full}. */
     public String code() {

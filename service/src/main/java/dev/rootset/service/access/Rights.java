@@ -1,6 +1,7 @@
 package dev.rootset.service.access;
 
-import dev.rootset.service.problem.Problem;
+import dev.rootset.store.ErrorCode;
+import dev.rootset.store.StoreException;
 import java.util.List;
 import java.util.Set;
 
@@ -25,10 +26,11 @@ public final class Rights {
         return false;
     }
 
-    /** Refuses as {@link Problem#FORBIDDEN} unless allowed, whether or not the heap exists. */
+    /** Refuses as {@link ErrorCode#FORBIDDEN} unless allowed, whether or not the heap exists. */
     public void require(String heap, Access needed) {
         if (!allows(heap, needed)) {
-            throw Problem.FORBIDDEN.because("the token lacks " + needed + " access to the heap '" + heap + "'");
+            throw new StoreException(
+                    ErrorCode.FORBIDDEN, "the token lacks " + needed + " access to the heap '" + heap + "'");
         }
     }
 

@@ -2,7 +2,8 @@ package dev.rootset.service.access;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.rootset.service.problem.Problem;
+import dev.rootset.store.ErrorCode;
+import dev.rootset.store.StoreException;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.ArrayList;
@@ -30,7 +31,7 @@ public final class Tokens {
     }
 
     /**
-     * The rights of every token with the presented secret, or a refusal as {@link Problem#UNAUTHENTICATED}.
+     * The rights of every token with the presented secret, or a refusal as {@link ErrorCode#UNAUTHENTICATED}.
      *
      * @param authorization the whole header or metadata value, {@code Bearer SECRET}
      */
@@ -39,7 +40,7 @@ public final class Tokens {
             return Rights.ALL;
         }
         if (authorization == null || !authorization.regionMatches(true, 0, SCHEME, 0, SCHEME.length())) {
-            throw Problem.UNAUTHENTICATED.because("send a token as 'Authorization: Bearer SECRET'");
+            throw new StoreException(ErrorCode.UNAUTHENTICATED, "send a token as 'Authorization: Bearer SECRET'");
         }
         byte[] presented = digest(authorization.substring(SCHEME.length()).strip());
         List<Rights.Grant> grants = new ArrayList<>(1);
@@ -49,7 +50,7 @@ public final class Tokens {
             }
         }
         if (grants.isEmpty()) {
-            throw Problem.UNAUTHENTICATED.because("the token is not known here");
+            throw new StoreException(ErrorCode.UNAUTHENTICATED, "the token is not known here");
         }
         return new Rights(grants);
     }

@@ -1,7 +1,7 @@
 package dev.rootset.service.body;
 
-import dev.rootset.service.problem.Problem;
-import dev.rootset.service.problem.Refusal;
+import dev.rootset.store.ErrorCode;
+import dev.rootset.store.StoreException;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
@@ -38,7 +38,7 @@ public final class BodyBudget {
      * Begins a body, which the caller must close.
      *
      * @param declaredBytes its length if known, else -1
-     * @throws Refusal if that length is past the limit, or there is no room for it now
+     * @throws StoreException if that length is past the limit, or there is no room for it now
      */
     public BodyBuffer open(long declaredBytes) {
         checkSize(declaredBytes);
@@ -50,11 +50,13 @@ public final class BodyBudget {
 
     void checkSize(long bodyBytes) {
         if (bodyBytes > limitBytes) {
-            throw Problem.LIMIT_EXCEEDED.because(
+            throw new StoreException(
+                    ErrorCode.LIMIT_EXCEEDED,
                     "the body is longer than " + limitBytes + " bytes (rootset.limits.body-bytes)");
         }
         if (bodyBytes > sharedBytes) {
-            throw Problem.LIMIT_EXCEEDED.because(
+            throw new StoreException(
+                    ErrorCode.LIMIT_EXCEEDED,
                     "the body is longer than " + sharedBytes + " bytes, the most that the server's Java heap allows");
         }
     }
@@ -70,7 +72,8 @@ public final class BodyBudget {
         heldBytes.addAndGet(-ownBytes);
     }
 
-    static Refusal overloaded() {
-        return Problem.UNAVAILABLE.because("the server is overloaded: other request bodies fill its memory");
+    static StoreException overloaded() {
+        return new StoreException(
+                ErrorCode.UNAVAILABLE, "the server is overloaded: other request bodies fill its memory");
     }
 }

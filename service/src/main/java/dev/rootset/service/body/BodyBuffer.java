@@ -1,7 +1,7 @@
 package dev.rootset.service.body;
 
 import com.sun.management.HotSpotDiagnosticMXBean;
-import dev.rootset.service.problem.Refusal;
+import dev.rootset.store.StoreException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.lang.management.ManagementFactory;
@@ -11,7 +11,7 @@ import java.util.List;
 
 /**
  * One request's body, charged to the {@link BodyBudget} until it is closed. For one thread at a time. Each method that
- * adds to it throws a {@link Refusal} past the limit, or when the server has no room.
+ * adds to it throws a {@link StoreException} past the limit, or when the server has no room.
  */
 public final class BodyBuffer implements AutoCloseable {
     /** Far below the size at which the JVM's collectors need contiguous regions. */

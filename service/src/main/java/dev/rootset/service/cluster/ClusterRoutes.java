@@ -6,8 +6,9 @@ import dev.rootset.cluster.ClusterStatus;
 import dev.rootset.cluster.ClusterStore;
 import dev.rootset.service.http.Call;
 import dev.rootset.service.http.Route;
-import dev.rootset.service.problem.Problem;
+import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Store;
+import dev.rootset.store.StoreException;
 import java.io.IOException;
 import java.util.List;
 import org.springframework.web.bind.annotation.GetMapping;
@@ -26,7 +27,8 @@ final class ClusterRoutes {
     @Route(access = READ)
     void status(Call call) throws IOException {
         if (!(store instanceof ClusterStore cluster)) {
-            throw Problem.NO_SUCH_ROUTE.because(
+            throw new StoreException(
+                    ErrorCode.NO_SUCH_ROUTE,
                     "this server is a single node; rootset.cluster.* makes it part of a cluster");
         }
         ClusterStatus status = cluster.status();

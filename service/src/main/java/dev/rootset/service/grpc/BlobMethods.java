@@ -7,9 +7,10 @@ import dev.rootset.service.grpc.call.Call;
 import dev.rootset.service.grpc.call.Download;
 import dev.rootset.service.grpc.call.Methods;
 import dev.rootset.service.grpc.call.Upload;
-import dev.rootset.service.problem.Problem;
+import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Reading;
 import dev.rootset.store.Store;
+import dev.rootset.store.StoreException;
 import dev.rootset.store.Write;
 import dev.rootset.v1.CreateBlobRequest;
 import dev.rootset.v1.GetBlobRequest;
@@ -39,14 +40,15 @@ final class BlobMethods {
 
     private void get(GetBlobRequest request, Call<GetBlobRequest, GetBlobResponse> call) throws IOException {
         if (request.getLength() < 0) {
-            throw Problem.BAD_PARAMETER.because("length must be 0 or more, not " + request.getLength());
+            throw new StoreException(ErrorCode.BAD_PARAMETER, "length must be 0 or more, not " + request.getLength());
         }
         try (Reading reading = store.heap(request.getHeap()).readBlob(request.getId())) {
             Reading.Head head = reading.head();
             long size = head.sizeBytes();
             long start = request.getOffset() < 0 ? Math.max(0, size + request.getOffset()) : request.getOffset();
             if (start > 0 && start >= size) {
-                throw Problem.BAD_RANGE.because("offset " + start + " is past the end of a blob of " + size + " bytes");
+                throw new StoreException(
+                        ErrorCode.BAD_RANGE, "offset " + start + " is past the end of a blob of " + size + " bytes");
             }
             call.send(GetBlobResponse.newBuilder()
                     .setSizeBytes(size)

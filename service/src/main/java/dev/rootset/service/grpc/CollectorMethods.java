@@ -15,10 +15,11 @@ import dev.rootset.service.body.BodyBuffer;
 import dev.rootset.service.grpc.call.Call;
 import dev.rootset.service.grpc.call.Methods;
 import dev.rootset.service.heaps.LongPolls;
-import dev.rootset.service.problem.Problem;
 import dev.rootset.store.Body;
+import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Format;
 import dev.rootset.store.Store;
+import dev.rootset.store.StoreException;
 import dev.rootset.store.StoredHeap;
 import dev.rootset.store.Write;
 import dev.rootset.v1.AcknowledgeFinalizedRequest;
@@ -124,7 +125,7 @@ final class CollectorMethods {
         CycleKind kind = switch (request.getKind()) {
             case CYCLE_KIND_UNSPECIFIED, CYCLE_KIND_FULL -> CycleKind.FULL;
             case CYCLE_KIND_MINOR -> CycleKind.MINOR;
-            case UNRECOGNIZED -> throw Problem.BAD_PARAMETER.because("kind is unknown");
+            case UNRECOGNIZED -> throw new StoreException(ErrorCode.BAD_PARAMETER, "kind is unknown");
         };
         CycleReport report = store.heap(request.getHeap()).collect(kind);
         return CollectResponse.newBuilder()

@@ -1,9 +1,10 @@
 package dev.rootset.service.grpc;
 
 import dev.rootset.service.heaps.PageSize;
-import dev.rootset.service.problem.Problem;
 import dev.rootset.store.Condition;
+import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Format;
+import dev.rootset.store.StoreException;
 import dev.rootset.store.Target;
 import org.jspecify.annotations.Nullable;
 
@@ -25,7 +26,7 @@ final class Fields {
 
     static Target target(String root, String id) {
         if (root.isEmpty() == id.isEmpty()) {
-            throw Problem.BAD_PARAMETER.because("give exactly one of root and id");
+            throw new StoreException(ErrorCode.BAD_PARAMETER, "give exactly one of root and id");
         }
         return id.isEmpty() ? new Target.Root(root) : new Target.Id(id);
     }
@@ -40,7 +41,7 @@ final class Fields {
             case FORMAT_PLAIN -> Format.PLAIN;
             case FORMAT_GRAPH -> Format.GRAPH;
             case FORMAT_TABLE -> Format.TABLE;
-            case UNRECOGNIZED -> throw Problem.BAD_PARAMETER.because("format is unknown");
+            case UNRECOGNIZED -> throw new StoreException(ErrorCode.BAD_PARAMETER, "format is unknown");
         };
     }
 }

@@ -7,11 +7,12 @@ import dev.rootset.service.grpc.call.Call;
 import dev.rootset.service.grpc.call.Download;
 import dev.rootset.service.grpc.call.Methods;
 import dev.rootset.service.grpc.graph.TableReader;
-import dev.rootset.service.problem.Problem;
+import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Format;
 import dev.rootset.store.Read;
 import dev.rootset.store.Reading;
 import dev.rootset.store.Store;
+import dev.rootset.store.StoreException;
 import dev.rootset.v1.GetRequest;
 import dev.rootset.v1.GetResponse;
 import dev.rootset.v1.ListRootsRequest;
@@ -133,8 +134,10 @@ final class ReadMethods {
 
     private static void checkFits(long sizeBytes) {
         if (sizeBytes > Call.MESSAGE_BYTES) {
-            throw Problem.TOO_LARGE.because("the answer takes " + sizeBytes
-                    + " bytes, too many for one message; call GetStream, or ask for less with depth, path or limit");
+            throw new StoreException(
+                    ErrorCode.TOO_LARGE,
+                    "the answer takes " + sizeBytes + " bytes, too many for one message;"
+                            + " call GetStream, or ask for less with depth, path or limit");
         }
     }
 

@@ -10,10 +10,11 @@ import dev.rootset.service.grpc.call.Call;
 import dev.rootset.service.grpc.call.Methods;
 import dev.rootset.service.grpc.graph.Payload;
 import dev.rootset.service.grpc.graph.Payload.Shape;
-import dev.rootset.service.problem.Problem;
 import dev.rootset.store.Body;
 import dev.rootset.store.Condition;
+import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Store;
+import dev.rootset.store.StoreException;
 import dev.rootset.store.StoredHeap;
 import dev.rootset.store.Target;
 import dev.rootset.store.Write;
@@ -99,7 +100,8 @@ final class WriteMethods {
     private static @Nullable WriteStreamRequest nextPart(Call<WriteStreamRequest, ?> call) {
         WriteStreamRequest part = call.receive();
         if (part != null && part.getRequestCase() != WriteStreamRequest.RequestCase.REQUEST_NOT_SET) {
-            throw Problem.BAD_PARAMETER.because("a stream makes one write, which only its first message names");
+            throw new StoreException(
+                    ErrorCode.BAD_PARAMETER, "a stream makes one write, which only its first message names");
         }
         return part;
     }
@@ -111,7 +113,8 @@ final class WriteMethods {
             case PUT_OBJECT -> first.getPutObject().getHeap();
             case PATCH -> first.getPatch().getHeap();
             case BATCH -> first.getBatch().getHeap();
-            case REQUEST_NOT_SET -> throw Problem.BAD_PARAMETER.because("the first message must name the write");
+            case REQUEST_NOT_SET ->
+                throw new StoreException(ErrorCode.BAD_PARAMETER, "the first message must name the write");
         };
     }
 
@@ -148,7 +151,7 @@ final class WriteMethods {
             case PATCH_KIND_UNSPECIFIED -> Write.PatchKind.BY_SHAPE;
             case PATCH_KIND_JSON_PATCH -> Write.PatchKind.JSON_PATCH;
             case PATCH_KIND_MERGE_PATCH -> Write.PatchKind.MERGE_PATCH;
-            case UNRECOGNIZED -> throw Problem.BAD_PARAMETER.because("kind is unknown");
+            case UNRECOGNIZED -> throw new StoreException(ErrorCode.BAD_PARAMETER, "kind is unknown");
         };
         return new Draft(
                 new Payload(buffer, Shape.PATCH, Fields.format(request.getFormat()), request.getCopyIds())

@@ -1,6 +1,7 @@
 package dev.rootset.service.heaps;
 
-import dev.rootset.service.problem.Problem;
+import dev.rootset.store.ErrorCode;
+import dev.rootset.store.StoreException;
 import dev.rootset.store.StoredHeap;
 import java.time.Duration;
 import java.util.List;
@@ -20,7 +21,8 @@ public final class LongPolls implements ApplicationListener<ContextClosedEvent> 
     /** As {@link StoredHeap#finalized}. */
     public List<StoredHeap.Finalized> finalized(StoredHeap heap, @Nullable String after, int limit, long waitSeconds) {
         if (waitSeconds < 0 || waitSeconds > LONGEST_WAIT_SECONDS) {
-            throw Problem.BAD_PARAMETER.because(
+            throw new StoreException(
+                    ErrorCode.BAD_PARAMETER,
                     "waitSeconds must be from 0 to " + LONGEST_WAIT_SECONDS + ", not " + waitSeconds);
         }
         long deadline = System.nanoTime() + Duration.ofSeconds(waitSeconds).toNanos();

@@ -1,6 +1,7 @@
 package dev.rootset.service.heaps;
 
-import dev.rootset.service.problem.Problem;
+import dev.rootset.store.ErrorCode;
+import dev.rootset.store.StoreException;
 import org.jspecify.annotations.Nullable;
 
 /** How many roots, leases, events or retainers one answer lists. */
@@ -16,7 +17,7 @@ public final class PageSize {
             return DEFAULT;
         }
         if (limit < 1) {
-            throw Problem.BAD_PARAMETER.because("limit must be 1 or more, not " + limit);
+            throw new StoreException(ErrorCode.BAD_PARAMETER, "limit must be 1 or more, not " + limit);
         }
         return (int) Math.min(limit, MOST);
     }

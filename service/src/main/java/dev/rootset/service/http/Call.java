@@ -3,12 +3,13 @@ package dev.rootset.service.http;
 import dev.rootset.service.access.Rights;
 import dev.rootset.service.body.BodyBudget;
 import dev.rootset.service.body.BodyBuffer;
-import dev.rootset.service.problem.Problem;
 import dev.rootset.store.Body;
 import dev.rootset.store.Condition;
+import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Format;
 import dev.rootset.store.Read;
 import dev.rootset.store.Store;
+import dev.rootset.store.StoreException;
 import dev.rootset.store.StoredHeap;
 import dev.rootset.store.Target;
 import dev.rootset.store.Write.PatchKind;
@@ -94,13 +95,15 @@ public final class Call {
     public Body body() throws IOException {
         ContentType type = ContentType.parse(request.getContentType());
         if (!type.isJson() && !request.getMethod().equals("PATCH")) {
-            throw Problem.UNSUPPORTED_MEDIA_TYPE.because(
+            throw new StoreException(
+                    ErrorCode.UNSUPPORTED_MEDIA_TYPE,
                     "the body must be JSON, not '" + type.type() + "'; other bytes are stored as blobs");
         }
         String format = query.oneOf("format", "plain", "graph");
         boolean graph = type.type().equals(ContentType.GRAPH);
         if (graph && "plain".equals(format)) {
-            throw Problem.BAD_PARAMETER.because("format=plain contradicts the content type " + ContentType.GRAPH);
+            throw new StoreException(
+                    ErrorCode.BAD_PARAMETER, "format=plain contradicts the content type " + ContentType.GRAPH);
         }
         boolean copyIds = query.oneOf("ids", "copy") != null;
         Upload upload = new Upload(request);
@@ -129,7 +132,8 @@ public final class Call {
     /** Refuses a blob by its declared length, before any of it is sent. */
     public void refuseBlobAbove(long limitBytes) {
         if (new Upload(request).declaredBytes() > limitBytes) {
-            throw Problem.LIMIT_EXCEEDED.because(
+            throw new StoreException(
+                    ErrorCode.LIMIT_EXCEEDED,
                     "the blob is longer than " + limitBytes + " bytes (rootset.limits.blob-bytes)");
         }
     }

@@ -3,9 +3,10 @@ package dev.rootset.service.http;
 import dev.rootset.service.access.Rights;
 import dev.rootset.service.access.Tokens;
 import dev.rootset.service.body.BodyBudget;
-import dev.rootset.service.problem.Problem;
 import dev.rootset.store.Condition;
+import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Store;
+import dev.rootset.store.StoreException;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.util.List;
@@ -79,7 +80,7 @@ final class Gate implements HandlerInterceptor, HandlerMethodArgumentResolver {
                 store,
                 budget);
         if (!call.isRead() && !route.conditional() && !call.condition().equals(Condition.NONE)) {
-            throw Problem.BAD_REQUEST.because("this route takes neither If-Match nor If-None-Match");
+            throw new StoreException(ErrorCode.BAD_REQUEST, "this route takes neither If-Match nor If-None-Match");
         }
         return call;
     }

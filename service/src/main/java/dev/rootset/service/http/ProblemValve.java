@@ -1,6 +1,6 @@
 package dev.rootset.service.http;
 
-import dev.rootset.service.problem.Refusal;
+import dev.rootset.store.StoreException;
 import jakarta.servlet.ServletException;
 import java.io.IOException;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -12,13 +12,13 @@ import org.jspecify.annotations.Nullable;
 
 /** Gives Tomcat's own errors the form of ours, and breaks off an answer that failed after it had begun. */
 final class ProblemValve extends ErrorReportValve {
-    /** The request attribute for a {@link Refusal} that came when a servlet could no longer send it. */
+    /** The request attribute for a {@link StoreException} that came when a servlet could no longer send it. */
     static final String TOO_LATE = ProblemValve.class.getName();
 
     @Override
     public void invoke(Request request, Response response) throws IOException, ServletException {
         super.invoke(request, response);
-        if (request.getAttribute(TOO_LATE) instanceof Refusal refusal) {
+        if (request.getAttribute(TOO_LATE) instanceof StoreException refusal) {
             // With no last chunk, or short of its length, no client takes the body for a whole one.
             response.getCoyoteResponse().action(ActionCode.CLOSE_NOW, refusal);
         }
@@ -36,7 +36,7 @@ final class ProblemValve extends ErrorReportValve {
         }
         String message =
                 response.getMessage() == null && failure != null ? failure.getMessage() : response.getMessage();
-        Refusal refusal = request.getAttribute(TOO_LATE) instanceof Refusal known
+        StoreException refusal = request.getAttribute(TOO_LATE) instanceof StoreException known
                 ? known
                 : Problems.ofStatus(request, response.getStatus(), message);
         request.removeAttribute(TOO_LATE);

@@ -1,7 +1,7 @@
 package dev.rootset.service.http;
 
-import dev.rootset.service.problem.Problem;
-import dev.rootset.service.problem.Refusal;
+import dev.rootset.service.problem.ErrorStatus;
+import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
@@ -28,7 +28,7 @@ final class Problems implements HandlerExceptionResolver {
     @Override
     public ModelAndView resolveException(
             HttpServletRequest request, HttpServletResponse response, @Nullable Object handler, Exception failure) {
-        Refusal refusal = explain(request, failure);
+        StoreException refusal = explain(request, failure);
         if (response.isCommitted()) {
             request.setAttribute(ProblemValve.TOO_LATE, refusal);
             return new ModelAndView();
@@ -45,19 +45,19 @@ final class Problems implements HandlerExceptionResolver {
         return new ModelAndView();
     }
 
-    static void send(HttpServletResponse response, Refusal refusal) throws IOException {
-        Problem problem = refusal.problem();
-        int status = problem.httpStatus();
+    static void send(HttpServletResponse response, StoreException refusal) throws IOException {
+        ErrorCode code = refusal.code();
+        int status = ErrorStatus.of(code).http();
         byte[] body = Reply.JSON.writeValueAsBytes(new Details(
                 "about:blank",
                 HttpStatus.valueOf(status).getReasonPhrase(),
                 status,
-                problem.code(),
+                code.code(),
                 refusal.getMessage()));
         response.setStatus(status);
-        if (problem == Problem.UNAVAILABLE) {
+        if (code == ErrorCode.UNAVAILABLE) {
             response.setHeader(HttpHeaders.RETRY_AFTER, "1");
-        } else if (problem == Problem.UNAUTHENTICATED) {
+        } else if (code == ErrorCode.UNAUTHENTICATED) {
             response.setHeader(HttpHeaders.WWW_AUTHENTICATE, "Bearer");
         }
         Screen.forbidSniffing(response);
@@ -67,24 +67,26 @@ final class Problems implements HandlerExceptionResolver {
     }
 
     /** For an error of Spring's or Tomcat's, which has a status but no code. */
-    static Refusal ofStatus(HttpServletRequest request, int status, @Nullable String message) {
+    static StoreException ofStatus(HttpServletRequest request, int status, @Nullable String message) {
         String detail = message == null || message.isBlank()
                 ? "the request is not valid HTTP, or its path is not percent-encoded UTF-8"
                 : message;
         return switch (status) {
-            case 403 -> Problem.FORBIDDEN.because(detail);
-            case 404 -> Problem.NO_SUCH_ROUTE.because("no route has the path " + request.getRequestURI());
+            case 403 -> new StoreException(ErrorCode.FORBIDDEN, detail);
+            case 404 -> new StoreException(ErrorCode.NO_SUCH_ROUTE, "no route has the path " + request.getRequestURI());
             case 405 ->
-                Problem.METHOD_NOT_ALLOWED.because(request.getRequestURI() + " does not take " + request.getMethod());
-            case 406 -> Problem.NOT_ACCEPTABLE.because(detail);
-            case 415 -> Problem.UNSUPPORTED_MEDIA_TYPE.because(detail);
+                new StoreException(
+                        ErrorCode.METHOD_NOT_ALLOWED,
+                        request.getRequestURI() + " does not take " + request.getMethod());
+            case 406 -> new StoreException(ErrorCode.NOT_ACCEPTABLE, detail);
+            case 415 -> new StoreException(ErrorCode.UNSUPPORTED_MEDIA_TYPE, detail);
             case 500 -> internal();
-            case 503 -> Problem.UNAVAILABLE.because("the server is starting or stopping");
-            default -> Problem.BAD_REQUEST.because(detail);
+            case 503 -> new StoreException(ErrorCode.UNAVAILABLE, "the server is starting or stopping");
+            default -> new StoreException(ErrorCode.BAD_REQUEST, detail);
         };
     }
 
-    private static Refusal explain(HttpServletRequest request, Exception failure) {
+    private static StoreException explain(HttpServletRequest request, Exception failure) {
         if (failure instanceof ErrorResponse spring && spring.getStatusCode().is4xxClientError()) {
             return ofStatus(
                     request, spring.getStatusCode().value(), spring.getBody().getDetail());
@@ -92,14 +94,11 @@ final class Problems implements HandlerExceptionResolver {
         // Jackson wraps what its stream throws, and a backup's stream wraps the store's refusal.
         for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
             switch (cause) {
-                case Refusal refusal -> {
+                case StoreException refusal -> {
                     return refusal;
                 }
-                case StoreException refused -> {
-                    return Refusal.of(refused);
-                }
                 case ClientAbortException _ -> {
-                    return Problem.REQUEST_TIMEOUT.because("the client left, or stopped reading");
+                    return new StoreException(ErrorCode.REQUEST_TIMEOUT, "the client left, or stopped reading");
                 }
                 default -> {}
             }
@@ -108,8 +107,8 @@ final class Problems implements HandlerExceptionResolver {
         return internal();
     }
 
-    private static Refusal internal() {
-        return Problem.INTERNAL.because("the server failed; its log has the cause");
+    private static StoreException internal() {
+        return new StoreException(ErrorCode.INTERNAL, "the server failed; its log has the cause");
     }
 
     private record Details(String type, String title, int status, String code, String detail) {}

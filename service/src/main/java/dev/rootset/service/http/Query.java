@@ -3,7 +3,8 @@ package dev.rootset.service.http;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.rootset.service.problem.Problem;
+import dev.rootset.store.ErrorCode;
+import dev.rootset.store.StoreException;
 import java.net.URLDecoder;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
@@ -30,25 +31,27 @@ public final class Query {
         Map<String, String> values = new HashMap<>();
         for (StringTokenizer pairs = new StringTokenizer(query, "&"); pairs.hasMoreTokens(); ) {
             String[] pair = pairs.nextToken().split("=", 2);
-            String name = decode(pair[0], Problem.BAD_PARAMETER);
+            String name = decode(pair[0], ErrorCode.BAD_PARAMETER);
             if (!known.contains(name)) {
-                throw Problem.BAD_PARAMETER.because("unknown parameter '" + name + "'; this route takes "
-                        + (known.isEmpty() ? "none" : String.join(", ", known)));
+                throw new StoreException(
+                        ErrorCode.BAD_PARAMETER,
+                        "unknown parameter '" + name + "'; this route takes "
+                                + (known.isEmpty() ? "none" : String.join(", ", known)));
             }
-            if (values.put(name, pair.length == 1 ? "" : decode(pair[1], Problem.BAD_PARAMETER)) != null) {
-                throw Problem.BAD_PARAMETER.because("the parameter '" + name + "' is given twice");
+            if (values.put(name, pair.length == 1 ? "" : decode(pair[1], ErrorCode.BAD_PARAMETER)) != null) {
+                throw new StoreException(ErrorCode.BAD_PARAMETER, "the parameter '" + name + "' is given twice");
             }
         }
         return new Query(values);
     }
 
     /** Bytes that are not UTF-8 are refused, since replacing them would give two texts one meaning. */
-    static String decode(String encoded, Problem refusal) {
+    static String decode(String encoded, ErrorCode code) {
         try {
             byte[] bytes = URLDecoder.decode(encoded, ISO_8859_1).getBytes(ISO_8859_1);
             return UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
         } catch (IllegalArgumentException | CharacterCodingException e) {
-            throw refusal.because("'" + encoded + "' is not percent-encoded UTF-8");
+            throw new StoreException(code, "'" + encoded + "' is not percent-encoded UTF-8");
         }
     }
 
@@ -63,7 +66,7 @@ public final class Query {
     public String required(String name) {
         String value = text(name);
         if (value == null) {
-            throw Problem.BAD_PARAMETER.because("the parameter '" + name + "' is required");
+            throw new StoreException(ErrorCode.BAD_PARAMETER, "the parameter '" + name + "' is required");
         }
         return value;
     }
@@ -78,7 +81,8 @@ public final class Query {
     public @Nullable String oneOf(String name, String... choices) {
         String value = text(name);
         if (value != null && !List.of(choices).contains(value)) {
-            throw Problem.BAD_PARAMETER.because(
+            throw new StoreException(
+                    ErrorCode.BAD_PARAMETER,
                     name + " must be " + String.join(" or ", choices) + ", not '" + value + "'");
         }
         return value;
@@ -97,6 +101,7 @@ public final class Query {
         } catch (NumberFormatException emptyOrHuge) {
             // Refused below.
         }
-        throw Problem.BAD_PARAMETER.because(name + " must be a whole number from 0 to 2^63 - 1, not '" + value + "'");
+        throw new StoreException(
+                ErrorCode.BAD_PARAMETER, name + " must be a whole number from 0 to 2^63 - 1, not '" + value + "'");
     }
 }

@@ -1,11 +1,12 @@
 package dev.rootset.service.http;
 
-import dev.rootset.service.problem.Problem;
 import dev.rootset.store.Condition;
+import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Format;
 import dev.rootset.store.Lease;
 import dev.rootset.store.Read;
 import dev.rootset.store.Reading;
+import dev.rootset.store.StoreException;
 import dev.rootset.store.WriteResult;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
@@ -151,7 +152,8 @@ public final class Reply {
                 length = range.getRangeEnd(size) - first + 1;
                 if (length <= 0) {
                     response.setHeader(HttpHeaders.CONTENT_RANGE, "bytes */" + size);
-                    Problems.send(response, Problem.BAD_RANGE.because("the blob has only " + size + " bytes"));
+                    Problems.send(
+                            response, new StoreException(ErrorCode.BAD_RANGE, "the blob has only " + size + " bytes"));
                     return;
                 }
                 response.setStatus(HttpServletResponse.SC_PARTIAL_CONTENT);
@@ -195,7 +197,8 @@ public final class Reply {
     private boolean unchanged(Reading.Head head) {
         Condition condition = call.condition();
         if (condition.ifMatch() != null && !names(condition.ifMatch(), head.etag())) {
-            throw Problem.PRECONDITION_FAILED.because("If-Match does not name the current ETag, " + head.etag());
+            throw new StoreException(
+                    ErrorCode.PRECONDITION_FAILED, "If-Match does not name the current ETag, " + head.etag());
         }
         revision(head.revision());
         response.setHeader(HttpHeaders.ETAG, head.etag());

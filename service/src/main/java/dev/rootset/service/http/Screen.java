@@ -2,8 +2,8 @@ package dev.rootset.service.http;
 
 import dev.rootset.service.access.Exposure;
 import dev.rootset.service.access.Tokens;
-import dev.rootset.service.problem.Problem;
-import dev.rootset.service.problem.Refusal;
+import dev.rootset.store.ErrorCode;
+import dev.rootset.store.StoreException;
 import jakarta.servlet.FilterChain;
 import jakarta.servlet.ServletException;
 import jakarta.servlet.http.HttpFilter;
@@ -40,7 +40,7 @@ final class Screen extends HttpFilter {
         try {
             refuseWebPages(request);
             routed = keepSemicolons(request);
-        } catch (Refusal refusal) {
+        } catch (StoreException refusal) {
             Problems.send(response, refusal);
             return;
         }
@@ -51,8 +51,10 @@ final class Screen extends HttpFilter {
     private void refuseWebPages(HttpServletRequest request) {
         // A page whose own name was made to resolve to this machine is of the same origin, but shows in the Host.
         if (checkHost && !Exposure.isLocalHost(request.getServerName())) {
-            throw Problem.FORBIDDEN.because("the Host '" + request.getServerName()
-                    + "' is not local; set rootset.tokens to serve it, or rootset.insecure=true");
+            throw new StoreException(
+                    ErrorCode.FORBIDDEN,
+                    "the Host '" + request.getServerName()
+                            + "' is not local; set rootset.tokens to serve it, or rootset.insecure=true");
         }
         String origin = request.getHeader(HttpHeaders.ORIGIN);
         if (origin == null) {
@@ -61,7 +63,8 @@ final class Screen extends HttpFilter {
         // The scheme is left out, since a proxy in front may be the one that speaks TLS.
         boolean own = origin.replaceFirst("^https?://", "").equalsIgnoreCase(request.getHeader(HttpHeaders.HOST));
         if ((checkOrigin && !own) || CorsUtils.isPreFlightRequest(request)) {
-            throw Problem.FORBIDDEN.because("pages of the Origin '" + origin + "' may not call this server");
+            throw new StoreException(
+                    ErrorCode.FORBIDDEN, "pages of the Origin '" + origin + "' may not call this server");
         }
     }
 
@@ -72,7 +75,7 @@ final class Screen extends HttpFilter {
             return request;
         }
         // Tomcat has checked the encoding of all but those parts.
-        Query.decode(path, Problem.BAD_REQUEST);
+        Query.decode(path, ErrorCode.BAD_REQUEST);
         String escaped = path.replace(";", "%3B");
         return new HttpServletRequestWrapper(request) {
             @Override

@@ -1,7 +1,7 @@
 package dev.rootset.service.http;
 
-import dev.rootset.service.problem.Problem;
-import dev.rootset.service.problem.Refusal;
+import dev.rootset.store.ErrorCode;
+import dev.rootset.store.StoreException;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.EOFException;
 import java.io.IOException;
@@ -25,7 +25,7 @@ final class Upload extends InputStream {
     private final HttpServletRequest request;
     private final boolean gzipped;
     private @Nullable InputStream source;
-    private @Nullable Refusal failure;
+    private @Nullable StoreException failure;
 
     Upload(HttpServletRequest request) {
         this.request = request;
@@ -34,7 +34,8 @@ final class Upload extends InputStream {
             case "", "identity" -> false;
             case "gzip", "x-gzip" -> true;
             default ->
-                throw Problem.UNSUPPORTED_MEDIA_TYPE.because(
+                throw new StoreException(
+                        ErrorCode.UNSUPPORTED_MEDIA_TYPE,
                         "Content-Encoding must be gzip or absent, not '" + coding + "'");
         };
     }
@@ -76,15 +77,16 @@ final class Upload extends InputStream {
         }
     }
 
-    private Refusal explain(IOException e) {
+    private StoreException explain(IOException e) {
         if (NestedExceptionUtils.getMostSpecificCause(e) instanceof SocketTimeoutException) {
-            return Problem.REQUEST_TIMEOUT.because("the body stopped arriving");
+            return new StoreException(ErrorCode.REQUEST_TIMEOUT, "the body stopped arriving");
         }
         if (gzipped && (e instanceof ZipException || e instanceof EOFException)) {
-            return Problem.BAD_ENCODING.because(
+            return new StoreException(
+                    ErrorCode.BAD_ENCODING,
                     "the body is not valid gzip: " + (e instanceof ZipException ? e.getMessage() : "it ends early"));
         }
-        return Problem.BAD_REQUEST.because("the body was cut short or badly framed");
+        return new StoreException(ErrorCode.BAD_REQUEST, "the body was cut short or badly framed");
     }
 
     /** Frees the inflater. The request's own stream stays open, for the server to drain. */

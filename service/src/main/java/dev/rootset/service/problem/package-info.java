@@ -1,4 +1,4 @@
-/** Every error code that a client can see, with its status on each transport. */
+/** The status of each error code on each transport. */
 @NullMarked
 package dev.rootset.service.problem;
 

@@ -1,8 +1,8 @@
 package dev.rootset.service.rest;
 
-import dev.rootset.service.problem.Problem;
-import dev.rootset.service.problem.Refusal;
 import dev.rootset.store.Body;
+import dev.rootset.store.ErrorCode;
+import dev.rootset.store.StoreException;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
@@ -29,12 +29,14 @@ final class Fields {
     static Fields parse(Body body, String... known) {
         JsonNode object = read(body);
         if (!object.isObject() && !object.isMissingNode()) {
-            throw Problem.BAD_PARAMETER.because("the body must be a JSON object");
+            throw new StoreException(ErrorCode.BAD_PARAMETER, "the body must be a JSON object");
         }
         for (String name : object.propertyNames()) {
             if (!List.of(known).contains(name)) {
-                throw Problem.BAD_PARAMETER.because("unknown field '" + name + "'; this route takes "
-                        + (known.length == 0 ? "none" : String.join(", ", known)));
+                throw new StoreException(
+                        ErrorCode.BAD_PARAMETER,
+                        "unknown field '" + name + "'; this route takes "
+                                + (known.length == 0 ? "none" : String.join(", ", known)));
             }
         }
         return new Fields(object);
@@ -59,7 +61,7 @@ final class Fields {
     /** A field that is required. */
     long whole(String name) {
         if (!object.hasNonNull(name)) {
-            throw Problem.BAD_PARAMETER.because("the field '" + name + "' is required");
+            throw new StoreException(ErrorCode.BAD_PARAMETER, "the field '" + name + "' is required");
         }
         JsonNode value = object.get(name);
         if (!value.isNumber() || !value.canConvertToExactIntegral() || !value.canConvertToLong()) {
@@ -84,13 +86,14 @@ final class Fields {
         }
     }
 
-    private static Refusal mustBe(String name, String expected, Object value) {
-        return Problem.BAD_PARAMETER.because(name + " must be " + expected + ", not " + value);
+    private static StoreException mustBe(String name, String expected, Object value) {
+        return new StoreException(ErrorCode.BAD_PARAMETER, name + " must be " + expected + ", not " + value);
     }
 
     private static JsonNode read(Body body) {
         if (body.sizeBytes() > LIMIT_BYTES) {
-            throw Problem.LIMIT_EXCEEDED.because("this route's body may have " + LIMIT_BYTES + " bytes at most");
+            throw new StoreException(
+                    ErrorCode.LIMIT_EXCEEDED, "this route's body may have " + LIMIT_BYTES + " bytes at most");
         }
         byte[] bytes = new byte[(int) body.sizeBytes()];
         body.chunks().forEach(ByteBuffer.wrap(bytes)::put);
@@ -101,8 +104,10 @@ final class Fields {
                     : JsonMapper.shared().readTree(decode(ByteBuffer.wrap(bytes), charset));
         } catch (JacksonException e) {
             TokenStreamLocation at = e.getLocation();
-            throw Problem.BAD_JSON.because(e.getOriginalMessage()
-                    + (at == null ? "" : " at line " + at.getLineNr() + ", column " + at.getColumnNr()));
+            throw new StoreException(
+                    ErrorCode.BAD_JSON,
+                    e.getOriginalMessage()
+                            + (at == null ? "" : " at line " + at.getLineNr() + ", column " + at.getColumnNr()));
         }
     }
 
@@ -111,9 +116,10 @@ final class Fields {
             String text = Charset.forName(charset).newDecoder().decode(bytes).toString();
             return text.startsWith("\uFEFF") ? text.substring(1) : text;
         } catch (CharacterCodingException e) {
-            throw Problem.BAD_ENCODING.because("the body is not " + charset + " at offset " + bytes.position());
+            throw new StoreException(
+                    ErrorCode.BAD_ENCODING, "the body is not " + charset + " at offset " + bytes.position());
         } catch (IllegalArgumentException e) {
-            throw Problem.BAD_ENCODING.because("the charset '" + charset + "' is not known");
+            throw new StoreException(ErrorCode.BAD_ENCODING, "the charset '" + charset + "' is not known");
         }
     }
 }

@@ -3,9 +3,9 @@ package dev.rootset.service.access;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.rootset.service.problem.Refusal;
 import dev.rootset.service.settings.Settings;
 import dev.rootset.service.settings.SettingsException;
+import dev.rootset.store.StoreException;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -58,7 +58,7 @@ class TokensTest {
     void takesOnlyTheExactSecret(String header) {
         Tokens tokens = new Tokens(environment("[0].secret=hunter2"));
         assertThatThrownBy(() -> tokens.authenticate(header))
-                .isInstanceOf(Refusal.class)
+                .isInstanceOf(StoreException.class)
                 .hasMessageNotContaining("hunter");
     }
 

@@ -6,7 +6,8 @@ import static org.assertj.core.api.Assertions.catchThrowableOfType;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.rpc.ErrorInfo;
 import dev.rootset.service.Http;
-import dev.rootset.service.problem.Problem;
+import dev.rootset.service.problem.ErrorStatus;
+import dev.rootset.store.ErrorCode;
 import io.grpc.Status;
 import io.grpc.protobuf.StatusProto;
 import java.io.IOException;
@@ -42,7 +43,7 @@ public final class Refused extends RuntimeException {
 
     static Refused of(Http.Answer answer) {
         String code = answer.field("code");
-        return new Refused(code, answer.expect(problem(code).httpStatus(), code));
+        return new Refused(code, answer.expect(statusOf(code).http(), code));
     }
 
     /** A refusal, or an {@link UncheckedIOException} if the failure is gRPC's own. */
@@ -55,14 +56,14 @@ public final class Refused extends RuntimeException {
             ErrorInfo info = status.getDetails(0).unpack(ErrorInfo.class);
             assertThat(info.getDomain()).isEqualTo("rootset");
             assertThat(Status.fromThrowable(failure).getCode().name())
-                    .isEqualTo(problem(info.getReason()).grpcStatus());
+                    .isEqualTo(statusOf(info.getReason()).grpc());
             return new Refused(info.getReason(), status.getMessage());
         } catch (InvalidProtocolBufferException e) {
             throw new AssertionError("the detail is not an ErrorInfo", e);
         }
     }
 
-    private static Problem problem(String code) {
-        return Problem.valueOf(code.toUpperCase(Locale.ROOT).replace('-', '_'));
+    private static ErrorStatus statusOf(String code) {
+        return ErrorStatus.of(ErrorCode.valueOf(code.toUpperCase(Locale.ROOT).replace('-', '_')));
     }
 }

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
-import dev.rootset.service.problem.Problem;
-import dev.rootset.service.problem.Refusal;
+import dev.rootset.store.ErrorCode;
+import dev.rootset.store.StoreException;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -56,22 +56,22 @@ class BodyBudgetTest {
 
     @Test
     void takesTheLimitButNoByteMore() {
-        assertRefused(() -> budget.open(64L * MIB + 1), Problem.LIMIT_EXCEEDED);
+        assertRefused(() -> budget.open(64L * MIB + 1), ErrorCode.LIMIT_EXCEEDED);
         BodyBuffer buffer = budget.open(-1);
         buffer.charge(64L * MIB);
-        assertRefused(() -> buffer.charge(1), Problem.LIMIT_EXCEEDED);
+        assertRefused(() -> buffer.charge(1), ErrorCode.LIMIT_EXCEEDED);
     }
 
     @Test
     void doesNotAskForARetryOfWhatCouldNeverFit() {
-        assertRefused(() -> new BodyBudget(64L * MIB, 128L * MIB).open(60L * MIB), Problem.LIMIT_EXCEEDED);
+        assertRefused(() -> new BodyBudget(64L * MIB, 128L * MIB).open(60L * MIB), ErrorCode.LIMIT_EXCEEDED);
     }
 
     @Test
     void chargesNothingForWhatIsOnlyDeclared() {
         budget.open(64L * MIB);
         budget.open(64L * MIB).charge(64L * MIB);
-        assertRefused(() -> budget.open(64L * MIB), Problem.UNAVAILABLE);
+        assertRefused(() -> budget.open(64L * MIB), ErrorCode.UNAVAILABLE);
     }
 
     @Test
@@ -80,11 +80,11 @@ class BodyBudgetTest {
         BodyBuffer second = budget.open(-1);
         first.charge(34L * MIB);
         second.charge(34L * MIB);
-        assertRefused(() -> first.charge(30L * MIB), Problem.UNAVAILABLE);
+        assertRefused(() -> first.charge(30L * MIB), ErrorCode.UNAVAILABLE);
         second.charge(30L * MIB);
 
         first.close();
-        assertRefused(() -> budget.open(30L * MIB), Problem.UNAVAILABLE);
+        assertRefused(() -> budget.open(30L * MIB), ErrorCode.UNAVAILABLE);
         second.close();
         budget.open(64L * MIB).charge(64L * MIB);
     }
@@ -97,15 +97,16 @@ class BodyBudgetTest {
                 budget.open(-1).charge(65 << 10);
             }
         });
-        assertThat(full).isInstanceOf(Refusal.class);
+        assertThat(full).isInstanceOf(StoreException.class);
         for (int i = 0; i < 50; i++) {
             budget.open(64 << 10).charge(64 << 10);
         }
     }
 
-    private static void assertRefused(Runnable attempt, Problem expected) {
+    private static void assertRefused(Runnable attempt, ErrorCode expected) {
         assertThatThrownBy(attempt::run)
                 .isInstanceOfSatisfying(
-                        Refusal.class, refusal -> assertThat(refusal.problem()).isEqualTo(expected));
+                        StoreException.class,
+                        refusal -> assertThat(refusal.code()).isEqualTo(expected));
     }
 }

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.rootset.service.Routes;
 import dev.rootset.service.ServerProcess;
 import dev.rootset.service.http.Route;
-import dev.rootset.service.problem.Problem;
+import dev.rootset.service.problem.ErrorStatus;
 import dev.rootset.service.settings.Settings;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Limits;
@@ -28,13 +28,12 @@ class ReferenceTest {
     @Test
     void everyErrorIsListedWithBothStatuses() throws IOException {
         assertThat(rows("api.md", "\\| `([a-z-]+)` \\| (\\d+) \\| `(\\w+)` \\|"))
-                .containsExactlyElementsOf(Stream.of(Problem.values())
-                        .map(problem ->
-                                List.of(problem.code(), Integer.toString(problem.httpStatus()), problem.grpcStatus()))
+                .containsExactlyInAnyOrderElementsOf(Stream.of(ErrorCode.values())
+                        .map(code -> {
+                            ErrorStatus status = ErrorStatus.of(code);
+                            return List.of(code.code(), Integer.toString(status.http()), status.grpc());
+                        })
                         .toList());
-        for (ErrorCode code : ErrorCode.values()) {
-            assertThat(Problem.of(code).code()).isEqualTo(code.code());
-        }
     }
 
     @Test

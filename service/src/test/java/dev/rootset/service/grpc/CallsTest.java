@@ -13,7 +13,6 @@ import dev.rootset.service.body.BodyBudget;
 import dev.rootset.service.body.BodyBuffer;
 import dev.rootset.service.grpc.call.Call;
 import dev.rootset.service.heaps.LongPolls;
-import dev.rootset.service.problem.Refusal;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Reading;
 import dev.rootset.store.Store;
@@ -235,6 +234,32 @@ class CallsTest {
     }
 
     @Test
+    void anUploadsOwnRefusalWinsOverTheStoresThatWrapsIt() {
+        heap = (_, _, arguments) -> {
+            try {
+                return ((Write.CreateBlob) arguments[0]).bytes().readAllBytes();
+            } catch (IOException e) {
+                throw new StoreException(ErrorCode.BAD_BACKUP, "the stream failed", e);
+            }
+        };
+        List<CreateBlobRequest> twoHeaps = List.of(
+                CreateBlobRequest.newBuilder().setHeap("one").build(),
+                CreateBlobRequest.newBuilder().setHeap("other").build());
+        assertThat(assertRefused("bad-parameter", () -> rpc.exchange(RootsetGrpc.getCreateBlobMethod(), twoHeaps)))
+                .contains("belongs in the first message");
+    }
+
+    @Test
+    void ofTwoRefusalsOfTheStoreTheOuterOneCounts() {
+        heap = (_, _, _) -> {
+            StoreException inner = new StoreException(ErrorCode.OUTCOME_UNKNOWN, "inner");
+            throw new StoreException(ErrorCode.UNAVAILABLE, "outer", new IOException(inner));
+        };
+        assertThat(assertRefused("unavailable", () -> rpc.call(RootsetGrpc.getGetMethod(), GET)))
+                .isEqualTo("outer");
+    }
+
+    @Test
     void aFaultOfTheServerTellsNothingOfIt() {
         heap = (_, _, _) -> {
             throw new IllegalStateException("a planted fault");
@@ -268,7 +293,7 @@ class CallsTest {
     private boolean hasRoom() {
         try (BodyBuffer _ = bodies.open(BODY_BYTES)) {
             return true;
-        } catch (Refusal full) {
+        } catch (StoreException full) {
             return false;
         }
     }

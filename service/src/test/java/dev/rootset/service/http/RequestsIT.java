@@ -234,6 +234,12 @@ class RequestsIT {
             gzipped.send("PUT", "/roots/b", bad).expect(400, "bad-encoding");
             gzipped.send("POST", "/blobs", bad).expect(400, "bad-encoding");
         }
+        // The store calls any backup that it cannot read a bad one, but the server knows the true cause.
+        SharedServer.get()
+                .http()
+                .with("Content-Encoding", "gzip")
+                .put("/v1/heaps/" + SharedServer.newHeapName() + "/backup", "[1]")
+                .expect(400, "bad-encoding");
     }
 
     @ParameterizedTest

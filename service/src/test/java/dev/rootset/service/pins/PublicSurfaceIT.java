@@ -9,7 +9,8 @@ import dev.rootset.service.ServerProcess;
 import dev.rootset.service.SharedServer;
 import dev.rootset.service.TestHeap;
 import dev.rootset.service.cluster.Ports;
-import dev.rootset.service.problem.Problem;
+import dev.rootset.service.problem.ErrorStatus;
+import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Store;
 import dev.rootset.v1.RootsetProto;
 import java.io.IOException;
@@ -52,8 +53,11 @@ class PublicSurfaceIT {
     void theErrorCodesKeepTheirStatuses() throws IOException {
         assertKept(
                 "errors",
-                Stream.of(Problem.values())
-                        .map(problem -> problem.code() + " " + problem.httpStatus() + " " + problem.grpcStatus())
+                Stream.of(ErrorCode.values())
+                        .map(code -> {
+                            ErrorStatus status = ErrorStatus.of(code);
+                            return code.code() + " " + status.http() + " " + status.grpc();
+                        })
                         .toList());
     }
 

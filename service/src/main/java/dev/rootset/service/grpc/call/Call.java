@@ -6,8 +6,7 @@ import com.google.protobuf.UnsafeByteOperations;
 import dev.rootset.service.access.Rights;
 import dev.rootset.service.body.BodyBudget;
 import dev.rootset.service.body.BodyBuffer;
-import dev.rootset.service.problem.Problem;
-import dev.rootset.service.problem.Refusal;
+import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
 import io.grpc.Metadata;
 import io.grpc.MethodDescriptor.PrototypeMarshaller;
@@ -22,8 +21,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One call, as its handler sees it. Receiving and sending block, and throw a {@link Refusal} once the call is cancelled
- * or its deadline passes, so a handler frees what it holds by unwinding. For the handler's thread only.
+ * One call, as its handler sees it. Receiving and sending block, and throw a {@link StoreException} once the call is
+ * cancelled or its deadline passes, so a handler frees what it holds by unwinding. For the handler's thread only.
  *
  * @param <Q> what the client sends
  * @param <A> what the server answers
@@ -46,6 +45,7 @@ public final class Call<Q extends Message, A> {
     private @Nullable BodyBuffer first;
 
     private @Nullable BodyBuffer latest;
+    private @Nullable StoreException uploadFailure;
     private boolean headersSent;
     private long largestPartBytes;
 
@@ -129,6 +129,11 @@ public final class Call<Q extends Message, A> {
         }
     }
 
+    /** Records why an {@link Upload} could not be read. If the handler then fails, the call ends with this refusal. */
+    void uploadFailed(StoreException refusal) {
+        uploadFailure = refusal;
+    }
+
     private Q parse(BodyBuffer message) {
         byte[] wire = message.chunks().getFirst();
         Q prototype = Objects.requireNonNull(requests.getMessagePrototype());
@@ -138,7 +143,8 @@ public final class Call<Q extends Message, A> {
             in.enableAliasing(true);
             return requests.getMessageClass().cast(prototype.getParserForType().parseFrom(in));
         } catch (IOException e) {
-            throw Problem.BAD_REQUEST.because(
+            throw new StoreException(
+                    ErrorCode.BAD_REQUEST,
                     "the message is not a " + prototype.getDescriptorForType().getFullName() + ": " + e.getMessage());
         }
     }
@@ -146,17 +152,19 @@ public final class Call<Q extends Message, A> {
     private static void charge(BodyBuffer buffer, long bytes) {
         try {
             buffer.charge(bytes);
-        } catch (Refusal refusal) {
+        } catch (StoreException refusal) {
             // The budget's own words speak of a body's length, which is not what is too large here.
-            throw refusal.problem() != Problem.LIMIT_EXCEEDED
+            throw refusal.code() != ErrorCode.LIMIT_EXCEEDED
                     ? refusal
-                    : Problem.LIMIT_EXCEEDED.because("one message would take " + bytes
-                            + " bytes of the server's Java heap, more than it allows; use a stream of smaller ones");
+                    : new StoreException(
+                            ErrorCode.LIMIT_EXCEEDED,
+                            "one message would take " + bytes + " bytes of the server's Java heap, more than it allows;"
+                                    + " use a stream of smaller ones");
         }
     }
 
     private void run(Handler<Q, A> handler) {
-        Refusal refusal = attempt(handler);
+        StoreException refusal = attempt(handler);
         if (refusal == null) {
             call.close(Status.OK, new Metadata());
         } else if (!call.isCancelled()) {
@@ -164,11 +172,11 @@ public final class Call<Q extends Message, A> {
         }
     }
 
-    private @Nullable Refusal attempt(Handler<Q, A> handler) {
+    private @Nullable StoreException attempt(Handler<Q, A> handler) {
         try {
             Q request = receive();
             if (request == null) {
-                return Problem.BAD_REQUEST.because("the call ended before its first message");
+                return new StoreException(ErrorCode.BAD_REQUEST, "the call ended before its first message");
             }
             handler.handle(request, this);
             return null;
@@ -185,17 +193,17 @@ public final class Call<Q extends Message, A> {
         }
     }
 
-    private Refusal refusalFor(Throwable failure) {
-        // The store wraps what a stream of ours throws at it, and ours is the true cause.
+    private StoreException refusalFor(Throwable failure) {
+        // The store wraps what an upload throws at it in a refusal of its own, and the upload's is the true cause.
+        if (uploadFailure != null) {
+            return uploadFailure;
+        }
         for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
-            if (cause instanceof Refusal refusal) {
+            if (cause instanceof StoreException refusal) {
                 return refusal;
             }
         }
-        if (failure instanceof StoreException refused) {
-            return Refusal.of(refused);
-        }
         LOG.error("{} failed", call.getMethodDescriptor().getFullMethodName(), failure);
-        return Problem.INTERNAL.because("the server failed; its log has the cause");
+        return new StoreException(ErrorCode.INTERNAL, "the server failed; its log has the cause");
     }
 }

@@ -4,7 +4,8 @@ import com.google.protobuf.CodedInputStream;
 import com.google.protobuf.Descriptors.Descriptor;
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.WireFormat;
-import dev.rootset.service.problem.Problem;
+import dev.rootset.store.ErrorCode;
+import dev.rootset.store.StoreException;
 import java.io.IOException;
 
 /**
@@ -26,7 +27,8 @@ final class Footprint {
             int number = WireFormat.getTagFieldNumber(tag);
             FieldDescriptor field = type.findFieldByNumber(number);
             if (field == null || field.getLiteType().getWireType() != WireFormat.getTagWireType(tag)) {
-                throw Problem.BAD_PARAMETER.because(
+                throw new StoreException(
+                        ErrorCode.BAD_PARAMETER,
                         "field " + number + " of " + type.getFullName() + " is unknown, or has another type");
             }
             switch (field.getType()) {

@@ -2,8 +2,8 @@ package dev.rootset.service.grpc.call;
 
 import dev.rootset.service.body.BodyBudget;
 import dev.rootset.service.body.BodyBuffer;
-import dev.rootset.service.problem.Problem;
-import dev.rootset.service.problem.Refusal;
+import dev.rootset.store.ErrorCode;
+import dev.rootset.store.StoreException;
 import io.grpc.KnownLength;
 import io.grpc.ServerCall;
 import io.grpc.StatusRuntimeException;
@@ -25,7 +25,7 @@ final class Inbox extends ServerCall.Listener<InputStream> {
 
     private @Nullable BodyBuffer message;
     private @Nullable BodyBuffer heldUntilOver;
-    private @Nullable Refusal failure;
+    private @Nullable StoreException failure;
     private boolean started;
     private boolean ended;
     private boolean closed;
@@ -52,12 +52,12 @@ final class Inbox extends ServerCall.Listener<InputStream> {
         }
         try {
             if (message != null) {
-                throw Problem.BAD_REQUEST.because("this method takes one message, not several");
+                throw new StoreException(ErrorCode.BAD_REQUEST, "this method takes one message, not several");
             }
             BodyBuffer buffer = budget.open(-1);
             message = buffer;
             buffer.add(readAll(stream));
-        } catch (Refusal e) {
+        } catch (StoreException e) {
             failure = e;
         }
         if (failure != null || !oneRequest) {
@@ -73,7 +73,7 @@ final class Inbox extends ServerCall.Listener<InputStream> {
 
     @Override
     public synchronized void onCancel() {
-        failure = Problem.REQUEST_TIMEOUT.because("the call was cancelled, or its deadline passed");
+        failure = new StoreException(ErrorCode.REQUEST_TIMEOUT, "the call was cancelled, or its deadline passed");
         close();
         onComplete();
         if (interruptible) {
@@ -172,10 +172,11 @@ final class Inbox extends ServerCall.Listener<InputStream> {
             stream.readNBytes(bytes, 0, bytes.length);
             return bytes;
         } catch (IOException e) {
-            throw Problem.BAD_ENCODING.because("the message cannot be decompressed: " + e.getMessage());
+            throw new StoreException(ErrorCode.BAD_ENCODING, "the message cannot be decompressed: " + e.getMessage());
         } catch (StatusRuntimeException e) {
             // What gRPC throws when a compressed message unpacks past the limit.
-            throw Problem.LIMIT_EXCEEDED.because(String.valueOf(e.getStatus().getDescription()));
+            throw new StoreException(
+                    ErrorCode.LIMIT_EXCEEDED, String.valueOf(e.getStatus().getDescription()));
         }
     }
 }

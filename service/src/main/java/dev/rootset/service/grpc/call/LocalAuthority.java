@@ -1,7 +1,8 @@
 package dev.rootset.service.grpc.call;
 
 import dev.rootset.service.access.Exposure;
-import dev.rootset.service.problem.Problem;
+import dev.rootset.store.ErrorCode;
+import dev.rootset.store.StoreException;
 import io.grpc.Metadata;
 import io.grpc.ServerCall;
 import io.grpc.ServerCallHandler;
@@ -27,8 +28,10 @@ public final class LocalAuthority implements ServerInterceptor {
         }
         Statuses.close(
                 call,
-                Problem.FORBIDDEN.because("the authority '" + authority
-                        + "' is not local; set rootset.tokens to serve it, or rootset.insecure=true"));
+                new StoreException(
+                        ErrorCode.FORBIDDEN,
+                        "the authority '" + authority
+                                + "' is not local; set rootset.tokens to serve it, or rootset.insecure=true"));
         return new ServerCall.Listener<>() {};
     }
 }

@@ -5,7 +5,7 @@ import dev.rootset.service.access.Access;
 import dev.rootset.service.access.Rights;
 import dev.rootset.service.access.Tokens;
 import dev.rootset.service.body.BodyBudget;
-import dev.rootset.service.problem.Refusal;
+import dev.rootset.store.StoreException;
 import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
 import io.grpc.MethodDescriptor.PrototypeMarshaller;
@@ -58,7 +58,7 @@ public final class Methods {
             Rights rights;
             try {
                 rights = tokens.authenticate(headers.get(AUTHORIZATION));
-            } catch (Refusal refusal) {
+            } catch (StoreException refusal) {
                 Statuses.close(call, refusal);
                 return new ServerCall.Listener<>() {};
             }

@@ -2,7 +2,8 @@ package dev.rootset.service.grpc.call;
 
 import com.google.protobuf.Any;
 import com.google.rpc.ErrorInfo;
-import dev.rootset.service.problem.Refusal;
+import dev.rootset.service.problem.ErrorStatus;
+import dev.rootset.store.StoreException;
 import io.grpc.Metadata;
 import io.grpc.ServerCall;
 import io.grpc.Status;
@@ -22,13 +23,14 @@ final class Statuses {
 
     private Statuses() {}
 
-    static void close(ServerCall<?, ?> call, Refusal refusal) {
+    static void close(ServerCall<?, ?> call, StoreException refusal) {
         StatusRuntimeException error = StatusProto.toStatusRuntimeException(com.google.rpc.Status.newBuilder()
-                .setCode(Status.Code.valueOf(refusal.problem().grpcStatus()).value())
+                .setCode(Status.Code.valueOf(ErrorStatus.of(refusal.code()).grpc())
+                        .value())
                 .setMessage(shorten(refusal.getMessage()))
                 .addDetails(Any.pack(ErrorInfo.newBuilder()
                         .setDomain(DOMAIN)
-                        .setReason(refusal.problem().code())
+                        .setReason(refusal.code().code())
                         .build()))
                 .build());
         call.close(error.getStatus(), Objects.requireNonNullElseGet(error.getTrailers(), Metadata::new));

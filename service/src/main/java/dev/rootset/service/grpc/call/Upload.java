@@ -3,8 +3,8 @@ package dev.rootset.service.grpc.call;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.Message;
-import dev.rootset.service.problem.Problem;
-import dev.rootset.service.problem.Refusal;
+import dev.rootset.store.ErrorCode;
+import dev.rootset.store.StoreException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.Objects;
@@ -49,7 +49,8 @@ public final class Upload<Q extends Message> extends InputStream {
                 chunk = data.apply(next).newInput();
             }
             return true;
-        } catch (Refusal e) {
+        } catch (StoreException e) {
+            call.uploadFailed(e);
             throw new IOException(e.getMessage(), e);
         }
     }
@@ -57,7 +58,8 @@ public final class Upload<Q extends Message> extends InputStream {
     /** A later message may repeat the first one's settings, but they can no longer change. */
     private void checkUnchanged(FieldDescriptor field, Object value) {
         if (!(value instanceof ByteString) && !value.equals(first.getField(field))) {
-            throw Problem.BAD_PARAMETER.because(field.getName() + " belongs in the first message of the stream");
+            throw new StoreException(
+                    ErrorCode.BAD_PARAMETER, field.getName() + " belongs in the first message of the stream");
         }
     }
 }

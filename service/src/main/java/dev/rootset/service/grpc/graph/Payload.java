@@ -2,9 +2,10 @@ package dev.rootset.service.grpc.graph;
 
 import com.google.protobuf.ByteString;
 import dev.rootset.service.body.BodyBuffer;
-import dev.rootset.service.problem.Problem;
 import dev.rootset.store.Body;
+import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Format;
+import dev.rootset.store.StoreException;
 import dev.rootset.v1.Node;
 import dev.rootset.v1.Op;
 import dev.rootset.v1.OpKind;
@@ -67,7 +68,7 @@ public final class Payload {
     public Payload addOps(List<Op> more) {
         for (Op op : more) {
             if (shape != Shape.BATCH) {
-                throw Problem.BAD_PARAMETER.because("only a batch has ops");
+                throw new StoreException(ErrorCode.BAD_PARAMETER, "only a batch has ops");
             }
             endOp();
             out.ascii(ops++ == 0 ? "" : ",\n");
@@ -89,7 +90,7 @@ public final class Payload {
         } else if (table != null) {
             table.finish();
         } else if (!hasJson) {
-            throw Problem.BAD_JSON.because("the request has neither json nor nodes");
+            throw new StoreException(ErrorCode.BAD_JSON, "the request has neither json nor nodes");
         }
         String charset = shape == Shape.BATCH || table != null ? "UTF-8" : null;
         return new Body(out.finish(), charset, format == null ? Format.PLAIN : format, copyIds);
@@ -98,7 +99,8 @@ public final class Payload {
     private void addJson(ByteString json) {
         if (current == OpKind.OP_KIND_PUT) {
             if (format == Format.TABLE) {
-                throw Problem.BAD_PARAMETER.because(place() + "json does not go with nodes or FORMAT_TABLE");
+                throw new StoreException(
+                        ErrorCode.BAD_PARAMETER, place() + "json does not go with nodes or FORMAT_TABLE");
             }
             format = format == null ? Format.PLAIN : format;
         }
@@ -116,10 +118,11 @@ public final class Payload {
 
     private void addNodes(List<Node> nodes) {
         if (current != OpKind.OP_KIND_PUT) {
-            throw Problem.BAD_PARAMETER.because(place() + "only a put has nodes");
+            throw new StoreException(ErrorCode.BAD_PARAMETER, place() + "only a put has nodes");
         }
         if (format != null && format != Format.TABLE) {
-            throw Problem.BAD_PARAMETER.because(place() + "nodes do not go with json, FORMAT_PLAIN or FORMAT_GRAPH");
+            throw new StoreException(
+                    ErrorCode.BAD_PARAMETER, place() + "nodes do not go with json, FORMAT_PLAIN or FORMAT_GRAPH");
         }
         format = Format.TABLE;
         if (table == null) {
@@ -137,7 +140,7 @@ public final class Payload {
             table.finish();
         }
         if (!fragment.isWhole()) {
-            throw Problem.BAD_JSON.because(place() + "json is not one whole JSON value");
+            throw new StoreException(ErrorCode.BAD_JSON, place() + "json is not one whole JSON value");
         }
         out.ascii("}");
         table = null;
@@ -158,7 +161,7 @@ public final class Payload {
             case OP_KIND_FINALIZER -> "finalizer";
             case OP_KIND_CHECK -> "check";
             case OP_KIND_UNSPECIFIED, UNRECOGNIZED ->
-                throw Problem.BAD_BATCH.because(place() + "kind is missing or unknown");
+                throw new StoreException(ErrorCode.BAD_BATCH, place() + "kind is missing or unknown");
         };
     }
 
@@ -167,7 +170,8 @@ public final class Payload {
             case OP_KIND_PUT -> "value";
             case OP_KIND_PATCH -> "patch";
             case OP_KIND_FINALIZER -> "note";
-            default -> throw Problem.BAD_BATCH.because(place() + "only a put, a patch or a finalizer has json");
+            default ->
+                throw new StoreException(ErrorCode.BAD_BATCH, place() + "only a put, a patch or a finalizer has json");
         };
     }
 

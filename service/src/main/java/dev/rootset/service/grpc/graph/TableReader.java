@@ -1,7 +1,8 @@
 package dev.rootset.service.grpc.graph;
 
 import com.google.protobuf.ByteString;
-import dev.rootset.service.problem.Problem;
+import dev.rootset.store.ErrorCode;
+import dev.rootset.store.StoreException;
 import dev.rootset.v1.Entry;
 import dev.rootset.v1.Node;
 import dev.rootset.v1.Value;
@@ -126,7 +127,8 @@ public final class TableReader implements JsonTokens.Listener {
 
     private void key(ByteString text, boolean more) {
         if (more) {
-            throw Problem.TOO_LARGE.because("a key is longer than 1 MiB, which a table cannot stream; read it as JSON");
+            throw new StoreException(
+                    ErrorCode.TOO_LARGE, "a key is longer than 1 MiB, which a table cannot stream; read it as JSON");
         }
         expectsKey = false;
         keyword = Keyword.afterDollars(text);

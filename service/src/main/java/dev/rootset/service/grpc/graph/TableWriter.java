@@ -2,8 +2,8 @@ package dev.rootset.service.grpc.graph;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
-import dev.rootset.service.problem.Problem;
-import dev.rootset.service.problem.Refusal;
+import dev.rootset.store.ErrorCode;
+import dev.rootset.store.StoreException;
 import dev.rootset.v1.Entry;
 import dev.rootset.v1.Node;
 import dev.rootset.v1.Value;
@@ -178,7 +178,7 @@ final class TableWriter {
         blobTail = ByteString.copyFrom(bytes.substring(whole).toByteArray());
     }
 
-    private Refusal bad(String cause) {
-        return Problem.BAD_GRAPH.because(place + "node " + index + ": " + cause);
+    private StoreException bad(String cause) {
+        return new StoreException(ErrorCode.BAD_GRAPH, place + "node " + index + ": " + cause);
     }
 }

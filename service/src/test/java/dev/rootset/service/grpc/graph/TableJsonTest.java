@@ -21,10 +21,10 @@ import com.google.protobuf.ByteString;
 import dev.rootset.service.Http;
 import dev.rootset.service.body.BodyBudget;
 import dev.rootset.service.grpc.call.Call;
-import dev.rootset.service.problem.Problem;
-import dev.rootset.service.problem.Refusal;
 import dev.rootset.store.Body;
+import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Format;
+import dev.rootset.store.StoreException;
 import dev.rootset.v1.Entry;
 import dev.rootset.v1.Node;
 import dev.rootset.v1.Op;
@@ -149,9 +149,9 @@ class TableJsonTest {
     }
 
     private static void assertBad(String cause, Node... nodes) {
-        Refusal refusal = catchThrowableOfType(Refusal.class, () -> write(List.of(nodes)));
+        StoreException refusal = catchThrowableOfType(StoreException.class, () -> write(List.of(nodes)));
         assertThat(refusal).hasMessageContaining(cause);
-        assertThat(refusal.problem()).isEqualTo(Problem.BAD_GRAPH);
+        assertThat(refusal.code()).isEqualTo(ErrorCode.BAD_GRAPH);
     }
 
     private static Payload payload(Payload.Shape shape) {
