@@ -8,9 +8,12 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Collections;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The server as {@code ./run} starts it, from its start to its end. */
 class LifecycleIT {
@@ -43,6 +46,16 @@ class LifecycleIT {
             assertThat(server.log())
                     .contains("rootset.tokens", "rootset.insecure=true")
                     .doesNotContain("\tat ", "started on port");
+        }
+    }
+
+    /** The Java heap is too small for the server to start in. Without the flag, the JVM would not exit with 3. */
+    @ParameterizedTest
+    @ValueSource(strings = {"-Xmx8m", "-Xmx8m -XX:+UseSerialGC"})
+    void exitsWhenTheJavaHeapRunsOut(String javaOptions) {
+        try (ServerProcess server = runWith(javaOptions)) {
+            assertThat(server.awaitExit()).as(server::log).isEqualTo(3);
+            assertThat(server.log()).contains("Terminating due to java.lang.OutOfMemoryError");
         }
     }
 
@@ -87,12 +100,14 @@ class LifecycleIT {
     }
 
     private ServerProcess run(String flag) {
+        return runWith("-Xmx128m", flag);
+    }
+
+    private ServerProcess runWith(String javaOptions, String... flags) {
         ProcessBuilder command = new ProcessBuilder(
-                ServerProcess.CHECKOUT.resolve("run").toString(),
-                "--server.port=0",
-                "--spring.grpc.server.port=0",
-                flag);
-        command.environment().put("JAVA_OPTS", "-Xmx128m -XX:TieredStopAtLevel=1");
+                ServerProcess.CHECKOUT.resolve("run").toString(), "--server.port=0", "--spring.grpc.server.port=0");
+        command.command().addAll(List.of(flags));
+        command.environment().put("JAVA_OPTS", javaOptions + " -XX:TieredStopAtLevel=1");
         return ServerProcess.launch(command.directory(folder.toFile()));
     }
 }
