@@ -6,6 +6,7 @@ import dev.rootset.store.Format;
 import dev.rootset.store.Lease;
 import dev.rootset.store.Read;
 import dev.rootset.store.Reading;
+import dev.rootset.store.Store;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.WriteResult;
 import jakarta.servlet.http.HttpServletResponse;
@@ -169,13 +170,17 @@ public final class Reply {
         }
     }
 
-    /** Sends bytes of unknown length, and closes their source. */
-    public void bytes(InputStream source) throws IOException {
-        try (source) {
-            response.setContentType(ContentType.BYTES);
-            if (!call.isHead()) {
-                source.transferTo(response.getOutputStream());
-            }
+    /** Sends a backup of the call's heap. HEAD takes none, since that would write the whole heap to disk. */
+    public void backup(Store store) throws IOException {
+        response.setContentType(ContentType.BYTES);
+        if (call.isHead()) {
+            // A cluster finds a heap by name without asking its leader, so only a read shows that the heap is
+            // available.
+            var _ = call.heap().roots("", null, 1);
+            return;
+        }
+        try (InputStream backup = store.backup(call.part("heap"))) {
+            backup.transferTo(response.getOutputStream());
         }
     }
 

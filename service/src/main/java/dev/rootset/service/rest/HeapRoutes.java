@@ -59,7 +59,7 @@ final class HeapRoutes {
     @GetMapping("/{heap}/backup")
     @Route(access = ADMIN)
     void backup(Call call) throws IOException {
-        call.reply().bytes(store.backup(call.part("heap")));
+        call.reply().backup(store);
     }
 
     @PutMapping("/{heap}/backup")

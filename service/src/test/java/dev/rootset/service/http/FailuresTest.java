@@ -19,6 +19,7 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.SequenceInputStream;
 import java.io.UncheckedIOException;
+import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
 import java.net.URI;
@@ -26,7 +27,8 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Random;
-import java.util.concurrent.Callable;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Function;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
@@ -41,9 +43,11 @@ import org.springframework.context.ConfigurableApplicationContext;
 /** What clients see when the store or they themselves fail half way. The server runs here, over a store that does. */
 class FailuresTest {
     private static final byte[] FIRST_PART = new byte[200_000];
+    private static final AtomicInteger BACKUPS_TAKEN = new AtomicInteger();
 
     private static volatile boolean ready = true;
     private static volatile boolean buggy;
+    private static volatile boolean leaderless;
 
     @AutoClose
     static ConfigurableApplicationContext server;
@@ -77,6 +81,7 @@ class FailuresTest {
     void mend() {
         ready = true;
         buggy = false;
+        leaderless = false;
     }
 
     @ParameterizedTest
@@ -110,6 +115,16 @@ class FailuresTest {
     }
 
     @Test
+    void headTakesNoBackupButIsRefusedAsGetWouldBe() {
+        int taken = BACKUPS_TAKEN.get();
+        assertThat(head(http, "/backup").expect(200).header("Content-Type")).isEqualTo("application/octet-stream");
+        head(root, "/v1/heaps/absent/backup").expect(404);
+        leaderless = true;
+        assertThat(head(http, "/backup").expect(503).header("Retry-After")).isNotNull();
+        assertThat(BACKUPS_TAKEN).hasValue(taken);
+    }
+
+    @Test
     void aClientThatStallsIsTimedOut() throws IOException {
         try (Wire json = new Wire(http);
                 Wire blob = new Wire(http)) {
@@ -126,31 +141,51 @@ class FailuresTest {
                 : new StoreException(ErrorCode.UNAVAILABLE, "broken off");
     }
 
+    private static Answer head(Http client, String path) {
+        return client.send("HEAD", path, new byte[0]);
+    }
+
     private static Store faulty(Store store) {
         return override(
                 Store.class,
                 store,
                 Map.of(
-                        "ready", () -> ready && store.ready(),
-                        "backup",
-                                () -> new SequenceInputStream(
-                                        new ByteArrayInputStream(FIRST_PART), new FailingStream()),
-                        "heap",
-                                () -> override(
-                                        StoredHeap.class,
-                                        store.heap(Store.DEFAULT_HEAP),
-                                        Map.of("read", FailingReading::new, "readBlob", FailingReading::new))));
+                        "ready", _ -> ready && store.ready(),
+                        "backup", _ -> faultyBackup(),
+                        "heap", args -> faulty(store.heap((String) args[0]))));
     }
 
-    private static <T> T override(Class<T> type, T target, Map<String, Callable<?>> answers) {
-        return type.cast(Proxy.newProxyInstance(type.getClassLoader(), new Class<?>[] {type}, (_, method, args) -> {
+    private static StoredHeap faulty(StoredHeap heap) {
+        if (leaderless) {
+            // A cluster finds such a heap by its name, and then refuses whatever is asked of it.
+            return proxy(StoredHeap.class, (_, _, _) -> {
+                throw fault();
+            });
+        }
+        return override(
+                StoredHeap.class,
+                heap,
+                Map.of("read", _ -> new FailingReading(), "readBlob", _ -> new FailingReading()));
+    }
+
+    private static InputStream faultyBackup() {
+        BACKUPS_TAKEN.incrementAndGet();
+        return new SequenceInputStream(new ByteArrayInputStream(FIRST_PART), new FailingStream());
+    }
+
+    private static <T> T override(Class<T> type, T target, Map<String, Function<Object[], ?>> answers) {
+        return proxy(type, (_, method, args) -> {
             try {
-                Callable<?> answer = answers.get(method.getName());
-                return answer == null ? method.invoke(target, args) : answer.call();
+                Function<Object[], ?> answer = answers.get(method.getName());
+                return answer == null ? method.invoke(target, args) : answer.apply(args);
             } catch (InvocationTargetException e) {
                 throw e.getCause();
             }
-        }));
+        });
+    }
+
+    private static <T> T proxy(Class<T> type, InvocationHandler handler) {
+        return type.cast(Proxy.newProxyInstance(type.getClassLoader(), new Class<?>[] {type}, handler));
     }
 
     @SuppressWarnings("InputStreamSlowMultibyteRead")
