@@ -128,7 +128,7 @@ class ClusterFixtureTest {
                     .allSatisfy(group -> assertThat(group.hasSnapshot()).isFalse());
         }
         for (StoredGroup replica : replicas) {
-            replica.assertReplaysEveryKindOfEntry();
+            replica.assertReplaysLargeRecords();
         }
         Files.createDirectory(fixture);
         Files.write(fixture.resolve(DESCRIPTION), description);

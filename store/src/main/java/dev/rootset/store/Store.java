@@ -9,7 +9,7 @@ public interface Store extends AutoCloseable {
     /** The heap that always exists. */
     String DEFAULT_HEAP = "default";
 
-    /** Whether recovery has ended. Until then requests are refused as {@link ErrorCode#UNAVAILABLE}. */
+    /** Whether recovery has ended. Until then, all but requests for a recovered heap are {@link ErrorCode#UNAVAILABLE}. */
     boolean ready();
 
     /** Every heap, in name order. */

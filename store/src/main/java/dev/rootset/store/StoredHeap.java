@@ -58,7 +58,10 @@ public interface StoredHeap {
     /** The root or else the lease that reaches an object, and a JSON pointer from the object that it holds. */
     record Reach(@Nullable String root, @Nullable String lease, String path) {}
 
-    /** A root or else a lease, with what only it keeps alive. */
+    /**
+     * A root or else a lease, with what only it keeps alive. With neither, it stands for the finalizer events that wait
+     * to be acknowledged, and {@code retainedObjects} counts them.
+     */
     record Retainer(@Nullable String root, @Nullable String lease, long retainedBytes, long retainedObjects) {}
 
     /** Counts of the store, the collector's figures, and its pauses so far. */

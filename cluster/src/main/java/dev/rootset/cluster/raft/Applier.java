@@ -403,6 +403,11 @@ final class Applier extends BaseStateMachine {
         }
 
         @Override
+        public byte[] reread(long position) throws IOException {
+            return LogFormat.wholeRecord(division().log(), position);
+        }
+
+        @Override
         public boolean replicated() {
             return true;
         }

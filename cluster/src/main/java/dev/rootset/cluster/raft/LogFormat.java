@@ -46,6 +46,21 @@ final class LogFormat {
         return records;
     }
 
+    /** Reads back the record at a position, which must lie whole in one entry. */
+    static byte[] wholeRecord(RaftLog log, long position) throws IOException {
+        long index = (position - 1) >>> ORDINAL_BITS;
+        int ordinal = (int) (position - position(index, 0));
+        LogEntryProto entry = log.get(index);
+        ByteString content = entry == null
+                ? ByteString.EMPTY
+                : entry.getStateMachineLogEntry().getLogData();
+        List<ByteString> records = content.isEmpty() || content.byteAt(0) != WHOLE ? List.of() : wholeRecords(content);
+        if (ordinal >= records.size()) {
+            throw new IOException("the log no longer has record " + ordinal + " of entry " + index);
+        }
+        return records.get(ordinal).toByteArray();
+    }
+
     /** Reads a large record back from the log, which is not cut past a record that is still to be applied. */
     static InputStream largeRecord(RaftLog log, long firstIndex, long lastIndex) {
         return new InputStream() {

@@ -2,6 +2,7 @@ package dev.rootset.cluster.raft;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.rootset.store.record.Records;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -23,16 +24,14 @@ public record StoredGroup(Path folder) {
         return snapshotIndex() != RaftLog.INVALID_LOG_INDEX;
     }
 
-    /** Checks that a start would replay entries of every kind, from several terms. The node must be stopped. */
-    public void assertReplaysEveryKindOfEntry() throws IOException {
+    /** Checks that a start would replay a large record, and entries of several terms. The node must be stopped. */
+    public void assertReplaysLargeRecords() throws IOException {
         long snapshotIndex = snapshotIndex();
         List<LogEntryProto> replayed = entries().stream()
                 .filter(entry -> entry.getIndex() > snapshotIndex && entry.hasStateMachineLogEntry())
                 .toList();
-        assertThat(replayed.stream()
-                        .map(entry ->
-                                entry.getStateMachineLogEntry().getLogData().byteAt(0)))
-                .contains(LogFormat.WHOLE, LogFormat.FIRST, LogFormat.MIDDLE, LogFormat.LAST);
+        assertThat(replayed)
+                .anyMatch(entry -> entry.getStateMachineLogEntry().getLogData().size() > Records.PART_BYTES);
         assertThat(replayed.stream().map(LogEntryProto::getTerm).distinct()).hasSizeGreaterThan(1);
     }
 

@@ -1,5 +1,7 @@
 package dev.rootset.store.effect;
 
+import dev.rootset.store.state.Leases;
+
 /** A change to the tables, with up to three words. The order is part of the stored format. */
 public enum Change {
     /** Name, value, and lease or {@link Leases#NO_LEASE}. */
@@ -21,5 +23,17 @@ public enum Change {
     /** Serial. */
     DELETE_FINALIZER,
     /** The last event number acknowledged. */
-    ACKNOWLEDGE
+    ACKNOWLEDGE,
+    /** Like {@link #GRANT}, for a lease that ends when its one root leaves it. */
+    GRANT_FOR_ROOT,
+    /** Lease, which from now on outlasts that root. */
+    DETACH;
+
+    /** Whether it can make the tables larger, or keep anything more alive. */
+    public boolean mayAdd() {
+        return switch (this) {
+            case PUT_ROOT, GRANT, GRANT_FOR_ROOT, HOLD, PUT_FINALIZER -> true;
+            case DELETE_ROOT, RENEW, REVOKE, RELEASE, DELETE_FINALIZER, ACKNOWLEDGE, DETACH -> false;
+        };
+    }
 }

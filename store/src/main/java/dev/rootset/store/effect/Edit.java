@@ -13,5 +13,10 @@ public enum Edit {
     /** Removes an array's index. */
     REMOVE,
     /** Gives an object a whole new body, which stands in for the value. */
-    REPLACE
+    REPLACE;
+
+    /** Whether it can put anything into its object. */
+    public boolean mayAdd() {
+        return this != DELETE && this != REMOVE;
+    }
 }

@@ -6,20 +6,23 @@ import dev.rootset.store.scratch.LongArray;
 import dev.rootset.store.scratch.LongSet;
 import dev.rootset.store.scratch.Scratch;
 import dev.rootset.store.value.Bodies;
+import dev.rootset.store.value.HeapAccess;
 import dev.rootset.store.value.Kind;
 import dev.rootset.store.value.Node;
 import dev.rootset.store.value.Word;
 
-/** Drops the fresh objects that no step of a draft reaches and no label names, so that they never get an id. */
+/** Drops the fresh objects that no step of a batch reaches and no label names, so that they never get an id. */
 final class Orphans {
-    private final Draft draft;
+    private final WriteBatch batch;
+    private final HeapAccess access;
     private final Mutator m;
     private final LongSet kept;
     private final LongArray queue;
 
-    Orphans(Draft draft, Scratch scratch) {
-        this.draft = draft;
-        this.m = draft.mutator();
+    Orphans(WriteBatch batch, HeapAccess access, Scratch scratch) {
+        this.batch = batch;
+        this.access = access;
+        this.m = access.mutator();
         this.kept = new LongSet(scratch);
         this.queue = new LongArray(scratch);
     }
@@ -30,48 +33,46 @@ final class Orphans {
             body.push(Word.NONE);
             keepNamed(body);
             for (long next = 0; next < queue.size(); next++) {
-                long object = draft.fresh.get(queue.get(next));
+                long object = batch.fresh.get(queue.get(next));
                 keepEntries(Node.kind(m, object), Node.rawBody(m, object), body);
             }
         }
         long count = 0;
-        for (long index = 0; index < draft.fresh.size(); index++) {
+        for (long index = 0; index < batch.fresh.size(); index++) {
             if (kept.contains(index)) {
-                Node.renumber(m, draft.fresh.get(index), count, true);
-                draft.fresh.set(count++, draft.fresh.get(index));
+                Node.renumber(m, batch.fresh.get(index), count, true);
+                batch.fresh.set(count++, batch.fresh.get(index));
             }
-            m.poll();
+            access.safepoint();
         }
-        draft.fresh.truncate(count);
-        for (long i = 0; i < draft.freshWeaks.size(); i += 2) {
-            Node.renumber(m, draft.freshWeaks.get(i), Node.number(m, draft.freshWeaks.get(i + 1)), true);
-            m.poll();
-        }
+        batch.fresh.truncate(count);
+        batch.renumberWeaks(access::safepoint);
     }
 
     private void keepNamed(Frame body) {
-        for (long index = 0; index < draft.fresh.size(); index++) {
-            if (Node.isLabelled(m, draft.fresh.get(index))) {
-                keep(draft.fresh.get(index));
+        for (long index = 0; index < batch.fresh.size(); index++) {
+            if (Node.isLabelled(m, batch.fresh.get(index))) {
+                keep(batch.fresh.get(index));
             }
-            m.poll();
+            access.safepoint();
         }
-        for (long i = 1; i < draft.freshWeaks.size(); i += 2) {
-            keep(draft.freshWeaks.get(i));
-            m.poll();
+        for (long i = 1; i < batch.freshWeaks.size(); i += 2) {
+            keep(batch.freshWeaks.get(i));
+            access.safepoint();
         }
-        Steps<Edit> edits = draft.edits();
+        Steps<Edit> edits = batch.edits();
         for (long step = 0; step < edits.size(); step++) {
             if (edits.kind(step) == Edit.REPLACE) {
                 keepEntries(Node.kind(m, edits.word(step, 0)), edits.word(step, 2), body);
             } else {
                 keep(edits.word(step, 2));
             }
-            m.poll();
+            access.safepoint();
         }
-        for (long step = 0; step < draft.changes().size(); step++) {
-            keep(draft.changes().word(step, 0));
-            keep(draft.changes().word(step, 1));
+        for (long step = 0; step < batch.changes().size(); step++) {
+            keep(batch.changes().word(step, 0));
+            keep(batch.changes().word(step, 1));
+            access.safepoint();
         }
     }
 
@@ -79,7 +80,7 @@ final class Orphans {
         body.set(0, entries);
         for (long i = 0, size = kind == Kind.BLOB ? 0 : Bodies.size(m, kind, entries); i < size; i++) {
             keep(Bodies.valueAt(m, kind, body.get(0), i));
-            m.poll();
+            access.safepoint();
         }
     }
 

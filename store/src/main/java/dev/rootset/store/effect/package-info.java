@@ -1,5 +1,6 @@
 /**
- * What a write changes. A request builds a {@link dev.rootset.store.effect.Draft} on a snapshot, replay builds the same
- * from a record, and one piece of code applies both.
+ * What a record does to a heap. A transaction fills a {@link dev.rootset.store.effect.WriteBatch}, replay fills the same
+ * from a record, and {@link dev.rootset.store.effect.NextVersion} applies both, so that a leader, its followers and
+ * recovery all come to the same state.
  */
 package dev.rootset.store.effect;

@@ -23,6 +23,11 @@ public interface DiskFile extends Closeable {
      */
     void sync() throws IOException;
 
+    /** Whether the name that it was opened by still leads to it. Writes to a file that was removed go on succeeding. */
+    default boolean hasItsName() throws IOException {
+        return true;
+    }
+
     /** The bytes from {@code start} on, unbuffered. Closing the stream closes the file. */
     default InputStream streamFrom(long start) {
         return new InputStream() {

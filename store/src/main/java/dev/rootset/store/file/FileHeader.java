@@ -18,7 +18,7 @@ import java.util.zip.CRC32C;
  */
 public record FileHeader(Kind kind, long salt, long position) {
     /** The format that this version writes, and the newest that it reads. */
-    public static final int FORMAT = 1;
+    public static final int FORMAT = 2;
 
     public static final int BYTES = 32;
 

@@ -23,7 +23,7 @@ public final class RecordReader extends InputStream {
     private int limit;
 
     /** The file offset of {@code frameEnd}. */
-    private long offset = FileHeader.BYTES;
+    private long offset;
 
     private boolean inLastFrame = true;
     private long recordOffset = FileHeader.BYTES;
@@ -32,10 +32,16 @@ public final class RecordReader extends InputStream {
 
     /** Reads the header; {@code file} is for messages. */
     public RecordReader(FileHeader.Kind kind, InputStream in, String file) throws IOException {
+        this(FileHeader.read(kind, in, file), FileHeader.BYTES, in, file);
+    }
+
+    /** Reads from a record that begins at an offset of a file with this header, where the stream must be. */
+    public RecordReader(FileHeader header, long offset, InputStream in, String file) {
         this.in = in;
         this.file = file;
-        this.header = FileHeader.read(kind, in, file);
+        this.header = header;
         this.frames = new Frames(header);
+        this.offset = offset;
     }
 
     public FileHeader header() {

@@ -9,12 +9,16 @@ import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.channels.AsynchronousFileChannel;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.nio.file.attribute.BasicFileAttributes;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The operating system's files.
@@ -44,7 +48,7 @@ public final class SystemDisk implements Disk {
 
     private static DiskFile open(Path file, String mode, AsynchronousFileChannel channel) throws IOException {
         try {
-            return new SystemFile(new RandomAccessFile(file.toFile(), mode), channel);
+            return new SystemFile(file, keyOf(file), new RandomAccessFile(file.toFile(), mode), channel);
         } catch (IOException e) {
             channel.close();
             throw e;
@@ -121,7 +125,22 @@ public final class SystemDisk implements Disk {
         }
     }
 
-    private record SystemFile(RandomAccessFile file, AsynchronousFileChannel channel) implements DiskFile {
+    /** What tells a file from another of the same name, where the file system has that. */
+    private static @Nullable Object keyOf(Path file) throws IOException {
+        return Files.readAttributes(file, BasicFileAttributes.class).fileKey();
+    }
+
+    private record SystemFile(Path path, @Nullable Object key, RandomAccessFile file, AsynchronousFileChannel channel)
+            implements DiskFile {
+        @Override
+        public boolean hasItsName() throws IOException {
+            try {
+                return Objects.equals(key, keyOf(path));
+            } catch (NoSuchFileException removed) {
+                return false;
+            }
+        }
+
         @Override
         public int read(long offset, byte[] bytes, int from, int length) throws IOException {
             file.seek(offset);

@@ -5,7 +5,6 @@ import dev.rootset.gc.CycleReport;
 import dev.rootset.gc.Heap;
 import dev.rootset.gc.HeapConfig;
 import dev.rootset.gc.HeapListener;
-import dev.rootset.gc.Mutator;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.HeapOptions;
 import dev.rootset.store.HeapSettings;
@@ -14,19 +13,21 @@ import dev.rootset.store.Read;
 import dev.rootset.store.Reading;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.StoreObserver;
-import dev.rootset.store.StoredHeap;
 import dev.rootset.store.Write;
 import dev.rootset.store.WriteResult;
+import dev.rootset.store.commit.CommitListener;
+import dev.rootset.store.commit.CommitPipeline;
+import dev.rootset.store.commit.LeaderState;
+import dev.rootset.store.graph.GraphEncoding;
 import dev.rootset.store.journal.Journal;
 import dev.rootset.store.journal.StateMachine;
 import dev.rootset.store.read.Listings;
 import dev.rootset.store.read.Reads;
 import dev.rootset.store.read.Retainers;
 import dev.rootset.store.read.Why;
-import dev.rootset.store.state.Leases;
 import dev.rootset.store.state.ObjectSpace;
-import dev.rootset.store.state.Snapshot;
-import dev.rootset.store.state.Snapshots;
+import dev.rootset.store.state.Timeline;
+import dev.rootset.store.txn.Transaction;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -40,22 +41,29 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** One heap on this node. It serves once its journal has been started with {@link #stateMachine}. */
-public final class GraphHeap implements StoredHeap, AutoCloseable {
+public final class GraphHeap implements ServedHeap, AutoCloseable {
     /** Lets the snapshots of a busy moment close, so that one trim serves them all. */
-    private static final long TIDY_DELAY_NANOS = 10_000_000;
+    private static final long TRIM_DELAY_NANOS = 10_000_000;
 
     private final HeapSettings opened;
     private final StoreObserver observer;
     private final Journal journal;
     private final PauseLog pauses = new PauseLog();
-    private final Office office;
+    private final LeaderState leader;
     private final ObjectSpace space;
-    private final Replica replica;
-    private final Chore tidy;
+    private final CommitPipeline pipeline;
+    private final HeapStateMachine machine;
+    private final WriteRunner writes;
+    private final CoalescingTask trim;
     private final AtomicBoolean closing = new AtomicBoolean();
 
     /** Opens an empty heap, and takes over the journal: closing the heap closes it. */
     public GraphHeap(HeapSettings settings, HeapOptions options, Journal journal) {
+        this(settings, options, journal, LeaseTimer.STALL_MILLIS);
+    }
+
+    /** {@code stallMillis} is how far the clock may run ahead of the lease timer before the leases get grace. */
+    GraphHeap(HeapSettings settings, HeapOptions options, Journal journal, long stallMillis) {
         HeapConfig config =
                 options.engine().apply(HeapConfig.of(settings.maxBytes()).withCollector(settings.collector()));
         Heap heap = Heap.create(config.withListener(pauses));
@@ -68,27 +76,40 @@ public final class GraphHeap implements StoredHeap, AutoCloseable {
         this.opened = settings;
         this.observer = options.observer();
         this.journal = journal;
-        this.office = new Office(settings.name(), observer);
-        this.space = new ObjectSpace(heap, options.limits(), this::tidySoon);
-        this.replica = new Replica(space, office, journal, options.clock());
-        this.tidy = new Chore("rootset-images", office::isClosed, this::tidy);
+        this.leader = new LeaderState(settings.name(), observer);
+        this.trim = new CoalescingTask("rootset-versions", leader::isStopped, this::trim);
+        this.space = new ObjectSpace(heap, options.limits(), trim::request);
+        this.pipeline = new CommitPipeline(space, leader, journal, options.clock());
+        IdPinning pinning = new IdPinning(space, leader, pipeline, journal.replicated());
+        this.writes = new WriteRunner(space, leader, pipeline, journal, new MemoryRelief(space, pinning));
+        LeaseTimer leases = new LeaseTimer(space, leader, pipeline, writes, options.clock(), stallMillis);
+        this.machine = new HeapStateMachine(space, leader, pipeline, journal, pinning, leases);
         pauses.forwardTo(config.listener(), observer.opened(settings, this::stats), new HeapListener() {
             @Override
             public void collected(CycleReport report) {
-                if (report.kind() == CycleKind.FULL) {
+                // A heap that replays keeps its shapes, or its maps would share fewer than they did on the leader.
+                if (report.kind() == CycleKind.FULL && leader.leads()) {
                     space.shapes().expire();
                 }
             }
         });
+        if (observer instanceof ServedHeap.Observer served) {
+            served.opened(settings.name(), this::figures);
+        }
     }
 
     public StateMachine stateMachine() {
-        return replica;
+        return machine;
+    }
+
+    /** Has a listener hear the write set of each commit from now on. */
+    public void addListener(CommitListener listener) {
+        pipeline.addListener(listener);
     }
 
     /** Whether the heap is closed, or serves nothing more because a committed record could not be applied. */
     public boolean isStopped() {
-        return office.isStopped();
+        return leader.isStopped();
     }
 
     public void setMaxBytes(long maxBytes) {
@@ -102,16 +123,12 @@ public final class GraphHeap implements StoredHeap, AutoCloseable {
 
     @Override
     public WriteResult write(Write write) {
-        WriteResult result = office.serve(() -> replica.write(write));
-        if (space.imagesOverBudget()) {
-            tidy.request();
-        }
-        return result;
+        return leader.serve(() -> writes.write(write));
     }
 
     @Override
-    public Reading read(Read read) {
-        return current(() -> Reads.json(space, read));
+    public Reading read(Read read, GraphEncoding tableEncoding, @Nullable String ifNoneMatch) {
+        return current(() -> Reads.graph(space, read, tableEncoding, ifNoneMatch));
     }
 
     @Override
@@ -121,28 +138,25 @@ public final class GraphHeap implements StoredHeap, AutoCloseable {
 
     @Override
     public Page<Root> roots(String prefix, @Nullable String after, int limit) {
-        return inSnapshot(snapshot -> Listings.roots(snapshot, prefix, after, limit));
+        return inTransaction(txn -> Listings.roots(txn, prefix, after, limit));
     }
 
     @Override
     public Lease lease(String id) {
-        return inSnapshot(snapshot -> {
-            Leases leases = new Leases(snapshot.tables());
-            return leases.describe(leases.require(id));
-        });
+        return inTransaction(txn -> txn.roots().describe(txn.roots().lease(id)));
     }
 
     @Override
     public Page<Lease> leases(@Nullable String after, int limit) {
-        return inSnapshot(snapshot -> Listings.leases(snapshot, after, limit));
+        return inTransaction(txn -> Listings.leases(txn, after, limit));
     }
 
     @Override
     public List<Finalized> finalized(@Nullable String after, int limit, Duration wait) {
         long start = System.nanoTime();
         while (true) {
-            CompletableFuture<Void> news = replica.news();
-            List<Finalized> events = inSnapshot(snapshot -> Listings.events(snapshot, after, limit));
+            CompletableFuture<Void> news = machine.news();
+            List<Finalized> events = inTransaction(txn -> Listings.events(txn, after, limit));
             long leftNanos = TimeUnit.NANOSECONDS.convert(wait) - (System.nanoTime() - start);
             if (!events.isEmpty() || leftNanos <= 0) {
                 return events;
@@ -160,34 +174,35 @@ public final class GraphHeap implements StoredHeap, AutoCloseable {
 
     @Override
     public @Nullable Reach why(String id) {
-        return this.<@Nullable Reach>inSnapshot(snapshot -> Why.of(snapshot, id));
+        return this.<@Nullable Reach>inTransaction(txn -> Why.of(txn, id));
     }
 
     @Override
     public List<Retainer> retainers(int limit) {
-        return inSnapshot(snapshot -> Retainers.of(snapshot, limit));
+        return inTransaction(txn -> Retainers.of(txn, limit));
     }
 
     @Override
     public CycleReport collect(CycleKind kind) {
-        return current(() -> replica.collect(kind));
+        return current(() -> machine.collect(kind));
     }
 
     @Override
-    public Stats stats() {
-        Snapshots.Published latest = space.snapshots().latest();
-        return new Stats(
-                latest.state().revision(),
-                latest.state().objects(),
-                latest.roots(),
-                latest.leases(),
+    public Figures figures() {
+        Timeline.Visible visible = space.timeline().visible();
+        Stats stats = new Stats(
+                visible.state().revision(),
+                visible.state().objects(),
+                visible.roots(),
+                visible.leases(),
                 space.heap().stats(),
                 pauses.summary());
+        return new Figures(stats, visible.events());
     }
 
     @Override
     public byte[] occupancy(int cells) {
-        return office.serve(() -> space.heap().occupancy(cells));
+        return leader.serve(() -> space.heap().occupancy(cells));
     }
 
     @Override
@@ -198,37 +213,29 @@ public final class GraphHeap implements StoredHeap, AutoCloseable {
         try {
             journal.close();
         } finally {
-            office.close();
-            replica.announce();
+            machine.follow(leader.close());
             observer.closed(opened.name());
             space.close();
         }
     }
 
     private <T extends @Nullable Object> T current(Supplier<T> request) {
-        return office.serve(() -> {
+        return leader.serve(() -> {
             journal.awaitCurrent();
             return request.get();
         });
     }
 
-    private <T extends @Nullable Object> T inSnapshot(Function<Snapshot, T> request) {
+    private <T extends @Nullable Object> T inTransaction(Function<Transaction, T> read) {
         return current(() -> {
-            try (Mutator m = space.unstoppableMutator();
-                    Snapshot snapshot = space.snapshots().open(m)) {
-                return request.apply(snapshot);
+            try (Transaction txn = Transaction.read(space)) {
+                return read.apply(txn);
             }
         });
     }
 
-    private void tidySoon() {
-        if (space.images().any()) {
-            tidy.request();
-        }
-    }
-
-    private void tidy() {
-        LockSupport.parkNanos(TIDY_DELAY_NANOS);
-        space.tidyImages();
+    private void trim() {
+        LockSupport.parkNanos(TRIM_DELAY_NANOS);
+        space.trimVersions();
     }
 }

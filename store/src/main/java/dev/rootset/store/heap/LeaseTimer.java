@@ -1,91 +1,147 @@
 package dev.rootset.store.heap;
 
-import dev.rootset.gc.Mutator;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
 import dev.rootset.store.StoreException;
+import dev.rootset.store.commit.CommitPipeline;
+import dev.rootset.store.commit.LeaderState;
+import dev.rootset.store.conflict.Keys;
 import dev.rootset.store.state.Leases;
 import dev.rootset.store.state.ObjectSpace;
-import dev.rootset.store.state.Snapshot;
-import dev.rootset.store.state.Tables;
+import dev.rootset.store.txn.Transaction;
 import dev.rootset.store.write.Commands;
+import java.time.Duration;
 import java.time.InstantSource;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 
-/** Logs the end of each lease when the wall clock reaches it. Only while this node leads and there are leases. */
+/**
+ * Logs the end of each lease when the wall clock reaches it. It runs only while this node leads and there are leases.
+ *
+ * <p>It looks at the clock several times a second. If more time has passed than it slept, then either the server did
+ * not run or the clock was stepped, and no client could have renewed a lease in that time. So it logs grace before it
+ * ends any: a restart's, or if it has just given that, only the time that was lost, so that leases still end on a
+ * server that stalls again and again.
+ */
 final class LeaseTimer {
-    /** The wall clock may jump, so a long sleep is taken in naps. */
-    private static final long MAX_NAP_MILLIS = 100;
+    /** A longer gap is a stall. It is short beside the shortest lease. */
+    static final long STALL_MILLIS = 250;
+
+    private static final long NAP_MILLIS = 100;
+    private static final long LEAST_STALL_FOR_FULL_GRACE_MILLIS = 1_000;
+    private static final Duration BETWEEN_FULL_GRACES = Duration.ofMinutes(1);
+    private static final long NOT_WATCHING = Long.MIN_VALUE;
 
     private final ObjectSpace space;
-    private final Office office;
-    private final Writer writer;
+    private final LeaderState leader;
+    private final CommitPipeline pipeline;
+    private final WriteRunner writes;
     private final InstantSource clock;
-    private final Chore chore;
+    private final long stallMillis;
+    // Two tasks, so that the time that ending leases takes does not pass for a stall.
+    private final CoalescingTask watching;
+    private final CoalescingTask ending;
 
-    // The earliest expiry known of, which may have been renewed since.
-    private final AtomicLong dueMillis = new AtomicLong(Long.MAX_VALUE);
+    // Guarded by this: the last reading of the clock, and how much time was lost before it and has had no grace yet.
+    private long seenMillis = NOT_WATCHING;
+    private long lostMillis;
 
-    LeaseTimer(ObjectSpace space, Office office, Writer writer, InstantSource clock) {
+    // The ending task's own.
+    private long fullGraceNanos = System.nanoTime() - BETWEEN_FULL_GRACES.toNanos();
+
+    LeaseTimer(
+            ObjectSpace space,
+            LeaderState leader,
+            CommitPipeline pipeline,
+            WriteRunner writes,
+            InstantSource clock,
+            long stallMillis) {
         this.space = space;
-        this.office = office;
-        this.writer = writer;
+        this.leader = leader;
+        this.pipeline = pipeline;
+        this.writes = writes;
         this.clock = clock;
-        this.chore = new Chore("rootset-leases", office::isClosed, this::run);
+        this.stallMillis = stallMillis;
+        this.watching = new CoalescingTask("rootset-lease-clock", leader::isStopped, this::watch);
+        this.ending = new CoalescingTask("rootset-leases", leader::isStopped, this::endDueLeases);
+        pipeline.addListener((_, written) -> {
+            if (written.contains(Keys.DEADLINES) && leader.leads()) {
+                start();
+            }
+        });
     }
 
-    /** Sees that the leases are looked at no later than this. */
-    void wakeBy(long expiryMillis) {
-        if (expiryMillis < dueMillis.get() && dueMillis.getAndAccumulate(expiryMillis, Math::min) == Long.MAX_VALUE) {
-            chore.request();
+    /** Sees that the clock is watched from now on, as a new leader and a new lease need. */
+    synchronized void start() {
+        if (seenMillis == NOT_WATCHING) {
+            seenMillis = clock.millis();
+            watching.request();
         }
     }
 
-    /** Looks at the leases now, as a new leader must. */
-    void start() {
-        dueMillis.set(0);
-        chore.request();
-    }
-
-    private void run() {
-        for (long due = dueMillis.get(); due != Long.MAX_VALUE && office.leads(); due = dueMillis.get()) {
-            long now = clock.millis();
-            if (now < due) {
-                nap(due - now);
-                continue;
+    private void watch() {
+        while (keepsWatching()) {
+            long dueMillis = earliestExpiry();
+            long nowMillis = clock.millis();
+            long napMillis = dueMillis > nowMillis ? Math.min(dueMillis - nowMillis, NAP_MILLIS) : NAP_MILLIS;
+            if (noteTime(nowMillis) || dueMillis <= nowMillis) {
+                ending.request();
             }
-            // Reset first, so that a lease granted after the look below is not forgotten.
-            dueMillis.set(Long.MAX_VALUE);
-            long earliest = earliestExpiry();
-            dueMillis.accumulateAndGet(earliest, Math::min);
-            if (earliest <= now) {
-                expire(now);
-            }
+            LockSupport.parkNanos(MILLISECONDS.toNanos(napMillis));
         }
     }
 
-    private void expire(long now) {
+    private synchronized boolean keepsWatching() {
+        if (!leader.leads() || space.timeline().visible().leases() == 0) {
+            seenMillis = NOT_WATCHING;
+            lostMillis = 0;
+        }
+        return seenMillis != NOT_WATCHING;
+    }
+
+    /** Returns whether grace is owed. */
+    private synchronized boolean noteTime(long nowMillis) {
+        long gapMillis = nowMillis - seenMillis;
+        lostMillis += gapMillis - NAP_MILLIS > stallMillis ? gapMillis : 0;
+        seenMillis = nowMillis;
+        return lostMillis > 0;
+    }
+
+    /** If it is refused, the journal is failing or the term is over, and the watch asks again. */
+    private void endDueLeases() {
         try {
-            writer.run(Commands.expire(now));
-            // Lets requests in between the records of a mass expiry.
-            LockSupport.parkNanos(1);
-        } catch (StoreException e) {
-            // The journal is failing or the term is over; the leases are still due afterwards.
-            nap(MAX_NAP_MILLIS);
+            for (long safeMillis = graceIfOwed(); earliestExpiry() <= safeMillis; safeMillis = graceIfOwed()) {
+                writes.run(Commands.expire(safeMillis));
+                // Lets requests in between the records of a mass expiry.
+                LockSupport.parkNanos(1);
+            }
+        } catch (StoreException refused) {
+            LockSupport.parkNanos(MILLISECONDS.toNanos(NAP_MILLIS));
         }
+    }
+
+    /** Returns a time up to which every lease has had the grace that it is owed. */
+    private long graceIfOwed() {
+        long owedMillis;
+        long safeMillis;
+        synchronized (this) {
+            owedMillis = lostMillis;
+            safeMillis = seenMillis;
+        }
+        if (owedMillis > 0) {
+            boolean full = owedMillis >= LEAST_STALL_FOR_FULL_GRACE_MILLIS
+                    && System.nanoTime() - fullGraceNanos >= BETWEEN_FULL_GRACES.toNanos();
+            pipeline.logGrace(full ? Long.MAX_VALUE : owedMillis);
+            fullGraceNanos = full ? System.nanoTime() : fullGraceNanos;
+            synchronized (this) {
+                lostMillis = Math.max(0, lostMillis - owedMillis);
+            }
+        }
+        return safeMillis;
     }
 
     private long earliestExpiry() {
-        try (Mutator m = space.unstoppableMutator();
-                Snapshot snapshot = space.snapshots().open(m)) {
-            Leases leases = new Leases(snapshot.tables());
-            return snapshot.tables().size(Tables.DEADLINES) == 0
-                    ? Long.MAX_VALUE
-                    : leases.expiryMillis(leases.byExpiry(0));
+        try (Transaction txn = Transaction.read(space)) {
+            return new Leases(txn.tables()).earliestExpiryMillis();
         }
-    }
-
-    private static void nap(long millis) {
-        LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(Math.min(millis, MAX_NAP_MILLIS)));
     }
 }

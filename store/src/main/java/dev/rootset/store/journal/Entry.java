@@ -1,5 +1,6 @@
 package dev.rootset.store.journal;
 
+import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -12,7 +13,7 @@ public interface Entry {
      */
     void writeTo(OutputStream out) throws IOException;
 
-    /** The record is committed at this position: applies it and answers the client. */
+    /** The record is committed at this position: makes it visible and answers the client. */
     void commit(long position);
 
     /**

@@ -31,6 +31,17 @@ public interface Journal extends AutoCloseable {
      */
     default void awaitCurrent() {}
 
+    /**
+     * Reads a record again, for the machine that is replaying a later one. The machine asks only for the parts of a
+     * large record, and lets no checkpoint fall between those and their last record.
+     */
+    byte[] reread(long position) throws IOException;
+
+    /** Whether it ever calls {@link Entry#writeTo}. If not, nobody need encode a record. */
+    default boolean keepsRecords() {
+        return true;
+    }
+
     /** Whether other nodes may append in later terms. The collector then frees no object before its death commits. */
     default boolean replicated() {
         return false;

@@ -2,6 +2,7 @@ package dev.rootset.store.journal;
 
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
+import java.io.IOException;
 import java.util.concurrent.locks.ReentrantLock;
 
 /** Orders records and keeps none: the journal of a heap without durability. */
@@ -27,6 +28,16 @@ public final class MemoryJournal implements Journal {
         } finally {
             lock.unlock();
         }
+    }
+
+    @Override
+    public byte[] reread(long position) throws IOException {
+        throw new IOException("a heap without durability replays nothing");
+    }
+
+    @Override
+    public boolean keepsRecords() {
+        return false;
     }
 
     @Override

@@ -1,5 +1,6 @@
 package dev.rootset.store.journal;
 
+import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
 import java.io.IOException;
 import java.io.InputStream;
@@ -32,15 +33,21 @@ public interface StateMachine {
 
     /**
      * Fixes the state for a checkpoint while requests go on. It waits for commits and for any other open checkpoint,
-     * so call it from a thread that does not commit. No stored object dies until it is closed.
+     * so call it from a thread that does not commit. No stored object dies until it is closed. Replaying the records
+     * after its position needs no record before it.
      *
-     * @throws StoreException {@link ErrorCode#UNAVAILABLE} while deaths wait for a failing journal
+     * @throws StoreException {@link ErrorCode#UNAVAILABLE} while deaths or a large record wait for a failing journal
      */
     Checkpoint checkpoint();
 
+    /** Like {@link #checkpoint}, for a state that no log will continue. A failing journal does not prevent it. */
+    default Checkpoint backup() {
+        return checkpoint();
+    }
+
     /** One state of a heap, independent of the collector. */
     interface Checkpoint extends AutoCloseable {
-        /** That of the last record included, or 0. */
+        /** The log position of the last record in this checkpoint, or 0 if it has none. */
         long position();
 
         void writeTo(OutputStream out) throws IOException;

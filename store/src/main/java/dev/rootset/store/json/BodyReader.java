@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.rootset.store.Body;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
+import dev.rootset.store.scratch.Chunks;
 import dev.rootset.store.value.Quote;
 import java.io.Reader;
 import java.nio.ByteBuffer;
@@ -20,26 +21,52 @@ import org.jspecify.annotations.Nullable;
 final class BodyReader extends Reader {
     private static final int BUFFER_BYTES = 16 << 10;
 
+    private static final int SHORT_BYTES = 8 << 10;
+
     private final Iterator<byte[]> chunks;
+    private final Runnable step;
     private final ByteBuffer bytes;
     private final CharsetDecoder decoder;
     private ByteBuffer chunk = ByteBuffer.allocate(0);
     private long unbuffered;
     private long buffered;
 
-    BodyReader(Body body) {
+    /** {@code step} runs before each reading. */
+    BodyReader(Body body, Runnable step) {
+        this.step = step;
         chunks = body.chunks().iterator();
-        unbuffered = body.sizeBytes();
+        unbuffered = Chunks.sizeOf(body.chunks());
         bytes = ByteBuffer.allocate((int) Math.min(unbuffered, BUFFER_BYTES)).limit(0);
         refill();
+        refuseKnownFile();
         Charset declared = body.charset() == null ? null : named(body.charset());
         Charset marked = skipByteOrderMark();
         boolean unordered = StandardCharsets.UTF_16.equals(declared) || StandardCharsets.UTF_32.equals(declared);
         decoder = (marked != null ? marked : declared != null && !unordered ? declared : guess()).newDecoder();
     }
 
+    /** The characters of a short body in plain ASCII, which needs no reader; else null. */
+    static char @Nullable [] shortAscii(Body body) {
+        long size = Chunks.sizeOf(body.chunks());
+        if (size > SHORT_BYTES || (body.charset() != null && !body.charset().equalsIgnoreCase("UTF-8"))) {
+            return null;
+        }
+        char[] chars = new char[(int) size];
+        int at = 0;
+        for (byte[] chunk : body.chunks()) {
+            for (byte unit : chunk) {
+                if (unit < '\t') {
+                    return null;
+                }
+                chars[at++] = (char) unit;
+            }
+        }
+        return chars;
+    }
+
     @Override
     public int read(char[] to, int offset, int length) {
+        step.run();
         CharBuffer chars = CharBuffer.wrap(to, offset, length);
         while (true) {
             CoderResult result = decoder.decode(bytes, chars, unbuffered == 0);
@@ -93,13 +120,41 @@ final class BodyReader extends Reader {
         return skipMark(0xFE, 0xFF) ? StandardCharsets.UTF_16BE : null;
     }
 
+    /** A file that is no text would otherwise be blamed for its character set. */
+    private void refuseKnownFile() {
+        String what;
+        if (startsWith(0x1F, 0x8B)) {
+            what = "gzip; send it with the header Content-Encoding: gzip, or unpack it";
+        } else if (startsWith('P', 'K', 3, 4)) {
+            what = "a zip archive; send the JSON file that is in it";
+        } else if (startsWith(0x28, 0xB5, 0x2F, 0xFD)) {
+            what = "compressed with Zstandard; unpack it, or use gzip";
+        } else if (startsWith(0xFD, '7', 'z', 'X', 'Z')) {
+            what = "compressed with xz; unpack it, or use gzip";
+        } else if (startsWith('B', 'Z', 'h')) {
+            what = "compressed with bzip2; unpack it, or use gzip";
+        } else if (startsWith('R', 'O', 'O', 'T', 'S', 'E', 'T', 'C')) {
+            what = "a backup; restore it as a new heap";
+        } else {
+            return;
+        }
+        throw new StoreException(ErrorCode.BAD_ENCODING, "the body is not JSON text but " + what);
+    }
+
     private boolean skipMark(int... mark) {
-        for (int i = 0; i < mark.length; i++) {
-            if (at(i) != mark[i]) {
+        boolean found = startsWith(mark);
+        if (found) {
+            bytes.position(mark.length);
+        }
+        return found;
+    }
+
+    private boolean startsWith(int... start) {
+        for (int i = 0; i < start.length; i++) {
+            if (at(i) != start[i]) {
                 return false;
             }
         }
-        bytes.position(mark.length);
         return true;
     }
 

@@ -47,16 +47,13 @@ final class DataFolder implements Closeable {
     static DataFolder open(Disk disk, Path root) throws IOException {
         createDurably(disk, root);
         // Before the lock too, since a newer folder is not to be touched.
-        isMarked(disk, root);
+        formatOf(disk, root);
         if (disk.isFolder(root.resolve("cluster"))) {
             throw new IOException("it belongs to a node of a cluster; start with that node's rootset.cluster settings");
         }
         Closeable lock = disk.lock(root.resolve("lock"));
         try {
-            if (!isMarked(disk, root)) {
-                disk.create(root.resolve("format-" + FileHeader.FORMAT)).close();
-                disk.syncFolder(root);
-            }
+            mark(disk, root);
             createDurably(disk, root.resolve(HEAPS));
             // The last process may have been killed between a change of names and its sync.
             disk.syncFolder(root);
@@ -153,8 +150,24 @@ final class DataFolder implements Closeable {
         return heaps.resolve(heap + "." + UUID.randomUUID() + AtomicFile.TEMPORARY);
     }
 
-    /** Whether the folder names its format; throws if that is a newer one. */
-    private static boolean isMarked(Disk disk, Path root) throws IOException {
+    /**
+     * Names this version's format, before anything is written in it. That is all the migration there is: each file says
+     * which format it has, and the next checkpoint replaces the old ones.
+     */
+    private static void mark(Disk disk, Path root) throws IOException {
+        long found = formatOf(disk, root);
+        Path marker = root.resolve("format-" + FileHeader.FORMAT);
+        if (found == 0) {
+            disk.create(marker).close();
+            disk.syncFolder(root);
+        } else if (found < FileHeader.FORMAT) {
+            disk.rename(root.resolve("format-" + found), marker);
+            disk.syncFolder(root);
+        }
+    }
+
+    /** The format that the folder names, or 0; throws if that is a newer one. */
+    private static long formatOf(Disk disk, Path root) throws IOException {
         long newest = 0;
         for (String name : disk.list(root)) {
             Matcher format = FORMAT.matcher(name);
@@ -165,7 +178,7 @@ final class DataFolder implements Closeable {
         if (newest > FileHeader.FORMAT) {
             throw new IOException("it " + FileHeader.tooNew(newest));
         }
-        return newest > 0;
+        return newest;
     }
 
     private static void createDurably(Disk disk, Path folder) throws IOException {

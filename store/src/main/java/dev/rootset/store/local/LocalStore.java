@@ -6,12 +6,14 @@ import dev.rootset.store.HeapSettings;
 import dev.rootset.store.Store;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.StoredHeap;
+import dev.rootset.store.budget.RequestBudget;
 import dev.rootset.store.file.CheckpointFile;
 import dev.rootset.store.file.Disk;
 import dev.rootset.store.file.Faults;
 import dev.rootset.store.file.SystemDisk;
 import dev.rootset.store.file.UnsettledException;
 import dev.rootset.store.journal.local.LocalJournal;
+import dev.rootset.store.scratch.Scratch;
 import dev.rootset.store.settings.HeapRules;
 import java.io.FilterInputStream;
 import java.io.IOException;
@@ -37,8 +39,11 @@ import org.slf4j.LoggerFactory;
 public final class LocalStore implements Store {
     private static final Logger LOG = LoggerFactory.getLogger(LocalStore.class);
 
+    /** About what reading a backup, and writing its copy, takes on the Java heap. */
+    private static final long RESTORE_BUFFER_BYTES = 512 << 10;
+
     private final Config config;
-    private final HeapHome home;
+    private final HeapStorage storage;
     private final Map<String, Slot> slots = new ConcurrentSkipListMap<>();
     private final CompletableFuture<Void> recovery;
     private volatile boolean closed;
@@ -76,15 +81,16 @@ public final class LocalStore implements Store {
         }
     }
 
-    private LocalStore(Config config, HeapHome home) {
+    private LocalStore(Config config, HeapStorage storage) {
         this.config = config;
-        this.home = home;
+        this.storage = storage;
         recovery = CompletableFuture.runAsync(
                 this::recover, Thread.ofPlatform().daemon().name("rootset-recovery")::start);
     }
 
     /**
-     * Locks the data folder and returns at once; recovery goes on in the background.
+     * Locks the data folder and returns at once. Recovery goes on in the background, and each heap serves as soon as its
+     * own has ended.
      *
      * @throws IOException if the folder cannot be used, another process has it, or a newer version wrote it
      * @throws IllegalArgumentException if the default heap's settings are wrong or pass the budget
@@ -107,8 +113,8 @@ public final class LocalStore implements Store {
         return new LocalStore(
                 config,
                 config.durability() == Durability.NONE
-                        ? new MemoryHome(config, disk)
-                        : FolderHome.open(config, disk, journalOptions));
+                        ? new MemoryStorage(config, disk)
+                        : FolderStorage.open(config, disk, journalOptions));
     }
 
     /** Waits until recovery has ended. */
@@ -149,7 +155,7 @@ public final class LocalStore implements Store {
             }
             HeapSettings settings = overridden(config.defaultsFor(name), collector, maxBytes);
             checkVacant(settings);
-            try (HeapHome.Draft draft = draft(settings)) {
+            try (HeapStorage.Draft draft = draft(settings)) {
                 slots.put(name, draft.publish());
             }
             return true;
@@ -160,9 +166,9 @@ public final class LocalStore implements Store {
         }
     }
 
-    private HeapHome.Draft draft(HeapSettings settings) throws IOException {
+    private HeapStorage.Draft draft(HeapSettings settings) throws IOException {
         try {
-            return home.draft(settings);
+            return storage.draft(settings);
         } catch (IllegalStateException noAddresses) {
             throw new StoreException(
                     ErrorCode.HEAP_FULL,
@@ -189,7 +195,7 @@ public final class LocalStore implements Store {
                         e);
             }
             try {
-                home.save(after);
+                storage.save(after);
             } catch (IOException e) {
                 open.heap().setMaxBytes(before.maxBytes());
                 throw e;
@@ -202,8 +208,9 @@ public final class LocalStore implements Store {
         HeapRules.checkDroppable(name);
         changing.lock();
         try {
+            checkReady();
             Slot slot = slot(name);
-            home.drop(name, () -> {
+            storage.drop(name, () -> {
                 slots.remove(name);
                 slot.close();
             });
@@ -216,7 +223,7 @@ public final class LocalStore implements Store {
 
     @Override
     public InputStream backup(String name) {
-        return home.backup(slot(name).serving());
+        return storage.backup(slot(name).serving());
     }
 
     @Override
@@ -226,6 +233,13 @@ public final class LocalStore implements Store {
         if (slots.containsKey(name)) {
             throw HeapRules.heapExists(name);
         }
+        try (Scratch buffers = new Scratch(RequestBudget.current())) {
+            buffers.chargeHeap(RESTORE_BUFFER_BYTES);
+            restoreFrom(name, collector, maxBytes, backup);
+        }
+    }
+
+    private void restoreFrom(String name, @Nullable String collector, @Nullable Long maxBytes, InputStream backup) {
         CheckpointFile file;
         try {
             file = new CheckpointFile(whileOpen(backup), "the backup");
@@ -249,7 +263,7 @@ public final class LocalStore implements Store {
 
     /** The upload may be slow, so only its last step holds the lock. */
     private void receive(HeapSettings settings, CheckpointFile backup) throws IOException {
-        try (HeapHome.Draft draft = draft(settings)) {
+        try (HeapStorage.Draft draft = draft(settings)) {
             try {
                 draft.load(backup);
             } catch (IOException e) {
@@ -276,7 +290,7 @@ public final class LocalStore implements Store {
             }
             closed = true;
             recovery.exceptionally(_ -> null).join();
-            try (home) {
+            try (storage) {
                 inParallel(slots.values(), slot -> {
                     slot.prepareRestart();
                     slot.close();
@@ -290,7 +304,7 @@ public final class LocalStore implements Store {
     }
 
     private void recover() {
-        inParallel(home.names(), name -> slots.put(name, home.recover(name, () -> closed)));
+        inParallel(storage.names(), name -> slots.put(name, storage.recover(name, () -> closed)));
         long limitsBytes = slots.values().stream()
                 .mapToLong(slot -> slot.settings().maxBytes())
                 .sum();
@@ -316,8 +330,11 @@ public final class LocalStore implements Store {
     }
 
     Slot slot(String name) {
-        checkReady();
         Slot slot = slots.get(name);
+        if (slot == null || closed) {
+            checkReady();
+            slot = slots.get(name);
+        }
         if (slot == null) {
             HeapRules.checkName(name);
             throw HeapRules.noSuchHeap(name);
@@ -371,14 +388,12 @@ public final class LocalStore implements Store {
         }
     }
 
-    @SuppressWarnings("ThreadPriorityCheck")
     private InputStream whileOpen(InputStream upload) {
         return new FilterInputStream(upload) {
             @Override
             public int read(byte[] bytes, int from, int length) throws IOException {
                 checkReady();
-                // A fast upload never blocks, and would keep a virtual thread's carrier from other requests.
-                Thread.yield();
+
                 return super.read(bytes, from, length);
             }
         };

@@ -1,9 +1,8 @@
 package dev.rootset.store.read;
 
 import dev.rootset.gc.Frame;
-import dev.rootset.store.state.Snapshot;
+import dev.rootset.store.txn.Transaction;
 import dev.rootset.store.value.Blobs;
-import dev.rootset.store.value.Node;
 import dev.rootset.store.value.Text;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -15,9 +14,10 @@ final class BlobReading extends OpenReading {
 
     private final Frame held;
 
-    BlobReading(Head head, Snapshot snapshot, long blob) {
-        super(head, snapshot);
-        held = m.frame();
+    BlobReading(Head head, Transaction txn, long blob) {
+        super(head, txn);
+        txn.scratch().chargeHeap(Math.min(head.sizeBytes(), SEND_BYTES));
+        held = txn.mutator().frame();
         held.push(blob);
     }
 
@@ -33,12 +33,13 @@ final class BlobReading extends OpenReading {
         send(out, sink -> {
             for (long sent = 0; sent < length; ) {
                 int wanted = (int) Math.min(buffer.length, length - sent);
-                long body = Node.rawBody(m, held.get(0));
+                long body = txn.body(held.get(0));
                 for (int filled = 0; filled < wanted; ) {
-                    filled += Blobs.read(m, body, offset + sent + filled, buffer, filled, wanted - filled);
+                    filled += Blobs.read(txn.mutator(), body, offset + sent + filled, buffer, filled, wanted - filled);
                 }
                 sink.accept(buffer, wanted);
                 sent += wanted;
+                txn.longSafepoint();
             }
         });
     }

@@ -1,35 +1,92 @@
 package dev.rootset.store.read;
 
-import com.dynatrace.hash4j.hashing.HashValue128;
+import com.dynatrace.hash4j.hashing.HashStream64;
+import com.dynatrace.hash4j.hashing.Hasher64;
+import com.dynatrace.hash4j.hashing.Hashing;
 import dev.rootset.gc.Frame;
 import dev.rootset.store.Condition;
 import dev.rootset.store.ErrorCode;
-import dev.rootset.store.Limits;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.Target;
-import dev.rootset.store.state.Snapshot;
+import dev.rootset.store.scratch.Scratch;
+import dev.rootset.store.txn.Transaction;
 import dev.rootset.store.value.Quote;
-import dev.rootset.store.value.View;
 import dev.rootset.store.value.Word;
 import java.util.Arrays;
-import java.util.Base64;
 import java.util.function.Predicate;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
-/** Spells ETags, and judges preconditions by reading again what an ETag was made from. */
+/**
+ * Makes and checks ETags. One has the style of its read, the greatest revision that changed anything in the read's
+ * {@link View}, and a hash of what was read, the epoch of that revision, and the weak references that are cleared.
+ *
+ * <p>An answer changes only if its root is rebound, an object in its view is edited, or a weak reference in it is
+ * cleared. Of all such changes, one that is nearest the start is still in the view afterwards. So the tag changes with
+ * the answer, and never comes back. Revisions are stored, so it survives a restart.
+ */
 public final class Etags {
-    /** Each tag costs a read. */
+    static final Hasher64 HASHER = Hashing.xxh3_64();
+
+    /** Each tag costs a visit of its view. */
     private static final int MAX_TAGS = 16;
 
-    private Etags() {}
+    private static final int RADIX = 36;
+    private static final String OF_A_PART = "x";
+    private static final Pattern TAG = Pattern.compile("([a-z][0-9]*)\\.([0-9a-z]{1,10})\\.[0-9a-z]+");
 
-    static String of(String code, HashValue128 hash) {
-        return '"' + code + '.' + Base64.getUrlEncoder().withoutPadding().encodeToString(hash.toByteArray()) + '"';
+    /** What a read names. Only the tag of a whole root or object, with no path and no page, fits a precondition. */
+    record Subject(Target target, String path, Style style, boolean paged) {
+        String code() {
+            return path.isEmpty() && !paged ? style.code() : OF_A_PART;
+        }
     }
+
+    private Etags() {}
 
     /** A blob never changes, so its id is enough. */
     static String ofBlob(String id) {
         return "\"b." + id + '"';
+    }
+
+    /** The tag for all that the transaction has loaded, which must be exactly the way to a view and that view. */
+    static String of(Transaction txn, Subject subject, WeakTargets weakTargets) {
+        long revision = txn.newestRead();
+        HashStream64 hash = HASHER.hashStream()
+                .putLong(txn.state().epochs().ofRevision(revision))
+                .putLong(weakTargets.clearedDigest());
+        switch (subject.target()) {
+            case Target.Root(String name) -> hash.putBoolean(true).putString(name);
+            case Target.Id(String id) -> hash.putBoolean(false).putString(id);
+        }
+        if (subject.code().equals(OF_A_PART)) {
+            Style style = subject.style();
+            hash.putString(subject.path())
+                    .putString(style.code())
+                    .putLong(style.window().offset())
+                    .putLong(style.window().limit());
+        }
+        return '"'
+                + subject.code()
+                + '.'
+                + Long.toString(revision, RADIX)
+                + '.'
+                + Long.toString(hash.getAsLong() >>> 1, RADIX)
+                + '"';
+    }
+
+    /** The view's tag if it is one of those in a read's {@code If-None-Match}, else null. A safepoint. */
+    static @Nullable String findIn(String list, Transaction txn, Subject subject, long start) {
+        long newest = -1;
+        for (Matcher tag = TAG.matcher(list); tag.find(); ) {
+            if (tag.group(1).equals(subject.code())) {
+                newest = Math.max(newest, Long.parseLong(tag.group(2), RADIX));
+            }
+        }
+        String current = upTo(newest, txn, subject, start);
+        return current != null && list.contains(current) ? current : null;
     }
 
     /**
@@ -37,11 +94,10 @@ public final class Etags {
      *
      * @param value what the target is now, or {@link Word#NONE} for an absent root
      */
-    public static void check(
-            View view, Snapshot snapshot, Limits limits, Target target, long value, Condition condition) {
-        try (Frame held = view.mutator().frame()) {
+    public static void check(Transaction txn, Target target, long value, Condition condition) {
+        try (Frame held = txn.mutator().frame()) {
             held.push(value);
-            Predicate<String> fits = tag -> tag.equals("*") || isCurrent(view, snapshot, limits, target, held, tag);
+            Predicate<String> fits = tag -> tag.equals("*") || isCurrent(txn, target, held.get(0), tag);
             String ifMatch = condition.ifMatch();
             if (ifMatch != null && (value == Word.NONE || tags(ifMatch, false).noneMatch(fits))) {
                 throw failed(
@@ -57,7 +113,6 @@ public final class Etags {
         }
     }
 
-    /** The tags of a list, without their quotes. */
     private static Stream<String> tags(String list, boolean weakToo) {
         String[] tags = list.split(",", MAX_TAGS + 1);
         if (tags.length > MAX_TAGS) {
@@ -65,28 +120,31 @@ public final class Etags {
         }
         return Arrays.stream(tags)
                 .map(String::strip)
-                .map(tag -> weakToo && tag.startsWith("W/") ? tag.substring(2) : tag)
-                .map(tag -> tag.replace("\"", ""));
+                .map(tag -> weakToo && tag.startsWith("W/") ? tag.substring(2) : tag);
     }
 
-    private static boolean isCurrent(
-            View view, Snapshot snapshot, Limits limits, Target target, Frame value, String tag) {
-        Style style = Style.ofCode(tag.substring(0, Math.max(0, tag.indexOf('.'))));
+    /** A tag counts without its quotes too, since shells strip them. */
+    private static boolean isCurrent(Transaction txn, Target target, long value, String tag) {
+        String bare = tag.replace("\"", "");
+        Matcher parts = TAG.matcher(bare);
+        Style style = parts.matches() ? Style.ofCode(parts.group(1)) : null;
         if (style == null) {
             return false;
         }
-        try (Answer answer = new Answer(view, snapshot, limits, style, value.get(0))) {
-            try {
-                return answer.measure(target, true, null).etag().equals('"' + tag + '"');
-            } catch (StoreException e) {
-                // The view has changed into one that cannot be read this way.
-                if (e.code() == ErrorCode.CYCLE || e.code() == ErrorCode.TOO_DEEP || e.code() == ErrorCode.TOO_LARGE) {
-                    return false;
-                }
-                throw e;
-            } finally {
-                answer.release();
-            }
+        txn.forgetNewestRead();
+        if (target instanceof Target.Root(String name)) {
+            txn.roots().get(name);
+        }
+        long revision = Long.parseLong(parts.group(2), RADIX);
+        return ('"' + bare + '"').equals(upTo(revision, txn, new Subject(target, "", style, false), value));
+    }
+
+    /** The tag of a view, or null if anything in it has changed after a revision. */
+    private static @Nullable String upTo(long revision, Transaction txn, Subject subject, long start) {
+        try (Scratch scratch = txn.newScratch();
+                WeakTargets weakTargets = new WeakTargets(txn, scratch)) {
+            boolean visited = new View(txn, subject.style(), weakTargets, scratch).visit(start, revision);
+            return visited ? of(txn, subject, weakTargets) : null;
         }
     }
 

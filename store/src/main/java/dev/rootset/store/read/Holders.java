@@ -1,30 +1,33 @@
 package dev.rootset.store.read;
 
 import dev.rootset.gc.Mutator;
+import dev.rootset.store.state.Bindings;
 import dev.rootset.store.state.Leases;
-import dev.rootset.store.state.Snapshot;
 import dev.rootset.store.state.Tables;
+import dev.rootset.store.txn.Transaction;
 import dev.rootset.store.value.Node;
 import dev.rootset.store.value.Text;
 import dev.rootset.store.value.Tree;
 import dev.rootset.store.value.Word;
 import org.jspecify.annotations.Nullable;
 
-/** The roots and leases of a snapshot, numbered from 0 with the roots first. */
+/** The roots and leases that a read sees, numbered from 0 with the roots first. */
 final class Holders {
     @FunctionalInterface
     interface Visitor {
         void holds(long holder, long serial);
     }
 
+    private final Transaction txn;
     private final Mutator m;
     private final Tables tables;
     private final Leases leases;
     private final long roots;
 
-    Holders(Snapshot snapshot) {
-        this.m = snapshot.mutator();
-        this.tables = snapshot.tables();
+    Holders(Transaction txn) {
+        this.txn = txn;
+        this.m = txn.mutator();
+        this.tables = txn.tables();
         this.leases = new Leases(tables);
         this.roots = tables.size(Tables.ROOTS);
     }
@@ -45,7 +48,9 @@ final class Holders {
 
     /** The lease that deletes a root when it ends, or -1. */
     long leaseOfRoot(long holder) {
-        long lease = holder < roots ? tables.at(Tables.ROOTS, holder, Tables.ROOT_LEASE) : Leases.NO_LEASE;
+        long lease = holder < roots
+                ? Bindings.lease(m, tables.at(Tables.ROOTS, holder, Tables.ROOT_BINDING))
+                : Leases.NO_LEASE;
         return lease == Leases.NO_LEASE ? -1 : roots + tables.indexOf(Tables.LEASES, lease);
     }
 
@@ -61,15 +66,15 @@ final class Holders {
             if (Node.isObject(m, value)) {
                 visitor.holds(holder, Node.number(m, value));
             }
-            m.poll();
+            txn.safepoint();
         }
         for (long holder = roots; holder < count(); holder++) {
             long lease = leaseOf(holder);
             for (long i = 0; i < Tree.size(m, leases.held(lease)); i++) {
                 visitor.holds(holder, Word.integer(Tree.get(m, leases.held(lease), i, 0)));
-                m.poll();
+                txn.safepoint();
             }
-            m.poll();
+            txn.safepoint();
         }
     }
 

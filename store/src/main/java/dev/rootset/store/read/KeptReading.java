@@ -1,6 +1,7 @@
 package dev.rootset.store.read;
 
 import dev.rootset.store.Reading;
+import dev.rootset.store.scratch.Scratch;
 import java.io.IOException;
 import java.io.OutputStream;
 
@@ -8,10 +9,13 @@ import java.io.OutputStream;
 final class KeptReading implements Reading {
     private final Head head;
     private final byte[] bytes;
+    private final Scratch charged;
 
-    KeptReading(Head head, byte[] bytes) {
+    /** {@code charged} pays for the bytes, and is closed with this. */
+    KeptReading(Head head, byte[] bytes, Scratch charged) {
         this.head = head;
         this.bytes = bytes;
+        this.charged = charged;
     }
 
     @Override
@@ -25,5 +29,7 @@ final class KeptReading implements Reading {
     }
 
     @Override
-    public void close() {}
+    public void close() {
+        charged.close();
+    }
 }

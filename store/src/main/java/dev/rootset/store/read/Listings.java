@@ -6,8 +6,8 @@ import dev.rootset.store.Lease;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.StoredHeap;
 import dev.rootset.store.state.Leases;
-import dev.rootset.store.state.Snapshot;
 import dev.rootset.store.state.Tables;
+import dev.rootset.store.txn.Transaction;
 import dev.rootset.store.value.Node;
 import dev.rootset.store.value.Pointer;
 import dev.rootset.store.value.Quote;
@@ -22,12 +22,15 @@ public final class Listings {
     private static final int MAX_ITEMS = 10_000;
     private static final int MAX_TEXT_BYTES = 2 << 20;
 
+    /** About what an item takes on the Java heap on its way to the client, beside twice its text. */
+    static final int ITEM_BYTES = 256;
+
     private Listings() {}
 
     public static StoredHeap.Page<StoredHeap.Root> roots(
-            Snapshot snapshot, String prefix, @Nullable String after, int limit) {
-        Mutator m = snapshot.mutator();
-        Tables tables = snapshot.tables();
+            Transaction txn, String prefix, @Nullable String after, int limit) {
+        Mutator m = txn.mutator();
+        Tables tables = txn.tables();
         int wanted = checkLimit(limit);
         long index = tables.lowerBound(Tables.ROOTS, Text.of(m, prefix));
         if (after != null) {
@@ -47,14 +50,15 @@ public final class Listings {
                 break;
             }
             long value = tables.at(Tables.ROOTS, index, Tables.ROOT_VALUE);
-            roots.add(new StoredHeap.Root(name, Node.isObject(m, value) ? snapshot.id(Node.number(m, value)) : null));
-            m.poll();
+            txn.chargeAnswer(ITEM_BYTES + 2L * Text.length(m, key));
+            roots.add(new StoredHeap.Root(name, Node.isObject(m, value) ? txn.id(Node.number(m, value)) : null));
+            txn.safepoint();
         }
-        return new StoredHeap.Page<>(roots, next, snapshot.state().revision());
+        return new StoredHeap.Page<>(roots, next, txn.state().revision());
     }
 
-    public static StoredHeap.Page<Lease> leases(Snapshot snapshot, @Nullable String after, int limit) {
-        Tables tables = snapshot.tables();
+    public static StoredHeap.Page<Lease> leases(Transaction txn, @Nullable String after, int limit) {
+        Tables tables = txn.tables();
         long last = after == null ? Leases.NO_LEASE : Leases.parse(after);
         if (after != null && last == Leases.NO_LEASE) {
             throw new StoreException(ErrorCode.BAD_PARAMETER, "after must be a lease's id, not " + Quote.of(after));
@@ -65,34 +69,36 @@ public final class Listings {
         List<Lease> page = new ArrayList<>();
         for (long index = start; index < end; index++) {
             page.add(leases.describe(tables.at(Tables.LEASES, index, 0)));
-            snapshot.mutator().poll();
+            txn.chargeAnswer(ITEM_BYTES);
+            txn.safepoint();
         }
         String next = end < tables.size(Tables.LEASES) ? page.getLast().id() : null;
-        return new StoredHeap.Page<>(page, next, snapshot.state().revision());
+        return new StoredHeap.Page<>(page, next, txn.state().revision());
     }
 
-    public static List<StoredHeap.Finalized> events(Snapshot snapshot, @Nullable String after, int limit) {
-        Mutator m = snapshot.mutator();
-        Tables tables = snapshot.tables();
-        long start = after == null ? 0 : tables.upperBound(Tables.EVENTS, Word.ofInteger(eventOf(snapshot, after)));
+    public static List<StoredHeap.Finalized> events(Transaction txn, @Nullable String after, int limit) {
+        Mutator m = txn.mutator();
+        Tables tables = txn.tables();
+        long start = after == null ? 0 : tables.upperBound(Tables.EVENTS, Word.ofInteger(eventOf(txn, after)));
         long end = Math.min(tables.size(Tables.EVENTS), start + checkLimit(limit));
         List<StoredHeap.Finalized> events = new ArrayList<>();
         for (long index = start, bytes = 0; index < end && bytes < MAX_TEXT_BYTES; index++) {
             long note = tables.at(Tables.EVENTS, index, 2);
             bytes += Text.length(m, note);
+            txn.chargeAnswer(ITEM_BYTES + 2L * Text.length(m, note));
             events.add(new StoredHeap.Finalized(
                     Long.toString(Word.integer(tables.at(Tables.EVENTS, index, 0))),
-                    snapshot.id(Word.integer(tables.at(Tables.EVENTS, index, 1))),
+                    txn.id(Word.integer(tables.at(Tables.EVENTS, index, 1))),
                     Text.string(m, note)));
-            m.poll();
+            txn.safepoint();
         }
         return events;
     }
 
     /** The event number of a cursor. One from the future is refused, or it would skip events that nobody has seen. */
-    public static long eventOf(Snapshot snapshot, String cursor) {
+    public static long eventOf(Transaction txn, String cursor) {
         long event = Pointer.index(cursor);
-        if (event < 0 || event >= snapshot.state().nextEvent()) {
+        if (event < 0 || event >= txn.state().nextEvent()) {
             throw new StoreException(
                     ErrorCode.BAD_PARAMETER, Quote.of(cursor) + " is not the seq of an event of this heap");
         }

@@ -2,8 +2,8 @@ package dev.rootset.store.read;
 
 import dev.rootset.gc.Frame;
 import dev.rootset.store.Format;
-import dev.rootset.store.json.GraphKeys;
-import dev.rootset.store.json.JsonOutput;
+import dev.rootset.store.json.JsonRenderer;
+import dev.rootset.store.json.SerializedKeys;
 import dev.rootset.store.scratch.Scratch;
 import dev.rootset.store.value.Bodies;
 import dev.rootset.store.value.Cell;
@@ -17,18 +17,16 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** A depth-first walk on an explicit stack, for the formats that nest. */
+/** A depth-first walk on an explicit stack, for the formats that nest. Only JSON has them. */
 abstract class NestedWalk extends Walk {
-    /** An object whose entries are being spelled. Its body is in the frame at the same depth. */
+    /** An object whose entries are being serialized. Its body is in the frame at the same depth. */
     static final class Level {
         Kind kind = Kind.MAP;
         long serial;
         long next;
         long end;
-        boolean needsComma;
         boolean flat;
         byte @Nullable [][] keys;
-
         // For the subclass.
         long startLength;
         int height;
@@ -36,35 +34,37 @@ abstract class NestedWalk extends Walk {
     }
 
     /** A shorter answer has too few maps for remembering their keys to pay. */
-    private static final int MIN_BYTES_FOR_SPELLED_KEYS = 2 << 10;
+    private static final int MIN_BYTES_FOR_SERIALIZED_KEYS = 2 << 10;
 
+    private static final int LEVEL_BYTES = 96;
+
+    final JsonRenderer out;
     private final List<Level> levels = new ArrayList<>();
     private final Frame bodies;
-    private final boolean escapesKeys;
-    private @Nullable SpelledKeys spelledKeys;
+    private @Nullable SerializedKeys serializedKeys;
     private int depth;
 
-    NestedWalk(Source source, JsonOutput out, Scratch scratch) {
+    NestedWalk(Source source, JsonRenderer out, Scratch scratch) {
         super(source, out, scratch);
+        this.out = out;
         this.bodies = m.frame();
-        this.escapesKeys = source.style().format() != Format.PLAIN;
     }
 
-    /** Spells an object, or opens it and {@link #enter}s it. A safepoint. */
+    /** Serializes an object, or begins it and {@link #enter}s it. A safepoint. */
     abstract void object(long object) throws IOException;
 
     /** A safepoint. */
     abstract void weak(long cell) throws IOException;
 
-    /** Closes an object, which is no longer on the stack. */
+    /** Hears that an object has ended, and is no longer on the stack. */
     abstract void leave(Level level);
 
     @Override
-    void spell(long start) throws IOException {
+    void serialize(long start) throws IOException {
         try (bodies) {
             value(start);
             while (depth > 0) {
-                out.checkpoint();
+                out.safepoint();
                 Level level = levels.get(depth - 1);
                 if (level.flat) {
                     immediates(level, bodies.get(depth - 1));
@@ -73,29 +73,29 @@ abstract class NestedWalk extends Walk {
                     entry(level, depth - 1);
                 } else {
                     bodies.truncate(--depth);
+                    out.endObject(level.kind);
                     leave(level);
                 }
             }
         } finally {
-            if (spelledKeys != null) {
-                spelledKeys.close();
+            if (serializedKeys != null) {
+                serializedKeys.close();
             }
         }
     }
 
     final Level enter(long serial, Kind kind, long body) throws IOException {
         if (depth == levels.size()) {
+            scratch.chargeHeap(LEVEL_BYTES);
             levels.add(new Level());
         }
-        Window window = depth == 0 ? source.style().window() : Window.ALL;
-
+        Window window = depth == 0 ? style.window() : Window.ALL;
         bodies.push(body);
         Level level = levels.get(depth++);
         level.kind = kind;
         level.serial = serial;
         level.next = window.offset();
         level.end = window.end(Bodies.size(m, kind, body));
-        level.needsComma = false;
         level.flat = Bodies.isFlat(m, body);
         level.keys = level.flat && kind == Kind.MAP ? keysOf(Maps.shape(m, body)) : null;
         return level;
@@ -105,7 +105,7 @@ abstract class NestedWalk extends Walk {
         return depth;
     }
 
-    /** The object whose entry is being spelled, if there is one. */
+    /** The object whose entry is being serialized, if there is one. */
     final @Nullable Level enclosing() {
         return depth == 0 ? null : levels.get(depth - 1);
     }
@@ -119,47 +119,37 @@ abstract class NestedWalk extends Walk {
         return Quote.of(pointer.toString());
     }
 
-    /** Spells a flat body's entries for as long as they need no safepoint, which is the common case. */
+    /** Serializes a flat body's entries for as long as they need no safepoint, which is the common case. */
     private void immediates(Level level, long body) throws IOException {
-        while (level.next < level.end && (level.keys != null || level.kind != Kind.MAP)) {
+        byte[][] keys = level.keys;
+        for (; level.next < level.end && (keys != null || level.kind != Kind.MAP); level.next++) {
             long value = Bodies.flatValueAt(m, body, level.next);
             if (Word.isAddress(value)) {
                 return;
             }
-            beginEntry(level);
+            if (keys != null) {
+                out.key(keys[(int) level.next]);
+            }
             out.scalar(value);
         }
     }
 
-    /** Spells what comes before the next value, unless that is a key not spelled before, and returns its index. */
-    private long beginEntry(Level level) {
-        long index = level.next++;
-        if (level.needsComma) {
-            out.put(',');
-        }
-        level.needsComma = true;
-        byte[][] keys = level.keys;
-        if (keys != null) {
-            out.put(keys[(int) index], 0, keys[(int) index].length);
-        }
-        return index;
-    }
-
     private void entry(Level level, int slot) throws IOException {
-        long index = beginEntry(level);
-        if (level.keys == null && level.kind == Kind.MAP) {
-            long key = Maps.keyAt(m, bodies.get(slot), index);
-            out.key(key, escapesKeys && GraphKeys.gainsDollar(m, key));
+        long index = level.next++;
+        if (level.keys != null) {
+            out.key(level.keys[(int) index]);
+        } else if (level.kind == Kind.MAP) {
+            out.key(Maps.keyAt(m, bodies.get(slot), index));
         }
         long body = bodies.get(slot);
         value(level.flat ? Bodies.flatValueAt(m, body, index) : Bodies.valueAt(m, level.kind, body, index));
     }
 
     private byte @Nullable [][] keysOf(long shape) throws IOException {
-        if (spelledKeys == null && out.length() >= MIN_BYTES_FOR_SPELLED_KEYS) {
-            spelledKeys = new SpelledKeys(m, escapesKeys);
+        if (serializedKeys == null && out.length() >= MIN_BYTES_FOR_SERIALIZED_KEYS) {
+            serializedKeys = new SerializedKeys(txn, scratch, style.format() != Format.PLAIN);
         }
-        return spelledKeys == null ? null : spelledKeys.of(shape);
+        return serializedKeys == null ? null : serializedKeys.of(shape);
     }
 
     private void value(long value) throws IOException {

@@ -1,26 +1,25 @@
 package dev.rootset.store.read;
 
-import dev.rootset.gc.Mutator;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Reading;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.state.Snapshot;
+import dev.rootset.store.txn.Transaction;
 import dev.rootset.store.value.Output;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.concurrent.locks.ReentrantLock;
 
 /**
- * An answer that is made from the heap while it is sent. Its mutator is parked except while it makes bytes, and the
- * lock is free whenever it is parked. So another thread can break the read off, and let go of all that it keeps alive,
- * without waiting for the client.
+ * An answer that is made from the heap while it is sent. Its transaction is parked except while it makes bytes, and the
+ * lock is free whenever it waits for the client. So another thread can break the read off, and let go of all that it
+ * keeps alive, without waiting for the client.
  */
-abstract class OpenReading implements Reading {
-    final Mutator m;
-
+abstract class OpenReading implements Reading, Snapshot.SlowRead {
+    final Transaction txn;
     private final Head head;
-    private final Snapshot snapshot;
     private final ReentrantLock lock = new ReentrantLock();
+    private boolean closed;
 
     /** Makes bytes from the heap. */
     @FunctionalInterface
@@ -28,18 +27,21 @@ abstract class OpenReading implements Reading {
         void send(Output.Sink sink) throws IOException;
     }
 
-    OpenReading(Head head, Snapshot snapshot) {
+    OpenReading(Head head, Transaction txn) {
         this.head = head;
-        this.snapshot = snapshot;
-        this.m = snapshot.mutator();
+        this.txn = txn;
     }
 
-    /** Takes over the snapshot and its running mutator. */
+    /** Takes over the running transaction. */
     final Reading start() {
-        snapshot.releaseTables();
-        m.park();
-        snapshot.breakableBy(this::end);
-        return this;
+        lock.lock();
+        try {
+            txn.becomeSlowRead(this);
+            txn.park();
+            return this;
+        } finally {
+            lock.unlock();
+        }
     }
 
     @Override
@@ -66,14 +68,37 @@ abstract class OpenReading implements Reading {
     }
 
     @Override
-    public void close() {
-        end();
+    public boolean keepsGarbage(Snapshot.Liveness now) {
+        lock.lock();
+        try {
+            return !closed && txn.hasLoadedAny(serial -> !now.reaches(serial));
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    @Override
+    public final void breakOff() {
+        close();
+    }
+
+    @Override
+    public final void close() {
+        lock.lock();
+        try {
+            if (!closed) {
+                closed = true;
+                txn.close();
+            }
+        } finally {
+            lock.unlock();
+        }
     }
 
     private void resume() {
         lock.lock();
         try {
-            m.unpark();
+            txn.unpark();
         } catch (IllegalStateException e) {
             lock.unlock();
             throw new StoreException(
@@ -85,17 +110,7 @@ abstract class OpenReading implements Reading {
 
     private void suspend() {
         try {
-            m.park();
-        } finally {
-            lock.unlock();
-        }
-    }
-
-    private void end() {
-        lock.lock();
-        try {
-            snapshot.close();
-            m.close();
+            txn.park();
         } finally {
             lock.unlock();
         }

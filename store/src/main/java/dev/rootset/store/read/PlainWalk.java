@@ -2,7 +2,7 @@ package dev.rootset.store.read;
 
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
-import dev.rootset.store.json.JsonOutput;
+import dev.rootset.store.json.JsonRenderer;
 import dev.rootset.store.scratch.LongMap;
 import dev.rootset.store.scratch.LongSet;
 import dev.rootset.store.scratch.Scratch;
@@ -11,28 +11,25 @@ import dev.rootset.store.value.Kind;
 import dev.rootset.store.value.Node;
 import dev.rootset.store.value.Word;
 import java.io.IOException;
-import java.util.function.LongConsumer;
-import org.jspecify.annotations.Nullable;
+import org.slf4j.event.Level;
 
 /**
- * Spells the plain format, which unfolds a graph into a tree.
+ * Serializes the plain format, which unfolds a graph into a tree.
  *
  * <p>Unfolding can take exponential room. So a pass that only measures remembers the length and height of each object
- * that it meets twice, and from then on counts it without spelling it.
+ * that it meets twice, and from then on counts it without serializing it.
  */
 final class PlainWalk extends NestedWalk {
     private static final int HEIGHT_BITS = 20;
 
-    private final @Nullable LongConsumer skipped;
-
+    private final boolean measuring;
     // Two keys for each serial: it was met, and it encloses the walk's place.
     private final LongSet marks;
     private final LongMap measured;
 
-    /** {@code skipped} hears the serial of each object that is counted and not spelled; null spells them all. */
-    PlainWalk(Source source, JsonOutput out, Scratch scratch, @Nullable LongConsumer skipped) {
+    PlainWalk(Source source, JsonRenderer out, Scratch scratch, boolean measuring) {
         super(source, out, scratch);
-        this.skipped = skipped;
+        this.measuring = measuring;
         this.marks = new LongSet(scratch);
         this.measured = new LongMap(scratch);
     }
@@ -41,18 +38,19 @@ final class PlainWalk extends NestedWalk {
     void object(long object) throws IOException {
         Kind kind = Node.kind(m, object);
         long serial = Node.number(m, object);
-        long body = source.view().body(object);
+        long body = txn.body(object);
         if (kind == Kind.BLOB) {
             lossy = true;
             checkLength(Blobs.length(m, body) / 3 * 4);
-            out.base64(body);
+            out.blob(null, body);
             return;
         }
         boolean repeat = !marks.add(2 * serial);
         lossy |= repeat;
         if (body == Word.EMPTY) {
             checkNesting(1);
-            out.ascii(kind == Kind.MAP ? "{}" : "[]");
+            out.beginObject(kind, null);
+            out.endObject(kind);
             passed(1, true);
             return;
         }
@@ -66,11 +64,12 @@ final class PlainWalk extends NestedWalk {
             return;
         }
         checkNesting(1);
+        out.beginObject(kind, null);
         Level level = enter(serial, kind, body);
-        level.startLength = repeat ? out.length() : -1;
+        // At its opening bracket.
+        level.startLength = repeat ? out.length() - 1 : -1;
         level.height = 1;
         level.repeatable = true;
-        out.put(kind == Kind.MAP ? '{' : '[');
     }
 
     @Override
@@ -82,32 +81,30 @@ final class PlainWalk extends NestedWalk {
             enclosing.repeatable = false;
         }
         long serial = Node.number(m, cell);
-        if (marks.contains(2 * serial + 1) || !source.weakTargets().lives(serial, true)) {
-            out.ascii("null");
+        if (marks.contains(2 * serial + 1) || !weakTargets.lives(serial, true)) {
+            out.scalar(Word.NULL);
         } else {
-            object(source.snapshot().ids().pinned(m, serial));
+            object(txn.object(serial));
         }
     }
 
     @Override
     void leave(Level level) {
-        out.put(level.kind == Kind.MAP ? '}' : ']');
-        if (skipped != null && level.repeatable && level.startLength >= 0) {
+        if (measuring && level.repeatable && level.startLength >= 0) {
             measured.put(level.serial, (out.length() - level.startLength) << HEIGHT_BITS | level.height);
         }
         left(level.serial, level.height, level.repeatable);
     }
 
     private boolean skip(long serial) {
-        long known = skipped != null && out.hasDrained() ? measured.get(serial) : 0;
-        if (skipped == null || known == 0) {
+        long known = measuring && out.hasDrained() ? measured.get(serial) : 0;
+        if (known == 0) {
             return false;
         }
         int height = (int) known & ((1 << HEIGHT_BITS) - 1);
         checkNesting(height);
         checkLength(known >>> HEIGHT_BITS);
-        skipped.accept(serial);
-        out.skip(known >>> HEIGHT_BITS);
+        out.skipValue(known >>> HEIGHT_BITS);
         left(serial, height, true);
         return true;
     }
@@ -126,16 +123,16 @@ final class PlainWalk extends NestedWalk {
     }
 
     private void checkLength(long more) {
-        if (out.length() + more > source.limits().responseBytes()) {
-            throw tooLarge(source.limits());
+        if (out.length() + more > txn.limits().responseBytes()) {
+            throw tooLarge(txn.limits());
         }
     }
 
     private void checkNesting(int more) {
-        if (depth() + more > source.limits().nesting()) {
+        if (depth() + more > txn.limits().nesting()) {
             throw new StoreException(
                     ErrorCode.TOO_DEEP,
-                    "the answer would nest more than " + source.limits().nesting() + " levels below " + place()
+                    "the answer would nest more than " + txn.limits().nesting() + " levels below " + place()
                             + "; read it in parts with format=graph or depth");
         }
     }

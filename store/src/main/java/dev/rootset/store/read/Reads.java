@@ -1,5 +1,6 @@
 package dev.rootset.store.read;
 
+import dev.rootset.gc.Frame;
 import dev.rootset.gc.Mutator;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Format;
@@ -7,101 +8,91 @@ import dev.rootset.store.Read;
 import dev.rootset.store.Reading;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.Target;
-import dev.rootset.store.state.Names;
+import dev.rootset.store.graph.GraphEncoding;
 import dev.rootset.store.state.ObjectSpace;
-import dev.rootset.store.state.Snapshot;
-import dev.rootset.store.state.Tables;
+import dev.rootset.store.txn.Transaction;
 import dev.rootset.store.value.Blobs;
 import dev.rootset.store.value.Bodies;
 import dev.rootset.store.value.Kind;
 import dev.rootset.store.value.Node;
 import dev.rootset.store.value.Pointer;
-import dev.rootset.store.value.Text;
 import dev.rootset.store.value.Word;
 import java.util.Objects;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /** Opens reads of roots, objects and blobs. */
 public final class Reads {
     private Reads() {}
 
-    public static Reading json(ObjectSpace space, Read read) {
-        Style style = styleOf(read);
+    /**
+     * Reads a graph.
+     *
+     * @param encoding that of {@link Format#TABLE}; the other formats are JSON
+     * @param ifNoneMatch ETags that the client has. If one is current, nothing is rendered, and the answer is empty
+     */
+    public static Reading graph(ObjectSpace space, Read read, GraphEncoding encoding, @Nullable String ifNoneMatch) {
         Pointer path = Pointer.parse(read.path(), ErrorCode.BAD_PARAMETER);
         boolean paged = read.offset() != null || read.limit() != null;
-        return open(space, snapshot -> {
-            long value = path.follow(snapshot, valueOf(snapshot, read.target()));
-            if (value == Word.NONE) {
+        Etags.Subject subject = new Etags.Subject(read.target(), read.path(), styleOf(read), paged);
+        return open(space, txn -> {
+            Frame value = txn.mutator().frame();
+            value.push(txn.follow(path, valueOf(txn, read.target())));
+            if (value.get(0) == Word.NONE) {
                 throw new StoreException(ErrorCode.NO_SUCH_PATH, "there is nothing at the path " + path);
             }
-            Long total = paged ? entryCount(snapshot, value) : null;
-            Answer answer = new Answer(snapshot, snapshot, space.limits(), style, value);
-            Reading reading = null;
-            try {
-                Reading.Head head = answer.measure(read.target(), path.isWhole() && !paged, total);
-                byte[] kept = answer.kept();
-                reading = kept != null ? new KeptReading(head, kept) : new JsonReading(head, snapshot, answer).start();
-                return reading;
-            } finally {
-                if (!(reading instanceof OpenReading)) {
-                    answer.close();
-                }
+            Long total = paged ? entryCount(txn, value.get(0)) : null;
+            String current = ifNoneMatch == null ? null : Etags.findIn(ifNoneMatch, txn, subject, value.get(0));
+            if (current != null) {
+                Reading.Head head = new Reading.Head(txn.state().revision(), 0, current, false, false, total);
+                return new KeptReading(head, new byte[0], txn.newScratch());
             }
+            return new Renderer(txn, subject, encoding, value.get(0)).render(total);
         });
     }
 
     public static Reading blob(ObjectSpace space, String id) {
-        return open(space, snapshot -> {
-            Mutator m = snapshot.mutator();
-            long blob = snapshot.require(id);
+        return open(space, txn -> {
+            Mutator m = txn.mutator();
+            long blob = txn.require(id);
             if (Node.kind(m, blob) != Kind.BLOB) {
                 throw new StoreException(ErrorCode.WRONG_KIND, id + " is " + Node.phrase(m, blob) + ", not a blob");
             }
-            long length = Blobs.length(m, snapshot.body(blob));
-            Reading.Head head =
-                    new Reading.Head(snapshot.state().revision(), length, Etags.ofBlob(id), false, false, null);
-            return new BlobReading(head, snapshot, blob).start();
+            long length = Blobs.length(m, txn.body(blob));
+            Reading.Head head = new Reading.Head(txn.state().revision(), length, Etags.ofBlob(id), false, false, null);
+            return new BlobReading(head, txn, blob).start();
         });
     }
 
-    /** Runs {@code reader} on a snapshot, which stays open only if it returns an {@link OpenReading}. */
-    private static Reading open(ObjectSpace space, Function<Snapshot, Reading> reader) {
-        Mutator m = space.unstoppableMutator();
-        Snapshot snapshot = space.snapshots().open(m);
+    /** Runs {@code reader} in a transaction, which stays open only if it returns an {@link OpenReading}. */
+    private static Reading open(ObjectSpace space, Function<Transaction, Reading> reader) {
+        Transaction txn = Transaction.read(space);
         Reading reading = null;
         try {
-            reading = reader.apply(snapshot);
+            reading = reader.apply(txn);
             return reading;
         } finally {
             if (!(reading instanceof OpenReading)) {
-                snapshot.close();
-                m.close();
+                txn.close();
             }
         }
     }
 
-    private static long valueOf(Snapshot snapshot, Target target) {
+    private static long valueOf(Transaction txn, Target target) {
         return switch (target) {
-            case Target.Id(String id) -> snapshot.require(id);
-            case Target.Root(String name) -> {
-                long key = Text.of(snapshot.mutator(), Names.root(name));
-                long value = snapshot.tables().get(Tables.ROOTS, key, Tables.ROOT_VALUE);
-                if (value == Word.NONE) {
-                    throw Names.noSuchRoot(name);
-                }
-                yield value;
-            }
+            case Target.Id(String id) -> txn.require(id);
+            case Target.Root(String name) -> txn.roots().require(name);
         };
     }
 
-    private static long entryCount(Snapshot snapshot, long value) {
-        Mutator m = snapshot.mutator();
+    private static long entryCount(Transaction txn, long value) {
+        Mutator m = txn.mutator();
         if (!Node.is(m, value, Kind.MAP) && !Node.is(m, value, Kind.ARRAY)) {
             throw new StoreException(
                     ErrorCode.BAD_PARAMETER,
                     "offset and limit page a map or an array, but this is " + Node.phrase(m, value));
         }
-        return Bodies.size(m, Node.kind(m, value), snapshot.body(value));
+        return Bodies.size(m, Node.kind(m, value), txn.body(value));
     }
 
     private static Style styleOf(Read read) {

@@ -6,7 +6,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How to spell an answer.
+ * What of a graph an answer shows, and in which format.
  *
  * @param format never plain if there is a depth
  * @param depth objects further away are stubs
@@ -17,7 +17,7 @@ record Style(Format format, int depth, Window window) {
 
     private static final Pattern CODE = Pattern.compile("p|([gt])(0|[1-9][0-9]{0,9})?");
 
-    /** The first part of an ETag, from which a precondition learns what to read again. */
+    /** The first part of an ETag, from which a precondition learns which view to visit. */
     String code() {
         String letter = switch (format) {
             case PLAIN -> "p";

@@ -1,8 +1,8 @@
 package dev.rootset.store.read;
 
 import dev.rootset.gc.Frame;
-import dev.rootset.store.json.GraphKeys;
-import dev.rootset.store.json.JsonOutput;
+import dev.rootset.store.Format;
+import dev.rootset.store.graph.GraphSink;
 import dev.rootset.store.scratch.LongArray;
 import dev.rootset.store.scratch.LongMap;
 import dev.rootset.store.scratch.Scratch;
@@ -14,23 +14,24 @@ import dev.rootset.store.value.Node;
 import dev.rootset.store.value.Word;
 import java.io.IOException;
 
-/** Spells {@link Format#TABLE}: the objects side by side in breadth-first order. */
+/** Serializes {@link Format#TABLE}: the objects side by side in breadth-first order. */
 final class TableWalk extends Walk {
+    private final GraphSink out;
     private final LongArray queue;
-
     // Each queued serial's index in the table, plus one.
     private final LongMap places;
     private int distance;
 
-    TableWalk(Source source, JsonOutput out, Scratch scratch) {
+    TableWalk(Source source, GraphSink out, Scratch scratch) {
         super(source, out, scratch);
+        this.out = out;
         this.queue = new LongArray(scratch);
         this.places = new LongMap(scratch);
     }
 
     @Override
-    void spell(long start) throws IOException {
-        out.put('[');
+    void serialize(long start) throws IOException {
+        out.beginTable();
         if (Node.isObject(m, start) && !isLargeBlob(start)) {
             enqueue(Node.number(m, start));
         } else {
@@ -40,38 +41,31 @@ final class TableWalk extends Walk {
             body.push(Word.NONE);
             for (long next = 0; next < queue.size(); distance++) {
                 for (long end = queue.size(); next < end; next++) {
-                    if (next > 0) {
-                        out.put(',');
-                    }
-                    node(queue.get(next), next == 0 ? source.style().window() : Window.ALL, body);
-                    out.checkpoint();
+                    node(queue.get(next), next == 0 ? style.window() : Window.ALL, body);
+                    output().safepoint();
                 }
             }
         }
-        out.put(']');
+        out.endTable();
     }
 
     private void node(long serial, Window window, Frame body) throws IOException {
-        long object = source.snapshot().ids().pinned(m, serial);
+        long object = txn.object(serial);
         Kind kind = Node.kind(m, object);
         if (kind == Kind.BLOB) {
-            inlineBlob(object);
+            out.blob(txn.id(serial), txn.body(object));
             return;
         }
-        body.set(0, source.view().body(object));
-        openDefinition(serial, kind);
+        body.set(0, txn.body(object));
+        out.beginObject(kind, txn.id(serial));
         for (long i = window.offset(), end = window.end(Bodies.size(m, kind, body.get(0))); i < end; i++) {
-            if (kind == Kind.MAP || i > window.offset()) {
-                out.put(',');
-            }
             if (kind == Kind.MAP) {
-                long key = Maps.keyAt(m, body.get(0), i);
-                out.key(key, GraphKeys.gainsDollar(m, key));
+                out.key(Maps.keyAt(m, body.get(0), i));
             }
             value(Bodies.valueAt(m, kind, body.get(0), i));
-            out.checkpoint();
+            output().safepoint();
         }
-        closeDefinition(kind);
+        out.endObject(kind);
     }
 
     private void value(long value) throws IOException {
@@ -82,17 +76,17 @@ final class TableWalk extends Walk {
         }
     }
 
-    private void link(long object) {
+    private void link(long object) throws IOException {
         long serial = Node.number(m, object);
         if (places.get(serial) == 0) {
-            if (distance >= source.style().depth() || isLargeBlob(object)) {
+            if (distance >= style.depth() || isLargeBlob(object)) {
                 partial = true;
-                reference(serial);
+                out.reference(txn.id(serial));
                 return;
             }
             enqueue(serial);
         }
-        out.ascii("{\"$ref\":" + (places.get(serial) - 1) + "}");
+        out.element(places.get(serial) - 1);
     }
 
     private void enqueue(long serial) {

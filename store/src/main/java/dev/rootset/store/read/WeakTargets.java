@@ -1,29 +1,27 @@
 package dev.rootset.store.read;
 
-import dev.rootset.gc.Mutator;
 import dev.rootset.store.scratch.LongSet;
 import dev.rootset.store.scratch.Scratch;
-import dev.rootset.store.state.IdIndex;
+import dev.rootset.store.txn.Transaction;
 import dev.rootset.store.value.Spool;
 import dev.rootset.store.value.Word;
 
-/** Decides once for each weak reference in an answer whether it is cleared, so that both passes spell it alike. */
-final class WeakTargets {
-    private final IdIndex ids;
-    private final Mutator m;
+/** Decides once for each weak reference in a view whether it is cleared, so that every pass shows it alike. */
+final class WeakTargets implements AutoCloseable {
+    private final Transaction txn;
     private final LongSet living;
     private final LongSet cleared;
     private final Spool pins;
+    private long digest;
 
-    WeakTargets(IdIndex ids, Mutator m, Scratch scratch) {
-        this.ids = ids;
-        this.m = m;
+    WeakTargets(Transaction txn, Scratch scratch) {
+        this.txn = txn;
         this.living = new LongSet(scratch);
         this.cleared = new LongSet(scratch);
-        this.pins = new Spool(m);
+        this.pins = new Spool(txn.mutator());
     }
 
-    /** Whether the target lives. With {@code pin} it then does for as long as the answer. A safepoint. */
+    /** Whether the target lives. With {@code pin} it then does for as long as this is open. A safepoint. */
     boolean lives(long serial, boolean pin) {
         if (serial == 0 || cleared.contains(serial)) {
             return false;
@@ -31,16 +29,23 @@ final class WeakTargets {
         if (living.contains(serial)) {
             return true;
         }
-        long object = pin ? ids.find(m, serial) : Word.NONE;
-        boolean lives = pin ? object != Word.NONE : ids.lives(m, serial);
+        long object = pin ? txn.find(serial) : Word.NONE;
+        boolean lives = pin ? object != Word.NONE : txn.lives(serial);
         if (object != Word.NONE) {
             pins.add(object);
         }
         (lives ? living : cleared).add(serial);
+        digest += lives ? 0 : Etags.HASHER.hashLongToLong(serial);
         return lives;
     }
 
-    void release() {
+    /** A hash of which targets were found dead, whatever the order. */
+    long clearedDigest() {
+        return digest;
+    }
+
+    @Override
+    public void close() {
         pins.close();
     }
 }

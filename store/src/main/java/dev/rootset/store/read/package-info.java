@@ -1,4 +1,2 @@
-/**
- * Answers made from a snapshot: JSON in each format, blobs, listings, and what keeps what alive.
- */
+/** Answers made in a read transaction: graphs in each format, their ETags, blobs, listings, and what keeps what alive. */
 package dev.rootset.store.read;

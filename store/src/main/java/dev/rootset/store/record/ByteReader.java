@@ -4,6 +4,7 @@ import dev.rootset.store.value.Text;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
+import java.util.Arrays;
 
 /** Reads numbers and bytes through a buffer. */
 class ByteReader {
@@ -58,6 +59,17 @@ class ByteReader {
         }
         position += count;
         return position - count;
+    }
+
+    /** All that is left, which must be no more than {@code most} bytes. */
+    final byte[] rest(int most) throws IOException {
+        byte[] unread = ended ? new byte[0] : in.readNBytes(most + 1);
+        byte[] rest = Arrays.copyOfRange(buffer, position, limit + unread.length);
+        System.arraycopy(unread, 0, rest, limit - position, unread.length);
+        require(rest.length <= most, "a record is too long");
+        position = limit;
+        ended = true;
+        return rest;
     }
 
     final void expectEnd() throws IOException {

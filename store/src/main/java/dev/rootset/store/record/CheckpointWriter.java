@@ -1,54 +1,81 @@
 package dev.rootset.store.record;
 
 import dev.rootset.gc.Mutator;
-import dev.rootset.gc.WeakTable;
+import dev.rootset.store.state.Bindings;
+import dev.rootset.store.state.Epochs;
 import dev.rootset.store.state.Leases;
+import dev.rootset.store.state.ObjectSpace;
 import dev.rootset.store.state.Snapshot;
 import dev.rootset.store.state.State;
 import dev.rootset.store.state.Tables;
+import dev.rootset.store.state.VersionChains;
+import dev.rootset.store.value.HeapAccess;
 import dev.rootset.store.value.Node;
+import dev.rootset.store.value.Output;
 import dev.rootset.store.value.Tree;
 import java.io.IOException;
 import java.io.OutputStream;
 
-/** Writes all of a snapshot. No object below its next serial may die meanwhile. */
+/** Writes all of a snapshot but what is staged. No object below its next serial may die meanwhile. */
 public final class CheckpointWriter {
-    private final Snapshot snapshot;
+    /** Begins a state of format 2. One of format 1 begins with its revision, which is far smaller. */
+    static final long FORMAT_2 = (1L << 62) + 2;
+
+    private final ObjectSpace space;
+    private final State state;
+    private final Tables tables;
     private final Mutator m;
-    private final WeakTable index;
     private final ValueWriter out;
 
-    private CheckpointWriter(Snapshot snapshot, ValueWriter out) {
-        this.snapshot = snapshot;
-        this.m = snapshot.mutator();
-        this.index = snapshot.ids().table();
+    private CheckpointWriter(ObjectSpace space, Snapshot snapshot, ValueWriter out) {
+        this.space = space;
+        this.state = snapshot.state();
+        this.tables = snapshot.tables();
+        this.m = tables.mutator();
         this.out = out;
     }
 
-    /** The snapshot's mutator must be running. */
-    public static void write(Snapshot snapshot, OutputStream to) throws IOException {
-        try (ValueWriter out = new ValueWriter(snapshot.mutator(), to)) {
-            CheckpointWriter writer = new CheckpointWriter(snapshot, out);
-            writer.counters();
+    /**
+     * Writes a snapshot that was opened with this access.
+     *
+     * @param usedBytes the heap's memory when it was opened
+     */
+    public static void write(ObjectSpace space, HeapAccess access, Snapshot snapshot, long usedBytes, OutputStream to)
+            throws IOException {
+        Output.Sink sink = (bytes, length) -> {
+            access.park();
+            try {
+                to.write(bytes, 0, length);
+            } finally {
+                access.unpark();
+            }
+        };
+        try (ValueWriter out = new ValueWriter(access, sink)) {
+            CheckpointWriter writer = new CheckpointWriter(space, snapshot, out);
+            writer.counters(usedBytes);
             writer.objects();
             writer.leases();
-            for (int table : CheckpointReader.PLAIN_TABLES) {
-                writer.table(table);
-            }
+            writer.roots();
+            writer.table(Tables.FINALIZERS);
+            writer.table(Tables.EVENTS);
             writer.bodies();
             out.drain();
         }
     }
 
-    private void counters() {
-        State state = snapshot.state();
+    private void counters(long usedBytes) {
+        out.unsigned(FORMAT_2);
         out.unsigned(state.revision());
         out.unsigned(state.nextSerial());
         out.unsigned(state.nextEvent());
-        out.unsigned(state.epochs().count());
-        for (int i = 0; i < state.epochs().count(); i++) {
-            out.unsigned(state.epochs().epoch(i));
-            out.unsigned(state.epochs().firstSerial(i));
+        out.unsigned(state.floorRevision());
+        out.unsigned(space.maxBytes());
+        out.unsigned(usedBytes);
+        out.unsigned(state.epochs().list().size());
+        for (Epochs.Epoch epoch : state.epochs().list()) {
+            out.unsigned(epoch.number());
+            out.unsigned(epoch.firstSerial());
+            out.unsigned(epoch.firstRevision());
         }
     }
 
@@ -56,14 +83,13 @@ public final class CheckpointWriter {
     private void objects() throws IOException {
         for (long last = 0, serial = after(0); serial > 0; last = serial, serial = after(serial)) {
             out.unsigned((serial - last) << 2
-                    | Node.kind(m, snapshot.ids().pinned(m, serial)).code());
-            out.checkpoint();
+                    | Node.kind(m, space.ids().pinned(m, serial)).code());
+            out.safepoint();
         }
         out.unsigned(0);
     }
 
     private void leases() throws IOException {
-        Tables tables = snapshot.tables();
         Leases leases = new Leases(tables);
         out.unsigned(tables.size(Tables.LEASES));
         for (long i = 0; i < tables.size(Tables.LEASES); i++) {
@@ -72,6 +98,7 @@ public final class CheckpointWriter {
             out.value(lease);
             out.unsigned(leases.ttlSeconds(lease));
             out.unsigned(leases.expiryMillis(lease));
+            out.unsigned(leases.endsWithItsRoot(lease) ? 1 : 0);
             out.unsigned(held);
             for (long j = 0; j < held; j++) {
                 out.value(Tree.get(m, leases.held(lease), j, 1));
@@ -79,8 +106,20 @@ public final class CheckpointWriter {
         }
     }
 
+    private void roots() throws IOException {
+        out.unsigned(tables.size(Tables.ROOTS));
+        for (long i = 0; i < tables.size(Tables.ROOTS); i++) {
+            long binding = tables.at(Tables.ROOTS, i, Tables.ROOT_BINDING);
+            long lease = Bindings.lease(m, binding);
+            long revision = Bindings.revision(m, binding);
+            out.value(tables.at(Tables.ROOTS, i, 0));
+            out.value(tables.at(Tables.ROOTS, i, Tables.ROOT_VALUE));
+            out.value(lease);
+            out.unsigned(revision);
+        }
+    }
+
     private void table(int table) throws IOException {
-        Tables tables = snapshot.tables();
         long size = tables.size(table);
         out.unsigned(size);
         for (long i = 0; i < size; i++) {
@@ -92,15 +131,21 @@ public final class CheckpointWriter {
 
     private void bodies() throws IOException {
         for (long serial = after(0); serial > 0; serial = after(serial)) {
-            long object = snapshot.ids().pinned(m, serial);
+            long object = space.ids().pinned(m, serial);
+            long version = space.versions().versionAt(m, object, state.revision());
             out.base = serial;
-            out.body(Node.kind(m, object), snapshot.body(object));
+            out.unsigned(space.versions().revisionOf(m, version));
+            out.body(Node.kind(m, object), VersionChains.bodyOf(m, version));
         }
     }
 
     /** The next serial of the snapshot, or -1. */
-    private long after(long serial) {
-        long next = index.nextKey(m, serial + 1);
-        return next < snapshot.state().nextSerial() ? next : -1;
+    private long after(long serial) throws IOException {
+        long next = space.ids().table().nextKey(m, serial + 1);
+        while (next > 0 && tables.isStaged(next)) {
+            out.safepoint();
+            next = space.ids().table().nextKey(m, next + 1);
+        }
+        return next < state.nextSerial() ? next : -1;
     }
 }

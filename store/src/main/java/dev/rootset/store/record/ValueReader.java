@@ -4,22 +4,24 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.rootset.gc.Frame;
 import dev.rootset.gc.Mutator;
-import dev.rootset.store.ErrorCode;
-import dev.rootset.store.StoreException;
-import dev.rootset.store.effect.Draft;
-import dev.rootset.store.state.ObjectSpace;
+import dev.rootset.store.effect.WriteBatch;
+import dev.rootset.store.graph.GraphSource;
 import dev.rootset.store.value.Blobs;
-import dev.rootset.store.value.Bodies;
 import dev.rootset.store.value.Cell;
+import dev.rootset.store.value.HeapAccess;
 import dev.rootset.store.value.Kind;
 import dev.rootset.store.value.Maps;
 import dev.rootset.store.value.Node;
 import dev.rootset.store.value.Numbers;
 import dev.rootset.store.value.Shapes;
 import dev.rootset.store.value.Text;
+import dev.rootset.store.value.TreeBuilder;
 import dev.rootset.store.value.Word;
+import dev.rootset.store.value.Wtf8Check;
 import java.io.IOException;
 import java.io.InputStream;
+import java.util.function.LongConsumer;
+import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** Reads values and bodies into the heap. Every method is a safepoint. */
@@ -28,50 +30,117 @@ final class ValueReader extends ByteReader implements AutoCloseable {
     static final long MAX_COUNT = 1L << 47;
 
     final Frame stack;
-
     /** Stored references are read as their distance from this serial. */
     long base;
 
-    private final ObjectSpace space;
+    private final HeapAccess access;
     private final Mutator m;
+    private final Interner interner;
     private final Frame shapes;
-    private final long maxBytes;
-    private @Nullable Draft draft;
+    private final LongConsumer checkRoom;
+    private @Nullable Wtf8Check textCheck;
+    private LongUnaryOperator stored = _ -> Word.NONE;
+    private @Nullable WriteBatch batch;
     private long nextSerial;
 
-    /** Refuses to go on once the heap holds more than {@code maxBytes}. */
-    ValueReader(ObjectSpace space, Mutator m, InputStream in, byte[] buffer, long maxBytes) {
+    /** {@code checkRoom} hears how many bytes are about to be allocated, now and then, and may refuse. */
+    ValueReader(HeapAccess access, InputStream in, byte[] buffer, LongConsumer checkRoom) {
         super(in, buffer);
-        this.space = space;
-        this.m = m;
-        this.maxBytes = maxBytes;
+        this.access = access;
+        this.m = access.mutator();
+        this.checkRoom = checkRoom;
+        this.interner = new Interner(access);
         this.stack = m.frame();
         this.shapes = m.frame();
     }
 
-    /** Says what references may name: the serials below one, and a draft's fresh objects. */
-    void resolveIn(long serialBound, @Nullable Draft freshObjects) {
-        nextSerial = serialBound;
-        draft = freshObjects;
+    /** Has it check that keys and strings are well formed, for bytes that come from a client. */
+    void checkText() {
+        textCheck = new Wtf8Check();
     }
 
-    /** Polls, and waits for the stream here, with the mutator parked, so that other places seldom have to. */
-    void checkpoint() throws IOException {
+    /**
+     * Says what references may name.
+     *
+     * @param storedObjects gives the object of a serial below the bound, or {@link Word#NONE}
+     * @param freshObjects null if there are none
+     */
+    void resolveIn(long serialBound, LongUnaryOperator storedObjects, @Nullable WriteBatch freshObjects) {
+        nextSerial = serialBound;
+        stored = storedObjects;
+        batch = freshObjects;
+    }
+
+    /** A safepoint. It waits for the stream here, with the mutator parked, so that other places seldom have to. */
+    void safepoint() throws IOException {
         if (runsLow()) {
-            checkRoom(space, maxBytes);
-            m.park();
+            checkRoom.accept(0);
+            access.park();
             try {
                 refill();
             } finally {
-                m.unpark();
+                access.unpark();
             }
         }
-        m.poll();
+        access.safepoint();
     }
 
     long value() throws IOException {
-        checkpoint();
+        safepoint();
+        return valueOf(unit());
+    }
+
+    /** A value that is a map's key if it is text. */
+    long place() throws IOException {
+        safepoint();
         int tag = unit();
+        return tag == Tag.TEXT ? key() : valueOf(tag);
+    }
+
+    long body(Kind kind) throws IOException {
+        safepoint();
+        long header = unsigned(MAX_COUNT);
+        if (kind != Kind.MAP) {
+            for (long i = 0; i < header; i++) {
+                TreeBuilder.beforeEntry(m, stack, 1, i);
+                stack.push(kind == Kind.BLOB ? piece(i == header - 1) : value());
+            }
+            return TreeBuilder.finish(m, stack, 1, header);
+        }
+        if (header % 2 == 0) {
+            return header == 0 ? Word.EMPTY : mapWithKeys(header / 2);
+        }
+        require(header / 2 < shapes.size(), "a map names an unknown shape");
+        int slot = (int) (header / 2);
+        for (int left = Shapes.keyCount(m, shapes.get(slot)); left > 0; left--) {
+            stack.push(value());
+        }
+        return Maps.ofShape(m, shapes.get(slot), stack);
+    }
+
+    /** Has the maps that follow share the keys of this body. */
+    void shareKeysOf(long body) {
+        int slot = stack.push(body);
+        for (long i = 0, count = Maps.size(m, body); i < count; i++) {
+            interner.key(Maps.keyAt(m, stack.get(slot), i));
+            access.safepoint();
+        }
+        stack.truncate(slot);
+    }
+
+    Kind kind(int code) throws IOException {
+        require(code < Kind.UNDEFINED.code(), "an object has no kind");
+        return Kind.of(code);
+    }
+
+    @Override
+    public void close() {
+        stack.close();
+        shapes.close();
+        interner.close();
+    }
+
+    private long valueOf(int tag) throws IOException {
         return switch (tag) {
             case Tag.NULL -> Word.NULL;
             case Tag.FALSE -> Word.FALSE;
@@ -82,48 +151,35 @@ final class ValueReader extends ByteReader implements AutoCloseable {
                 yield Word.ofInteger(number);
             }
             case Tag.NUMBER -> number();
-            case Tag.TEXT -> text();
+            case Tag.TEXT -> text((int) unsigned(Text.MAX_BYTES), textCheck);
             case Tag.STORED -> {
-                long object = space.ids().find(m, serial(1));
+                long object = stored.applyAsLong(serial(1));
                 require(object != Word.NONE, "a reference names a dead object");
                 yield object;
             }
             case Tag.WEAK_STORED -> Node.weak(m, serial(0));
             case Tag.FRESH, Tag.WEAK_FRESH -> {
-                if (draft == null) {
+                if (batch == null) {
                     throw malformed("a checkpoint names a fresh object");
                 }
-                long object = draft.fresh(unsigned(draft.freshCount() - 1));
-                yield tag == Tag.FRESH ? object : draft.weakTo(object);
+                long object = batch.fresh(unsigned(batch.freshCount() - 1));
+                yield tag == Tag.FRESH ? object : batch.weakTo(object);
             }
             default -> throw malformed("a value has the tag " + tag);
         };
     }
 
-    long body(Kind kind) throws IOException {
-        checkpoint();
-        long header = unsigned(MAX_COUNT);
-        if (kind == Kind.MAP && header % 2 == 1) {
-            require(header / 2 < shapes.size(), "a map names an unknown shape");
-            int slot = (int) (header / 2);
-            for (int left = Shapes.keyCount(m, shapes.get(slot)); left > 0; left--) {
-                stack.push(value());
-            }
-            return Maps.ofShape(m, shapes.get(slot), stack);
-        }
-        long count = kind == Kind.MAP ? header / 2 : header;
-        int slot = kind == Kind.MAP && count > 0 ? unit() - 1 : -1;
+    private long mapWithKeys(long count) throws IOException {
+        int slot = unit() - 1;
         require(slot < 0 || (slot <= shapes.size() && count <= Maps.MAX_FLAT), "a shape has no such slot");
         for (long i = 0; i < count; i++) {
-            Bodies.beforeEntry(m, stack, kind, i);
-            if (kind == Kind.MAP) {
-                stack.push(text());
-            }
-            long value = value();
-            require(kind != Kind.BLOB || Blobs.isPiece(m, value, i == count - 1), "a blob has a bad piece");
-            stack.push(value);
+            TreeBuilder.beforePair(m, stack, i);
+            stack.push(key());
+            stack.push(value());
         }
-        long body = Bodies.finish(m, space.shapes(), stack, kind, count);
+        long body = count <= Maps.MAX_FLAT
+                ? interner.flatMap(access, stack, (int) count)
+                : Maps.finish(access, stack, count);
         if (slot == shapes.size()) {
             shapes.push(Maps.shape(m, body));
         } else if (slot >= 0) {
@@ -132,22 +188,12 @@ final class ValueReader extends ByteReader implements AutoCloseable {
         return body;
     }
 
-    Kind kind(int code) throws IOException {
-        require(code < Kind.UNDEFINED.code(), "an object has no kind");
-        return Kind.of(code);
-    }
-
-    static void checkRoom(ObjectSpace space, long allowedBytes) {
-        if (space.heap().stats().usedBytes() > allowedBytes) {
-            throw new StoreException(
-                    ErrorCode.HEAP_FULL, "the data does not fit in the heap's limit of " + space.maxBytes() + " bytes");
-        }
-    }
-
-    @Override
-    public void close() {
-        stack.close();
-        shapes.close();
+    private long piece(boolean last) throws IOException {
+        safepoint();
+        require(unit() == Tag.TEXT, "a blob has a bad piece");
+        long piece = text((int) unsigned(Text.PIECE_BYTES), null);
+        require(Blobs.isPiece(m, piece, last), "a blob has a bad piece");
+        return piece;
     }
 
     private long serial(long least) throws IOException {
@@ -163,19 +209,35 @@ final class ValueReader extends ByteReader implements AutoCloseable {
         return Numbers.of(m, text.toCharArray(), 0, length);
     }
 
-    private long text() throws IOException {
-        int length = (int) unsigned(Text.MAX_BYTES);
-        if (length <= Text.PIECE_BYTES) {
-            return Text.of(m, buffer, take(length), length);
+    private long key() throws IOException {
+        int length = (int) unsigned(textCheck == null ? Text.MAX_BYTES : 3L * GraphSource.MAX_NAME_CHARS);
+        if (length > Text.PIECE_BYTES) {
+            return interner.key(text(length, textCheck));
         }
-        checkRoom(space, maxBytes - length);
-        m.reserve(length);
+        return interner.key(buffer, takeText(length, textCheck, true), length);
+    }
+
+    private long text(int length, @Nullable Wtf8Check check) throws IOException {
+        if (length <= Text.PIECE_BYTES) {
+            return Text.of(m, buffer, takeText(length, check, true), length);
+        }
+        checkRoom.accept(length);
+        access.reserve(length);
         int cell = stack.push(Text.allocate(m, Cell.TEXT, length, false));
         for (int at = 0; at < length; at += Text.PIECE_BYTES) {
-            checkpoint();
+            safepoint();
             int count = Math.min(Text.PIECE_BYTES, length - at);
-            Text.write(m, stack.get(cell), at, buffer, take(count), count);
+            Text.write(m, stack.get(cell), at, buffer, takeText(count, check, at + count == length), count);
         }
         return stack.pop();
+    }
+
+    private int takeText(int count, @Nullable Wtf8Check check, boolean last) throws IOException {
+        int start = take(count);
+        if (check != null) {
+            check.accept(buffer, start, count);
+            require(!last || check.finish(), "a string is not UTF-8");
+        }
+        return start;
     }
 }

@@ -1,9 +1,10 @@
 package dev.rootset.store.record;
 
 import dev.rootset.gc.Frame;
-import dev.rootset.gc.Mutator;
+import dev.rootset.store.scratch.Scratch;
 import dev.rootset.store.value.Bodies;
 import dev.rootset.store.value.Cell;
+import dev.rootset.store.value.HeapAccess;
 import dev.rootset.store.value.Kind;
 import dev.rootset.store.value.Maps;
 import dev.rootset.store.value.Node;
@@ -13,14 +14,14 @@ import dev.rootset.store.value.Shapes;
 import dev.rootset.store.value.Text;
 import dev.rootset.store.value.Word;
 import java.io.IOException;
-import java.io.OutputStream;
 import org.jspecify.annotations.Nullable;
 
-/** Writes numbers, values and bodies. The mutator is parked while the stream is written to. */
+/** Writes numbers, values and bodies. */
 final class ValueWriter extends Output implements AutoCloseable {
-    private static final int DRAIN_BYTES = 64 << 10;
+    private static final int DRAIN_BYTES = 48 << 10;
     private static final int MAX_VARINT_BYTES = 10;
 
+    private final Scratch scratch;
     private final Frame body;
     private final Frame shapes;
 
@@ -31,15 +32,13 @@ final class ValueWriter extends Output implements AutoCloseable {
     /** Stored references are written as their distance from this serial. */
     long base;
 
-    ValueWriter(Mutator m, OutputStream out) {
-        super(m, DRAIN_BYTES, (bytes, length) -> {
-            m.park();
-            try {
-                out.write(bytes, 0, length);
-            } finally {
-                m.unpark();
-            }
-        });
+    ValueWriter(HeapAccess access, Sink to) {
+        this(access, access.newScratch(), to);
+    }
+
+    private ValueWriter(HeapAccess access, Scratch scratch, Sink to) {
+        super(access, scratch, DRAIN_BYTES, to);
+        this.scratch = scratch;
         this.body = m.frame();
         this.shapes = m.frame();
         body.push(Word.NONE);
@@ -73,14 +72,14 @@ final class ValueWriter extends Output implements AutoCloseable {
             if (digits == null) {
                 digits = new byte[Numbers.MAX_CHARS];
             }
-            int length = Numbers.spell(m, value, digits, 0);
+            int length = Numbers.serialize(m, value, digits, 0);
             put(Tag.NUMBER);
             unsigned(length);
             put(digits, 0, length);
         } else {
             put(value == Word.TRUE ? Tag.TRUE : value == Word.FALSE ? Tag.FALSE : Tag.NULL);
         }
-        checkpoint();
+        safepoint();
     }
 
     /** A safepoint. */
@@ -97,13 +96,14 @@ final class ValueWriter extends Output implements AutoCloseable {
             }
             value(Bodies.valueAt(m, kind, body.get(0), i));
         }
-        checkpoint();
+        safepoint();
     }
 
     @Override
     public void close() {
         body.close();
         shapes.close();
+        scratch.close();
     }
 
     /** Returns whether the keys must follow. */

@@ -11,6 +11,8 @@ public final class LongArray {
     private static final int CHUNK_BITS = 16;
     private static final int CHUNK = 1 << CHUNK_BITS;
     private static final long[] NONE = {};
+    /** Up to this length the first chunk is too small to be worth charging. */
+    private static final int FREE_LENGTH = 128;
 
     private final Scratch scratch;
     private long[] first = NONE;
@@ -48,15 +50,24 @@ public final class LongArray {
         long start = size;
         size += count;
         if (size > first.length && first.length < CHUNK) {
-            first = Arrays.copyOf(first, Math.clamp(Math.max(size, 2L * first.length), 8, CHUNK));
+            int length = Math.clamp(Math.max(size, 2L * first.length), 8, CHUNK);
+            if (length > FREE_LENGTH) {
+                scratch.chargeHeap((long) (length - first.length) * Long.BYTES);
+            }
+            first = Arrays.copyOf(first, length);
         }
         while (size > (rest.size() + 1L) << CHUNK_BITS) {
             if (rest.isEmpty()) {
                 rest = new ArrayList<>();
             }
-            rest.add(scratch.allocateLongs(CHUNK));
+            rest.add(scratch.allocate((long) CHUNK * Long.BYTES));
         }
         return start;
+    }
+
+    /** Takes the last value off a stack. Its place is not zeroed, so only {@link #add} may fill it again. */
+    public long removeLast() {
+        return get(--size);
     }
 
     private MemorySegment chunkOf(long index) {

@@ -44,6 +44,25 @@ final class PageTable {
         return lastOffset;
     }
 
+    /** Like {@link #find}, but it changes nothing, so many threads may call it at once. */
+    long peek(long page) {
+        if (slotBits == 0) {
+            return -1;
+        }
+        long slot = probe(page);
+        return slots.get(slot) == 0 ? -1 : slots.get(slot + 1);
+    }
+
+    /** The bound of the places that {@link #pageAt} takes. */
+    long places() {
+        return slots.size() / 2;
+    }
+
+    /** The page in a place, or -1 if that is free. */
+    long pageAt(long place) {
+        return slots.get(2 * place) - 1;
+    }
+
     long findOrAdd(long page) {
         long offset = find(page);
         if (offset >= 0) {

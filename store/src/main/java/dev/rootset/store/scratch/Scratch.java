@@ -1,28 +1,87 @@
 package dev.rootset.store.scratch;
 
+import dev.rootset.store.budget.RequestBudget;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
-import java.lang.foreign.ValueLayout;
 import org.jspecify.annotations.Nullable;
 
-/** Owns the native memory of one request's collections, and frees it all at once. */
+/** Owns the memory of some collections, charges it to a request's budget, and frees it all at once. */
 public final class Scratch implements AutoCloseable {
+    private final RequestBudget budget;
+    // Whether the JVM frees the native memory, because nobody will say when it is no longer needed.
+    private final boolean automatic;
     private @Nullable Arena arena;
+    private long heapBytes;
+    private long nativeBytes;
+
+    public Scratch(RequestBudget budget) {
+        this(budget, false);
+    }
+
+    private Scratch(RequestBudget budget, boolean automatic) {
+        this.budget = budget;
+        this.automatic = automatic;
+    }
+
+    /** For the store's own work, which no budget limits. */
+    public static Scratch unlimited() {
+        return new Scratch(RequestBudget.unlimited());
+    }
+
+    /** For something that may become part of an answer; see {@link #keepUntilAnswered}. */
+    public static Scratch forAnswer(RequestBudget budget) {
+        return new Scratch(budget, !budget.isLimited());
+    }
+
+    /** In place of {@link #close}: the memory stays for as long as the request's answer may need it. */
+    public void keepUntilAnswered() {
+        if (!automatic) {
+            budget.onClose(this::close);
+        }
+    }
+
+    /** Counts Java objects that the caller keeps for as long as this is open; see {@link RequestBudget#chargeHeap}. */
+    public void chargeHeap(long bytes) {
+        budget.chargeHeap(bytes);
+        heapBytes += bytes;
+    }
+
+    /** See {@link RequestBudget#tryChargeHeap}. */
+    public boolean tryChargeHeap(long bytes) {
+        boolean charged = budget.tryChargeHeap(bytes);
+        heapBytes += charged ? bytes : 0;
+        return charged;
+    }
+
+    /** Counts memory outside the Java heap that the caller keeps for as long as this is open. */
+    public void chargeNative(long bytes) {
+        budget.chargeNative(bytes);
+        nativeBytes += bytes;
+    }
 
     @SuppressWarnings("MustBeClosedChecker") // By close().
-    MemorySegment allocateLongs(int count) {
+    MemorySegment allocate(long bytes) {
         if (arena == null) {
-            // Shared, because the journal's thread applies what the request's thread prepared.
-            arena = Arena.ofShared();
+            // Shared, because a slow read may be sent, and then closed, by different threads.
+            arena = automatic ? Arena.ofAuto() : Arena.ofShared();
         }
-        return arena.allocate(ValueLayout.JAVA_LONG, count);
+        chargeNative(bytes);
+        return arena.allocate(bytes, Long.BYTES);
     }
 
     @Override
     public void close() {
-        if (arena != null) {
+        if (arena != null && !automatic) {
             arena.close();
-            arena = null;
+        }
+        arena = null;
+        if (heapBytes > 0) {
+            budget.refundHeap(heapBytes);
+            heapBytes = 0;
+        }
+        if (nativeBytes > 0) {
+            budget.refundNative(nativeBytes);
+            nativeBytes = 0;
         }
     }
 }

@@ -8,6 +8,7 @@ import dev.rootset.store.StoreException;
 import dev.rootset.store.scratch.LongArray;
 import dev.rootset.store.scratch.LongSet;
 import dev.rootset.store.scratch.Scratch;
+import dev.rootset.store.value.HeapAccess;
 import dev.rootset.store.value.Word;
 import java.util.List;
 import java.util.Objects;
@@ -29,6 +30,7 @@ public final class IdIndex {
     private static final long VERDICT_POLL_NANOS = 100_000;
 
     private final WeakTable table;
+    private final CommitLock lock;
     private final List<Deaths> inFlight = new CopyOnWriteArrayList<>();
 
     // A checkpoint must list even the objects that a replayed record kills meanwhile, so their entries stay.
@@ -39,8 +41,6 @@ public final class IdIndex {
     public static final class Deaths {
         private final KeyRanges serials;
         private volatile CompletableFuture<Void> attempt = new CompletableFuture<>();
-
-        private volatile long term;
 
         public Deaths(KeyRanges serials) {
             this.serials = serials;
@@ -55,14 +55,8 @@ public final class IdIndex {
             return attempt;
         }
 
-        /** The term of the latest try; 0 if there was none to try in. */
-        public long term() {
-            return term;
-        }
-
         /** Starts a try, and returns its outcome to complete. */
-        public CompletableFuture<Void> tryIn(long newTerm) {
-            term = newTerm;
+        public CompletableFuture<Void> beginAttempt() {
             if (attempt.isDone()) {
                 attempt = new CompletableFuture<>();
             }
@@ -78,8 +72,9 @@ public final class IdIndex {
 
     private record Spared(long below, Scratch scratch, LongSet dead, LongArray runs) {}
 
-    IdIndex(WeakTable table) {
+    IdIndex(WeakTable table, CommitLock lock) {
         this.table = table;
+        this.lock = lock;
     }
 
     public WeakTable table() {
@@ -91,13 +86,13 @@ public final class IdIndex {
     }
 
     /** The object of an issued serial, or {@link Word#NONE} once its death is committed. A safepoint. */
-    public long find(Mutator m, long serial) {
-        return settled(m, serial, true);
+    public long find(HeapAccess access, long serial) {
+        return settled(access, serial, true);
     }
 
     /** Whether {@link #find} would give an object, without prolonging its life. A safepoint. */
-    public boolean lives(Mutator m, long serial) {
-        return settled(m, serial, false) != Word.NONE;
+    public boolean lives(HeapAccess access, long serial) {
+        return settled(access, serial, false) != Word.NONE;
     }
 
     /** The object of a serial that the caller keeps reachable. */
@@ -110,17 +105,22 @@ public final class IdIndex {
         return object;
     }
 
-    long raw(Mutator m, long serial) {
-        return table.get(m, serial);
-    }
-
-    /** Removes what a replayed death record names, and returns how many objects that was. A safepoint. */
-    public long bury(Mutator m, long from, long to) {
+    /** How many of a run of serials have objects. It may wait for the collector, so not under the commit lock. */
+    public long countLiving(HeapAccess access, long from, long to) {
+        assert !lock.isHeld();
+        Mutator m = access.mutator();
         long count = 0;
         for (long serial = table.nextKey(m, from); serial >= 0 && serial < to; serial = table.nextKey(m, serial + 1)) {
-            count += lives(m, serial) ? 1 : 0;
-            m.poll();
+            count += lives(access, serial) ? 1 : 0;
+            access.safepoint();
         }
+        return count;
+    }
+
+    /** Removes what a replayed death record names. A safepoint. */
+    public void bury(HeapAccess access, long from, long to) {
+        assert lock.isHeld();
+        Mutator m = access.mutator();
         Spared checkpoint = spared;
         long kept = checkpoint == null ? from : Math.clamp(checkpoint.below(), from, to);
         if (checkpoint != null && kept > from) {
@@ -133,27 +133,29 @@ public final class IdIndex {
                 } finally {
                     sparedLock.unlock();
                 }
-                m.poll();
+                access.safepoint();
             }
         }
         if (kept < to) {
             table.remove(m, kept, to);
         }
-        return count;
     }
 
-    /** Keeps the entries below a serial through {@link #bury}. Under the apply lock. */
+    /** Keeps the entries below a serial through {@link #bury}. */
     public void spareBelow(long serial) {
-        Scratch scratch = new Scratch();
+        assert lock.isHeld();
+        Scratch scratch = Scratch.unlimited();
         spared = new Spared(serial, scratch, new LongSet(scratch), new LongArray(scratch));
     }
 
-    /** Removes the entries that were kept. Under the apply lock; a safepoint. */
-    public void stopSparing(Mutator m) {
+    /** Removes the entries that were kept. Only a heap that replays has any, so no writer waits for this. */
+    public void stopSparing(HeapAccess access) {
+        assert lock.isHeld();
+        Mutator m = access.mutator();
         Spared checkpoint = Objects.requireNonNull(spared);
         for (long i = 0; i < checkpoint.runs().size(); i += 2) {
             table.remove(m, checkpoint.runs().get(i), checkpoint.runs().get(i + 1));
-            m.poll();
+            access.safepoint();
         }
         sparedLock.lock();
         try {
@@ -169,7 +171,8 @@ public final class IdIndex {
         awaitDeaths(deaths -> true);
     }
 
-    private long settled(Mutator m, long serial, boolean keep) {
+    private long settled(HeapAccess access, long serial, boolean keep) {
+        Mutator m = access.mutator();
         if (spared != null && isSpared(serial)) {
             return Word.NONE;
         }
@@ -178,7 +181,7 @@ public final class IdIndex {
             if (found != WeakTable.CONDEMNED && (found != WeakTable.ABSENT || inFlight.isEmpty())) {
                 return found;
             }
-            m.park();
+            access.park();
             try {
                 if (found == WeakTable.ABSENT) {
                     awaitDeaths(deaths -> deaths.includes(serial));
@@ -186,7 +189,7 @@ public final class IdIndex {
                 }
                 LockSupport.parkNanos(VERDICT_POLL_NANOS);
             } finally {
-                m.unpark();
+                access.unpark();
             }
         }
     }

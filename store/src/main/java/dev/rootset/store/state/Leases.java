@@ -5,11 +5,9 @@ import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Lease;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.value.Cell;
-import dev.rootset.store.value.Node;
 import dev.rootset.store.value.Quote;
 import dev.rootset.store.value.Table;
 import dev.rootset.store.value.Text;
-import dev.rootset.store.value.Tree;
 import dev.rootset.store.value.Word;
 import java.nio.ByteBuffer;
 import java.security.SecureRandom;
@@ -17,7 +15,7 @@ import java.time.Duration;
 import java.time.Instant;
 
 /**
- * Leases, and the roots that they may bind, within {@link Tables}. A lease is named by a random integer word. Its cell
+ * The leases within {@link Tables}. A lease is named by a random integer word. Its cell
  * has its terms, a table of the objects that it holds and a table of the names of its roots.
  */
 public final class Leases {
@@ -40,6 +38,8 @@ public final class Leases {
     private static final int HELD = 3;
     private static final int BOUND = 4;
     private static final int FIELDS = 4;
+    /** The header's flag for {@link #endsWithItsRoot}. */
+    private static final int FOR_ROOT = 1;
 
     private final Tables tables;
     private final Mutator m;
@@ -108,14 +108,29 @@ public final class Leases {
         return field(lease, HELD);
     }
 
+    /** The table of the names of a lease's roots. */
+    public long bound(long lease) {
+        return field(lease, BOUND);
+    }
+
+    /** Whether {@code ttlSeconds} made the lease for one root, and no write has named it since. */
+    public boolean endsWithItsRoot(long lease) {
+        return Cell.flags(m.load(cell(lease), 0)) == FOR_ROOT;
+    }
+
+    /** The earliest expiry of any lease, or {@link Long#MAX_VALUE}. */
+    public long earliestExpiryMillis() {
+        return tables.size(Tables.DEADLINES) == 0 ? Long.MAX_VALUE : expiryMillis(byExpiry(0));
+    }
+
     /** The lease that is at {@code index} in order of expiry. */
     public long byExpiry(long index) {
         return ByteBuffer.wrap(Text.bytes(m, tables.at(Tables.DEADLINES, index, 0)))
                 .getLong(Long.BYTES);
     }
 
-    public void grant(long lease, long ttlSeconds, long expiryMillis) {
-        long cell = Cell.allocate(m, Cell.header(Cell.OTHER, 0, 0), FIELDS);
+    public void grant(long lease, long ttlSeconds, long expiryMillis, boolean endsWithItsRoot) {
+        long cell = Cell.allocate(m, Cell.header(Cell.OTHER, endsWithItsRoot ? FOR_ROOT : 0, 0), FIELDS);
         m.store(cell, TTL_SECONDS, Word.ofInteger(ttlSeconds));
         m.store(cell, EXPIRY_MILLIS, Word.ofInteger(expiryMillis));
         m.store(cell, HELD, Word.EMPTY);
@@ -132,49 +147,32 @@ public final class Leases {
         tables.put(Tables.DEADLINES, deadlineKey(lease), Word.NONE, Word.NONE);
     }
 
-    /** Ends a lease and deletes its roots. A safepoint. */
-    public void revoke(long lease) {
-        for (long i = Tree.size(m, field(lease, BOUND)) - 1; i >= 0; i--) {
-            tables.remove(Tables.ROOTS, Tree.get(m, field(lease, BOUND), i, 0));
-            m.poll();
-        }
+    /** Makes a lease last until it expires or is revoked, whatever becomes of its root. */
+    public void detachFromRoot(long lease) {
+        tables.put(Tables.LEASES, lease, copy(cell(lease), Cell.header(Cell.OTHER, 0, 0)), Word.NONE);
+    }
+
+    /** Forgets a lease. The caller has deleted its roots. */
+    public void remove(long lease) {
         tables.remove(Tables.DEADLINES, deadlineKey(lease));
         tables.remove(Tables.LEASES, lease);
     }
 
-    public void hold(long lease, long object) {
-        long serial = Word.ofInteger(Node.number(m, object));
-        setField(lease, HELD, Table.put(m, held(lease), HELD_WIDTH, serial, object, Word.NONE));
+    public void hold(long lease, long serial, long object) {
+        setField(lease, HELD, Table.put(m, held(lease), HELD_WIDTH, Word.ofInteger(serial), object, Word.NONE));
     }
 
     public void release(long lease, long serial) {
         setField(lease, HELD, Table.remove(m, held(lease), Word.ofInteger(serial)));
     }
 
-    /** Points a root at a value, under a lease or {@link #NO_LEASE}. Returns whether the root is new. */
-    public boolean putRoot(long name, long value, long lease) {
-        long index = tables.indexOf(Tables.ROOTS, name);
-        rebind(name, index < 0 ? NO_LEASE : tables.at(Tables.ROOTS, index, Tables.ROOT_LEASE), lease);
-        tables.putAt(Tables.ROOTS, index, name, value, lease);
-        return index < 0;
+    /** Adds a root's name to those that go when the lease ends. */
+    public void bind(long lease, long name) {
+        setField(lease, BOUND, Table.put(m, bound(lease), 1, name, Word.NONE, Word.NONE));
     }
 
-    public void deleteRoot(long name) {
-        long index = tables.indexOf(Tables.ROOTS, name);
-        if (index >= 0) {
-            rebind(name, tables.at(Tables.ROOTS, index, Tables.ROOT_LEASE), NO_LEASE);
-            tables.removeAt(Tables.ROOTS, index);
-        }
-    }
-
-    /** Moves a root's name from one lease to another; either may be {@link #NO_LEASE}. */
-    public void rebind(long name, long from, long to) {
-        if (from != to && from != NO_LEASE) {
-            setField(from, BOUND, Table.remove(m, field(from, BOUND), name));
-        }
-        if (from != to && to != NO_LEASE) {
-            setField(to, BOUND, Table.put(m, field(to, BOUND), 1, name, Word.NONE, Word.NONE));
-        }
+    public void unbind(long lease, long name) {
+        setField(lease, BOUND, Table.remove(m, bound(lease), name));
     }
 
     /** Text that sorts by expiry, and is unique even when thousands of leases share a deadline. */
@@ -192,10 +190,15 @@ public final class Leases {
 
     private void setField(long lease, int field, long word) {
         long old = cell(lease);
-        long copy = Cell.allocate(m, m.load(old, 0), FIELDS);
-        m.copyWords(old, 1, copy, 1, FIELDS);
+        long copy = copy(old, m.load(old, 0));
         m.store(copy, field, word);
         tables.put(Tables.LEASES, lease, copy, Word.NONE);
+    }
+
+    private long copy(long cell, long header) {
+        long copy = Cell.allocate(m, header, FIELDS);
+        m.copyWords(cell, 1, copy, 1, FIELDS);
+        return copy;
     }
 
     private long cell(long lease) {

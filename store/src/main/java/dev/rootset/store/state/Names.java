@@ -1,12 +1,19 @@
 package dev.rootset.store.state;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.value.Quote;
+import dev.rootset.store.value.Wtf8;
+import java.nio.BufferUnderflowException;
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.util.HexFormat;
 
 /** Checks root names. */
 public final class Names {
-    private static final int MAX_BYTES = 1_024;
+    public static final int MAX_BYTES = 1_024;
 
     private Names() {}
 
@@ -31,6 +38,34 @@ public final class Names {
             throw bad(name, "it has " + bytes + " bytes, and the limit is " + MAX_BYTES);
         }
         return name;
+    }
+
+    public static boolean isRoot(String name) {
+        try {
+            root(name);
+            return true;
+        } catch (StoreException refused) {
+            return false;
+        }
+    }
+
+    /** Undoes percent-encoding, and throws {@link IllegalArgumentException} unless the bytes are UTF-8. */
+    public static String percentDecoded(String encoded) {
+        ByteBuffer bytes = ByteBuffer.wrap(Wtf8.encode(encoded));
+        ByteBuffer decoded = bytes.duplicate();
+        try {
+            while (bytes.hasRemaining()) {
+                byte next = bytes.get();
+                decoded.put(
+                        next != '%'
+                                ? next
+                                : (byte) (HexFormat.fromHexDigit(bytes.get()) << 4
+                                        | HexFormat.fromHexDigit(bytes.get())));
+            }
+            return UTF_8.newDecoder().decode(decoded.flip()).toString();
+        } catch (CharacterCodingException | BufferUnderflowException e) {
+            throw new IllegalArgumentException("not percent-encoded UTF-8", e);
+        }
     }
 
     public static StoreException noSuchRoot(String name) {

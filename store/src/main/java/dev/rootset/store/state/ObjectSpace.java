@@ -1,35 +1,40 @@
 package dev.rootset.store.state;
 
 import dev.rootset.gc.Heap;
-import dev.rootset.gc.Mutator;
-import dev.rootset.gc.Room;
 import dev.rootset.store.Limits;
+import dev.rootset.store.value.HeapAccess;
 import dev.rootset.store.value.Shapes;
-import java.util.concurrent.locks.ReentrantLock;
+import java.util.concurrent.atomic.AtomicLong;
 
 /** The parts of one heap that every request shares. */
 public final class ObjectSpace implements AutoCloseable {
-    /** Before-images may take this fraction of the heap's limit. */
-    private static final int IMAGE_SHARE = 4;
+    /** The old versions that one slow read keeps may take this fraction of the heap's limit. */
+    private static final int SLOW_READ_SHARE = 4;
+
+    /** In a full heap, removals may cost this fraction of the limit before each has to show that it frees as much. */
+    private static final int REMOVALS_SHARE = 64;
 
     private final Heap heap;
     private final Limits limits;
     private final Shapes shapes;
+    private final CommitLock lock = new CommitLock();
     private final IdIndex ids;
+    private final Timeline timeline;
     private final Snapshots snapshots;
-    private final Images images;
-    private final ReentrantLock applyLock = new ReentrantLock();
+    private final VersionChains versions;
+    private final AtomicLong removalBytes = new AtomicLong();
     private volatile long maxBytes;
 
-    /** {@code imagesChanged} must see that {@link #tidyImages} runs soon, on another thread. */
-    public ObjectSpace(Heap heap, Limits limits, Runnable imagesChanged) {
+    /** {@code trimSoon} must see that {@link #trimVersions} runs soon, on another thread. */
+    public ObjectSpace(Heap heap, Limits limits, Runnable trimSoon) {
         this.heap = heap;
         this.limits = limits;
         this.maxBytes = heap.stats().maxBytes();
         this.shapes = new Shapes(heap);
-        this.ids = new IdIndex(heap.weakTable());
-        this.snapshots = new Snapshots(heap, ids, imagesChanged);
-        this.images = new Images(snapshots, ids);
+        this.ids = new IdIndex(heap.weakTable(), lock);
+        this.timeline = new Timeline(heap, lock);
+        this.snapshots = new Snapshots(timeline, () -> maxBytes / SLOW_READ_SHARE, trimSoon);
+        this.versions = new VersionChains(lock, timeline, snapshots, ids);
     }
 
     public Heap heap() {
@@ -44,16 +49,24 @@ public final class ObjectSpace implements AutoCloseable {
         return shapes;
     }
 
+    public CommitLock lock() {
+        return lock;
+    }
+
     public IdIndex ids() {
         return ids;
+    }
+
+    public Timeline timeline() {
+        return timeline;
     }
 
     public Snapshots snapshots() {
         return snapshots;
     }
 
-    public Images images() {
-        return images;
+    public VersionChains versions() {
+        return versions;
     }
 
     public long maxBytes() {
@@ -65,49 +78,38 @@ public final class ObjectSpace implements AutoCloseable {
         maxBytes = bytes;
     }
 
-    /** A mutator that a full heap does not stop. */
-    public Mutator unstoppableMutator() {
-        Mutator m = heap.mutator();
-        m.room(Room.EXCEED);
-        return m;
-    }
-
-    /** Runs an action as the only one that changes the stored state. The mutator is parked before and after. */
-    public void exclusively(Mutator m, Runnable action) {
-        applyLock.lock();
-        try {
-            m.unpark();
-            action.run();
-            m.park();
-        } finally {
-            applyLock.unlock();
+    /** Whether a write that only removes, but whose bookkeeping may take this much, can go ahead without a look. */
+    public boolean allowRemovals(long bytes) {
+        if (heap.stats().usedBytes() + bytes < maxBytes - maxBytes / REMOVALS_SHARE) {
+            removalBytes.set(0);
+            return true;
         }
+        return removalBytes.addAndGet(bytes) <= maxBytes / REMOVALS_SHARE;
     }
 
-    /** Whether some snapshot keeps more before-images than the budget allows. */
-    public boolean imagesOverBudget() {
-        return images.any() && snapshots.anyBehind(maxBytes / IMAGE_SHARE);
+    /** Access for the store's own work. The calling thread must have no other mutator running. */
+    public HeapAccess access() {
+        return new HeapAccess(heap, shapes);
     }
 
-    /** Breaks off the reads that are over the budget, and drops the before-images that nobody needs. */
-    public void tidyImages() {
-        snapshots.breakReads(maxBytes / IMAGE_SHARE);
-        if (images.any()) {
-            try (Mutator m = unstoppableMutator()) {
-                m.park();
-                exclusively(m, () -> images.trim(m));
+    /** Drops the old versions that nobody needs, and breaks off the slow reads that keep too many. */
+    public void trimVersions() {
+        if (versions.anyKept()) {
+            try (HeapAccess access = access()) {
+                versions.trim(access);
             }
+            snapshots.overAllowance().forEach(Snapshot.SlowRead::breakOff);
         }
     }
 
     @Override
     public void close() {
         heap.close();
-        applyLock.lock();
+        lock.lockParked();
         try {
-            images.close();
+            versions.close();
         } finally {
-            applyLock.unlock();
+            lock.unlock();
         }
     }
 }

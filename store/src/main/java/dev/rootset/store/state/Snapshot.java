@@ -1,17 +1,30 @@
 package dev.rootset.store.state;
 
-import dev.rootset.gc.Mutator;
-import dev.rootset.store.ErrorCode;
-import dev.rootset.store.StoreException;
-import dev.rootset.store.value.Quote;
-import dev.rootset.store.value.View;
-import dev.rootset.store.value.Word;
 import java.util.Objects;
+import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
 
 /** A heap at one revision. While it is open, writes keep the bodies that it sees. */
-public final class Snapshot implements View, AutoCloseable {
-    // Guarded by the lock of the snapshots.
+public final class Snapshot implements AutoCloseable {
+    /** A read that waits for its client, and that can therefore be ended by another thread. */
+    public interface SlowRead {
+        /** Closes the snapshot, and lets go of all that the read keeps alive. */
+        void breakOff();
+
+        /** Whether the read keeps anything alive that the heap has dropped. */
+        boolean keepsGarbage(Liveness now);
+    }
+
+    /** What the heap holds at present. */
+    public interface Liveness {
+        /** Whether a root or a lease reaches an object. */
+        boolean reaches(long serial);
+
+        /** Whether a root has been rebound or deleted after a revision. */
+        boolean rootChangedSince(String name, long revision);
+    }
+
+    // Guarded by the monitor of the snapshots.
     @Nullable
     Snapshot older;
 
@@ -19,44 +32,30 @@ public final class Snapshot implements View, AutoCloseable {
     Snapshot newer;
 
     boolean open = true;
+    /** About how much memory old versions take for its sake. */
+    long keptBytes;
+    /** Once it is known, which serials it will still look at. */
+    @Nullable
+    LongPredicate view;
 
-    /** How many bytes of before-images had ever been kept when this opened. */
-    final long imageBytesBefore;
+    @Nullable
+    SlowRead slowRead;
 
-    /** Ends the read that holds this, if that can be done. */
-    volatile @Nullable Runnable breaker;
+    final boolean readOnly;
 
     private final Snapshots owner;
-    private final IdIndex ids;
-    private final Mutator m;
     private final State state;
     private @Nullable Tables tables;
 
-    Snapshot(Snapshots owner, IdIndex ids, State state, Tables tables, long imageBytesBefore) {
+    Snapshot(Snapshots owner, Timeline.Version version, boolean readOnly) {
         this.owner = owner;
-        this.ids = ids;
-        this.m = tables.mutator();
-        this.state = state;
-        this.tables = tables;
-        this.imageBytesBefore = imageBytesBefore;
-    }
-
-    @Override
-    public Mutator mutator() {
-        return m;
-    }
-
-    @Override
-    public long body(long object) {
-        return Images.bodyAt(m, object, state.revision());
+        this.state = version.state();
+        this.tables = version.tables();
+        this.readOnly = readOnly;
     }
 
     public State state() {
         return state;
-    }
-
-    public IdIndex ids() {
-        return ids;
     }
 
     public Tables tables() {
@@ -71,31 +70,10 @@ public final class Snapshot implements View, AutoCloseable {
         }
     }
 
-    /** Says how to end the read when it keeps too much memory. The action must close this snapshot. */
-    public void breakableBy(Runnable action) {
-        breaker = action;
-    }
-
-    public String id(long serial) {
-        return state.epochs().id(serial);
-    }
-
-    /** The serial of an id that was issued here, or 0. */
-    public long serial(String id) {
-        return state.epochs().serial(id, state.nextSerial());
-    }
-
-    /** The object that a URL names. A safepoint. */
-    public long require(String id) {
-        long serial = serial(id);
-        if (serial == 0) {
-            throw new StoreException(ErrorCode.NO_SUCH_OBJECT, "the id " + Quote.of(id) + " was never issued here");
-        }
-        long object = ids.find(m, serial);
-        if (object == Word.NONE) {
-            throw new StoreException(ErrorCode.COLLECTED, "nothing reached " + id + ", and it was collected");
-        }
-        return object;
+    /** Says that from now on it serves a slow read, which looks only at the objects in {@code serials}. */
+    public void narrowTo(LongPredicate serials, SlowRead read) {
+        releaseTables();
+        owner.narrow(this, serials, read);
     }
 
     /** Needs no running mutator, so any thread may call it. The tables go with {@link #releaseTables}, or the mutator. */

@@ -1,137 +1,117 @@
 package dev.rootset.store.state;
 
-import dev.rootset.gc.Handle;
-import dev.rootset.gc.Heap;
 import dev.rootset.gc.Mutator;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.LongPredicate;
+import java.util.function.LongSupplier;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The latest state of a heap, and the snapshots that are open on it and on earlier ones. The lock is held for a few
- * loads and stores and never across a safepoint, so a running mutator may wait for it.
+ * The snapshots that are open on a heap, and the old versions that they keep. The monitor is never held across a
+ * safepoint, so a running mutator may wait for it.
  */
 public final class Snapshots {
-    private static final long[] NO_REVISIONS = {};
-
-    private final Object lock = new Object();
-    private final IdIndex ids;
-    private final Handle tablesCell;
-    private final Runnable oldestClosed;
-
-    private volatile Published latest = new Published(State.EMPTY, 0, 0);
-    private volatile long imageBytes;
-
-    // Guarded by the lock. Revisions ascend from the oldest to the newest.
-    private @Nullable Snapshot oldest;
+    private final Timeline timeline;
+    private final LongSupplier allowedBytes;
+    private final Runnable trimSoon;
+    // Guarded by this.
     private @Nullable Snapshot newest;
-    private int openCount;
 
-    /** A state with the sizes of its tables, for those who want figures and no snapshot. */
-    public record Published(State state, long roots, long leases) {}
-
-    Snapshots(Heap heap, IdIndex ids, Runnable oldestClosed) {
-        this.ids = ids;
-        this.tablesCell = heap.newHandle();
-        this.oldestClosed = oldestClosed;
+    /** {@code trimSoon} runs when a snapshot keeps more than {@code allowedBytes}, or needs less than before. */
+    Snapshots(Timeline timeline, LongSupplier allowedBytes, Runnable trimSoon) {
+        this.timeline = timeline;
+        this.allowedBytes = allowedBytes;
+        this.trimSoon = trimSoon;
     }
 
-    public Published latest() {
-        return latest;
+    /** A snapshot of the visible version, for a reader. */
+    public synchronized Snapshot openVisible(Mutator m) {
+        return add(new Snapshot(this, timeline.openVisible(m), true));
     }
 
-    public Snapshot open(Mutator m) {
-        synchronized (lock) {
-            Snapshot snapshot = new Snapshot(this, ids, latest.state(), new Tables(m, tablesCell.get(m)), imageBytes);
-            snapshot.older = newest;
-            if (newest == null) {
-                oldest = snapshot;
-            } else {
-                newest.newer = snapshot;
+    /** A snapshot of the ordered version, for a writer. */
+    public synchronized Snapshot openOrdered(Mutator m) {
+        return add(new Snapshot(this, timeline.openOrdered(m), false));
+    }
+
+    /** The slow reads that keep more than the allowance of old versions. */
+    public List<Snapshot.SlowRead> overAllowance() {
+        return slowReads(snapshot -> snapshot.keptBytes > allowedBytes.getAsLong());
+    }
+
+    /** The slow reads that keep any old version. */
+    public List<Snapshot.SlowRead> keepingVersions() {
+        return slowReads(snapshot -> snapshot.keptBytes > 0);
+    }
+
+    /** The slow reads of revisions before the visible one. */
+    public List<Snapshot.SlowRead> behind() {
+        long visible = timeline.visible().state().revision();
+        return slowReads(snapshot -> snapshot.state().revision() < visible);
+    }
+
+    /** Whether a read of a revision below this one is still at work, and so will end without being broken off. */
+    public synchronized boolean anyReadRunningBelow(long revision) {
+        for (Snapshot each = newest; each != null; each = each.older) {
+            if (each.readOnly && each.slowRead == null && each.state().revision() < revision) {
+                return true;
             }
-            newest = snapshot;
-            openCount++;
-            return snapshot;
         }
-    }
-
-    /** The latest tables, for the one thread that applies records. */
-    public Tables edit(Mutator m) {
-        return new Tables(m, tablesCell.get(m));
-    }
-
-    /** Makes a state the one that new snapshots see. */
-    public void publish(State state, Tables tables) {
-        long cell = tables.toCell();
-        Published published = new Published(state, tables.size(Tables.ROOTS), tables.size(Tables.LEASES));
-        synchronized (lock) {
-            tablesCell.set(tables.mutator(), cell);
-            latest = published;
-        }
+        return false;
     }
 
     /**
-     * Ends the oldest client reads until none keeps more than {@code budgetBytes} of before-images; with a negative
-     * budget, all that are behind the latest revision. The caller's mutator must be parked.
-     *
-     * @return whether any was ended
+     * Whether any snapshot sees the version of an object that lasted from one revision until another. Each that does
+     * is charged {@code bytes}.
      */
-    public boolean breakReads(long budgetBytes) {
-        List<Runnable> breakers = new ArrayList<>();
-        synchronized (lock) {
-            for (Snapshot each = oldest; each != null && isBehind(each, budgetBytes); each = each.newer) {
-                Runnable breaker = each.breaker;
-                if (breaker != null) {
-                    breakers.add(breaker);
+    boolean keep(long serial, long from, long until, long bytes) {
+        boolean needed = false;
+        boolean tooMuch = false;
+        synchronized (this) {
+            for (Snapshot each = newest; each != null; each = each.older) {
+                long revision = each.state().revision();
+                if (from <= revision && revision < until && (each.view == null || each.view.test(serial))) {
+                    needed = true;
+                    each.keptBytes = Math.max(1, each.keptBytes + bytes);
+                    tooMuch |= each.slowRead != null && each.keptBytes > allowedBytes.getAsLong();
                 }
             }
         }
-        breakers.forEach(Runnable::run);
-        return !breakers.isEmpty();
+        if (tooMuch) {
+            trimSoon.run();
+        }
+        return needed;
     }
 
-    /** Whether {@link #breakReads} might have anything to do. */
-    boolean anyBehind(long budgetBytes) {
-        synchronized (lock) {
-            return oldest != null && isBehind(oldest, budgetBytes);
+    synchronized void forgetKeptBytes() {
+        for (Snapshot each = newest; each != null; each = each.older) {
+            each.keptBytes = 0;
         }
     }
 
-    private boolean isBehind(Snapshot snapshot, long budgetBytes) {
-        return snapshot.state().revision() < latest.state().revision()
-                && imageBytes - snapshot.imageBytesBefore > budgetBytes;
-    }
-
-    /** For the one thread that applies records. */
-    @SuppressWarnings("NonAtomicVolatileUpdate")
-    void countImageBytes(long bytes) {
-        imageBytes += bytes;
-    }
-
-    /** The revisions of the open snapshots, ascending. */
-    long[] openRevisions() {
-        synchronized (lock) {
-            long[] revisions = openCount == 0 ? NO_REVISIONS : new long[openCount];
-            int count = 0;
-            for (Snapshot each = oldest; each != null; each = each.newer) {
-                revisions[count++] = each.state().revision();
-            }
-            return revisions;
+    void narrow(Snapshot snapshot, LongPredicate view, Snapshot.SlowRead read) {
+        boolean keptAny;
+        synchronized (this) {
+            snapshot.view = view;
+            snapshot.slowRead = read;
+            keptAny = snapshot.keptBytes > 0;
+        }
+        if (keptAny) {
+            trimSoon.run();
         }
     }
 
     void close(Snapshot snapshot) {
-        boolean wasOldest;
-        synchronized (lock) {
+        boolean keptAny;
+        synchronized (this) {
             if (!snapshot.open) {
                 return;
             }
             Snapshot older = snapshot.older;
             Snapshot newer = snapshot.newer;
-            wasOldest = older == null;
-            if (older == null) {
-                oldest = newer;
-            } else {
+            if (older != null) {
                 older.newer = newer;
             }
             if (newer == null) {
@@ -142,10 +122,29 @@ public final class Snapshots {
             snapshot.older = null;
             snapshot.newer = null;
             snapshot.open = false;
-            openCount--;
+            keptAny = snapshot.keptBytes > 0;
         }
-        if (wasOldest && snapshot.state().revision() < latest.state().revision()) {
-            oldestClosed.run();
+        if (keptAny) {
+            trimSoon.run();
         }
+    }
+
+    private Snapshot add(Snapshot snapshot) {
+        snapshot.older = newest;
+        if (newest != null) {
+            newest.newer = snapshot;
+        }
+        newest = snapshot;
+        return snapshot;
+    }
+
+    private synchronized List<Snapshot.SlowRead> slowReads(Predicate<Snapshot> test) {
+        List<Snapshot.SlowRead> reads = new ArrayList<>();
+        for (Snapshot each = newest; each != null; each = each.older) {
+            if (each.slowRead != null && test.test(each)) {
+                reads.add(each.slowRead);
+            }
+        }
+        return reads;
     }
 }

@@ -35,18 +35,20 @@ public final class Blobs {
     }
 
     /** Whether the bodies in two slots of a frame have the same bytes. A safepoint. */
-    public static boolean equal(Mutator m, Frame frame, int a, int b) {
+    public static boolean equal(HeapAccess access, Frame frame, int a, int b) {
+        Mutator m = access.mutator();
         long pieces = Tree.size(m, frame.get(a));
         boolean equal = pieces == Tree.size(m, frame.get(b));
         for (long i = 0; equal && i < pieces; i++) {
             equal = Text.equal(m, Tree.get(m, frame.get(a), i, 0), Tree.get(m, frame.get(b), i, 0));
-            m.poll();
+            access.longSafepoint();
         }
         return equal;
     }
 
     /** Builds a body on top of a frame. Each write is a safepoint. */
     public static final class Builder extends OutputStream {
+        private final HeapAccess access;
         private final Mutator m;
         private final Frame frame;
         private final long maxBytes;
@@ -54,8 +56,9 @@ public final class Blobs {
         private int filled;
         private long pieces;
 
-        public Builder(Mutator m, Frame frame, long maxBytes) {
-            this.m = m;
+        public Builder(HeapAccess access, Frame frame, long maxBytes) {
+            this.access = access;
+            this.m = access.mutator();
             this.frame = frame;
             this.maxBytes = maxBytes;
         }
@@ -80,7 +83,7 @@ public final class Blobs {
                 filled += count;
                 if (filled == Text.PIECE_BYTES) {
                     pushPiece();
-                    m.poll();
+                    access.longSafepoint();
                 }
             }
         }

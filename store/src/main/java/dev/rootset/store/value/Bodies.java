@@ -29,12 +29,29 @@ public final class Bodies {
 
     /** Call before pushing the next value of a body, or the next key and value of a map's. */
     public static void beforeEntry(Mutator m, Frame frame, Kind kind, long count) {
-        TreeBuilder.beforeEntry(m, frame, kind == Kind.MAP ? Maps.PAIR : 1, count);
+        if (kind == Kind.MAP) {
+            TreeBuilder.beforePair(m, frame, count);
+        } else {
+            TreeBuilder.beforeEntry(m, frame, 1, count);
+        }
     }
 
     /** Takes a build off the frame and returns the body. A safepoint. */
-    public static long finish(Mutator m, Shapes shapes, Frame frame, Kind kind, long count) {
-        return kind == Kind.MAP ? Maps.finish(m, shapes, frame, count) : TreeBuilder.finish(m, frame, 1, count);
+    public static long finish(HeapAccess access, Frame frame, Kind kind, long count) {
+        return kind == Kind.MAP
+                ? Maps.finish(access, frame, count)
+                : TreeBuilder.finish(access.mutator(), frame, 1, count);
+    }
+
+    /** The least index from {@code from} on whose value may be a weak reference, or -1. It skips long runs at once. */
+    public static long nextPossiblyWeak(Mutator m, Kind kind, long body, long from) {
+        if (kind == Kind.BLOB || from >= size(m, kind, body)) {
+            return -1;
+        }
+        if (kind == Kind.ARRAY) {
+            return Tree.nextPossiblyWeak(m, body, from);
+        }
+        return Maps.shape(m, body) != Word.NONE ? from : IndexedMap.nextPossiblyWeak(m, body, from);
     }
 
     /** About how much memory a body takes, without its keys and values. */

@@ -17,7 +17,7 @@ public final class Cell {
     static final int BRANCH = 2;
     static final int INDEXED_MAP = 3;
 
-    /** Stands in for a body while readers need an older one. */
+    /** Stands in for the body of an object that has been changed, and says when that was. */
     public static final int VERSION = 4;
 
     /** A cell that is neither a value nor a body. */
@@ -46,7 +46,7 @@ public final class Cell {
         return header >>> 8 & PAYLOAD_MASK;
     }
 
-    static int flags(long header) {
+    public static int flags(long header) {
         return (int) header >>> 3 & 31;
     }
 

@@ -2,10 +2,11 @@ package dev.rootset.store.value;
 
 import dev.rootset.gc.Frame;
 import dev.rootset.gc.Mutator;
+import dev.rootset.store.scratch.LongArray;
 import dev.rootset.store.scratch.LongMap;
+import dev.rootset.store.scratch.LongSet;
+import dev.rootset.store.scratch.RadixSort;
 import dev.rootset.store.scratch.Scratch;
-import java.util.Arrays;
-import java.util.BitSet;
 
 /**
  * The body of a large map: two tables. One holds (arrival number, key, value) and gives the order; the other holds
@@ -36,6 +37,10 @@ final class IndexedMap {
 
     static long valueAt(Mutator m, long body, long index) {
         return Tree.get(m, m.load(body, ORDER), index, VALUE);
+    }
+
+    static long nextPossiblyWeak(Mutator m, long body, long from) {
+        return Tree.nextPossiblyWeak(m, m.load(body, ORDER), from);
     }
 
     static long indexOf(Mutator m, long body, long key) {
@@ -81,37 +86,35 @@ final class IndexedMap {
     }
 
     /** The body for the tree of (key, value) in slot {@code pairs}. A safepoint. */
-    static long build(Mutator m, Frame frame, int pairs) {
+    static long build(HeapAccess access, Frame frame, int pairs) {
+        Mutator m = access.mutator();
         int count = Math.toIntExact(Tree.size(m, frame.get(pairs)));
-        long[] byHash = new long[count];
-        for (int i = 0; i < count; i++) {
-            byHash[i] = hash(m, Tree.get(m, frame.get(pairs), i, 0)) << 32 | i;
-            m.poll();
-        }
-        m.park();
-        try {
-            Arrays.sort(byHash);
-        } finally {
-            m.unpark();
-        }
-        BitSet repeats = new BitSet();
-        try (Scratch scratch = new Scratch()) {
+        try (Scratch scratch = access.newScratch()) {
+            LongArray hashes = new LongArray(scratch);
+            for (int i = 0; i < count; i++) {
+                hashes.add(hash(m, Tree.get(m, frame.get(pairs), i, 0)) << Integer.SIZE | i);
+                access.safepoint();
+            }
+            LongArray byHash = RadixSort.sort(hashes, Integer.SIZE, scratch, access::safepoint);
+            LongSet repeats = new LongSet(scratch);
             LongMap lastRepeat = new LongMap(scratch);
-            int distinct = dropRepeats(m, frame, pairs, byHash, repeats, lastRepeat);
+            int distinct = dropRepeats(access, frame, pairs, byHash, repeats, lastRepeat);
             long built = 0;
-            for (int i = repeats.nextClearBit(0); i < count; i = repeats.nextClearBit(i + 1)) {
-                TreeBuilder.beforeEntry(m, frame, ORDER_WIDTH, built++);
-                frame.push(Word.ofInteger(i));
-                frame.push(Tree.get(m, frame.get(pairs), i, 0));
-                frame.push(Tree.get(m, frame.get(pairs), Math.max(i, lastRepeat.get(i)), 1));
-                m.poll();
+            for (int i = 0; i < count; i++) {
+                if (!repeats.contains(i)) {
+                    TreeBuilder.beforeEntry(m, frame, ORDER_WIDTH, built++);
+                    frame.push(Word.ofInteger(i));
+                    frame.push(Tree.get(m, frame.get(pairs), i, 0));
+                    frame.push(Tree.get(m, frame.get(pairs), Math.max(i, lastRepeat.get(i)), 1));
+                }
+                access.safepoint();
             }
             frame.set(pairs, TreeBuilder.finish(m, frame, ORDER_WIDTH, distinct));
             for (int i = 0; i < distinct; i++) {
                 TreeBuilder.beforeEntry(m, frame, INDEX_WIDTH, i);
-                frame.push(Word.ofInteger(byHash[i] >>> 32));
-                frame.push(Word.ofInteger(placeOf(byHash[i])));
-                m.poll();
+                frame.push(Word.ofInteger(byHash.get(i) >>> Integer.SIZE));
+                frame.push(Word.ofInteger(placeOf(byHash.get(i))));
+                access.safepoint();
             }
             return of(m, frame.get(pairs), TreeBuilder.finish(m, frame, INDEX_WIDTH, distinct));
         }
@@ -119,24 +122,26 @@ final class IndexedMap {
 
     /** Closes up {@code byHash} to the first of each set of equal keys, and returns how many are left. */
     private static int dropRepeats(
-            Mutator m, Frame frame, int pairs, long[] byHash, BitSet repeats, LongMap lastRepeat) {
+            HeapAccess access, Frame frame, int pairs, LongArray byHash, LongSet repeats, LongMap lastRepeat) {
+        Mutator m = access.mutator();
         int distinct = 0;
-        for (int i = 0; i < byHash.length; i++) {
-            long entry = byHash[i];
+        for (int i = 0; i < byHash.size(); i++) {
+            long entry = byHash.get(i);
             int first = -1;
-            for (int j = distinct - 1; first < 0 && j >= 0 && byHash[j] >>> 32 == entry >>> 32; j--) {
+            for (int j = distinct - 1; first < 0 && j >= 0 && (byHash.get(j) ^ entry) >>> Integer.SIZE == 0; j--) {
                 long tree = frame.get(pairs);
-                if (Text.equal(m, Tree.get(m, tree, placeOf(byHash[j]), 0), Tree.get(m, tree, placeOf(entry), 0))) {
-                    first = placeOf(byHash[j]);
+                int earlier = placeOf(byHash.get(j));
+                if (Text.equal(m, Tree.get(m, tree, earlier, 0), Tree.get(m, tree, placeOf(entry), 0))) {
+                    first = earlier;
                 }
             }
             if (first < 0) {
-                byHash[distinct++] = entry;
+                byHash.set(distinct++, entry);
             } else {
-                repeats.set(placeOf(entry));
+                repeats.add(placeOf(entry));
                 lastRepeat.put(first, placeOf(entry));
             }
-            m.poll();
+            access.safepoint();
         }
         return distinct;
     }

@@ -10,7 +10,7 @@ import dev.rootset.gc.Mutator;
 public final class Maps {
     public static final int MAX_FLAT = 64;
 
-    /** The width to give {@link TreeBuilder#beforeEntry} when pushing a key and a value for {@link #finish}. */
+    /** How many words an entry has on a frame: its key and its value. */
     public static final int PAIR = 2;
 
     private Maps() {}
@@ -102,12 +102,13 @@ public final class Maps {
      * Takes a build of {@code count} pairs off the frame and returns the body. Of equal keys the first gives the place
      * and the last the value. A safepoint above {@link #MAX_FLAT}.
      */
-    public static long finish(Mutator m, Shapes shapes, Frame frame, long count) {
+    public static long finish(HeapAccess access, Frame frame, long count) {
+        Mutator m = access.mutator();
         if (count <= MAX_FLAT) {
-            return count == 0 ? Word.EMPTY : flat(m, shapes, frame, (int) count);
+            return count == 0 ? Word.EMPTY : flat(m, access.shapes(), frame, (int) count);
         }
-        int pairs = frame.push(TreeBuilder.finish(m, frame, PAIR, count));
-        long body = IndexedMap.build(m, frame, pairs);
+        int pairs = frame.push(TreeBuilder.finishPairs(m, frame, count));
+        long body = IndexedMap.build(access, frame, pairs);
         frame.truncate(pairs);
         return body;
     }

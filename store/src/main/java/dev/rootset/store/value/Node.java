@@ -33,6 +33,20 @@ public final class Node {
         return object;
     }
 
+    /** Gives an object that no reader can see yet its kind and contents, and leaves the rest of its header. */
+    public static void fill(Mutator m, long object, Kind kind, long body) {
+        long header = m.load(object, 0);
+        int flags = (Cell.flags(header) & ~KIND_MASK) | kind.code();
+        m.store(object, 0, Cell.header(Cell.OBJECT, flags, Cell.payload(header)));
+        m.store(object, BODY, body);
+    }
+
+    /** Notes that a name in its request refers to a fresh object, so that it may be met more than once. */
+    public static void markLabelled(Mutator m, long object) {
+        long header = m.load(object, 0);
+        m.store(object, 0, Cell.header(Cell.OBJECT, Cell.flags(header) | LABELLED, Cell.payload(header)));
+    }
+
     /** Gives a fresh object that a label names its kind and contents. */
     public static void define(Mutator m, long object, Kind kind, long body) {
         m.store(object, 0, Cell.header(Cell.OBJECT, FRESH | LABELLED | kind.code(), number(m, object)));
@@ -84,9 +98,9 @@ public final class Node {
         return number(m, cell) | (isFresh(m, cell) ? FRESH_IDENTITY : 0);
     }
 
-    /** The serial for an {@link #identity}, once the write's fresh objects are numbered from {@code firstSerial}. */
-    public static long serialOf(long identity, long firstSerial) {
-        return identity < FRESH_IDENTITY ? identity : identity - FRESH_IDENTITY + firstSerial;
+    /** The index of the fresh object that has this {@link #identity}, or -1 if it is that of a stored object. */
+    public static long freshIndexOf(long identity) {
+        return identity < FRESH_IDENTITY ? -1 : identity - FRESH_IDENTITY;
     }
 
     /** The body word as it stands; for a stored object it may be a {@link Cell#VERSION}. */

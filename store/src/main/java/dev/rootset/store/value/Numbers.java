@@ -72,8 +72,8 @@ public final class Numbers {
         return DECIMAL_TAG | (negative ? NEGATIVE : 0) | (scale - 1L) << DIGIT_BITS | digits;
     }
 
-    /** Spells a number from {@code start}, in at most {@link #MAX_CHARS} bytes, and returns where it ends. */
-    public static int spell(Mutator m, long number, byte[] to, int start) {
+    /** Writes a number's text from {@code start}, in at most {@link #MAX_CHARS} bytes, and returns where it ends. */
+    public static int serialize(Mutator m, long number, byte[] to, int start) {
         if (Word.isAddress(number)) {
             int length = Text.length(m, number);
             Text.read(m, number, 0, to, start, length);
@@ -112,7 +112,7 @@ public final class Numbers {
     // Not BigDecimal, whose exponent must fit an int.
     private static String canonical(Mutator m, long number) {
         byte[] bytes = new byte[MAX_CHARS];
-        Matcher parts = SYNTAX.matcher(new String(bytes, 0, spell(m, number, bytes, 0), ISO_8859_1));
+        Matcher parts = SYNTAX.matcher(new String(bytes, 0, serialize(m, number, bytes, 0), ISO_8859_1));
         if (!parts.matches()) {
             throw new IllegalStateException("a stored number is malformed");
         }

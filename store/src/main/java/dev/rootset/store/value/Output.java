@@ -2,36 +2,46 @@ package dev.rootset.store.value;
 
 import dev.rootset.gc.Frame;
 import dev.rootset.gc.Mutator;
+import dev.rootset.store.scratch.Scratch;
 import java.io.IOException;
 import java.util.Arrays;
 
 /**
- * Bytes made from the heap on their way out. The buffer grows between calls of {@link #checkpoint}, and drains only
- * there, because draining may wait and so must be a safepoint.
+ * Bytes made from the heap on their way out. The buffer grows between calls of {@link #safepoint}, and drains only
+ * there, because draining may wait.
  */
 public class Output {
-    /** Takes the buffered bytes. It parks the mutator if it waits. */
+    /** Takes the buffered bytes. If it waits, it parks the mutator. */
     @FunctionalInterface
     public interface Sink {
         void accept(byte[] bytes, int length) throws IOException;
     }
 
-    private static final int SLACK_BYTES = 64 << 10;
+    private static final int SLACK_BYTES = 16 << 10;
+    private static final int FIRST_BYTES = 256;
 
+    protected final HeapAccess access;
     protected final Mutator m;
-    protected byte[] buffer = new byte[256];
+    protected byte[] buffer = new byte[FIRST_BYTES];
     protected int size;
-
-    private final Turns turns;
+    private final Scratch scratch;
     private final Sink sink;
-    private final int drainBytes;
+    private int drainBytes;
+    private int largerDrainBytes;
     private long drained;
 
-    public Output(Mutator m, int drainBytes, Sink sink) {
-        this.m = m;
-        this.turns = new Turns(m);
+    /** The buffer is charged to {@code scratch}, and drains once it holds {@code drainBytes}. */
+    public Output(HeapAccess access, Scratch scratch, int drainBytes, Sink sink) {
+        this.access = access;
+        this.m = access.mutator();
+        this.scratch = scratch;
         this.drainBytes = drainBytes;
         this.sink = sink;
+    }
+
+    /** Puts off the first draining until there are this many bytes, provided that memory is to spare. */
+    public final void tryToHold(int bytes) {
+        largerDrainBytes = bytes;
     }
 
     /** How many bytes there have been. */
@@ -75,17 +85,18 @@ public class Output {
             held.push(text);
             for (int at = 0; at < length; at += Text.PIECE_BYTES) {
                 putPiece(held.get(0), at, Math.min(Text.PIECE_BYTES, length - at));
-                checkpoint();
+                safepoint();
             }
         }
     }
 
     /** A safepoint, which drains the buffer if it is full. */
-    public final void checkpoint() throws IOException {
-        if (size >= drainBytes) {
+    public final void safepoint() throws IOException {
+        if (size >= drainBytes && !holdMore()) {
             drain();
+            access.longSafepoint();
         }
-        turns.poll();
+        access.safepoint();
     }
 
     /** A safepoint. */
@@ -98,9 +109,21 @@ public class Output {
 
     protected final void makeRoom(int bytes) {
         if (buffer.length - size < bytes) {
-            buffer = Arrays.copyOf(
-                    buffer, Math.max(size + bytes, Math.min(4 * buffer.length, drainBytes + SLACK_BYTES)));
+            int length = Math.max(size + bytes, Math.min(4 * buffer.length, drainBytes + SLACK_BYTES));
+            scratch.chargeHeap(length - buffer.length);
+            buffer = Arrays.copyOf(buffer, length);
         }
+    }
+
+    private boolean holdMore() {
+        int larger = Math.min(4 * drainBytes, largerDrainBytes);
+        int length = Math.max(buffer.length, larger + SLACK_BYTES);
+        if (hasDrained() || larger <= size || !scratch.tryChargeHeap(length - buffer.length)) {
+            return false;
+        }
+        drainBytes = larger;
+        buffer = Arrays.copyOf(buffer, length);
+        return true;
     }
 
     private void putPiece(long text, int at, int length) {

@@ -1,32 +1,23 @@
 package dev.rootset.store.value;
 
-import dev.rootset.gc.Frame;
 import dev.rootset.gc.Mutator;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
 
-/** A JSON pointer (RFC 6901), which follows stored keys and strong references only. */
-public record Pointer(List<String> steps) {
+/**
+ * A well-formed JSON pointer (RFC 6901). It stays text, since a list of its steps could take fifty times the room.
+ *
+ * @param text empty for the whole
+ */
+public record Pointer(String text) {
+    public static final Pointer WHOLE = new Pointer("");
+
     private static final int MAX_INDEX_DIGITS = 18;
     private static final Pattern BAD_ESCAPE = Pattern.compile("~(?![01])");
 
     /** Parses a pointer, refusing a malformed one with {@code code}. */
     public static Pointer parse(String text, ErrorCode code) {
-        check(text, code);
-        List<String> steps = new ArrayList<>();
-        for (int from = 1, to; from <= text.length(); from = to + 1) {
-            to = text.indexOf('/', from);
-            to = to < 0 ? text.length() : to;
-            steps.add(text.substring(from, to).replace("~1", "/").replace("~0", "~"));
-        }
-        return new Pointer(steps);
-    }
-
-    public static void check(String text, ErrorCode code) {
         if (!text.isEmpty()
                 && (text.charAt(0) != '/'
                         || (text.indexOf('~') >= 0 && BAD_ESCAPE.matcher(text).find()))) {
@@ -34,9 +25,10 @@ public record Pointer(List<String> steps) {
                     code,
                     Quote.of(text) + " is no JSON pointer: one starts with /, and writes ~ as ~0 and a key's / as ~1");
         }
+        return new Pointer(text);
     }
 
-    /** The array index that a step spells, or -1. */
+    /** The array index that a step names, or -1. */
     public static long index(String step) {
         if (step.isEmpty() || step.length() > MAX_INDEX_DIGITS || (step.charAt(0) == '0' && step.length() > 1)) {
             return -1;
@@ -51,53 +43,45 @@ public record Pointer(List<String> steps) {
 
     /** The step to entry {@code index} of a body, with its slash. */
     public static String stepTo(Mutator m, Kind kind, long body, long index) {
-        return kind == Kind.MAP ? spell(Text.string(m, Maps.keyAt(m, body, index))) : "/" + index;
+        return kind == Kind.MAP ? stepTo(Text.string(m, Maps.keyAt(m, body, index))) : "/" + index;
+    }
+
+    /** The step to a key, with its slash. */
+    public static String stepTo(String key) {
+        return "/" + key.replace("~", "~0").replace("/", "~1");
     }
 
     public boolean isWhole() {
-        return steps.isEmpty();
+        return text.isEmpty();
     }
 
     public Pointer parent() {
-        return new Pointer(steps.subList(0, steps.size() - 1));
+        return new Pointer(text.substring(0, text.lastIndexOf('/')));
     }
 
-    /** The value that this points at from {@code start}, or {@link Word#NONE}. A safepoint. */
-    public long follow(View view, long start) {
-        if (steps.isEmpty()) {
-            return start;
-        }
-        Mutator m = view.mutator();
-        try (Frame at = m.frame()) {
-            at.push(start);
-            for (int i = 0; i < steps.size() && at.get(0) != Word.NONE; i++) {
-                at.set(0, step(view, at.get(0), steps.get(i)));
-                m.poll();
-            }
-            return at.get(0);
-        }
+    public String lastStep() {
+        return step(text.lastIndexOf('/'), text.length());
     }
 
-    private static long step(View view, long value, String step) {
-        Mutator m = view.mutator();
-        if (Node.is(m, value, Kind.MAP)) {
-            return Maps.get(m, view.body(value), Text.of(m, step));
-        }
-        if (!Node.is(m, value, Kind.ARRAY)) {
-            return Word.NONE;
-        }
-        long body = view.body(value);
-        long index = index(step);
-        return index < 0 || index >= Tree.size(m, body) ? Word.NONE : Tree.get(m, body, index, 0);
+    /** Whether this leads to something strictly inside what {@code outer} leads to. */
+    public boolean isInside(Pointer outer) {
+        return text.startsWith(outer.text) && text.startsWith("/", outer.text.length());
     }
 
-    private static String spell(String step) {
-        return "/" + step.replace("~", "~0").replace("/", "~1");
+    /** Where the step ends whose slash is at {@code start}. */
+    public int endOfStep(int start) {
+        int slash = text.indexOf('/', start + 1);
+        return slash < 0 ? text.length() : slash;
+    }
+
+    /** The key or index between a slash and the end of its step. */
+    public String step(int start, int end) {
+        return text.substring(start + 1, end).replace("~1", "/").replace("~0", "~");
     }
 
     /** The pointer as a message shows it. */
     @Override
     public String toString() {
-        return Quote.of(steps.stream().map(Pointer::spell).collect(Collectors.joining()));
+        return Quote.of(text);
     }
 }

@@ -43,7 +43,9 @@ public final class Shapes {
         long sketch = sketch(m, frame, base, count);
         for (int way = 0; way < 2; way++) {
             long shape = m.loadAcquire(slots, slotOf(sketch) ^ way);
-            if (shape != Word.NONE && m.load(shape, 0) == header(sketch, count) && matches(m, shape, frame, base)) {
+            if (shape != Word.NONE
+                    && m.load(shape, 0) == header(sketch, count)
+                    && hasKeys(m, shape, frame, base, count)) {
                 return shape;
             }
         }
@@ -79,6 +81,15 @@ public final class Shapes {
         return m.load(shape, 1 + index);
     }
 
+    /** Whether a shape has just the keys at every other slot of the frame from {@code base}. */
+    public static boolean hasKeys(Mutator m, long shape, Frame frame, int base, int count) {
+        boolean same = keyCount(m, shape) == count;
+        for (int i = 0; same && i < count; i++) {
+            same = Text.equal(m, key(m, shape, i), frame.get(base + 2 * i));
+        }
+        return same;
+    }
+
     /** Thirty-one bits that equal shapes have in common. */
     public static int sketch(Mutator m, long shape) {
         return (int) (Cell.payload(m.load(shape, 0)) >>> 8);
@@ -98,15 +109,5 @@ public final class Shapes {
 
     private static int slotOf(long sketch) {
         return (int) (sketch >>> (31 - SLOT_BITS));
-    }
-
-    private static boolean matches(Mutator m, long shape, Frame frame, int base) {
-        for (int i = 0, count = keyCount(m, shape); i < count; i++) {
-            long key = key(m, shape, i);
-            if (!Text.equal(m, key, frame.get(base + 2 * i))) {
-                return false;
-            }
-        }
-        return true;
     }
 }

@@ -72,14 +72,19 @@ public final class Text {
 
     /** {@code verbatim} promises that JSON needs no escape for any of the bytes. */
     public static long of(Mutator m, byte[] bytes, int offset, int length, boolean verbatim) {
+        long immediate = immediate(bytes, offset, length);
+        if (immediate != Word.NONE) {
+            return immediate;
+        }
+        long cell = allocate(m, Cell.TEXT, length, verbatim);
+        write(m, cell, 0, bytes, offset, length);
+        return cell;
+    }
+
+    /** The word for these bytes if they fit in one, else {@link Word#NONE}. */
+    public static long immediate(byte[] bytes, int offset, int length) {
         if (length > MAX_SHORT) {
-            long packed = PackedText.of(bytes, offset, length);
-            if (packed != Word.NONE) {
-                return packed;
-            }
-            long cell = allocate(m, Cell.TEXT, length, verbatim);
-            write(m, cell, 0, bytes, offset, length);
-            return cell;
+            return PackedText.of(bytes, offset, length);
         }
         long word = SHORT_TAG | (long) length << 56;
         for (int i = 0; i < length; i++) {
@@ -149,10 +154,11 @@ public final class Text {
     }
 
     /** A second text or number cell like the one in {@code slot}, which it replaces there. A safepoint. */
-    public static void duplicate(Mutator m, Frame frame, int slot) {
+    public static void duplicate(HeapAccess access, Frame frame, int slot) {
+        Mutator m = access.mutator();
         int length = length(m, frame.get(slot));
         if (length > PIECE_BYTES) {
-            m.reserve(length);
+            access.reserve(length);
         }
         long original = frame.get(slot);
         int copy = frame.push(allocate(m, Cell.type(m, original), length, isVerbatim(m, original)));
@@ -161,7 +167,7 @@ public final class Text {
             int count = Math.min(piece.length, length - at);
             read(m, frame.get(slot), at, piece, 0, count);
             write(m, frame.get(copy), at, piece, 0, count);
-            m.poll();
+            access.safepoint();
         }
         frame.set(slot, frame.pop());
     }
@@ -199,9 +205,9 @@ public final class Text {
         return hash;
     }
 
-    /** Likewise, but unrelated to the hash of the same string in the heap. */
-    public static long hash(CharSequence string) {
-        return HASHER.hashCharsToLong(string);
+    /** Likewise, but unrelated to the hash of the same bytes in the heap. */
+    public static long hash(byte[] bytes, int offset, int length) {
+        return HASHER.hashBytesToLong(bytes, offset, length);
     }
 
     /** A hash of the length and the ends alone, for caches, where a collision costs only a miss. */

@@ -8,12 +8,19 @@ import dev.rootset.gc.Mutator;
  *
  * <p>A branch is laid out like a leaf of width three, whose entries are: the child's first word, the child, and the
  * number of entries up to and including that child. Recursion is bounded by the height.
+ *
+ * <p>A full node just fits one of the collector's size classes, so a tree that is built in one go, as loading builds
+ * it, is no larger than one that edits have shaped. A flag marks each node that may have a weak reference below it.
  */
 public final class Tree {
-    static final int FANOUT = 32;
+    static final int FANOUT = 31;
+    static final int NARROW_CAPACITY = 63;
     static final int BRANCH_WIDTH = 3;
     static final int CHILD = 1;
     static final int END = 2;
+
+    private static final int WIDTH_MASK = 3;
+    private static final int MAY_HAVE_WEAK = 4;
 
     private Tree() {}
 
@@ -37,6 +44,25 @@ public final class Tree {
             header = m.load(node, 0);
         }
         return m.load(node, 1 + rest * width(header) + field);
+    }
+
+    /** The least index from {@code from} on that is in a leaf which may have a weak reference, or -1. */
+    static long nextPossiblyWeak(Mutator m, long node, long from) {
+        long header = m.load(node, 0);
+        if (!mayHaveWeak(header)) {
+            return -1;
+        }
+        if (isLeaf(header)) {
+            return from < count(header) ? from : -1;
+        }
+        for (int slot = slotOf(m, node, count(header), from); slot < count(header); slot++) {
+            long start = start(m, node, slot);
+            long found = nextPossiblyWeak(m, child(m, node, slot), Math.max(0, from - start));
+            if (found >= 0) {
+                return start + found;
+            }
+        }
+        return -1;
     }
 
     /** Inserts before {@code index}. Of {@code a}, {@code b} and {@code c}, the first {@code width} are the entry. */
@@ -112,12 +138,14 @@ public final class Tree {
     /** Fills a slot of a new branch whose earlier slots are filled. */
     static void link(Mutator m, long branch, int slot, long child) {
         fill(m, branch, slot, m.load(child, 1), child, Word.ofInteger(start(m, branch, slot) + size(m, child)));
+        inheritFlag(m, child, branch);
     }
 
     private static long splice(Mutator m, long node, int at, int removed, int added) {
         long header = m.load(node, 0);
         int count = count(header);
         long copy = allocate(m, Cell.typeOf(header), width(header), count - removed + added);
+        inheritFlag(m, node, copy);
         copyEntries(m, node, 0, copy, 0, at);
         copyEntries(m, node, at + removed, copy, at + added, count - at - removed);
         return copy;
@@ -130,6 +158,14 @@ public final class Tree {
         if (!isLeaf(header)) {
             shiftEnds(m, part, 0, -start(m, node, from));
         }
+        // Worked out afresh, or one weak reference would flag every leaf that was ever appended after it.
+        for (int slot = 0; mayHaveWeak(header) && slot < count; slot++) {
+            if (isLeaf(header)) {
+                flagIfWeak(m, part, m.load(part, (slot + 1L) * width(header)));
+            } else {
+                inheritFlag(m, child(m, part, slot), part);
+            }
+        }
         return part;
     }
 
@@ -138,6 +174,7 @@ public final class Tree {
         int rightCount = count(m.load(right, 0));
         long joined = splice(m, left, leftCount, 0, rightCount);
         copyEntries(m, right, 0, joined, leftCount, rightCount);
+        inheritFlag(m, right, joined);
         if (!isLeaf(m.load(left, 0))) {
             shiftEnds(m, joined, leftCount, start(m, left, leftCount));
         }
@@ -170,6 +207,29 @@ public final class Tree {
         if (width > 2) {
             m.store(node, at + 2, c);
         }
+        flagIfWeak(m, node, width == 1 ? a : width == 2 ? b : c);
+    }
+
+    /** {@code value} is the last word of one of the node's entries. */
+    static void flagIfWeak(Mutator m, long node, long value) {
+        if (value != Word.NONE && Cell.type(m, value) == Cell.WEAK) {
+            flag(m, node);
+        }
+    }
+
+    private static void inheritFlag(Mutator m, long from, long to) {
+        if (mayHaveWeak(m.load(from, 0))) {
+            flag(m, to);
+        }
+    }
+
+    private static void flag(Mutator m, long node) {
+        long header = m.load(node, 0);
+        m.store(node, 0, Cell.header(Cell.typeOf(header), Cell.flags(header) | MAY_HAVE_WEAK, count(header)));
+    }
+
+    private static boolean mayHaveWeak(long header) {
+        return (Cell.flags(header) & MAY_HAVE_WEAK) != 0;
     }
 
     /** The child that holds an index; the last one for an index past the end. */
@@ -212,11 +272,11 @@ public final class Tree {
     }
 
     static int width(long header) {
-        return Cell.flags(header);
+        return Cell.flags(header) & WIDTH_MASK;
     }
 
     static int capacityOfWidth(int width) {
-        return width == BRANCH_WIDTH ? FANOUT : 2 * FANOUT;
+        return width == BRANCH_WIDTH ? FANOUT : NARROW_CAPACITY;
     }
 
     private static int capacity(long header) {

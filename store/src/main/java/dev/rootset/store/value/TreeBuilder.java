@@ -13,22 +13,37 @@ public final class TreeBuilder {
 
     /** Call before pushing the words of an entry; {@code count} came before it. */
     public static void beforeEntry(Mutator m, Frame frame, int width, long count) {
-        int capacity = Tree.capacityOfWidth(width);
-        if (count == 0 || (count & (capacity - 1)) != 0) {
-            return;
+        // Each divisor is a constant, which the compiler turns into a multiplication.
+        if (count > 0 && (width == Tree.BRANCH_WIDTH ? count % Tree.FANOUT : count % Tree.NARROW_CAPACITY) == 0) {
+            packFull(m, frame, width, Tree.capacityOfWidth(width), count);
         }
+    }
+
+    /** Likewise for a map's key and value. All the entries of a flat map stay on the frame, for {@link Maps#finish}. */
+    public static void beforePair(Mutator m, Frame frame, long count) {
+        if (count > 0 && count % Maps.MAX_FLAT == 0) {
+            packFull(m, frame, Maps.PAIR, Maps.MAX_FLAT, count);
+        }
+    }
+
+    /** Takes a build of {@code count} entries off the frame, and returns the tree. */
+    public static long finish(Mutator m, Frame frame, int width, long count) {
+        return count == 0 ? Word.EMPTY : finish(m, frame, width, Tree.capacityOfWidth(width), count);
+    }
+
+    /** Takes a build of pairs off the frame, and returns a tree that may be read but not edited. */
+    static long finishPairs(Mutator m, Frame frame, long count) {
+        return finish(m, frame, Maps.PAIR, Maps.MAX_FLAT, count);
+    }
+
+    private static void packFull(Mutator m, Frame frame, int width, int capacity, long count) {
         packLeaf(m, frame, width, capacity);
         for (long nodes = count / capacity; nodes % Tree.FANOUT == 0; nodes /= Tree.FANOUT) {
             packBranch(m, frame, Tree.FANOUT);
         }
     }
 
-    /** Takes a build of {@code count} entries off the frame, and returns the tree. */
-    public static long finish(Mutator m, Frame frame, int width, long count) {
-        if (count == 0) {
-            return Word.EMPTY;
-        }
-        int capacity = Tree.capacityOfWidth(width);
+    private static long finish(Mutator m, Frame frame, int width, int capacity, long count) {
         long nodes = count <= capacity ? 0 : (count - 1) / capacity;
         packLeaf(m, frame, width, (int) (count - nodes * capacity));
         for (; nodes > 0; nodes /= Tree.FANOUT) {
@@ -43,6 +58,9 @@ public final class TreeBuilder {
         int base = frame.size() - words;
         for (int i = 0; i < words; i++) {
             m.store(leaf, 1L + i, frame.get(base + i));
+        }
+        for (int last = width - 1; last < words; last += width) {
+            Tree.flagIfWeak(m, leaf, frame.get(base + last));
         }
         frame.truncate(base);
         frame.push(leaf);

@@ -81,18 +81,6 @@ public final class Wtf8 {
         return at;
     }
 
-    /** A place from {@code from} on before which all bytes are ASCII. The last seven are not looked at. */
-    public static int skipAscii(byte[] bytes, int from) {
-        int at = from;
-        for (; at <= bytes.length - Long.BYTES; at += Long.BYTES) {
-            long high = (long) EIGHT_BYTES.get(bytes, at) & ONES << 7;
-            if (high != 0) {
-                return at + Long.numberOfTrailingZeros(high) / Byte.SIZE;
-            }
-        }
-        return at;
-    }
-
     /** Whether none of a word's first {@code length} bytes, at most seven, may need an escape in JSON. */
     static boolean isVerbatim(long eight, int length) {
         return (escapes(eight) & ~(-1L << (Byte.SIZE * length))) == 0;

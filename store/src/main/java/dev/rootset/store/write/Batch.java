@@ -5,7 +5,9 @@ import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Limits;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.Target;
-import dev.rootset.store.json.JsonInput;
+import dev.rootset.store.graph.GraphSource;
+import dev.rootset.store.graph.GraphSource.Token;
+import dev.rootset.store.scratch.Scratch;
 import dev.rootset.store.state.Epochs;
 import dev.rootset.store.state.Leases;
 import dev.rootset.store.value.Kind;
@@ -14,7 +16,6 @@ import dev.rootset.store.value.Quote;
 import dev.rootset.store.value.Word;
 import java.util.ArrayList;
 import java.util.List;
-import tools.jackson.core.JsonToken;
 
 /** Several writes, all or none. */
 final class Batch implements Command {
@@ -22,16 +23,14 @@ final class Batch implements Command {
     private final List<BatchOp> ops = new ArrayList<>();
 
     /** The first reading. */
-    Batch(Body body, JsonInput in, Limits limits) {
+    Batch(Body body, GraphSource in, Limits limits, Scratch scratch) {
         this.body = body;
-        if (in.token() != JsonToken.START_OBJECT
-                || !"ops".equals(in.nextMember())
-                || in.token() != JsonToken.START_ARRAY) {
+        if (in.token() != Token.START_OBJECT || !"ops".equals(in.nextMember()) || in.token() != Token.START_ARRAY) {
             throw notABatch(in);
         }
-        OpCounter batchOps = new OpCounter(limits.ops(), "batch");
-        OpCounter patchOps = new OpCounter(limits.ops(), "patch");
-        while (in.next() != JsonToken.END_ARRAY) {
+        OpCounter batchOps = new OpCounter(limits.ops(), "batch", scratch);
+        OpCounter patchOps = new OpCounter(limits.ops(), "patch", scratch);
+        while (in.next() != Token.END_ARRAY) {
             batchOps.count(in);
             inOp(ops.size(), () -> ops.add(BatchOp.plan(in, body.format(), patchOps)));
         }
@@ -41,75 +40,74 @@ final class Batch implements Command {
     }
 
     @Override
-    public void prepare(Request request) {
-        JsonInput in = request.open(body).in();
-        request.draft.mayHaveOrphans();
+    public void prepare(WriteContext context) {
+        GraphSource in = context.open(body).in();
+        context.txn.mayHaveOrphans();
         for (int index = 0; index < ops.size(); index++) {
             BatchOp op = ops.get(index);
-            inOp(index, () -> request.check(op.target(), op.condition(), () -> before(request, op.target())));
+            inOp(index, () -> context.check(op.target(), op.condition(), () -> before(context, op.target())));
         }
         in.nextMember();
         for (int index = 0; index < ops.size(); index++) {
             BatchOp op = ops.get(index);
             in.next();
-            inOp(index, () -> run(request, op));
-            request.m.poll();
+            inOp(index, () -> run(context, op));
+            context.txn.safepoint();
         }
         in.next();
         in.next();
     }
 
-    private static long before(Request request, Target target) {
+    private static long before(WriteContext context, Target target) {
         return switch (target) {
-            case Target.Root(String name) -> request.roots.get(name);
+            case Target.Root(String name) -> context.txn.roots().get(name);
             case Target.Id(String id) ->
-                id.startsWith(Epochs.ID_PREFIX) ? request.decoding().resolver().stored(id, null) : Word.NONE;
+                id.startsWith(Epochs.ID_PREFIX) ? context.decoding().resolver().stored(id, null) : Word.NONE;
         };
     }
 
-    private void run(Request request, BatchOp op) {
-        JsonInput in = request.decoding().in();
+    private void run(WriteContext context, BatchOp op) {
+        GraphSource in = context.decoding().in();
         for (String key = in.nextMember(); key != null; key = in.nextMember()) {
             if (key.equals(op.verb().operand)) {
-                int height = request.stack.size();
-                runOperand(request, op);
-                request.stack.truncate(height);
+                int height = context.stack.size();
+                runOperand(context, op);
+                context.stack.truncate(height);
             }
         }
         if (op.verb() == BatchOp.Verb.DELETE && op.target() instanceof Target.Root(String name)) {
-            request.roots.delete(name);
+            context.txn.roots().delete(name);
         }
     }
 
-    private void runOperand(Request request, BatchOp op) {
-        Request.Decoding decoding = request.decoding();
+    private void runOperand(WriteContext context, BatchOp op) {
+        WriteContext.Decoding decoding = context.decoding();
         if (op.verb() == BatchOp.Verb.PUT && op.target() instanceof Target.Root(String name)) {
-            request.grows();
             decoding.decoder().read(decoding.in(), body.format());
-            request.roots.put(name, request.stack.pop(), Leases.NO_LEASE);
+            context.txn.roots().put(name, context.stack.pop(), Leases.NO_LEASE);
             return;
         }
-        Subject subject = switch (op.target()) {
-            case Target.Root(String name) -> new Subject(name, request.stack.push(request.roots.require(name)));
+        PatchTarget subject = switch (op.target()) {
+            case Target.Root(String name) ->
+                new PatchTarget(name, context.stack.push(context.txn.roots().require(name)));
             case Target.Id(String id) ->
-                new Subject(null, request.stack.push(decoding.resolver().strong(id, decoding.in())));
+                new PatchTarget(null, context.stack.push(decoding.resolver().strong(id, decoding.in())));
         };
-        long value = request.stack.get(subject.slot());
+        long value = context.stack.get(subject.slot());
         Patch patch = op.patch();
         if (op.verb() == BatchOp.Verb.FINALIZER) {
-            if (!Node.isObject(request.m, value)) {
+            if (!Node.isObject(context.m, value)) {
                 throw new StoreException(
-                        ErrorCode.WRONG_KIND, "the root is " + Node.phrase(request.m, value) + ", which never dies");
+                        ErrorCode.WRONG_KIND, "the root is " + Node.phrase(context.m, value) + ", which never dies");
             }
-            Finalizers.put(request, subject.slot());
-        } else if (Node.is(request.m, value, Kind.UNDEFINED) && op.target() instanceof Target.Id(String label)) {
+            Finalizers.put(context, subject.slot());
+        } else if (Node.is(context.m, value, Kind.UNDEFINED) && op.target() instanceof Target.Id(String label)) {
             throw new StoreException(
                     ErrorCode.UNKNOWN_REFERENCE, Quote.of(label) + " is no id, and no label of an earlier operation");
         } else if (patch != null) {
-            patch.run(request, subject);
+            patch.run(context, subject);
         } else {
-            request.grows();
-            subject.read(request, body.format(), op.valueId());
+            subject.read(context, body.format(), op.valueId());
         }
     }
 
@@ -121,7 +119,7 @@ final class Batch implements Command {
         }
     }
 
-    private static StoreException notABatch(JsonInput in) {
+    private static StoreException notABatch(GraphSource in) {
         return in.error(ErrorCode.BAD_BATCH, "a batch must be an object whose one field is the array ops");
     }
 }

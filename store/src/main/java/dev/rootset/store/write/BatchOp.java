@@ -6,7 +6,8 @@ import dev.rootset.store.Format;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.Target;
 import dev.rootset.store.Write;
-import dev.rootset.store.json.JsonInput;
+import dev.rootset.store.graph.GraphSource;
+import dev.rootset.store.graph.GraphSource.Token;
 import dev.rootset.store.state.Names;
 import dev.rootset.store.value.Quote;
 import java.util.HashMap;
@@ -14,7 +15,6 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
-import tools.jackson.core.JsonToken;
 
 /**
  * An operation of a batch as the first reading found it, without its value.
@@ -46,8 +46,8 @@ record BatchOp(
     private static final Set<String> STRINGS = Set.of("op", "root", "id", "ifMatch", "ifNoneMatch");
     private static final Set<String> OPERANDS = Set.of("value", "patch", "note");
 
-    static BatchOp plan(JsonInput in, Format format, OpCounter patchOps) {
-        if (in.token() != JsonToken.START_OBJECT) {
+    static BatchOp plan(GraphSource in, Format format, OpCounter patchOps) {
+        if (in.token() != Token.START_OBJECT) {
             throw bad(in, "an operation must be an object");
         }
         Map<String, String> strings = new HashMap<>();
@@ -56,7 +56,7 @@ record BatchOp(
         Patch patch = null;
         for (String key = in.nextMember(); key != null; key = in.nextMember()) {
             if (STRINGS.contains(key)) {
-                if (strings.put(key, in.shortString(ErrorCode.BAD_BATCH, key)) != null) {
+                if (strings.put(key, patchOps.keep(in.shortString(ErrorCode.BAD_BATCH, key))) != null) {
                     throw bad(in, "the operation has " + key + " twice");
                 }
             } else if (!OPERANDS.contains(key)) {
@@ -68,7 +68,7 @@ record BatchOp(
                 patch = Patch.plan(in, Write.PatchKind.BY_SHAPE, format, patchOps);
             } else {
                 operand = key;
-                valueId = Decoder.skipForId(in, key.equals(Verb.PUT.operand) ? format : Format.PLAIN);
+                valueId = patchOps.keep(Decoder.skipForId(in, key.equals(Verb.PUT.operand) ? format : Format.PLAIN));
             }
         }
         Condition condition = new Condition(strings.get("ifMatch"), strings.get("ifNoneMatch"));
@@ -77,7 +77,7 @@ record BatchOp(
         return op;
     }
 
-    private void validate(String operand, JsonInput in) {
+    private void validate(String operand, GraphSource in) {
         String name = verb.name().toLowerCase(Locale.ROOT);
         if (!operand.equals(verb.operand)) {
             throw bad(in, verb.operand.isEmpty() ? name + " takes no " + operand : name + " needs " + verb.operand);
@@ -90,7 +90,7 @@ record BatchOp(
         }
     }
 
-    private static Verb verbOf(@Nullable String name, JsonInput in) {
+    private static Verb verbOf(@Nullable String name, GraphSource in) {
         for (Verb verb : Verb.values()) {
             if (verb.name().toLowerCase(Locale.ROOT).equals(name)) {
                 return verb;
@@ -99,7 +99,7 @@ record BatchOp(
         throw bad(in, "op must be put, patch, delete, finalizer or check");
     }
 
-    private static Target targetOf(Map<String, String> strings, JsonInput in) {
+    private static Target targetOf(Map<String, String> strings, GraphSource in) {
         String root = strings.get("root");
         String id = strings.get("id");
         if (root != null && id == null) {
@@ -111,7 +111,7 @@ record BatchOp(
         throw bad(in, "an operation names either a root or an id");
     }
 
-    private static StoreException bad(JsonInput in, String cause) {
+    private static StoreException bad(GraphSource in, String cause) {
         return in.error(ErrorCode.BAD_BATCH, cause);
     }
 }

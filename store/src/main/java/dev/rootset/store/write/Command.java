@@ -1,8 +1,8 @@
 package dev.rootset.store.write;
 
-/** A write whose body has had its first reading, ready to be prepared on any snapshot, and again on a later one. */
+/** A write whose body has had its first reading, ready to be prepared in a transaction, and again in a later one. */
 @FunctionalInterface
 public interface Command {
-    /** Fills the request's draft, or refuses. A safepoint. */
-    void prepare(Request request);
+    /** Makes the write's changes in the context's transaction, or refuses. A safepoint. */
+    void prepare(WriteContext context);
 }

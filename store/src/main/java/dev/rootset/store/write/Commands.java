@@ -1,6 +1,6 @@
 package dev.rootset.store.write;
 
-import dev.rootset.gc.Frame;
+import dev.rootset.gc.Handle;
 import dev.rootset.store.Body;
 import dev.rootset.store.Condition;
 import dev.rootset.store.ErrorCode;
@@ -9,14 +9,15 @@ import dev.rootset.store.Limits;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.Target;
 import dev.rootset.store.Write;
-import dev.rootset.store.effect.Change;
-import dev.rootset.store.effect.Footprint;
-import dev.rootset.store.json.JsonInput;
-import dev.rootset.store.json.Parsers;
+import dev.rootset.store.budget.RequestBudget;
+import dev.rootset.store.graph.GraphSource;
 import dev.rootset.store.read.Listings;
+import dev.rootset.store.scratch.Scratch;
 import dev.rootset.store.state.Leases;
 import dev.rootset.store.state.Names;
-import dev.rootset.store.state.Tables;
+import dev.rootset.store.state.ObjectSpace;
+import dev.rootset.store.txn.Roots;
+import dev.rootset.store.value.HeapAccess;
 import dev.rootset.store.value.Kind;
 import dev.rootset.store.value.Node;
 import dev.rootset.store.value.Word;
@@ -24,82 +25,69 @@ import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Gives each kind of write its meaning. Planning touches no heap, and needs no mutator. */
+/** Gives each kind of write its meaning. Planning reads the body once, and touches no stored data. */
 public final class Commands {
     private static final long AUTOMATIC_TTL_SECONDS = 60;
-
-    /** Few enough that other writes never wait long behind the record that ends them. */
+    /** Few enough that ending them is one short stay under the commit lock. */
     private static final int MAX_LEASES_ENDED_AT_ONCE = 64;
 
-    private final Parsers parsers;
+    private final ObjectSpace space;
     private final Limits limits;
 
-    public Commands(Parsers parsers, Limits limits) {
-        this.parsers = parsers;
-        this.limits = limits;
+    public Commands(ObjectSpace space) {
+        this.space = space;
+        this.limits = space.limits();
     }
 
-    /** Any write but a blob's. */
-    public Command plan(Write write) {
+    /** Plans any write but a blob's. The plan is charged to {@code scratch}. */
+    public Command plan(Write write, Scratch scratch) {
         return switch (write) {
             case Write.PutRoot put -> putRoot(put);
             case Write.DeleteRoot(String name, Condition condition) ->
-                request -> {
-                    request.check(new Target.Root(name), condition, () -> request.roots.require(name));
-                    request.roots.delete(name);
+                context -> {
+                    Roots roots = context.txn.roots();
+                    context.check(new Target.Root(name), condition, () -> roots.require(name));
+                    roots.delete(name);
                 };
-            case Write.CreateObject(Body body, String lease) -> request -> createObject(request, body, lease);
-            case Write.PutObject put -> putObject(put);
-            case Write.Patch patch -> patch(patch);
-            case Write.Batch(Body body) -> firstReading(body, in -> new Batch(body, in, limits));
+            case Write.CreateObject(Body body, String lease) -> context -> createObject(context, body, lease);
+            case Write.PutObject put -> putObject(put, scratch);
+            case Write.Patch patch -> patch(patch, scratch);
+            case Write.Batch(Body body) -> firstReading(body, in -> new Batch(body, in, limits, scratch));
             case Write.GrantLease(long ttlSeconds) ->
-                request -> {
-                    request.grows();
-                    request.roots.grant(ttlSeconds);
-                };
-            case Write.RenewLease(String id) -> request -> renew(request, id);
-            case Write.RevokeLease(String id) -> request -> request.roots.revoke(request.roots.lease(id));
+                context -> context.txn.roots().grant(ttlSeconds, false);
+            case Write.RenewLease(String id) ->
+                context -> context.txn.roots().renew(context.txn.roots().useLease(id));
+            case Write.RevokeLease(String id) ->
+                context -> context.txn.roots().revoke(context.txn.roots().lease(id));
             case Write.Hold(String lease, String id) ->
-                request -> {
-                    long holder = request.roots.lease(lease);
-                    hold(request, holder, request.draft.snapshot().require(id));
-                };
-            case Write.Release(String lease, String id) -> request -> release(request, lease, id);
+                context -> hold(context, context.txn.roots().useLease(lease), context.txn.require(id));
+            case Write.Release(String lease, String id) ->
+                context -> context.txn.roots().release(context.txn.roots().useLease(lease), context.txn.require(id));
             case Write.PutFinalizer(String id, Body note) ->
-                request -> {
-                    request.setResult(request.draft.snapshot().require(id));
-                    request.open(note);
-                    Finalizers.put(request, request.stack.push(request.result()));
+                context -> {
+                    context.setResult(context.txn.require(id));
+                    context.open(note);
+                    Finalizers.put(context, context.stack.push(context.result()));
                 };
-            case Write.DeleteFinalizer(String id) -> request -> Finalizers.delete(request, id);
+            case Write.DeleteFinalizer(String id) -> context -> Finalizers.delete(context, id);
             case Write.Acknowledge(String through) ->
-                request -> {
-                    long event = Listings.eventOf(request.draft.snapshot(), through);
-                    request.draft.change(Change.ACKNOWLEDGE, Word.ofInteger(event), Word.NULL, Word.NULL);
-                };
+                context -> context.txn.roots().acknowledge(Listings.eventOf(context.txn, through));
             case Write.CreateBlob _ -> throw new IllegalArgumentException("a blob is uploaded first");
         };
     }
 
-    /** Stores the blob whose body is the one word of a frame. */
-    public static Command createBlob(Frame body, @Nullable String lease) {
-        return request -> {
-            long holder = leaseOrAutomatic(request, lease);
-            hold(request, holder, request.draft.create(Kind.BLOB, body.get(0)));
+    /** Stores the blob whose body a handle holds. */
+    public static Command createBlob(Handle body, @Nullable String lease) {
+        return context -> {
+            context.txn.onlyAdds();
+            long holder = leaseOrAutomatic(context, lease);
+            hold(context, holder, context.txn.create(Kind.BLOB, body.get(context.m)));
         };
     }
 
     /** Ends some of the leases that are due, if any is. */
     public static Command expire(long nowMillis) {
-        return request -> {
-            Tables tables = request.draft.snapshot().tables();
-            Leases leases = new Leases(tables);
-            long most = Math.min(MAX_LEASES_ENDED_AT_ONCE, tables.size(Tables.DEADLINES));
-            for (long i = 0; i < most && leases.expiryMillis(leases.byExpiry(i)) <= nowMillis; i++) {
-                request.draft.footprint().read(Footprint.deadline(leases.byExpiry(i)));
-                request.roots.revoke(leases.byExpiry(i));
-            }
-        };
+        return context -> context.txn.roots().expire(nowMillis, MAX_LEASES_ENDED_AT_ONCE);
     }
 
     private static Command putRoot(Write.PutRoot put) {
@@ -109,104 +97,102 @@ public final class Commands {
         if (named != null && ttlSeconds != null) {
             throw new StoreException(ErrorCode.BAD_PARAMETER, "a root takes lease or ttlSeconds, not both");
         }
-        return request -> {
+        return context -> {
+            Roots roots = context.txn.roots();
             long lease = named != null
-                    ? request.roots.lease(named)
-                    : ttlSeconds != null ? request.roots.grant(ttlSeconds) : Leases.NO_LEASE;
-            request.check(new Target.Root(name), put.condition(), () -> request.roots.get(name));
-            readWhole(request, put.body());
-            request.roots.put(name, request.result(), lease);
+                    ? roots.useLease(named)
+                    : ttlSeconds != null ? roots.grant(ttlSeconds, true) : Leases.NO_LEASE;
+            context.check(new Target.Root(name), put.condition(), () -> roots.get(name));
+            if (put.body().format() == Format.PLAIN) {
+                context.txn.onlyAddsUnless(() -> roots.get(name) != Word.NONE);
+            }
+            readWhole(context, put.body());
+            roots.put(name, context.result(), lease);
         };
     }
 
-    private static void createObject(Request request, Body body, @Nullable String lease) {
-        long holder = leaseOrAutomatic(request, lease);
-        readWhole(request, body);
-        if (!Node.isObject(request.m, request.result())) {
+    private static void createObject(WriteContext context, Body body, @Nullable String lease) {
+        if (body.format() == Format.PLAIN) {
+            context.txn.onlyAdds();
+        }
+        long holder = leaseOrAutomatic(context, lease);
+        readWhole(context, body);
+        if (!Node.isObject(context.m, context.result())) {
             throw new StoreException(
                     ErrorCode.BAD_GRAPH,
-                    "the body is " + Node.phrase(request.m, request.result())
+                    "the body is " + Node.phrase(context.m, context.result())
                             + ", which has no identity for a lease to hold; put it in an object, or under a root");
         }
-        hold(request, holder, request.result());
+        hold(context, holder, context.result());
     }
 
-    private static void readWhole(Request request, Body body) {
+    private static void readWhole(WriteContext context, Body body) {
         if (body.format() == Format.PLAIN) {
-            // It names nothing stored, so what others drop while it is read need not stay.
-            request.draft.snapshot().releaseTables();
+            context.txn.readsNoMore();
         }
-        request.grows();
-        Request.Decoding decoding = request.open(body);
+        WriteContext.Decoding decoding = context.open(body);
         decoding.decoder().read(decoding.in(), body.format());
-        request.setResult(request.stack.pop());
+        context.setResult(context.stack.pop());
     }
 
-    private Command putObject(Write.PutObject put) {
+    private Command putObject(Write.PutObject put, Scratch scratch) {
         Body body = put.body();
         String topId = body.format() == Format.PLAIN
                 ? null
-                : firstReading(body, in -> Optional.ofNullable(Decoder.skipForId(in, body.format())))
+                : firstReading(
+                                body,
+                                in -> Optional.ofNullable(
+                                        opCounter(scratch).keep(Decoder.skipForId(in, body.format()))))
                         .orElse(null);
-        return request -> {
-            Subject subject = subject(request, new Target.Id(put.id()), put.condition());
-            request.grows();
-            request.open(body);
-            subject.read(request, body.format(), topId);
-            request.setResult(request.stack.pop());
+        return context -> {
+            PatchTarget target = target(context, new Target.Id(put.id()), put.condition());
+            context.open(body);
+            target.read(context, body.format(), topId);
+            context.setResult(context.stack.pop());
         };
     }
 
-    private Command patch(Write.Patch write) {
+    private Command patch(Write.Patch write, Scratch scratch) {
         Body body = write.body();
-        Patch patch = firstReading(
-                body, in -> Patch.plan(in, write.kind(), body.format(), new OpCounter(limits.ops(), "patch")));
-        return request -> {
-            Subject subject = subject(request, write.target(), write.condition());
-            request.open(body);
-            patch.run(request, subject);
-            request.setResult(request.stack.get(subject.slot()));
+        Patch patch = firstReading(body, in -> Patch.plan(in, write.kind(), body.format(), opCounter(scratch)));
+        return context -> {
+            PatchTarget target = target(context, write.target(), write.condition());
+            context.open(body);
+            patch.run(context, target);
+            context.setResult(context.stack.get(target.slot()));
         };
     }
 
-    private static Subject subject(Request request, Target target, Condition condition) {
-        Subject subject = switch (target) {
+    private static PatchTarget target(WriteContext context, Target target, Condition condition) {
+        PatchTarget found = switch (target) {
             case Target.Root(String name) -> {
-                int slot = request.stack.push(request.roots.require(name));
-                request.reportLeaseOf(name);
-                yield new Subject(name, slot);
+                int slot = context.stack.push(context.txn.roots().require(name));
+                context.reportLeaseOf(name);
+                yield new PatchTarget(name, slot);
             }
-            case Target.Id(String id) ->
-                new Subject(null, request.stack.push(request.draft.snapshot().require(id)));
+            case Target.Id(String id) -> new PatchTarget(null, context.stack.push(context.txn.require(id)));
         };
-        request.check(target, condition, () -> request.stack.get(subject.slot()));
-        return subject;
+        context.check(target, condition, () -> context.stack.get(found.slot()));
+        return found;
     }
 
-    private static long leaseOrAutomatic(Request request, @Nullable String lease) {
-        return lease != null ? request.roots.lease(lease) : request.roots.grant(AUTOMATIC_TTL_SECONDS);
+    private static long leaseOrAutomatic(WriteContext context, @Nullable String lease) {
+        Roots roots = context.txn.roots();
+        return lease != null ? roots.useLease(lease) : roots.grant(AUTOMATIC_TTL_SECONDS, false);
     }
 
-    private static void hold(Request request, long lease, long object) {
-        request.grows();
-        request.setResult(object);
-        request.draft.change(Change.HOLD, lease, object, Word.NULL);
+    private static void hold(WriteContext context, long lease, long object) {
+        context.setResult(object);
+        context.txn.roots().hold(lease, object);
     }
 
-    private static void release(Request request, String id, String objectId) {
-        long lease = request.roots.lease(id);
-        long serial = Node.number(request.m, request.draft.snapshot().require(objectId));
-        request.draft.change(Change.RELEASE, lease, Word.ofInteger(serial), Word.NULL);
+    private OpCounter opCounter(Scratch scratch) {
+        return new OpCounter(limits.ops(), "patch", scratch);
     }
 
-    private static void renew(Request request, String id) {
-        long lease = request.roots.lease(id);
-        request.draft.footprint().write(Footprint.deadline(lease));
-        request.draft.change(Change.RENEW, lease, Word.NULL, Word.NULL);
-    }
-
-    private <T> T firstReading(Body body, Function<JsonInput, T> reader) {
-        try (JsonInput in = parsers.open(body)) {
+    private <T> T firstReading(Body body, Function<GraphSource, T> reader) {
+        try (HeapAccess access = new HeapAccess(space.heap(), space.shapes(), RequestBudget.current(), true);
+                GraphSource in = WriteContext.source(body, access, limits)) {
             T plan = reader.apply(in);
             in.finish();
             return plan;

@@ -2,10 +2,10 @@ package dev.rootset.store.write;
 
 import dev.rootset.gc.Frame;
 import dev.rootset.gc.Mutator;
-import dev.rootset.store.effect.Draft;
 import dev.rootset.store.scratch.LongMap;
 import dev.rootset.store.scratch.LongSet;
 import dev.rootset.store.scratch.Scratch;
+import dev.rootset.store.txn.Transaction;
 import dev.rootset.store.value.Blobs;
 import dev.rootset.store.value.Bodies;
 import dev.rootset.store.value.Cell;
@@ -23,9 +23,9 @@ import dev.rootset.store.value.Word;
  * they unfold; any other object in it, which a {@code $ref} named, by identity.
  */
 final class Comparer {
-    private final Draft draft;
+    private final Transaction txn;
     private final Mutator m;
-    private final Budget budget;
+
     private final long firstOfOperand;
 
     // Pairs of (actual object, operand's object) whose contents are still to be compared.
@@ -36,22 +36,22 @@ final class Comparer {
     private final LongMap smallNumbers;
     private long numbered;
 
-    private Comparer(Draft draft, Budget budget, long firstOfOperand, Scratch scratch, Spool pending) {
-        this.draft = draft;
-        this.m = draft.mutator();
-        this.budget = budget;
+    private Comparer(Transaction txn, long firstOfOperand, Scratch scratch, Spool pending) {
+        this.txn = txn;
+        this.m = txn.mutator();
+
         this.firstOfOperand = firstOfOperand;
         this.pending = pending;
         this.assumed = new LongSet(scratch);
         this.smallNumbers = new LongMap(scratch);
     }
 
-    /** {@code firstOfOperand} is the draft's count of fresh objects before the operand was read. A safepoint. */
-    static boolean equal(Draft draft, Budget budget, long actual, long operand, long firstOfOperand) {
-        try (Scratch scratch = new Scratch();
-                Spool pending = new Spool(draft.mutator());
-                Frame bodies = draft.mutator().frame()) {
-            Comparer comparer = new Comparer(draft, budget, firstOfOperand, scratch, pending);
+    /** {@code firstOfOperand} is the transaction's count of fresh objects before the operand was read. A safepoint. */
+    static boolean equal(Transaction txn, long actual, long operand, long firstOfOperand) {
+        try (Scratch scratch = txn.newScratch();
+                Spool pending = new Spool(txn.mutator());
+                Frame bodies = txn.mutator().frame()) {
+            Comparer comparer = new Comparer(txn, firstOfOperand, scratch, pending);
             boolean equal = comparer.values(actual, operand);
             for (long next = 0; equal && next < pending.size(); next += 2) {
                 equal = comparer.contents(pending.get(next), pending.get(next + 1), bodies);
@@ -63,28 +63,28 @@ final class Comparer {
     private boolean contents(long actual, long operand, Frame bodies) {
         Kind kind = Node.kind(m, operand);
         bodies.truncate(0);
-        bodies.push(draft.body(actual));
-        bodies.push(draft.body(operand));
+        bodies.push(txn.body(actual));
+        bodies.push(txn.scan(operand));
         long size = Bodies.size(m, kind, bodies.get(1));
-        budget.object(size);
+
         if (kind == Kind.BLOB) {
-            budget.text(Blobs.length(m, bodies.get(1)));
-            return Blobs.equal(m, bodies, 0, 1);
+            txn.scanText(Blobs.length(m, bodies.get(1)));
+            return Blobs.equal(txn, bodies, 0, 1);
         }
         boolean equal = size == Bodies.size(m, kind, bodies.get(0));
         for (long i = 0; equal && i < size; i++) {
             long found;
             if (kind == Kind.MAP) {
                 long key = Maps.keyAt(m, bodies.get(1), i);
-                budget.text(Text.length(m, key));
+                txn.scanText(Text.length(m, key));
                 found = Maps.get(m, bodies.get(0), key);
             } else {
                 found = Tree.get(m, bodies.get(0), i, 0);
             }
             equal = found != Word.NONE && values(found, Bodies.valueAt(m, kind, bodies.get(1), i));
-            m.poll();
+            txn.safepoint();
         }
-        m.poll();
+        txn.safepoint();
         return equal;
     }
 
@@ -99,7 +99,7 @@ final class Comparer {
         if (type == Cell.WEAK) {
             return Cell.type(m, actual) == Cell.WEAK && weakReferences(actual, operand);
         }
-        budget.text(Text.scalarBytes(m, operand));
+        txn.scanText(Text.scalarBytes(m, operand));
         if (Text.is(m, operand)) {
             return Text.is(m, actual) && Text.equal(m, actual, operand);
         }
@@ -141,6 +141,6 @@ final class Comparer {
     }
 
     private boolean isCleared(long serial) {
-        return serial == 0 || !draft.snapshot().ids().lives(m, serial);
+        return !txn.lives(serial);
     }
 }

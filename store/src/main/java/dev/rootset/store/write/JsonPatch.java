@@ -3,7 +3,8 @@ package dev.rootset.store.write;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Format;
 import dev.rootset.store.StoreException;
-import dev.rootset.store.json.JsonInput;
+import dev.rootset.store.graph.GraphSource;
+import dev.rootset.store.graph.GraphSource.Token;
 import dev.rootset.store.value.Pointer;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -12,7 +13,6 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
-import tools.jackson.core.JsonToken;
 
 /** JSON Patch (RFC 6902): the operations as the first reading found them, without their values. */
 record JsonPatch(Format format, List<Op> ops) implements Patch {
@@ -34,27 +34,32 @@ record JsonPatch(Format format, List<Op> ops) implements Patch {
     }
 
     /** One operation; {@code valueId} is the {@code $id} at the top of its value. */
-    record Op(Verb verb, String path, String from, @Nullable String valueId) {}
+    record Op(
+            Verb verb, Pointer path, Pointer from, @Nullable String valueId) {}
 
     private static final Map<String, Verb> VERBS = Arrays.stream(Verb.values())
             .collect(Collectors.toUnmodifiableMap(verb -> verb.name().toLowerCase(Locale.ROOT), verb -> verb));
 
-    static JsonPatch plan(JsonInput in, Format format, OpCounter counter) {
-        if (in.token() != JsonToken.START_ARRAY) {
+    static JsonPatch plan(GraphSource in, Format format, OpCounter counter) {
+        if (in.token() != Token.START_ARRAY) {
             throw in.error(ErrorCode.BAD_PATCH, "a JSON Patch must be an array of operations");
         }
         List<Op> ops = new ArrayList<>();
-        while (in.next() != JsonToken.END_ARRAY) {
+        while (in.next() != Token.END_ARRAY) {
             counter.count(in);
-            ops.add(planOp(in, format));
+            Op op = planOp(in, format);
+            counter.keep(op.path().text());
+            counter.keep(op.from().text());
+            counter.keep(op.valueId());
+            ops.add(op);
         }
         return new JsonPatch(format, ops);
     }
 
     @Override
-    public void run(Request request, Subject subject) {
-        JsonInput in = request.decoding().in();
-        PatchRun run = new PatchRun(request, subject, format);
+    public void run(WriteContext context, PatchTarget subject) {
+        GraphSource in = context.decoding().in();
+        PatchRun run = new PatchRun(context, subject, format);
         for (Op op : ops) {
             in.next();
             run.apply(op);
@@ -62,8 +67,8 @@ record JsonPatch(Format format, List<Op> ops) implements Patch {
         in.next();
     }
 
-    private static Op planOp(JsonInput in, Format format) {
-        if (in.token() != JsonToken.START_OBJECT) {
+    private static Op planOp(GraphSource in, Format format) {
+        if (in.token() != Token.START_OBJECT) {
             throw in.error(ErrorCode.BAD_PATCH, "an operation must be an object");
         }
         String name = null;
@@ -76,7 +81,7 @@ record JsonPatch(Format format, List<Op> ops) implements Patch {
                 case "op" -> name = once(name, in, key);
                 case "path" -> path = once(path, in, key);
                 // RFC 6902 has an operation ignore the members that it does not define, whatever they hold.
-                case "from" -> from = in.token() == JsonToken.VALUE_STRING ? once(from, in, key) : null;
+                case "from" -> from = in.token() == Token.STRING ? once(from, in, key) : null;
                 case "value" -> {
                     valueId = Decoder.skipForId(in, format);
                     values++;
@@ -92,25 +97,25 @@ record JsonPatch(Format format, List<Op> ops) implements Patch {
         if (verb.takesValue() && values != 1) {
             throw in.error(ErrorCode.BAD_PATCH, name + " needs one value");
         }
-        return new Op(verb, pointer(path, in, "path"), verb.takesFrom() ? pointer(from, in, "from") : "", valueId);
+        return new Op(
+                verb, pointer(path, in, "path"), verb.takesFrom() ? pointer(from, in, "from") : Pointer.WHOLE, valueId);
     }
 
-    private static String once(@Nullable String earlier, JsonInput in, String key) {
+    private static String once(@Nullable String earlier, GraphSource in, String key) {
         if (earlier != null) {
             throw in.error(ErrorCode.BAD_PATCH, "the operation has " + key + " twice");
         }
         return in.shortString(ErrorCode.BAD_PATCH, key);
     }
 
-    private static String pointer(@Nullable String text, JsonInput in, String key) {
+    private static Pointer pointer(@Nullable String text, GraphSource in, String key) {
         if (text == null) {
             throw in.error(ErrorCode.BAD_PATCH, "the operation needs " + key + ", a JSON pointer");
         }
         try {
-            Pointer.check(text, ErrorCode.BAD_PATCH);
+            return Pointer.parse(text, ErrorCode.BAD_PATCH);
         } catch (StoreException e) {
             throw in.error(e.code(), e.getMessage());
         }
-        return text;
     }
 }

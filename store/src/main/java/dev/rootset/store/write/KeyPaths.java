@@ -2,15 +2,14 @@ package dev.rootset.store.write;
 
 import dev.rootset.gc.Frame;
 import dev.rootset.gc.Mutator;
+import dev.rootset.store.graph.GraphSource;
+import dev.rootset.store.txn.Transaction;
 import dev.rootset.store.value.Maps;
-import dev.rootset.store.value.Shapes;
 import dev.rootset.store.value.Text;
 import dev.rootset.store.value.Word;
 import java.util.HashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
-import tools.jackson.core.SerializableString;
-import tools.jackson.core.io.SerializedString;
 
 /**
  * The sequences of keys that one request's maps have had, as a tree. Most maps repeat an earlier one, and then each key
@@ -20,11 +19,14 @@ final class KeyPaths implements AutoCloseable {
     private static final int MAX_PATHS = 1_024;
     private static final int MAX_KEY_CHARS = 256;
     private static final int NO_SLOT = -1;
+    private static final int PATH_BYTES = 192;
+    /** A key is kept as a string, and by its source in up to two more forms. */
+    private static final int BYTES_PER_KEY_CHAR = 6;
 
     /** The keys of a map so far. */
     static final class Path {
         private final String key;
-        private final SerializedString spelling;
+        private final GraphSource.@Nullable KeyHint hint;
         private final int length;
         private long immediate = Word.NONE;
         private int keySlot = NO_SLOT;
@@ -32,25 +34,25 @@ final class KeyPaths implements AutoCloseable {
         private @Nullable Path latest;
         private @Nullable Map<String, Path> others;
 
-        private Path(String key, int length) {
+        private Path(String key, GraphSource.@Nullable KeyHint hint, int length) {
             this.key = key;
-            this.spelling = new SerializedString(key);
+            this.hint = hint;
             this.length = length;
         }
     }
 
     private final Mutator m;
-    private final Shapes shapes;
-    private final Path empty = new Path("", 0);
+    private final Transaction txn;
+    private final Path empty = new Path("", null, 0);
 
     // The keys that are cells, so that each takes one however many maps have it, and the shapes.
     private final Frame words;
     private final Map<String, Integer> keySlots = new HashMap<>();
     private int paths;
 
-    KeyPaths(Mutator m, Shapes shapes) {
-        this.m = m;
-        this.shapes = shapes;
+    KeyPaths(Transaction txn) {
+        this.m = txn.mutator();
+        this.txn = txn;
         this.words = m.frame();
     }
 
@@ -59,16 +61,16 @@ final class KeyPaths implements AutoCloseable {
     }
 
     /** The key that came after a path the last time, if any did. */
-    static @Nullable SerializableString likelyAfter(@Nullable Path path) {
-        return path == null || path.latest == null ? null : path.latest.spelling;
+    static GraphSource.@Nullable KeyHint likelyAfter(@Nullable Path path) {
+        return path == null || path.latest == null ? null : path.latest.hint;
     }
 
     /** Pushes a key, and returns the path with it added, or null if that is not kept. */
     @Nullable
-    Path push(Frame stack, @Nullable Path path, String key) {
+    Path push(GraphSource in, Frame stack, @Nullable Path path, String key) {
         Path next = path == null ? null : path.latest;
         if (path != null && (next == null || !next.key.equals(key))) {
-            next = branch(path, key);
+            next = branch(in, path, key);
         }
         if (next == null) {
             Integer slot = keySlots.get(key);
@@ -84,7 +86,7 @@ final class KeyPaths implements AutoCloseable {
         if (path != null && path.shapeSlot != NO_SLOT) {
             return Maps.ofPairs(m, words.get(path.shapeSlot), stack);
         }
-        long body = Maps.finish(m, shapes, stack, count);
+        long body = Maps.finish(txn, stack, count);
         if (path != null && count > 0 && Maps.size(m, body) == count) {
             path.shapeSlot = words.push(Maps.shape(m, body));
         }
@@ -96,21 +98,22 @@ final class KeyPaths implements AutoCloseable {
         words.close();
     }
 
-    private @Nullable Path branch(Path path, String key) {
+    private @Nullable Path branch(GraphSource in, Path path, String key) {
         Path next = path.others == null ? null : path.others.get(key);
         if (next == null) {
             if (paths == MAX_PATHS || path.length == Maps.MAX_FLAT || key.length() > MAX_KEY_CHARS) {
                 return null;
             }
-            next = add(path, key);
+            next = add(in, path, key);
         }
         path.latest = next;
         return next;
     }
 
-    private Path add(Path path, String key) {
+    private Path add(GraphSource in, Path path, String key) {
         paths++;
-        Path next = new Path(key, path.length + 1);
+        txn.scratch().chargeHeap(PATH_BYTES + (long) BYTES_PER_KEY_CHAR * key.length());
+        Path next = new Path(key, in.hint(key), path.length + 1);
         next.immediate = Text.ofShortAscii(key);
         if (next.immediate == Word.NONE) {
             next.keySlot = keySlots.computeIfAbsent(key, _ -> words.push(Text.of(m, key)));

@@ -1,68 +1,75 @@
 package dev.rootset.store.write;
 
+import dev.rootset.store.scratch.HashIndex;
+import dev.rootset.store.scratch.LongArray;
+import dev.rootset.store.scratch.Scratch;
 import dev.rootset.store.value.Text;
-import java.util.Arrays;
+import dev.rootset.store.value.Wtf8;
 
 /** A request's labels, numbered in the order that they came. They are packed, since there may be millions. */
 final class Labels {
-    private final StringBuilder names = new StringBuilder();
-    private int[] ends = new int[4];
+    private final HashIndex index;
+    // Each label is its length in bytes, and then those bytes, eight to a word.
+    private final LongArray words;
+    private final LongArray starts;
 
-    // Open addressing; each slot is a label's number plus one.
-    private int[] slots = new int[8];
-    private int count;
-
-    int count() {
-        return count;
+    /** The names last as long as {@code kept}, but they can be looked up only for as long as {@code scratch}. */
+    Labels(Scratch kept, Scratch scratch) {
+        index = new HashIndex(scratch);
+        words = new LongArray(kept);
+        starts = new LongArray(kept);
     }
 
-    String name(int number) {
-        return names.substring(number == 0 ? 0 : ends[number - 1], ends[number]);
+    long count() {
+        return starts.size();
+    }
+
+    String name(long number) {
+        long start = starts.get(number);
+        byte[] bytes = new byte[(int) words.get(start)];
+        for (int i = 0; i < bytes.length; i++) {
+            bytes[i] = (byte) (words.get(start + 1 + i / Long.BYTES) >>> (i % Long.BYTES * Byte.SIZE));
+        }
+        return Wtf8.decode(bytes);
     }
 
     /** The label's number, or -1. */
-    int find(String name) {
-        return count == 0 ? -1 : slots[slotOf(name)] - 1;
+    long find(String name) {
+        byte[] bytes = Wtf8.encode(name);
+        return index.find(Text.hash(bytes, 0, bytes.length), number -> matches(number, bytes));
     }
 
-    /** Adds a label that is not there yet, and returns its number. */
-    int add(String name) {
-        if (count == ends.length) {
-            ends = Arrays.copyOf(ends, 2 * count);
-            slots = new int[4 * count];
-            for (int number = 0; number < count; number++) {
-                slots[slotOf(name(number))] = number + 1;
-            }
+    /** The label's number, which is the next one if the label is new. {@code step} runs often if that takes long. */
+    long findOrAdd(String name, Runnable step) {
+        byte[] bytes = Wtf8.encode(name);
+        long hash = Text.hash(bytes, 0, bytes.length);
+        long found = index.find(hash, number -> matches(number, bytes));
+        if (found >= 0) {
+            return found;
         }
-        int slot = slotOf(name);
-        ends[count] = names.append(name).length();
-        slots[slot] = ++count;
-        return count - 1;
+        starts.add(words.size());
+        words.add(bytes.length);
+        for (int at = 0; at < bytes.length; at += Long.BYTES) {
+            words.add(wordAt(bytes, at));
+        }
+        index.add(hash, count() - 1, step);
+        return count() - 1;
     }
 
-    /** Whether the next {@link #add} takes time that grows with the count. */
-    boolean isAboutToGrow() {
-        return count == ends.length;
+    private boolean matches(long number, byte[] bytes) {
+        long start = starts.get(number);
+        boolean same = words.get(start) == bytes.length;
+        for (int at = 0; same && at < bytes.length; at += Long.BYTES) {
+            same = words.get(start + 1 + at / Long.BYTES) == wordAt(bytes, at);
+        }
+        return same;
     }
 
-    private int slotOf(String name) {
-        int slot = (int) Text.hash(name) & (slots.length - 1);
-        while (slots[slot] != 0 && !matches(slots[slot] - 1, name)) {
-            slot = (slot + 1) & (slots.length - 1);
+    private static long wordAt(byte[] bytes, int start) {
+        long word = 0;
+        for (int at = Math.min(bytes.length, start + Long.BYTES) - 1; at >= start; at--) {
+            word = word << Byte.SIZE | (bytes[at] & 0xFF);
         }
-        return slot;
-    }
-
-    private boolean matches(int number, String name) {
-        int start = number == 0 ? 0 : ends[number - 1];
-        if (ends[number] - start != name.length()) {
-            return false;
-        }
-        for (int i = 0; i < name.length(); i++) {
-            if (names.charAt(start + i) != name.charAt(i)) {
-                return false;
-            }
-        }
-        return true;
+        return word;
     }
 }

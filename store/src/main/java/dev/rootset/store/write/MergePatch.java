@@ -3,8 +3,8 @@ package dev.rootset.store.write;
 import dev.rootset.gc.Frame;
 import dev.rootset.gc.Mutator;
 import dev.rootset.store.Format;
-import dev.rootset.store.effect.Draft;
 import dev.rootset.store.effect.Edit;
+import dev.rootset.store.txn.Transaction;
 import dev.rootset.store.value.Kind;
 import dev.rootset.store.value.Maps;
 import dev.rootset.store.value.Node;
@@ -25,35 +25,33 @@ record MergePatch(Format format, @Nullable String topId) implements Patch {
     private static final int SLOTS = 3;
 
     @Override
-    public void run(Request request, Subject subject) {
-        Draft draft = request.draft;
-        Frame stack = request.stack;
-        draft.mayHaveOrphans();
-        long first = draft.freshCount();
+    public void run(WriteContext context, PatchTarget subject) {
+        Transaction txn = context.txn;
+        Frame stack = context.stack;
+        txn.mayHaveOrphans();
+        long first = txn.freshCount();
         if (topId != null) {
-            request.grows();
-            subject.read(request, format, topId);
-            subject.assign(request);
+            subject.read(context, format, topId);
+            subject.assign(context);
             return;
         }
-        request.decoding().decoder().read(request.decoding().in(), format);
+        context.decoding().decoder().read(context.decoding().in(), format);
         int patch = stack.size() - 1;
-        if (Node.is(request.m, stack.get(subject.slot()), Kind.MAP) && merges(request.m, stack.get(patch), first)) {
-            merge(request, stack.get(subject.slot()), stack.pop(), first);
+        if (Node.is(context.m, stack.get(subject.slot()), Kind.MAP) && merges(context.m, stack.get(patch), first)) {
+            merge(context, stack.get(subject.slot()), stack.pop(), first);
             return;
         }
-        request.grows();
-        if (merges(request.m, stack.get(patch), first)) {
-            merge(request, stack.get(patch), stack.get(patch), first);
+        if (merges(context.m, stack.get(patch), first)) {
+            merge(context, stack.get(patch), stack.get(patch), first);
         }
-        subject.assign(request);
+        subject.assign(context);
     }
 
     /** A map merged into itself loses its nulls, which is what merging it into nothing would give. */
-    private static void merge(Request request, long target, long patch, long first) {
-        Mutator m = request.m;
+    private static void merge(WriteContext context, long target, long patch, long first) {
+        Mutator m = context.m;
         try (Frame levels = m.frame()) {
-            descend(request.draft, levels, target, patch);
+            descend(context.txn, levels, target, patch);
             while (levels.size() > 0) {
                 int level = levels.size() - SLOTS;
                 long index = Word.integer(levels.get(level + NEXT));
@@ -63,41 +61,40 @@ record MergePatch(Format format, @Nullable String topId) implements Patch {
                     continue;
                 }
                 levels.set(level + NEXT, Word.ofInteger(index + 1));
-                entry(request, levels, Maps.keyAt(m, entries, index), Maps.valueAt(m, entries, index), first);
-                m.poll();
+                entry(context, levels, Maps.keyAt(m, entries, index), Maps.valueAt(m, entries, index), first);
+                context.txn.safepoint();
             }
         }
     }
 
-    private static void entry(Request request, Frame levels, long key, long value, long first) {
-        Draft draft = request.draft;
-        Mutator m = request.m;
+    private static void entry(WriteContext context, Frame levels, long key, long value, long first) {
+        Transaction txn = context.txn;
+        Mutator m = context.m;
         long target = levels.get(levels.size() - SLOTS + TARGET);
-        long current = Maps.get(m, draft.body(target), key);
+        long current = Maps.get(m, txn.body(target), key);
         if (value == Word.NULL) {
             if (current != Word.NONE) {
-                draft.edit(Edit.DELETE, target, key, Word.NULL);
+                txn.edit(Edit.DELETE, target, key, Word.NULL);
             }
             return;
         }
         boolean merges = merges(m, value, first);
         if (current != value && !(merges && current != Word.NONE && Node.is(m, current, Kind.MAP))) {
-            request.grows();
-            draft.edit(Edit.PUT, target, key, value);
+            txn.edit(Edit.PUT, target, key, value);
             current = value;
         }
         if (merges) {
-            descend(draft, levels, current, value);
+            descend(txn, levels, current, value);
         }
     }
 
-    private static void descend(Draft draft, Frame levels, long target, long patch) {
+    private static void descend(Transaction txn, Frame levels, long target, long patch) {
         levels.push(target);
-        levels.push(draft.body(patch));
+        levels.push(txn.body(patch));
         levels.push(Word.ofInteger(0));
     }
 
-    /** Whether a value is a map that the patch spelled in none of the graph format's forms. */
+    /** Whether a value is a map that the patch wrote in none of the graph format's forms, and that no name refers to. */
     private static boolean merges(Mutator m, long value, long first) {
         return Node.is(m, value, Kind.MAP)
                 && Node.isFresh(m, value)

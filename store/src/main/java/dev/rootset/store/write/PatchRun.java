@@ -5,9 +5,9 @@ import dev.rootset.gc.Mutator;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Format;
 import dev.rootset.store.StoreException;
-import dev.rootset.store.effect.Draft;
 import dev.rootset.store.effect.Edit;
-import dev.rootset.store.json.JsonInput;
+import dev.rootset.store.graph.GraphSource;
+import dev.rootset.store.txn.Transaction;
 import dev.rootset.store.value.Kind;
 import dev.rootset.store.value.Maps;
 import dev.rootset.store.value.Node;
@@ -18,33 +18,30 @@ import dev.rootset.store.value.Word;
 
 /** Carries out the operations of a JSON Patch. Operands are passed on the stack, since every step is a safepoint. */
 final class PatchRun {
-    private final Request request;
-    private final Subject subject;
+    private final WriteContext context;
+    private final PatchTarget subject;
     private final Format format;
-    private final Draft draft;
+    private final Transaction txn;
     private final Mutator m;
     private final Frame stack;
-    private final JsonInput in;
+    private final GraphSource in;
 
-    PatchRun(Request request, Subject subject, Format format) {
-        this.request = request;
+    PatchRun(WriteContext context, PatchTarget subject, Format format) {
+        this.context = context;
         this.subject = subject;
         this.format = format;
-        this.draft = request.draft;
-        this.m = request.m;
-        this.stack = request.stack;
-        this.in = request.decoding().in();
-        draft.mayHaveOrphans();
+        this.txn = context.txn;
+        this.m = context.m;
+        this.stack = context.stack;
+        this.in = context.decoding().in();
+        txn.mayHaveOrphans();
     }
 
     /** The input is at the operation's first token, and is left at its last. */
     void apply(JsonPatch.Op op) {
         JsonPatch.Verb verb = op.verb();
-        if (verb != JsonPatch.Verb.REMOVE && verb != JsonPatch.Verb.TEST) {
-            request.grows();
-        }
-        Pointer path = Pointer.parse(op.path(), ErrorCode.BAD_PATCH);
-        long firstOfValue = draft.freshCount();
+        Pointer path = op.path();
+        long firstOfValue = txn.freshCount();
         for (String key = in.nextMember(); key != null; key = in.nextMember()) {
             if (key.equals("value") && verb.takesValue()) {
                 readValue(op, path);
@@ -56,49 +53,49 @@ final class PatchRun {
             case ADD -> put(path, false);
             case REPLACE -> put(path, true);
             case REMOVE -> remove(path);
-            case MOVE -> move(Pointer.parse(op.from(), ErrorCode.BAD_PATCH), path);
+            case MOVE -> move(op.from(), path);
             case COPY -> {
-                request.decoding().copier().deep(require(Pointer.parse(op.from(), ErrorCode.BAD_PATCH)));
+                context.decoding().copier().deep(require(op.from()));
                 put(path, false);
             }
             case TEST -> {
                 long actual = require(path);
-                if (!Comparer.equal(draft, request.budget, actual, stack.pop(), firstOfValue)) {
+                if (!Comparer.equal(txn, actual, stack.pop(), firstOfValue)) {
                     throw failed("the test failed: " + path + " has another value");
                 }
             }
         }
-        m.poll();
+        txn.safepoint();
     }
 
     private void readValue(JsonPatch.Op op, Pointer path) {
         boolean test = op.verb() == JsonPatch.Verb.TEST;
-        request.decoding().definitions().comparing(test);
+        context.decoding().definitions().comparing(test);
         if (path.isWhole() && !test) {
-            subject.read(request, format, op.valueId());
+            subject.read(context, format, op.valueId());
         } else {
-            request.decoding().decoder().read(in, format);
+            context.decoding().decoder().read(in, format);
         }
-        request.decoding().definitions().comparing(false);
+        context.decoding().definitions().comparing(false);
     }
 
     /** Takes the value off the stack and puts it at a path. */
     private void put(Pointer path, boolean replacing) {
         if (path.isWhole()) {
-            subject.assign(request);
+            subject.assign(context);
             return;
         }
         long parent = require(path.parent());
-        String step = path.steps().getLast();
+        String step = path.lastStep();
         if (Node.is(m, parent, Kind.MAP)) {
             long key = Text.of(m, step);
-            if (replacing && Maps.indexOf(m, draft.body(parent), key) < 0) {
+            if (replacing && Maps.indexOf(m, txn.body(parent), key) < 0) {
                 throw missing(path);
             }
-            draft.edit(Edit.PUT, parent, key, stack.pop());
+            txn.edit(Edit.PUT, parent, key, stack.pop());
         } else {
             long index = indexIn(parent, path, !replacing);
-            draft.edit(replacing ? Edit.SET : Edit.INSERT, parent, Word.ofInteger(index), stack.pop());
+            txn.edit(replacing ? Edit.SET : Edit.INSERT, parent, Word.ofInteger(index), stack.pop());
         }
     }
 
@@ -108,13 +105,13 @@ final class PatchRun {
         }
         long parent = require(path.parent());
         if (Node.is(m, parent, Kind.MAP)) {
-            long key = Text.of(m, path.steps().getLast());
-            if (Maps.indexOf(m, draft.body(parent), key) < 0) {
+            long key = Text.of(m, path.lastStep());
+            if (Maps.indexOf(m, txn.body(parent), key) < 0) {
                 throw missing(path);
             }
-            draft.edit(Edit.DELETE, parent, key, Word.NULL);
+            txn.edit(Edit.DELETE, parent, key, Word.NULL);
         } else {
-            draft.edit(Edit.REMOVE, parent, Word.ofInteger(indexIn(parent, path, false)), Word.NULL);
+            txn.edit(Edit.REMOVE, parent, Word.ofInteger(indexIn(parent, path, false)), Word.NULL);
         }
     }
 
@@ -123,11 +120,10 @@ final class PatchRun {
         if (from.equals(path)) {
             return;
         }
-        int shared = from.steps().size();
-        if (shared < path.steps().size() && path.steps().subList(0, shared).equals(from.steps())) {
+        if (path.isInside(from)) {
             throw failed(from + " cannot be moved into itself");
         }
-        request.budget.text(Text.scalarBytes(m, value));
+        txn.scanText(Text.scalarBytes(m, value));
         stack.push(value);
         remove(from);
         put(path, false);
@@ -137,8 +133,8 @@ final class PatchRun {
         if (!Node.is(m, parent, Kind.ARRAY)) {
             throw failed(path.parent() + " is " + Node.phrase(m, parent) + ", so there is no " + path);
         }
-        String step = path.steps().getLast();
-        long size = Tree.size(m, draft.body(parent));
+        String step = path.lastStep();
+        long size = Tree.size(m, txn.body(parent));
         long index = step.equals("-") ? size : Pointer.index(step);
         if (index < 0 || index >= size + (inserting ? 1 : 0)) {
             throw failed(path + " is no place in an array of " + size + " entries");
@@ -147,7 +143,7 @@ final class PatchRun {
     }
 
     private long require(Pointer path) {
-        long value = path.follow(draft, stack.get(subject.slot()));
+        long value = txn.follow(path, stack.get(subject.slot()));
         if (value == Word.NONE) {
             throw missing(path);
         }

@@ -1,5 +1,5 @@
 /**
- * Turns a request into a draft: decodes its body straight into the heap, and runs its preconditions and patches on the
- * draft's overlay. All of it happens outside any lock, and may be run again if another write gets in between.
+ * What each kind of write means. A command decodes its body straight into the heap, and runs its preconditions and
+ * patches in a transaction. All of it happens outside any lock, and is run again if another write gets in between.
  */
 package dev.rootset.store.write;

@@ -34,20 +34,20 @@ class CommitTest {
     private final ExecutorService threads = Executors.newVirtualThreadPerTaskExecutor();
 
     @Test
-    void nothingShowsBeforeItsCommitAndOnlyConflictingWritesWait() throws Exception {
+    void nothingShowsBeforeItsCommitAndWritesToOneObjectShareIt() throws Exception {
         try (TestHeap store = TestHeap.open()) {
             store.put("a", "[]");
             store.journal.hold();
             Future<?> first = threads.submit(() -> store.patch("a", "[{'op':'add','path':'/-','value':1}]"));
             await().until(() -> store.journal.heldCount() == 1);
-            Future<?> conflicting = threads.submit(() -> store.patch("a", "[{'op':'add','path':'/-','value':2}]"));
+            Future<?> second = threads.submit(() -> store.patch("a", "[{'op':'add','path':'/-','value':2}]"));
             Future<?> unrelated = threads.submit(() -> store.put("b", "1"));
-            await().until(() -> store.journal.heldCount() == 2);
+            await().until(() -> store.journal.heldCount() == 3);
             assertThat(store.get("a")).isEqualTo("[]");
 
             store.journal.release();
 
-            for (Future<?> write : List.of(first, conflicting, unrelated)) {
+            for (Future<?> write : List.of(first, second, unrelated)) {
                 write.get();
             }
             assertThat(store.get("a")).isEqualTo("[1,2]");

@@ -61,12 +61,23 @@ final class TestHeap implements AutoCloseable {
             UnaryOperator<HeapConfig> engine,
             boolean records,
             boolean replicated) {
+        // Tests let time pass by stepping the clock, which must not pass for a stall.
+        this(settings, limits, engine, records, replicated, Long.MAX_VALUE);
+    }
+
+    private TestHeap(
+            HeapSettings settings,
+            Limits limits,
+            UnaryOperator<HeapConfig> engine,
+            boolean records,
+            boolean replicated,
+            long stallMillis) {
         InstantSource clock = () -> Instant.ofEpochMilli(nowMillis.get());
         this.options = new HeapOptions(
                 limits, config -> engine.apply(config.withCollectingWhenIdle(false)), clock, new StoreObserver() {});
         this.records = records;
         this.journal = new RecordingJournal(replicated, records);
-        this.heap = new GraphHeap(settings, options, journal);
+        this.heap = new GraphHeap(settings, options, journal, stallMillis);
         journal.start(heap.stateMachine());
     }
 
@@ -81,6 +92,18 @@ final class TestHeap implements AutoCloseable {
                 config -> config.withVerifying(true).withCollectEveryAllocations(collectEveryAllocations),
                 true,
                 false);
+    }
+
+    /** One that takes a step of its clock as the server does. */
+    static TestHeap noticingStalls() {
+        HeapSettings settings = new HeapSettings("test", "generational", 128 * MB);
+        return new TestHeap(settings, Limits.DEFAULTS, config -> config, true, false, LeaseTimer.STALL_MILLIS);
+    }
+
+    /** One that records its journal, with no verification. */
+    static TestHeap recording(long maxBytes) {
+        return new TestHeap(
+                new HeapSettings("test", "generational", maxBytes), Limits.DEFAULTS, config -> config, true, false);
     }
 
     static TestHeap limited(Limits limits) {
@@ -227,7 +250,7 @@ final class TestHeap implements AutoCloseable {
         return new GraphHeap(
                 settings,
                 new HeapOptions(options.limits(), config -> config, options.clock(), options.observer()),
-                new RecordingJournal(false, false));
+                RecordingJournal.following(journal));
     }
 
     void replay(GraphHeap into, int from) throws IOException {

@@ -5,10 +5,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.rootset.gc.CycleKind;
 import dev.rootset.store.HeapSettings;
+import dev.rootset.store.file.DiskFile;
 import dev.rootset.store.file.FileHeader;
+import dev.rootset.store.file.SimulatedDisk;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -37,12 +42,22 @@ class FixtureTest {
                 Files.copy(path, folder.resolve(fixture.relativize(path)));
             }
         }
+        String migrated;
         try (LocalStore store = Stores.open(folder.resolve("folder"))) {
             assertThat(store.heaps()).hasSize(2).contains(OTHER);
             assertThat(Requests.get(store.heap(OTHER.name()), "r")).isEqualTo("[\"logged only\"]");
-            assertThat(Sampler.describe(store.heap(DEFAULT_HEAP)))
-                    .isEqualTo(Files.readString(fixture.resolve("folder.txt")));
+            assertThat(comparable(fixture, Sampler.describe(store.heap(DEFAULT_HEAP))))
+                    .isEqualTo(comparable(fixture, Files.readString(fixture.resolve("folder.txt"))));
             assertWorks(store, DEFAULT_HEAP);
+            migrated = Sampler.describe(store.heap(DEFAULT_HEAP));
+        }
+        assertThat(folder.resolve("folder").toFile().list())
+                .containsExactlyInAnyOrder("format-" + FileHeader.FORMAT, "heaps", "lock");
+        for (int start = 0; start < 2; start++) {
+            try (LocalStore store = Stores.open(folder.resolve("folder"))) {
+                assertThat(Sampler.describe(store.heap(DEFAULT_HEAP))).isEqualTo(migrated);
+                Stores.checkpoint(store, DEFAULT_HEAP);
+            }
         }
     }
 
@@ -55,6 +70,50 @@ class FixtureTest {
                     .isEqualTo(Files.readString(fixture.resolve("backup.txt")));
             assertWorks(store, "copy");
         }
+    }
+
+    @ParameterizedTest
+    @MethodSource("formats")
+    void aPowerLossAtAnyMomentOfTheFirstStartLosesNothing(Path fixture) throws IOException {
+        SimulatedDisk disk = copyToSimulatedDisk(fixture.resolve("folder"));
+        List<SimulatedDisk> crashes = new CopyOnWriteArrayList<>();
+        Random random = new Random(1);
+        disk.watch(_ -> crashes.add(disk.afterPowerLoss(SimulatedDisk.Loss.SOME, random)));
+        try (LocalStore store = Stores.open(disk)) {
+            Stores.checkpoint(store, DEFAULT_HEAP);
+        }
+        assertThat(crashes).hasSizeGreaterThan(10);
+        for (SimulatedDisk crashed : crashes) {
+            try (LocalStore store = Stores.open(crashed)) {
+                assertThat(comparable(fixture, Sampler.describe(store.heap(DEFAULT_HEAP))))
+                        .isEqualTo(comparable(fixture, Files.readString(fixture.resolve("folder.txt"))));
+            }
+        }
+    }
+
+    private static SimulatedDisk copyToSimulatedDisk(Path source) throws IOException {
+        SimulatedDisk disk = new SimulatedDisk();
+        try (Stream<Path> paths = Files.walk(source)) {
+            for (Path path : paths.toList()) {
+                Path copy = Stores.SIMULATED.resolve(source.relativize(path)).normalize();
+                if (Files.isDirectory(path)) {
+                    disk.createFolder(copy);
+                } else {
+                    try (DiskFile file = disk.create(copy)) {
+                        byte[] bytes = Files.readAllBytes(path);
+                        file.write(0, bytes, 0, bytes.length);
+                        file.sync();
+                    }
+                }
+                disk.syncFolder(copy.getParent());
+            }
+        }
+        return disk;
+    }
+
+    /** The ETags of format 1 were hashes of the answers, and did not survive the upgrade. */
+    private static String comparable(Path fixture, String description) {
+        return fixture.endsWith("format-1") ? description.replaceAll("(?m)^etag .*\n", "") : description;
     }
 
     private static void assertWorks(LocalStore store, String name) {
@@ -82,6 +141,7 @@ class FixtureTest {
         // A second start, so that the log holds a new epoch too.
         try (LocalStore store = Stores.open(fixture.resolve("folder"))) {
             Sampler.fill(store.heap(DEFAULT_HEAP), "logged-");
+            Sampler.fillLarge(store.heap(DEFAULT_HEAP));
             Files.writeString(fixture.resolve("folder.txt"), Sampler.describe(store.heap(DEFAULT_HEAP)));
         }
     }

@@ -12,6 +12,7 @@ import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.HeapSettings;
 import dev.rootset.store.StoreException;
+import dev.rootset.store.file.FileHeader;
 import dev.rootset.store.file.LogCapture;
 import dev.rootset.store.file.SimulatedDisk;
 import dev.rootset.store.journal.local.LocalJournal;
@@ -176,11 +177,12 @@ class LocalStoreTest {
 
     @Test
     void aNewerFormatIsRefusedByNameAndLeftAlone() throws IOException {
-        Files.createFile(folder.resolve("format-2"));
+        int newer = FileHeader.FORMAT + 1;
+        Files.createFile(folder.resolve("format-" + newer));
         assertThatIOException()
                 .isThrownBy(() -> Stores.open(folder))
-                .withMessageContainingAll(folder.toString(), "format 2", "newer", "format 1");
-        assertThat(folder.toFile().list()).containsExactly("format-2");
+                .withMessageContainingAll(folder.toString(), "format " + newer, "newer", "format " + FileHeader.FORMAT);
+        assertThat(folder.toFile().list()).containsExactly("format-" + newer);
     }
 
     @Test

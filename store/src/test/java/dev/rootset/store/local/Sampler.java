@@ -36,6 +36,15 @@ final class Sampler {
         heap.collect(CycleKind.FULL);
     }
 
+    /** Makes a write that is logged in parts and stages, and leaves little of it. */
+    static void fillLarge(StoredHeap heap) {
+        put(heap, "large", "{\"text\":\"" + "part ".repeat(27_000) + "\",\"many\":[" + repeat(2_100, _ -> "[]") + "]}");
+        patch(heap, "large", """
+                [{"op": "move", "from": "/many/2099", "path": "/last"}, {"op": "remove", "path": "/many"},
+                 {"op": "remove", "path": "/text"}]""");
+        heap.collect(CycleKind.FULL);
+    }
+
     /** The part that is the same in a restored copy. */
     static String describeContents(StoredHeap heap) {
         StringBuilder text = new StringBuilder();

@@ -50,15 +50,11 @@ final class Checkpointer {
         return !latest.isDone();
     }
 
-    /** Whether {@link #due} should be asked again even if nothing is written. Sizes are {@link Log#totalBytes}. */
-    boolean worthWatching(long totalBytes) {
-        return busy() || policy.worthWatching(totalBytes - coveredBytes);
-    }
-
+    /** Sizes are {@link Log#totalBytes}. */
     boolean due(long totalBytes) {
         // A try may fill the disk for a moment and so fail writes; hence the growing wait after a failure.
         return !busy()
-                && worthWatching(totalBytes)
+                && policy.worthWatching(totalBytes - coveredBytes)
                 && (retryNanos == 0 || System.nanoTime() - failedAt >= retryNanos)
                 && policy.due(totalBytes - coveredBytes, subject.usedBytes());
     }

@@ -25,6 +25,7 @@ final class Committer {
     private static final long SYNC_DELAY_NANOS = MILLISECONDS.toNanos(250);
 
     private static final long PROBE_EVERY_NANOS = MILLISECONDS.toNanos(100);
+    /** How often an idle journal looks whether its files are still there, and whether a checkpoint has become due. */
     private static final long WATCH_EVERY_NANOS = MILLISECONDS.toNanos(1_000);
 
     /** A group ends here, so that a small write waits for few large ones behind it. */
@@ -37,7 +38,7 @@ final class Committer {
     private final Log log;
     private final Checkpointer checkpointer;
     private final Inbox inbox;
-    private final Queue<Wish> wishes = new ConcurrentLinkedQueue<>();
+    private final Queue<CheckpointRequest> checkpointRequests = new ConcurrentLinkedQueue<>();
     private final CompletableFuture<Void> ended = new CompletableFuture<>();
     private volatile boolean closing;
 
@@ -53,9 +54,10 @@ final class Committer {
 
     private long syncAt;
     private long probeAt;
+    private long checkAt = System.nanoTime();
 
     /** Someone waits for a checkpoint. */
-    private record Wish(boolean onlyIfLogIsLong, CompletableFuture<Boolean> written) {}
+    private record CheckpointRequest(boolean onlyIfLogIsLong, CompletableFuture<Boolean> written) {}
 
     Committer(
             String heap,
@@ -86,11 +88,11 @@ final class Committer {
 
     /** Waits for a checkpoint that begins after this call, and tells whether one was written. */
     boolean checkpoint(boolean onlyIfLogIsLong) {
-        Wish wish = new Wish(onlyIfLogIsLong, new CompletableFuture<>());
-        wishes.add(wish);
+        CheckpointRequest request = new CheckpointRequest(onlyIfLogIsLong, new CompletableFuture<>());
+        checkpointRequests.add(request);
         inbox.wake();
-        CompletableFuture.anyOf(wish.written(), ended).join();
-        return wish.written().getNow(false);
+        CompletableFuture.anyOf(request.written(), ended).join();
+        return request.written().getNow(false);
     }
 
     /** Commits what waits, and closes the log. */
@@ -123,13 +125,13 @@ final class Committer {
         if (refusal != null) {
             return probeAt - System.nanoTime();
         }
-        if (!wishes.isEmpty() && !checkpointer.busy()) {
+        if (!checkpointRequests.isEmpty() && !checkpointer.busy()) {
             return 0;
         }
         if (log.segment().dirty()) {
             return syncAt - System.nanoTime();
         }
-        return checkpointer.worthWatching(log.totalBytes()) ? WATCH_EVERY_NANOS : Long.MAX_VALUE;
+        return checkAt - System.nanoTime();
     }
 
     private void process(ArrayDeque<Inbox.Appended> entries) {
@@ -194,6 +196,7 @@ final class Committer {
         if (refusal == null) {
             try {
                 syncIfDue();
+                checkIfDue();
                 rollIfDue();
             } catch (IOException e) {
                 follow(e);
@@ -201,8 +204,8 @@ final class Committer {
         } else if (System.nanoTime() - probeAt >= 0) {
             probe();
         }
-        while (refusal != null && !wishes.isEmpty()) {
-            wishes.remove().written().complete(false);
+        while (refusal != null && !checkpointRequests.isEmpty()) {
+            checkpointRequests.remove().written().complete(false);
         }
     }
 
@@ -216,13 +219,22 @@ final class Committer {
         }
     }
 
+    private void checkIfDue() throws IOException {
+        if (System.nanoTime() - checkAt >= 0) {
+            log.checkFiles();
+            checkAt = System.nanoTime() + WATCH_EVERY_NANOS;
+        }
+    }
+
     private void rollIfDue() throws IOException {
-        Wish wish = checkpointer.busy() ? null : wishes.peek();
-        if (wish != null && wish.onlyIfLogIsLong() && !checkpointer.dueAtShutdown(log.totalBytes())) {
-            wishes.remove().written().complete(false);
-        } else if (wish != null || checkpointer.due(log.totalBytes())) {
+        CheckpointRequest request = checkpointer.busy() ? null : checkpointRequests.peek();
+        if (request != null && request.onlyIfLogIsLong() && !checkpointer.dueAtShutdown(log.totalBytes())) {
+            checkpointRequests.remove().written().complete(false);
+        } else if (request != null || checkpointer.due(log.totalBytes())) {
             log.roll();
-            CompletableFuture<Boolean> waiter = wish != null ? wishes.remove().written() : new CompletableFuture<>();
+            CompletableFuture<Boolean> waiter =
+                    request != null ? checkpointRequests.remove().written() : new CompletableFuture<>();
+            log.expectDeletions(checkpointer::busy);
             var _ = checkpointer.begin(log.totalBytes()).thenAccept(written -> {
                 waiter.complete(written);
                 inbox.wake();

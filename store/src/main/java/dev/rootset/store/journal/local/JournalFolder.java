@@ -14,6 +14,12 @@ record JournalFolder(Disk disk, Path path) {
     private static final String SEGMENT = "log-";
     private static final String CHECKPOINT = "checkpoint-";
     private static final Pattern POSITION = Pattern.compile("[0-9]{18}");
+    private static final Pattern NEEDED = Pattern.compile("settings|(" + SEGMENT + "|" + CHECKPOINT + ")" + POSITION);
+
+    /** Whether a name is that of a file which recovery reads. */
+    static boolean isNeeded(String name) {
+        return NEEDED.matcher(name).matches();
+    }
 
     Path segment(long firstPosition) {
         return path.resolve(name(SEGMENT, firstPosition));

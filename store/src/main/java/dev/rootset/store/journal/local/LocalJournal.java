@@ -6,11 +6,13 @@ import dev.rootset.store.StoreException;
 import dev.rootset.store.StoreObserver;
 import dev.rootset.store.file.AtomicFile;
 import dev.rootset.store.file.Disk;
+import dev.rootset.store.file.DiskFile;
 import dev.rootset.store.journal.Entry;
 import dev.rootset.store.journal.Journal;
 import dev.rootset.store.journal.StateMachine;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Keeps one heap's records and checkpoints in a folder, which the caller has locked. */
@@ -21,6 +23,7 @@ public final class LocalJournal implements Journal {
     private final Options options;
     private final Inbox inbox = new Inbox();
     private volatile @Nullable Committer committer;
+    private @Nullable Recovery replaying;
 
     /**
      * How a journal works.
@@ -58,6 +61,17 @@ public final class LocalJournal implements Journal {
         new JournalFolder(disk, folder).createSegment(1);
     }
 
+    /** About how much recovery has to read from a folder. */
+    public static long sizeBytes(Disk disk, Path folder) throws IOException {
+        long bytes = 0;
+        for (String name : disk.list(folder)) {
+            try (DiskFile file = disk.openForReading(folder.resolve(name))) {
+                bytes += file.sizeBytes();
+            }
+        }
+        return bytes;
+    }
+
     /** Begins the checkpoint, at position 0, that the log of a new folder starts from. */
     public static AtomicFile createFirstCheckpoint(Disk disk, Path folder) throws IOException {
         return new JournalFolder(disk, folder).createCheckpoint(0);
@@ -85,7 +99,13 @@ public final class LocalJournal implements Journal {
         StoreObserver observer = options.observer();
         CheckpointPolicy policy =
                 new CheckpointPolicy(options.allowanceBytes(), recovery.checkpointBytes(), subject.usedBytes());
-        SegmentEnd end = recovery.replayLog();
+        replaying = recovery;
+        SegmentEnd end;
+        try {
+            end = recovery.replayLog();
+        } finally {
+            replaying = null;
+        }
         Log log = new Log(
                 folder,
                 end,
@@ -103,6 +123,11 @@ public final class LocalJournal implements Journal {
         if (!inbox.offer(term, entry)) {
             entry.fail(closed(heap));
         }
+    }
+
+    @Override
+    public byte[] reread(long position) throws IOException {
+        return Objects.requireNonNull(replaying, "only recovery replays").reread(position);
     }
 
     /** Writes a checkpoint now, and tells whether that worked. */

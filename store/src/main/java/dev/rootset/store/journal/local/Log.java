@@ -5,6 +5,9 @@ import dev.rootset.store.file.FileHeader;
 import java.io.Closeable;
 import java.io.EOFException;
 import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.function.BooleanSupplier;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -20,6 +23,10 @@ final class Log implements Closeable {
     private long nextPosition;
     private long earlierBytes;
     private boolean rewriteFailed;
+    /** The folder's files at the last check, unless a checkpoint may have deleted some since. */
+    private List<String> files = List.of();
+
+    private BooleanSupplier checkpointing = () -> false;
 
     /** Whether the next segment may exist. Recovery would then ignore further records in this one. */
     private boolean rolling;
@@ -58,12 +65,42 @@ final class Log implements Closeable {
         if (segment == null) {
             openRecovered();
         }
+        checkFiles();
         segment().cutBack();
         if (rolling) {
             roll();
         }
         segment().flush();
         segment().commit(true);
+    }
+
+    /** Refuses if a file that a restart would need has been removed or replaced from outside. */
+    void checkFiles() throws IOException {
+        if (!segment().hasItsName()) {
+            throw removed(folder.segment(segment().firstPosition()));
+        }
+        // Asked first: a checkpoint that ends in between may delete a file that the list has.
+        boolean deleting = checkpointing.getAsBoolean();
+        List<String> present = folder.disk().list(folder.path());
+        for (String name : files) {
+            if (!present.contains(name)) {
+                throw removed(folder.path().resolve(name));
+            }
+        }
+        files = deleting
+                ? List.of()
+                : present.stream().filter(JournalFolder::isNeeded).toList();
+    }
+
+    /** Says that a checkpoint is about to begin, which will delete files. */
+    void expectDeletions(BooleanSupplier untilWhen) {
+        files = List.of();
+        checkpointing = untilWhen;
+    }
+
+    private static IOException removed(Path file) {
+        return new IOException(file + " was removed or replaced while the server ran, so a restart would lose data;"
+                + " put the folder back, or take a backup now");
     }
 
     /** Moves to a new segment, unless this one is empty. */

@@ -7,13 +7,20 @@ import dev.rootset.store.file.CheckpointFile;
 import dev.rootset.store.file.DamagedFileException;
 import dev.rootset.store.file.DiskFile;
 import dev.rootset.store.file.Faults;
+import dev.rootset.store.file.FileHeader;
 import dev.rootset.store.file.RecordReader;
+import dev.rootset.store.journal.Journal;
 import dev.rootset.store.journal.StateMachine;
+import dev.rootset.store.scratch.LongArray;
+import dev.rootset.store.scratch.Scratch;
 import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
 import java.util.function.BooleanSupplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -22,6 +29,9 @@ import org.slf4j.LoggerFactory;
 final class Recovery {
     private static final Logger LOG = LoggerFactory.getLogger(Recovery.class);
     private static final long REPORT_EVERY_NANOS = SECONDS.toNanos(2);
+
+    /** Far more than a part of a large record has. */
+    private static final int MAX_REREAD_BYTES = 1 << 20;
 
     private final String heap;
     private final JournalFolder folder;
@@ -33,6 +43,11 @@ final class Recovery {
     private final List<Long> segments;
     private final long checkpointBytes;
     private final long segmentBytes;
+    // The first position of each segment that has been opened with its header, and where each record in them begins.
+    private final NavigableMap<Long, FileHeader> headers = new TreeMap<>();
+    private final Scratch scratch = Scratch.unlimited();
+    private final LongArray offsets = new LongArray(scratch);
+
     private long logBytes;
     private long readBytes;
     private long reportedAt = startedAt;
@@ -96,8 +111,10 @@ final class Recovery {
     SegmentEnd replayLog() throws IOException {
         // Found first, so that the machine never begins a record that is torn.
         SegmentEnd end = SegmentEnd.find(folder, segments.getLast());
-        for (int i = 0; i < segments.size(); i++) {
-            replay(segments.get(i), i + 1 < segments.size() ? segments.get(i + 1) : end.nextPosition());
+        try (scratch) {
+            for (int i = 0; i < segments.size(); i++) {
+                replay(segments.get(i), i + 1 < segments.size() ? segments.get(i + 1) : end.nextPosition());
+            }
         }
         if (end.tornBytes() > 0) {
             LOG.warn(
@@ -119,12 +136,32 @@ final class Recovery {
         return end;
     }
 
+    /** See {@link Journal#reread}. */
+    byte[] reread(long position) throws IOException {
+        long index = position - segments.getFirst();
+        Map.Entry<Long, FileHeader> segment = headers.floorEntry(position);
+        if (segment == null || index >= offsets.size()) {
+            throw new IOException("the log does not have record " + position);
+        }
+        Path path = folder.segment(segment.getKey());
+        long offset = offsets.get(index);
+        try (InputStream in = folder.disk().openForReading(path).streamFrom(offset)) {
+            RecordReader records = new RecordReader(segment.getValue(), offset, in, path.toString());
+            records.expectRecord();
+            byte[] record = records.readNBytes(MAX_REREAD_BYTES);
+            records.expectEndOfRecord();
+            return record;
+        }
+    }
+
     private void replay(long firstPosition, long endPosition) throws IOException {
         Path path = folder.segment(firstPosition);
         try (InputStream in = open(path)) {
             RecordReader records = SegmentEnd.openSegment(in, path, firstPosition);
+            headers.put(firstPosition, records.header());
             for (long position = firstPosition; position < endPosition; position++) {
                 long offset = records.offset();
+                offsets.add(offset);
                 if (!records.nextRecord()) {
                     throw new DamagedFileException(
                             path.toString(),

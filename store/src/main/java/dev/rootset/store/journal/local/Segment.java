@@ -59,6 +59,11 @@ final class Segment implements Closeable {
         return header.position();
     }
 
+    /** See {@link DiskFile#hasItsName}. */
+    boolean hasItsName() throws IOException {
+        return file.hasItsName();
+    }
+
     long committedBytes() {
         return committed;
     }

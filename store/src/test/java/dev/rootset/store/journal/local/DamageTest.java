@@ -122,14 +122,14 @@ class DamageTest {
 
     @Test
     void aSegmentOfANewerFormatIsRefusedByName() throws IOException {
-        ByteBuffer header = ByteBuffer.wrap(disk.bytesOf(FIRST_SEGMENT)).putInt(8, 2);
+        ByteBuffer header = ByteBuffer.wrap(disk.bytesOf(FIRST_SEGMENT)).putInt(8, FileHeader.FORMAT + 1);
         CRC32C crc = new CRC32C();
         crc.update(header.array(), 0, 28);
         try (DiskFile file = disk.openForWriting(FIRST_SEGMENT)) {
             file.write(0, header.putInt(28, (int) crc.getValue()).array(), 0, FileHeader.BYTES);
         }
         assertThatThrownBy(() -> Ledger.recover(disk))
-                .hasMessageContainingAll(FIRST_SEGMENT.toString(), "format 2", "newer");
+                .hasMessageContainingAll(FIRST_SEGMENT.toString(), "format " + (FileHeader.FORMAT + 1), "newer");
     }
 
     private void writeCheckpointAndThreeSegments() throws IOException {

@@ -1,0 +1,175 @@
+package dev.rootset.store.commit;
+
+import dev.rootset.store.effect.Effect;
+import dev.rootset.store.effect.WriteBatch;
+import dev.rootset.store.record.Records;
+import dev.rootset.store.scratch.Scratch;
+import dev.rootset.store.value.HeapAccess;
+import java.io.ByteArrayOutputStream;
+import java.time.InstantSource;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+
+/**
+ * Builds one record, and logs ahead of it whatever is too much for one record or for one stay under the commit lock.
+ *
+ * <p>Bytes past the first {@link Records#PART_BYTES} go into the log as they are encoded, in <em>parts</em> that have
+ * no effect. Many fresh objects get their serials in <em>stages</em>, and stay hidden. The last record names both, and
+ * replay reads the parts again when it gets there. If there is to be no last record, closing this discards them; if
+ * the term ends first, the next term's first record does.
+ */
+final class LargeRecord implements AutoCloseable {
+
+    private static final byte[] NO_BYTES = {};
+
+    private final CommitPipeline pipeline;
+    private final LargeRecordGate gate;
+    private final HeapAccess access;
+    private final CommitQueue queue;
+    private final InstantSource clock;
+    private final Scratch scratch;
+
+    private byte[] buffer = NO_BYTES;
+    private int size;
+    /** From the gate, once anything has been logged ahead; else 0. */
+    private long number;
+
+    private final List<Long> partPositions = new ArrayList<>(0);
+    private final ArrayDeque<PendingCommit> partsInFlight = new ArrayDeque<>(0);
+    private final List<Long> firstSerials = new ArrayList<>(0);
+    private boolean hasParts;
+    private boolean ordered;
+
+    LargeRecord(CommitPipeline pipeline, LargeRecordGate gate, Attempt attempt, InstantSource clock) {
+        this.pipeline = pipeline;
+        this.gate = gate;
+        this.access = attempt.access();
+        this.queue = attempt.queue();
+        this.clock = clock;
+        this.scratch = access.newScratch();
+    }
+
+    /** Takes the next bytes of the record. A safepoint. */
+    void write(byte[] bytes, int length) {
+        for (int done = 0; done < length; ) {
+            if (size == Records.PART_BYTES) {
+                logPart();
+            }
+            int count = Math.min(length - done, Records.PART_BYTES - size);
+            if (buffer.length < size + count) {
+                int grown = size == 0 ? count : Records.PART_BYTES;
+                scratch.chargeHeap(grown - buffer.length);
+                buffer = Arrays.copyOf(buffer, grown);
+            }
+            System.arraycopy(bytes, done, buffer, size, count);
+            size += count;
+            done += count;
+        }
+    }
+
+    /** Gives the fresh objects of an encoded write their serials. A safepoint. */
+    void stage(WriteBatch batch) {
+        for (long from = 0; from < batch.freshCount(); from += CommitPipeline.MAX_NEW_OBJECTS) {
+            int count = (int) Math.min(CommitPipeline.MAX_NEW_OBJECTS, batch.freshCount() - from);
+            PendingCommit stage = logAhead(batch.stage(from, count), NO_BYTES);
+            firstSerials.add(stage.ordered().firstSerial());
+        }
+        batch.renumberWeaks(access::safepoint);
+    }
+
+    /** What is left to order. A write takes effect as of now, however long it took to get here. A safepoint. */
+    Proposal proposal(Effect whole) {
+        if (number == 0) {
+            return new Proposal(whole, size == buffer.length ? buffer : Arrays.copyOf(buffer, size));
+        }
+        access.parked(() -> awaitParts(0));
+        long nowMillis = clock.millis();
+        Effect now = whole instanceof Effect.Write write ? new Effect.Write(write.batch(), nowMillis) : whole;
+        Effect.Last last = new Effect.Last(now, stagedKeys());
+        ByteArrayOutputStream record = new ByteArrayOutputStream();
+        Records.encodeLast(last, nowMillis, partPositions, access, (bytes, length) -> record.write(bytes, 0, length));
+        record.write(buffer, 0, size);
+        return new Proposal(last, record.toByteArray());
+    }
+
+    /** Says that the proposal has been ordered, so that nothing is to be discarded. */
+    void orderedAs(PendingCommit commit) {
+        ordered = true;
+        if (!firstSerials.isEmpty()) {
+            List<Long> firsts = firstSerials;
+            int each = CommitPipeline.MAX_NEW_OBJECTS;
+            commit.setSerials(index -> firsts.get((int) (index / each)) + index % each);
+        }
+        leaveGate();
+    }
+
+    @Override
+    public void close() {
+        try {
+            if (!ordered && number != 0) {
+                access.park();
+                pipeline.discard(queue, stagedKeys());
+            }
+        } finally {
+            leaveGate();
+            scratch.close();
+        }
+    }
+
+    private void logPart() {
+        enterGate();
+        partsInFlight.add(logAhead(new Effect.Part(-number), buffer));
+        hasParts = true;
+        size = 0;
+        access.parked(() -> awaitParts(LargeRecordGate.RECORDS_IN_FLIGHT));
+    }
+
+    private PendingCommit logAhead(Effect effect, byte[] tail) {
+        enterGate();
+        access.parked(gate::awaitPlaceInFlight);
+        PendingCommit commit = null;
+        try {
+            commit = pipeline.orderUnchecked(access, queue, effect, tail);
+        } finally {
+            if (commit == null) {
+                gate.freePlaceInFlight();
+            }
+        }
+        commit.whenSettled(_ -> gate.freePlaceInFlight());
+        access.unpark();
+        return commit;
+    }
+
+    /** Whatever becomes of a part, the write itself is not in the log yet. */
+    private void awaitParts(int mostLeft) {
+        while (partsInFlight.size() > mostLeft) {
+            PendingCommit part = partsInFlight.remove();
+            if (!part.settle()) {
+                queue.checkOpen();
+            }
+            partPositions.add(part.await());
+        }
+    }
+
+    private List<Long> stagedKeys() {
+        List<Long> keys = new ArrayList<>(firstSerials);
+        if (hasParts) {
+            keys.addFirst(-number);
+        }
+        return keys;
+    }
+
+    private void enterGate() {
+        if (number == 0) {
+            access.parked(() -> number = gate.enter());
+        }
+    }
+
+    private void leaveGate() {
+        if (number != 0) {
+            gate.leave(number);
+        }
+    }
+}

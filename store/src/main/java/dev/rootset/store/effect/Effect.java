@@ -1,0 +1,32 @@
+package dev.rootset.store.effect;
+
+import dev.rootset.gc.KeyRanges;
+import dev.rootset.store.value.Spool;
+import java.util.List;
+
+/** The meaning of one journal record. */
+public sealed interface Effect {
+    /** A client's write, or the expiry of some leases. It advances the revision. */
+    record Write(WriteBatch batch, long nowMillis) implements Effect {}
+
+    /** The collector's verdict; {@code buried} is how many of the serials had objects. */
+    record Deaths(KeyRanges serials, long buried) implements Effect {}
+
+    /** The start of a term: a new epoch, grace for the leases, and the end of all that the last term had staged. */
+    record Begin(long epoch, long nowMillis) implements Effect {}
+
+    /** Gives clients time to renew the leases that they could not, but extends none by more than {@code mostMillis}. */
+    record Grace(long nowMillis, long mostMillis) implements Effect {}
+
+    /** Some bytes of a large record. {@code key} is negative, and stands for all its parts in the staged table. */
+    record Part(long key) implements Effect {}
+
+    /** Gives serials to some fresh objects of a large write, which stay hidden until its {@link Last} record. */
+    record Stage(Spool objects, long from, int count) implements Effect {}
+
+    /** Gives up on these entries of the staged table. */
+    record Discard(List<Long> keys) implements Effect {}
+
+    /** Ends a large record, and removes its entries from the staged table. */
+    record Last(Effect whole, List<Long> keys) implements Effect {}
+}

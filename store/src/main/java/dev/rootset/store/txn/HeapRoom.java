@@ -1,0 +1,155 @@
+package dev.rootset.store.txn;
+
+import dev.rootset.gc.CycleKind;
+import dev.rootset.gc.HeapFullException;
+import dev.rootset.gc.Mutator;
+import dev.rootset.gc.Room;
+import dev.rootset.store.effect.WriteBatch;
+import dev.rootset.store.state.ObjectSpace;
+import dev.rootset.store.value.Kind;
+import dev.rootset.store.value.Node;
+import dev.rootset.store.value.Sizes;
+import java.util.function.BooleanSupplier;
+
+/**
+ * Keeps a write within its heap's limit. It judges by what the write has done, so no operation has to declare that it
+ * adds data.
+ *
+ * <p>A write that adds anything must find the heap below its limit with all that it has allocated. One that only
+ * removes needs no room. One that finds none may try once more {@linkplain Mode#OVERDRAFT past the limit}, and goes
+ * through if {@link Growth} shows that it leaves no more alive than it found.
+ */
+public final class HeapRoom {
+    /** How a write meets the limit. */
+    public enum Mode {
+        WITHIN_LIMIT,
+        /** For one write of a heap at a time. What it allocates meanwhile is charged to its budget. */
+        OVERDRAFT
+    }
+
+    /** A write may allocate about this much before it asks, since it may turn out only to remove. */
+    private static final long UNASKED_BYTES = 32 << 10;
+    /** An overdraft may pass what it could replace by this much, for the garbage that preparing it makes. */
+    private static final long GARBAGE_BYTES = 4 << 20;
+
+    // About what committing adds: an entry of the id index, the stamp of a changed object, an entry of a table.
+    private static final int FRESH_BYTES = 8;
+    private static final int CHANGED_BYTES = 16;
+    private static final int CHANGE_BYTES = 32;
+
+    private final Transaction txn;
+    private final ObjectSpace space;
+    private final Mode mode;
+    private long expectedBytes;
+    // The heap's use when an overdraft began, and the most of it that has been charged.
+    private final long startBytes;
+    private long chargedBytes;
+    private boolean admitted;
+
+    HeapRoom(Transaction txn, ObjectSpace space, Mode mode) {
+        this.txn = txn;
+        this.space = space;
+        this.mode = mode;
+        this.startBytes = mode == Mode.OVERDRAFT ? usedBytes() : 0;
+    }
+
+    /** Whether the judgement will look at the roots. */
+    boolean needsTables() {
+        return mode == Mode.OVERDRAFT && !admitted;
+    }
+
+    /** Notes that about this many bytes will be allocated, in small cells. */
+    void expect(long bytes) {
+        expectedBytes += bytes;
+        if (expectedBytes > UNASKED_BYTES && mode == Mode.WITHIN_LIMIT && !admitted) {
+            txn.mutator().room(Room.REFUSE);
+        }
+    }
+
+    /** Notes one large cell. A safepoint. */
+    void beforeAllocating(long bytes) {
+        expect(bytes);
+        checkOverdraft(bytes);
+    }
+
+    void onlyAddsUnless(BooleanSupplier drops) {
+        if (mode == Mode.OVERDRAFT && !drops.getAsBoolean()) {
+            throw new HeapFullException("the write only adds");
+        }
+    }
+
+    /** Must be called often. A safepoint. */
+    void check() {
+        checkOverdraft(0);
+    }
+
+    /** The judgement, on a sealed batch. A safepoint. */
+    void admit() {
+        WriteBatch batch = txn.batch();
+        boolean adds = addsData(batch);
+        if (mode == Mode.OVERDRAFT) {
+            if ((adds || !removalsFit(batch)) && new Growth(txn).grows()) {
+                throw new HeapFullException("the write would leave more alive than it found");
+            }
+        } else if (adds || !removalsFit(batch)) {
+            txn.mutator().room(Room.REFUSE);
+            txn.mutator()
+                    .reserve(batch.freshCount() * FRESH_BYTES
+                            + batch.changedCount() * CHANGED_BYTES
+                            + batch.changes().size() * CHANGE_BYTES);
+        }
+        txn.mutator().room(Room.EXCEED);
+        admitted = true;
+    }
+
+    private boolean addsData(WriteBatch batch) {
+        boolean adds = batch.freshCount() > 0;
+        for (long i = 0; !adds && i < batch.edits().size(); i++) {
+            adds = batch.edits().kind(i).mayAdd();
+            txn.safepoint();
+        }
+        for (long i = 0; !adds && i < batch.changes().size(); i++) {
+            adds = batch.changes().kind(i).mayAdd();
+        }
+        return adds;
+    }
+
+    /** Even a removal costs its object a stamp, and may cost a map a key list that it no longer shares. */
+    private boolean removalsFit(WriteBatch batch) {
+        if (batch.changedCount() == 0) {
+            return true;
+        }
+        Mutator m = txn.mutator();
+        long bytes = 0;
+        for (long i = 0; i < batch.changedCount(); i++) {
+            boolean isMap = Node.kind(m, batch.changedObject(i)) == Kind.MAP;
+            bytes += CHANGED_BYTES + (isMap ? Sizes.ofShape(m, batch.changedBody(i)) : 0);
+            txn.safepoint();
+        }
+        return space.allowRemovals(bytes);
+    }
+
+    private void checkOverdraft(long moreBytes) {
+        if (!needsTables()) {
+            return;
+        }
+        long allowedBytes = Math.min(startBytes, txn.budget().poolBytes());
+        if (usedBytes() + moreBytes - startBytes > allowedBytes + GARBAGE_BYTES + allowedBytes / 4) {
+            if (moreBytes <= allowedBytes) {
+                txn.parked(() -> space.heap().collect(CycleKind.FULL));
+            }
+            if (usedBytes() + moreBytes - startBytes > allowedBytes + GARBAGE_BYTES / 2) {
+                throw new HeapFullException("the write is larger than anything that it could replace");
+            }
+        }
+        long overdrawnBytes = usedBytes() + moreBytes - startBytes;
+        if (overdrawnBytes > chargedBytes) {
+            txn.scratch().chargeNative(overdrawnBytes - chargedBytes);
+            chargedBytes = overdrawnBytes;
+        }
+    }
+
+    private long usedBytes() {
+        return space.heap().stats().usedBytes();
+    }
+}
