@@ -22,6 +22,9 @@ public final class MemoryBudget {
 
     private static final Duration DEFAULT_PATIENCE = Duration.ofSeconds(30);
 
+    private static final MemoryBudget OF_THIS_PROCESS =
+            forJavaHeap(Runtime.getRuntime().maxMemory());
+
     private final long sharedHeapBytes;
     private final long totalHeapBytes;
     private final long poolBytes;
@@ -47,6 +50,11 @@ public final class MemoryBudget {
     /** The budget for a JVM whose heap may grow to this size. */
     public static MemoryBudget forJavaHeap(long maxBytes) {
         return new MemoryBudget(maxBytes / 5, maxBytes / 4, DEFAULT_PATIENCE);
+    }
+
+    /** The one that every transport of a server shares. */
+    public static MemoryBudget ofThisProcess() {
+        return OF_THIS_PROCESS;
     }
 
     /** Opens the budget of one request, which the caller closes. {@code cancelled} says that the client has left. */
