@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param chunks the bytes, in arrays of any size; the caller must not change them
  * @param charset the declared encoding, or null to detect UTF-8, UTF-16 or UTF-32
- * @param format how it spells graphs
+ * @param format how it represents graphs
  * @param copyIds whether stored ids in it are mere labels
  */
 public record Body(List<byte[]> chunks, @Nullable String charset, Format format, boolean copyIds) {

@@ -59,7 +59,7 @@ public enum ErrorCode {
     /** A fault in the server. A write may have been applied. */
     INTERNAL;
 
-    /** The stable spelling that clients see, such as {@code heap-full}. */
+    /** The stable name that clients see, such as {@code heap-full}. */
     public String code() {
         return name().toLowerCase(Locale.ROOT).replace('_', '-');
     }

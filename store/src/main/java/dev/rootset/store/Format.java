@@ -1,6 +1,6 @@
 package dev.rootset.store;
 
-/** How a graph is spelled in JSON. */
+/** How a graph is represented in JSON. */
 public enum Format {
     /** Ordinary JSON; no key is special. */
     PLAIN,

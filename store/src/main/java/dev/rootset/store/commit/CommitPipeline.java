@@ -64,7 +64,7 @@ public final class CommitPipeline implements Replayer.Target {
     // The most that one stay under the lock takes on.
     static final int MAX_NEW_OBJECTS = 2_048;
     private static final int MAX_CHANGED_OBJECTS = 256;
-    private static final int MAX_TABLE_CHANGES = 512;
+    private static final int MAX_CHANGES = 512;
     private static final int MAX_DISCARDED_STAGES = 16;
 
     private final ObjectSpace space;
@@ -325,7 +325,7 @@ public final class CommitPipeline implements Replayer.Target {
         }
     }
 
-    /** Returns null if the effect changes too many entries of the tables for one stay under the lock. */
+    /** Returns null if the effect changes too many objects and table entries for one stay under the lock. */
     private @Nullable PendingCommit order(Attempt attempt, Proposal proposal) {
         HeapAccess access = attempt.access();
         for (boolean behind = attempt.validator().hasCaughtUp(); ; behind = true) {
@@ -385,7 +385,7 @@ public final class CommitPipeline implements Replayer.Target {
 
     /** Counts the changes of one stay under the lock. */
     private static final class Allowance implements Runnable {
-        private int left = MAX_TABLE_CHANGES;
+        private int left = MAX_CHANGES;
 
         @Override
         public void run() {

@@ -28,6 +28,7 @@ public final class NextVersion implements AutoCloseable {
     private final Tables tables;
     private final TableEditor editor;
     private final boolean ahead;
+    private final LongConsumer written;
     private final Runnable step;
 
     private @Nullable WriteBatch batch;
@@ -45,6 +46,7 @@ public final class NextVersion implements AutoCloseable {
         this.base = ordered.state();
         this.tables = ordered.tables();
         this.ahead = ahead;
+        this.written = written;
         this.step = step;
         long revision = ahead ? TableEditor.UNKNOWN_REVISION : base.revision() + 1;
         this.editor = new TableEditor(tables, revision, written, step);
@@ -53,7 +55,7 @@ public final class NextVersion implements AutoCloseable {
     /**
      * For a caller that keeps the commit lock until it is done.
      *
-     * @param written hears the key of each table entry that changes
+     * @param written hears the key of each object and table entry that changes
      * @param step runs after each such change
      */
     public static NextVersion underLock(ObjectSpace space, Mutator m, LongConsumer written, Runnable step) {
@@ -81,6 +83,10 @@ public final class NextVersion implements AutoCloseable {
                 moreObjects = write.freshCount();
                 if (!write.isStaged() && write.freshCount() > 0) {
                     numbered = new Effect.Stage(write.fresh, 0, Math.toIntExact(write.freshCount()));
+                }
+                for (long i = 0; i < write.changedCount(); i++) {
+                    written.accept(Node.number(m, write.changedObject(i)));
+                    step.run();
                 }
                 editor.change(write.changes(), nowMillis, base.nextSerial());
             }

@@ -116,14 +116,13 @@ public final class WriteBatch implements AutoCloseable {
      * Changes an object. {@code place} is a key, an index as an integer word, or {@link Word#NULL}.
      *
      * @param body the object's body so far; not needed for {@link Edit#REPLACE}
-     * @return whether it is a stored object that the batch had not changed before
      * @throws IllegalArgumentException if the edit does not fit the object
      */
-    public boolean edit(Edit edit, long object, long body, long place, long value) {
+    public void edit(Edit edit, long object, long body, long place, long value) {
         long newBody = edit == Edit.REPLACE ? value : edited(edit, Node.kind(m, object), body, place, value);
         if (Node.isFresh(m, object)) {
             Node.setBody(m, object, newBody);
-            return false;
+            return;
         }
         edits.add(edit, object, place, value);
         long serial = Node.number(m, object);
@@ -134,7 +133,6 @@ public final class WriteBatch implements AutoCloseable {
             changed.add(object);
             overlay.put(serial, changed.add(newBody));
         }
-        return at == 0;
     }
 
     /** Adds a change to the tables, and returns its index among the {@link #changes}. */

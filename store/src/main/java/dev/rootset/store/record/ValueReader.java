@@ -205,7 +205,7 @@ final class ValueReader extends ByteReader implements AutoCloseable {
     private long number() throws IOException {
         int length = (int) unsigned(Numbers.MAX_CHARS);
         String text = new String(buffer, take(length), length, ISO_8859_1);
-        require(Numbers.isWellFormed(text), "a number is misspelled");
+        require(Numbers.isWellFormed(text), "a number is malformed");
         return Numbers.of(m, text.toCharArray(), 0, length);
     }
 

@@ -66,7 +66,7 @@ public final class Leases {
         return ID_PREFIX + Long.toString(Word.integer(lease), RADIX);
     }
 
-    /** The lease that an id spells, or {@link #NO_LEASE}. */
+    /** The lease that an id names, or {@link #NO_LEASE}. */
     public static long parse(String id) {
         try {
             long number = id.startsWith(ID_PREFIX) ? Long.parseLong(id.substring(ID_PREFIX.length()), RADIX) : 0;

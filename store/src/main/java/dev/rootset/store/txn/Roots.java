@@ -66,7 +66,7 @@ public final class Roots {
     /** The lease of an id, which must exist now and, for a write, at the commit. */
     public long lease(String id) {
         long lease = leases().require(id);
-        txn.recordRead(Keys.lease(lease), 0);
+        txn.recordRead(Keys.lease(lease));
         return lease;
     }
 
@@ -113,7 +113,7 @@ public final class Roots {
             if (leases.expiryMillis(lease) > nowMillis) {
                 break;
             }
-            txn.recordRead(Keys.leaseContents(lease), 0);
+            txn.recordRead(Keys.leaseContents(lease));
             revoke(lease);
         }
         return count;
@@ -134,7 +134,7 @@ public final class Roots {
     /** Returns whether the stored object had one. The caller keeps the object alive until the commit. */
     public boolean deleteFinalizer(long object) {
         long serial = Node.number(m, object);
-        txn.recordRead(Keys.finalizer(serial), 0);
+        txn.recordRead(Keys.finalizer(serial));
         boolean found = txn.baseTables().indexOf(Tables.FINALIZERS, Word.ofInteger(serial)) >= 0;
         if (found) {
             change(Change.DELETE_FINALIZER, Word.ofInteger(serial), Word.NULL);
@@ -155,10 +155,13 @@ public final class Roots {
     long find(String name) {
         long key = Text.of(m, name);
         long index = txn.baseTables().indexOf(Tables.ROOTS, key);
-        txn.recordRead(Keys.root(m, key), index < 0 ? 0 : Bindings.revision(m, bindingAt(index)));
-        long lease = index < 0 ? Leases.NO_LEASE : Bindings.lease(m, bindingAt(index));
-        if (lease != Leases.NO_LEASE) {
-            txn.recordRead(Keys.lease(lease), 0);
+        txn.recordRead(Keys.root(m, key));
+        if (index >= 0) {
+            txn.noteChangedAt(Bindings.revision(m, bindingAt(index)));
+            long lease = Bindings.lease(m, bindingAt(index));
+            if (lease != Leases.NO_LEASE) {
+                txn.recordRead(Keys.lease(lease));
+            }
         }
         return index;
     }

@@ -266,9 +266,7 @@ public final class Transaction extends HeapAccess {
 
     /** Changes an object. {@code place} is a key, an index as an integer word, or {@link Word#NULL}. */
     public void edit(Edit edit, long object, long place, long value) {
-        if (batch().edit(edit, object, edit == Edit.REPLACE ? Word.NONE : body(object), place, value)) {
-            sets.write(Node.number(m, object));
-        }
+        batch().edit(edit, object, edit == Edit.REPLACE ? Word.NONE : body(object), place, value);
     }
 
     /** Notes that a new map has the very keys of this one, and not copies of them. */
@@ -411,7 +409,7 @@ public final class Transaction extends HeapAccess {
 
     /** An object's body as the transaction found it. */
     long storedBody(long object) {
-        recordRead(Node.number(m, object), 0);
+        recordRead(Node.number(m, object));
         return unrecordedBody(object);
     }
 
@@ -421,15 +419,18 @@ public final class Transaction extends HeapAccess {
             return body;
         }
         long version = space.versions().versionAt(m, object, state().revision());
-        newestRead = Math.max(newestRead, space.versions().revisionOf(m, version));
+        noteChangedAt(space.versions().revisionOf(m, version));
         return VersionChains.bodyOf(m, version);
     }
 
-    void recordRead(long key, long changedAt) {
+    void recordRead(long key) {
         if (recording) {
             sets.read(key);
         }
-        newestRead = Math.max(newestRead, changedAt);
+    }
+
+    void noteChangedAt(long revision) {
+        newestRead = Math.max(newestRead, revision);
     }
 
     private long entry(long container, String step) {

@@ -9,7 +9,7 @@ import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** JSON numbers, which keep their spelling: in the word where they fit, else as their text in a cell. */
+/** JSON numbers, which keep their notation: in the word where they fit, else as their text in a cell. */
 public final class Numbers {
     public static final int MAX_CHARS = 1_000;
 
@@ -103,7 +103,7 @@ public final class Numbers {
         return end;
     }
 
-    /** Whether two numbers have the same value, however they are spelled. */
+    /** Whether two numbers have the same value, whatever their notation. */
     public static boolean equal(Mutator m, long a, long b) {
         return a == b
                 || (!(Word.isInteger(a) && Word.isInteger(b)) && canonical(m, a).equals(canonical(m, b)));

@@ -21,7 +21,9 @@ import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
@@ -51,6 +53,49 @@ class CommitTest {
                 write.get();
             }
             assertThat(store.get("a")).isEqualTo("[1,2]");
+        }
+    }
+
+    @Test
+    void aRefusalThatRestsOnAWriteInFlightWaitsForItAndFallsWithIt() throws Exception {
+        try (TestHeap store = TestHeap.open()) {
+            store.put("a", "{'n':0}");
+            store.journal.hold();
+            Future<?> first = threads.submit(() -> store.patch("a", "{'n':1,'fresh':{}}"));
+            await().until(() -> store.journal.heldCount() == 1);
+            Future<?> test = threads.submit(() -> store.patch("a", "[{'op':'test','path':'/n','value':0}]"));
+            await().during(Duration.ofMillis(200)).until(() -> !test.isDone());
+
+            store.journal.depose();
+            for (Future<?> write : List.of(first, test)) {
+                assertThatThrownBy(write::get).cause().hasFieldOrPropertyWithValue("code", ErrorCode.UNAVAILABLE);
+            }
+            store.journal.lead();
+            store.patch("a", "[{'op':'test','path':'','value':{'n':0}}]");
+            assertThat(store.collect()).isEqualTo(1);
+        }
+    }
+
+    @Test
+    void aListenerHearsEachWriteSetOnceItIsVisibleOnALeaderAndOnAFollower() throws Exception {
+        try (TestHeap store = TestHeap.open();
+                GraphHeap follower = store.follower()) {
+            List<String> heard = new CopyOnWriteArrayList<>();
+            List<String> heardByFollower = new ArrayList<>();
+            // The first object of a heap has the serial 1.
+            store.heap.addListener((revision, written) -> heard.add(revision + " " + written.contains(1)));
+            follower.addListener((revision, written) -> heardByFollower.add(revision + " " + written.contains(1)));
+            store.put("a", "{}");
+            store.journal.hold();
+            Future<?> patch = threads.submit(() -> store.patch("a", "{'n':1}"));
+            await().until(() -> store.journal.heldCount() == 1);
+            assertThat(heard).hasSize(1);
+
+            store.journal.release();
+            patch.get();
+            store.put("b", "{}");
+            store.replay(follower, 0);
+            assertThat(heard).containsExactly("1 false", "2 true", "3 false").isEqualTo(heardByFollower);
         }
     }
 

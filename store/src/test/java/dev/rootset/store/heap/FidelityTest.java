@@ -13,6 +13,7 @@ import dev.rootset.store.StoreException;
 import dev.rootset.store.StoredHeap;
 import java.nio.charset.Charset;
 import java.util.Arrays;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.Collectors;
@@ -20,6 +21,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class FidelityTest {
@@ -158,6 +160,20 @@ class FidelityTest {
                     .doesNotContain("Feature", "REDACTED", "UNKNOWN");
         });
         assertThat(store.heap.stats().revision()).isZero();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"{'a':1,}", "[1,]", "{'a':[{},\r\n]}", "[{'a':{} , }]"})
+    void aTrailingCommaIsNamed(String body) {
+        assertRefused(ErrorCode.BAD_JSON, "trailing comma", () -> store.put("r", body));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"1f8b0800, gzip", "504b0304, zip archive", "28b52ffd, Zstandard", "fd377a585a00, xz", "425a6839, bzip2"
+    })
+    void aPackedFileIsNamed(String start, String name) {
+        Body packed = new Body(List.of(HexFormat.of().parseHex(start + "00ff00ff")), null, Format.PLAIN, false);
+        assertRefused(ErrorCode.BAD_ENCODING, name, () -> store.put("r", packed));
     }
 
     @Test

@@ -107,6 +107,9 @@ class GraphFormatTest {
             {'$weak':'o_1234567891'}         | UNKNOWN_REFERENCE | never issued
             {'$ref':'root:nope'}             | UNKNOWN_REFERENCE | names no root
             {'$ref':'root:%zz'}              | BAD_GRAPH         | percent-encoded
+            {'$ref':'root:%FF'}              | BAD_GRAPH         | UTF-8
+            {'$ref':'root:%ED%A0%80'}        | BAD_GRAPH         | UTF-8
+            {'$weak':'root:%C3'}             | BAD_GRAPH         | UTF-8
             [{'$id':'a'},{'$id':'a'}]        | BAD_GRAPH         | defined twice
             {'$id':'root:a'}                 | BAD_GRAPH         | may not start
             {'$id':1}                        | BAD_GRAPH         | must be a string

@@ -24,7 +24,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** A UTF-8 body of middling size is parsed as bytes, and its UTF-16 form as chars. No client may see a difference. */
+/** No client may see a difference between a body in UTF-8, cut anywhere, and the same body in UTF-16. */
 class ParserAgreementTest {
     private static final int PARSER_BUFFER_BYTES = 8_000;
     private static final List<String> PIECES = List.of(
@@ -132,16 +132,16 @@ class ParserAgreementTest {
         assertThat(store.get("r")).isEqualTo(value);
     }
 
-    /** The padding makes the body long enough, and often puts the end of the parser's buffer inside the text. */
+    /** The padding often puts the end of the parser's buffer inside the text. */
     private String agreed(String text, Format format, Consumer<Body> write) {
         String padded = " ".repeat(PARSER_BUFFER_BYTES - random.nextInt(100)) + text + " ".repeat(400);
         byte[] bytes = padded.getBytes(UTF_8);
         int cut = random.nextBoolean() ? bytes.length : bytes.length - 400 - random.nextInt(40);
         List<byte[]> chunks = List.of(Arrays.copyOf(bytes, cut), Arrays.copyOfRange(bytes, cut, bytes.length));
-        String asBytes = outcome(new Body(chunks, null, format, false), write);
-        String asChars = outcome(new Body(List.of(padded.getBytes(UTF_16BE)), "UTF-16BE", format, false), write);
-        assertThat(asBytes).as(text).isEqualTo(asChars);
-        return asBytes;
+        String asUtf8 = outcome(new Body(chunks, null, format, false), write);
+        String asUtf16 = outcome(new Body(List.of(padded.getBytes(UTF_16BE)), "UTF-16BE", format, false), write);
+        assertThat(asUtf8).as(text).isEqualTo(asUtf16);
+        return asUtf8;
     }
 
     private String outcome(Body body, Consumer<Body> write) {

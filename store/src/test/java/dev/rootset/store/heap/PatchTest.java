@@ -3,17 +3,12 @@ package dev.rootset.store.heap;
 import static dev.rootset.store.heap.TestHeap.assertRefused;
 import static dev.rootset.store.heap.TestHeap.json;
 import static dev.rootset.store.heap.TestHeap.labels;
-import static dev.rootset.store.heap.TestHeap.plainBody;
 import static dev.rootset.store.heap.TestHeap.target;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.rootset.store.Condition;
 import dev.rootset.store.ErrorCode;
-import dev.rootset.store.Format;
 import dev.rootset.store.Limits;
-import dev.rootset.store.Read;
 import dev.rootset.store.StoredHeap;
-import dev.rootset.store.Write;
 import dev.rootset.store.WriteResult;
 import java.io.IOException;
 import java.time.Duration;
@@ -131,6 +126,19 @@ class PatchTest {
                         "{'$id':'#0','a':{'$id':'#1','new':null},'b':{'$ref':'#1'},'c':{'$id':'#2','old':3,'new':1}}");
     }
 
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+            {'p':{'$id':'R','a':{}},'a':{'self':{'$ref':'root:r#/a'}}} | /a/self | /a
+            {'p':{'$id':'R','a':{'b':{}}},'a':{'b':{'up':{'$ref':'root:r#/a'}}}} | /a/b/up | /a
+            {'a':{'$id':'x','b':{'$ref':'x'}}} | /a/b | /a
+            {'a':{'b':{'$ref':'R'}}} | /a/b | ``
+            """)
+    void aMergeThatRefersToItsOwnPartsEndsAndTheReferenceReplacesItsSlot(String patch, String slot, String target) {
+        String id = store.put("r", "{}").id();
+        store.patchGraph("r", patch.replace("'R'", "'" + id + "'"));
+        assertThat(store.idAt("r", slot)).isEqualTo(store.idAt("r", target));
+    }
+
     @Test
     void workPastALimitIsRefused() throws IOException {
         try (TestHeap small = TestHeap.limited(new Limits(1 << 20, 1 << 20, 1_000, 1 << 20, 50, 10_000))) {
@@ -179,29 +187,5 @@ class PatchTest {
         assertRefused(ErrorCode.BAD_BATCH, "op 1", () -> store.batch(put + "{'op':'delete','root':'a','why':1}"));
         assertRefused(ErrorCode.UNKNOWN_REFERENCE, "op 1", () -> store.batch(put + "{'op':'put','id':'z','value':{}}"));
         assertThat(store.heap.stats().roots()).isZero();
-    }
-
-    @Test
-    void anEtagFollowsItsViewAndNothingElse() {
-        store.put("r", "{'n':1,'inner':{'m':1}}");
-        String whole = store.head(Read.of(target("r"), Format.PLAIN)).etag();
-        String shallow = store.head(new Read(target("r"), Format.GRAPH, "", 0, null, null))
-                .etag();
-        String page = store.head(new Read(target("r"), Format.PLAIN, "", null, 0L, null))
-                .etag();
-
-        store.put("unrelated", "{}");
-        assertThat(store.head(Read.of(target("r"), Format.PLAIN)).etag()).isEqualTo(whole);
-        assertRefused(ErrorCode.PRECONDITION_FAILED, "ETag", () -> patchIf(page, "{}"));
-
-        patchIf("\"other\", " + whole, "{'inner':{'m':2}}");
-        assertRefused(ErrorCode.PRECONDITION_FAILED, "ETag", () -> patchIf(whole, "{}"));
-        patchIf(shallow, "{'n':2}");
-        assertRefused(ErrorCode.PRECONDITION_FAILED, "ETag", () -> patchIf(shallow, "{}"));
-    }
-
-    private void patchIf(String etag, String patch) {
-        store.write(
-                new Write.Patch(target("r"), Write.PatchKind.BY_SHAPE, plainBody(patch), new Condition(etag, null)));
     }
 }

@@ -35,8 +35,11 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.IntFunction;
 import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import tools.jackson.databind.json.JsonMapper;
 
@@ -49,6 +52,7 @@ final class TestHeap implements AutoCloseable {
     static final long MB = 1 << 20;
 
     final AtomicLong nowMillis = new AtomicLong(1_000_000_000_000L);
+    final AtomicLong timerSawMillis = new AtomicLong();
     final RecordingJournal journal;
     final GraphHeap heap;
 
@@ -72,7 +76,13 @@ final class TestHeap implements AutoCloseable {
             boolean records,
             boolean replicated,
             long stallMillis) {
-        InstantSource clock = () -> Instant.ofEpochMilli(nowMillis.get());
+        InstantSource clock = () -> {
+            long millis = nowMillis.get();
+            if (Thread.currentThread().getName().equals("rootset-lease-clock")) {
+                timerSawMillis.set(millis);
+            }
+            return Instant.ofEpochMilli(millis);
+        };
         this.options = new HeapOptions(
                 limits, config -> engine.apply(config.withCollectingWhenIdle(false)), clock, new StoreObserver() {});
         this.records = records;
@@ -128,6 +138,13 @@ final class TestHeap implements AutoCloseable {
     /** Lets tests write JSON with single quotes. */
     static String json(String text) {
         return text.replace('\'', '"');
+    }
+
+    /** A map with the keys k0, k1 and so on. */
+    static String mapOf(int keys, IntFunction<String> value) {
+        return IntStream.range(0, keys)
+                .mapToObj(i -> "'k" + i + "':" + value.apply(i))
+                .collect(Collectors.joining(",", "{", "}"));
     }
 
     static Body plainBody(String text) {

@@ -1,6 +1,7 @@
 package dev.rootset.store.local;
 
 import static dev.rootset.store.Store.DEFAULT_HEAP;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -15,6 +16,7 @@ import dev.rootset.store.StoreException;
 import dev.rootset.store.StoredHeap;
 import dev.rootset.store.Target;
 import dev.rootset.store.Write;
+import dev.rootset.store.WriteResult;
 import dev.rootset.store.file.CheckpointFile;
 import dev.rootset.store.file.DiskFile;
 import dev.rootset.store.file.FileHeader;
@@ -184,22 +186,7 @@ public final class FuzzTargets {
             }
             HEAP.roots("", null, 1_000).items().forEach(root -> Requests.delete(HEAP, root.name()));
             Requests.put(HEAP, "r", "{\"n\": 1, \"list\": [1, {\"k\": \"v\"}]}");
-            String before = rootsOf(HEAP);
-            try {
-                HEAP.write(writeOf(input));
-            } catch (StoreException e) {
-                assertThat(e.code()).as(e.getMessage()).isNotIn(ErrorCode.UNAVAILABLE, ErrorCode.OUTCOME_UNKNOWN);
-                assertThat(rootsOf(HEAP)).isEqualTo(before);
-                return;
-            }
-            for (StoredHeap.Root root : HEAP.roots("", null, 1_000).items()) {
-                String graph = graphOf(HEAP, root);
-                // Whatever is read can be written back and changes nothing, unless a weak reference clears meanwhile.
-                if (!graph.contains("$weak")) {
-                    Requests.put(HEAP, root.name(), graph);
-                    assertThat(graphOf(HEAP, root)).isEqualTo(graph);
-                }
-            }
+            apply(HEAP, writeOf(input));
         }
 
         private static Write writeOf(byte[] input) {
@@ -212,13 +199,73 @@ public final class FuzzTargets {
                 default -> new Write.PutRoot("r", body, null, null, Condition.NONE);
             };
         }
+    }
 
-        private static StoredHeap startedHeap() {
-            MemoryJournal journal = new MemoryJournal();
-            GraphHeap heap = new GraphHeap(SETTINGS, Stores.OPTIONS, journal);
-            journal.start(heap.stateMachine());
-            return heap;
+    /**
+     * The input is a merge patch in graph format, in which {@code @} and a letter stand for the id of a stored object.
+     * It is applied twice, so that it meets what it made. It must end, and a refusal must change nothing.
+     */
+    public static final class Merge {
+        private static final StoredHeap HEAP = startedHeap();
+
+        private Merge() {}
+
+        static List<byte[]> seeds() {
+            return Stream.of(
+                            "{'p':{'$id':'@r','a':{}},'a':{'self':{'$ref':'root:r#/a'}}}",
+                            "{'x':{'$id':'@x','chain':{'data':'d','old':{'$ref':'root:r#/x/chain'}}}}",
+                            "{'x':{'chain':{'k':{'$id':'n','back':{'$ref':'@r'}},'n':null}},'w':{'$weak':'n'}}",
+                            "{'$id':'@r','list':{'$id':'@l','$values':[{'$ref':'@l'},{'$ref':'@c'}]}}",
+                            "{'list':null,'x':{'up':{'x':{'up':{'$ref':'root:r#/list/0'}}},'b':{'$blob':'AA=='}}}")
+                    .map(seed -> seed.replace('\'', '"').getBytes(UTF_8))
+                    .toList();
         }
+
+        public static void fuzzerTestOneInput(byte[] input) {
+            WriteResult stored = Requests.put(HEAP, "r", """
+                    {"$id": "r", "x": {"$id": "x", "chain": {"$id": "c", "n": 1}, "up": {"$ref": "r"}},
+                     "list": {"$id": "l", "$values": [{"$ref": "c"}]}}""");
+            String[] patch = {new String(input, ISO_8859_1)};
+            stored.labels().forEach((label, id) -> patch[0] = patch[0].replace("@" + label, id));
+            Body body = new Body(List.of(patch[0].getBytes(ISO_8859_1)), null, Format.GRAPH, false);
+            for (int round = 0; round < 2; round++) {
+                if (!apply(
+                        HEAP,
+                        new Write.Patch(new Target.Root("r"), Write.PatchKind.MERGE_PATCH, body, Condition.NONE))) {
+                    return;
+                }
+            }
+        }
+    }
+
+    /** Returns whether the write went through. Its roots must then survive being written back. */
+    private static boolean apply(StoredHeap heap, Write write) {
+        String before = rootsOf(heap);
+        try {
+            heap.write(write);
+        } catch (StoreException e) {
+            assertThat(e.code()).as(e.getMessage()).isNotIn(ErrorCode.UNAVAILABLE, ErrorCode.OUTCOME_UNKNOWN);
+            // A weak reference may clear at any time.
+            if (!before.contains("$weak")) {
+                assertThat(rootsOf(heap)).isEqualTo(before);
+            }
+            return false;
+        }
+        for (StoredHeap.Root root : heap.roots("", null, 1_000).items()) {
+            String graph = graphOf(heap, root);
+            if (!graph.contains("$weak")) {
+                Requests.put(heap, root.name(), graph);
+                assertThat(graphOf(heap, root)).isEqualTo(graph);
+            }
+        }
+        return true;
+    }
+
+    private static StoredHeap startedHeap() {
+        MemoryJournal journal = new MemoryJournal();
+        GraphHeap heap = new GraphHeap(SETTINGS, Stores.OPTIONS, journal);
+        journal.start(heap.stateMachine());
+        return heap;
     }
 
     private static void exercise(StoredHeap heap) {

@@ -53,7 +53,11 @@ class FuzzTest {
                         new Target(
                                 FuzzTargets.Graph.class,
                                 FuzzTargets.Graph::fuzzerTestOneInput,
-                                FuzzTargets.Graph.seeds()))
+                                FuzzTargets.Graph.seeds()),
+                        new Target(
+                                FuzzTargets.Merge.class,
+                                FuzzTargets.Merge::fuzzerTestOneInput,
+                                FuzzTargets.Merge.seeds()))
                 .filter(target -> only.isEmpty() || target.toString().equalsIgnoreCase(only));
     }
 

@@ -8,10 +8,16 @@ import static dev.rootset.store.local.Stores.LIMIT;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.awaitility.Awaitility.await;
 
+import dev.rootset.gc.HeapListener;
 import dev.rootset.store.ErrorCode;
+import dev.rootset.store.HeapOptions;
 import dev.rootset.store.HeapSettings;
+import dev.rootset.store.Limits;
 import dev.rootset.store.StoreException;
+import dev.rootset.store.StoreObserver;
+import dev.rootset.store.StoredHeap;
 import dev.rootset.store.file.FileHeader;
 import dev.rootset.store.file.LogCapture;
 import dev.rootset.store.file.SimulatedDisk;
@@ -22,6 +28,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -241,6 +248,42 @@ class LocalStoreTest {
         assertThat(store.ready()).isFalse();
         refused(ErrorCode.UNAVAILABLE, store::heaps);
         assertThat(disk.openFiles()).isZero();
+    }
+
+    @Test
+    void aHeapServesWhileALargerOneStillRecovers() throws IOException {
+        SimulatedDisk disk = new SimulatedDisk();
+        try (LocalStore store = Stores.open(disk)) {
+            store.putHeap("a-large", null, null);
+            put(store.heap("a-large"), "r", "[\"" + "x".repeat(100_000) + "\"]");
+            put(store.heap(DEFAULT_HEAP), "r", "[1]");
+        }
+        CompletableFuture<Void> release = new CompletableFuture<>();
+        HeapOptions options =
+                new HeapOptions(Limits.DEFAULTS, engine -> engine, Stores.OPTIONS.clock(), new StoreObserver() {
+                    @Override
+                    public HeapListener opened(HeapSettings settings, Supplier<StoredHeap.Stats> stats) {
+                        if (settings.name().equals("a-large")) {
+                            release.join();
+                        }
+                        return new HeapListener() {};
+                    }
+                });
+        LocalStore.Config config =
+                new LocalStore.Config(Stores.SIMULATED, Durability.FSYNC, "generational", Stores.LIMIT, 0, options);
+        try (LocalStore store = LocalStore.open(config, disk, defaultJournal())) {
+            try {
+                await().ignoreException(StoreException.class)
+                        .untilAsserted(() -> put(store.heap(DEFAULT_HEAP), "s", "[2]"));
+                assertThat(get(store.heap(DEFAULT_HEAP), "r")).isEqualTo("[1]");
+                assertThat(refused(ErrorCode.UNAVAILABLE, () -> store.heap("a-large")))
+                        .contains("starting");
+                assertThat(store.ready()).isFalse();
+            } finally {
+                release.complete(null);
+            }
+            assertThat(get(Stores.ready(store).heap("a-large"), "r")).hasSize(100_004);
+        }
     }
 
     @Test
