@@ -15,13 +15,14 @@ import java.util.List;
 /** Runs the benchmarks that the command line names, or all of them. */
 public final class Main {
     private static final String USAGE =
-            "usage: benchmarks/run [--list] [--runs=N] [--smoke] [--out=FOLDER] [suite or workload names]";
+            "usage: benchmarks/run [--list] [--runs=N] [--smoke] [--out=FOLDER] [--server=CHECKOUT] [suite or workload names]";
 
     private Main() {}
 
     public static void main(String[] arguments) throws Exception {
         Path checkout = Path.of(System.getProperty("rootset.checkout", "."));
         Path out = checkout.resolve("benchmarks/target/results");
+        Path serverCheckout = checkout;
         int runs = 0;
         boolean smoke = false;
         List<Benchmark> chosen = new ArrayList<>();
@@ -35,16 +36,27 @@ public final class Main {
                 runs = Integer.parseInt(argument.substring("--runs=".length()));
             } else if (argument.startsWith("--out=")) {
                 out = Path.of(argument.substring("--out=".length()));
+            } else if (argument.startsWith("--server=")) {
+                serverCheckout = Path.of(argument.substring("--server=".length()))
+                        .toAbsolutePath()
+                        .normalize();
+                if (!Files.isRegularFile(serverCheckout.resolve("run"))) {
+                    exitWithUsage("--server must name a checkout of Rootset, but " + serverCheckout + " has no ./run");
+                }
             } else if (!chosen.addAll(named(argument))) {
-                System.err.println("no option, suite or workload is called \"" + argument + "\"\n" + USAGE);
-                System.exit(2);
+                exitWithUsage("no option, suite or workload is called \"" + argument + "\"");
             }
         }
-        Settings settings = new Settings(checkout, Files.createDirectories(out), runs, smoke);
+        Settings settings = new Settings(checkout, serverCheckout, Files.createDirectories(out), runs, smoke);
         for (Benchmark benchmark : chosen.isEmpty() ? all() : chosen) {
             run(benchmark, settings);
         }
         System.out.println("JSON and charts are in " + out);
+    }
+
+    private static void exitWithUsage(String problem) {
+        System.err.println(problem + "\n" + USAGE);
+        System.exit(2);
     }
 
     private static List<Benchmark> all() {
@@ -64,6 +76,10 @@ public final class Main {
         System.out.println("## " + benchmark.name() + ": " + benchmark.summary());
         Report report = new Report(benchmark.name());
         benchmark.body().run(settings, report);
+        if (!settings.serverCheckout().equals(settings.checkout())) {
+            report.note("any Rootset server came from " + settings.serverCheckout() + ", and work in process from "
+                    + settings.checkout());
+        }
         if (settings.smoke()) {
             report.note("a smoke run shows only that the code runs: its figures and verdicts mean nothing");
         }

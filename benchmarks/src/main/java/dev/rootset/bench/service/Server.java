@@ -51,10 +51,9 @@ final class Server implements AutoCloseable {
 
     /** With {@code EmptyRoutes} added, and no durability. */
     static Server rootsetWithEmptyRoutes(Settings settings) throws IOException, InterruptedException {
-        Path checkout = settings.checkout();
         // A main class ahead of the script's -jar takes its place, so the server has all the script's other flags.
-        String launch = " -cp " + checkout.resolve("service/target/rootset.jar") + " -Dloader.path="
-                + checkout.resolve("benchmarks/target/classes")
+        String launch = " -cp " + settings.serverCheckout().resolve("service/target/rootset.jar") + " -Dloader.path="
+                + settings.checkout().resolve("benchmarks/target/classes")
                 + " org.springframework.boot.loader.launch.PropertiesLauncher";
         return rootset(
                 settings,
@@ -72,7 +71,7 @@ final class Server implements AutoCloseable {
         server.environment = Map.of("JAVA_OPTS", System.getenv().getOrDefault("JAVA_OPTS", "") + launch);
         return server.start(
                 List.of(
-                        settings.checkout().resolve("run").toString(),
+                        settings.serverCheckout().resolve("run").toString(),
                         "--server.port=" + server.port,
                         "--spring.grpc.server.port=" + server.secondPort,
                         "--rootset.data-dir=" + server.data,

@@ -39,7 +39,8 @@ class SmokeTest {
     @Test
     void forkedSubjectsReportTheirFigures(@TempDir Path out) throws Exception {
         Report report = new Report("splay");
-        Settings settings = new Settings(Path.of(System.getProperty("rootset.checkout")), out, 0, true);
+        Path checkout = Path.of(System.getProperty("rootset.checkout"));
+        Settings settings = new Settings(checkout, checkout, out, 0, true);
         Subjects subjects = new Subjects(settings, report);
         subjects.add("Rootset", subjects.rootset(JOBS.splay()));
         subjects.add("bdwgc", subjects.bdwgc(JOBS.splay(), 1));
