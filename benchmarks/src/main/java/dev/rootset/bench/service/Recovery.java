@@ -12,7 +12,7 @@ import java.util.TreeMap;
 
 /** Loads ten million objects from a checkpoint, beside Redis loading as many hashes from an RDB file. */
 final class Recovery {
-    private static final String RATE = "million objects/s";
+    private static final String TIME = "s until ready";
 
     private Recovery() {}
 
@@ -22,7 +22,7 @@ final class Recovery {
                 Server redis = Server.redis(settings)) {
             double emptyRootset = seconds(rootset.restart());
             double emptyRedis = seconds(redis.restart());
-            report.figure("Rootset, empty", "s until ready", Sample.of(emptyRootset));
+            report.figure("Rootset, empty", TIME, Sample.of(emptyRootset));
             Users.storeInArrays(rootset, count);
             Users.storeAsHashes(redis, count);
             try (Resp resp = new Resp(redis.port)) {
@@ -42,12 +42,15 @@ final class Recovery {
                 return figures;
             });
             Runs runs = Runs.interleave(settings.runsOr(3), subjects, report);
-            report.atLeast("million objects a second, the start of the JVM included", runs.median("Rootset", RATE), 2);
+            report.atMost(
+                    "time, the start of the JVM included / Redis's",
+                    runs.median("Rootset", TIME) / runs.median("Redis", TIME),
+                    0.7);
         }
     }
 
     private static Map<String, Double> figures(double seconds, int count) {
-        return new TreeMap<>(Map.of("s until ready", seconds, RATE, count / 1e6 / seconds));
+        return new TreeMap<>(Map.of(TIME, seconds, "million objects/s", count / 1e6 / seconds));
     }
 
     private static double seconds(Duration duration) {
