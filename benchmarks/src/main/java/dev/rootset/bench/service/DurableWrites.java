@@ -33,7 +33,7 @@ final class DurableWrites {
             subjects.put("Redis, appendfsync always", () -> toRedis.saturate(CLIENTS, length));
             Runs runs = Runs.interleave(settings.runsOr(5), subjects, report);
 
-            Wire.check(Users.stat(rootset, "roots") > 0, "nothing was stored");
+            Wire.check(RemoteHeap.defaultOf(rootset).stat("roots") > 0, "nothing was stored");
             report.atLeast("rate / etcd's", runs.median("Rootset, gRPC", RATE) / runs.median("etcd, gRPC", RATE), 1);
             report.chart(RATE, "Durable writes a second, 64 clients");
         }

@@ -5,40 +5,56 @@ import dev.rootset.bench.harness.Sample;
 import dev.rootset.bench.harness.Settings;
 import java.io.IOException;
 
-/** Memory for each of a million small objects, as each server counts it. */
+/**
+ * Memory for each of a million small objects, as each server counts it. A Redis hash always has a key, so the target
+ * compares it with an object under a root of the same name. Each layout is stored in an empty heap.
+ */
 final class Footprint {
     private static final String BYTES = "bytes/object";
 
     private Footprint() {}
 
+    /** A way to store so many users. */
+    @FunctionalInterface
+    private interface Layout {
+        void store(RemoteHeap heap, int count) throws IOException;
+    }
+
     static void run(Settings settings, Report report) throws IOException, InterruptedException {
         int count = settings.smoke() ? 20_000 : 1_000_000;
-        try (Server rootset = Server.rootset(settings, "--rootset.durability=none");
-                Server redis = Server.redis(settings);
-                Resp resp = new Resp(redis.port)) {
-            Users.storeInArrays(rootset, count);
-            double inArrays = liveBytes(rootset) / count;
-            double committed = Users.stat(rootset, "committedBytes") / count;
-            Users.storeAsRoots(rootset, count);
-            double asRoots = liveBytes(rootset) / count - inArrays;
-            Wire.check(Users.stat(rootset, "objects") >= 2.0 * count, "objects are missing");
+        try (Server rootset = Server.rootset(settings);
+                Server redis = Server.redis(settings)) {
+            double asRoots = measure(rootset, Users::storeAsRoots, count, "Rootset, a root each", report);
+            measure(rootset, Users::storeInArrays, count, "Rootset, in arrays with no key", report);
+            try (Resp resp = new Resp(redis.port)) {
+                double empty = Double.parseDouble(resp.info("used_memory"));
+                Users.storeAsHashes(redis, count);
+                double asHashes = (Double.parseDouble(resp.info("used_memory")) - empty) / count;
+                Wire.check(resp.call("DBSIZE").getFirst().equals("" + count), "hashes are missing");
 
-            double empty = Double.parseDouble(resp.info("used_memory"));
-            Users.storeAsHashes(redis, count);
-            double asHashes = (Double.parseDouble(resp.info("used_memory")) - empty) / count;
-
-            report.figure("Rootset, held by arrays", BYTES, Sample.of(inArrays));
-            report.figure("Rootset, held by arrays", "committed bytes/object", Sample.of(committed));
-            report.figure("Rootset, a root each", BYTES, Sample.of(asRoots));
-            report.figure("Redis, a hash each", BYTES, Sample.of(asHashes));
-            report.atMost("live bytes with the id index / Redis's", inArrays / asHashes, 0.6);
+                report.figure("Redis, a hash with its key each", BYTES, Sample.of(asHashes));
+                report.atMost("an object with its root / a Redis hash with its key", asRoots / asHashes, 0.6);
+            }
         }
     }
 
-    private static double liveBytes(Server rootset) throws IOException {
-        try (Http http = new Http(rootset.port)) {
-            http.send("POST", Http.HEAP + "/gc", "");
-        }
-        return Users.stat(rootset, "liveBytes");
+    /** Reports a layout's figures, and returns the live bytes that each object adds. */
+    private static double measure(Server rootset, Layout layout, int count, String subject, Report report)
+            throws IOException {
+        RemoteHeap heap = new RemoteHeap(rootset, "footprint");
+        heap.create();
+        double empty = liveBytes(heap);
+        layout.store(heap, count);
+        double each = (liveBytes(heap) - empty) / count;
+        Wire.check(heap.stat("objects") >= count, "objects are missing");
+        report.figure(subject, BYTES, Sample.of(each));
+        report.figure(subject, "committed bytes/object", Sample.of((double) heap.stat("committedBytes") / count));
+        heap.drop();
+        return each;
+    }
+
+    private static long liveBytes(RemoteHeap heap) throws IOException {
+        heap.collect();
+        return heap.stat("liveBytes");
     }
 }

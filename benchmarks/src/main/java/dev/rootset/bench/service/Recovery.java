@@ -23,7 +23,7 @@ final class Recovery {
             double emptyRootset = seconds(rootset.restart());
             double emptyRedis = seconds(redis.restart());
             report.figure("Rootset, empty", TIME, Sample.of(emptyRootset));
-            Users.storeInArrays(rootset, count);
+            Users.storeInArrays(RemoteHeap.defaultOf(rootset), count);
             Users.storeAsHashes(redis, count);
             try (Resp resp = new Resp(redis.port)) {
                 resp.call("SAVE");
@@ -31,7 +31,7 @@ final class Recovery {
             Map<String, Runs.Subject> subjects = new LinkedHashMap<>();
             subjects.put("Rootset", () -> {
                 Map<String, Double> figures = figures(seconds(rootset.restart()), count);
-                Wire.check(Users.stat(rootset, "objects") >= count, "objects are missing");
+                Wire.check(RemoteHeap.defaultOf(rootset).stat("objects") >= count, "objects are missing");
                 return figures;
             });
             subjects.put("Redis", () -> {

@@ -18,7 +18,7 @@ final class SmallRequests {
     static void run(Settings settings, Report report) throws IOException, InterruptedException {
         try (Server rootset = Server.rootsetWithEmptyRoutes(settings);
                 Server redis = Server.redis(settings)) {
-            Users.storeAsRoots(rootset, Users.HOT);
+            Users.storeAsRoots(RemoteHeap.defaultOf(rootset), Users.HOT);
             Users.storeAsHashes(redis, Users.HOT);
             Map<String, Load> loads = new LinkedHashMap<>();
             loads.put(

@@ -36,7 +36,7 @@ final class Tails {
 
     static void besideCollections(Settings settings, Report report) throws IOException, InterruptedException {
         try (Server rootset = Server.rootset(settings, "--rootset.durability=none")) {
-            Users.storeInArrays(rootset, ServiceSuite.manyObjects(settings));
+            Users.storeInArrays(RemoteHeap.defaultOf(rootset), ServiceSuite.manyObjects(settings));
             Load load = mixOn(rootset);
             double rate = calibrate(settings, load, report);
             Map<String, Runs.Subject> subjects = baselines(settings, load, rate);
@@ -55,7 +55,7 @@ final class Tails {
             Disturbance write = () -> once(rootset, "PUT", "/roots/large", large);
             Disturbance read = () ->
                     Wire.check(once(rootset, "GET", "/roots/large", new byte[0]) == large.length, "another length");
-            Users.storeAsRoots(rootset, Users.HOT);
+            Users.storeAsRoots(RemoteHeap.defaultOf(rootset), Users.HOT);
             for (int round = 0; round < 2; round++) {
                 write.run();
                 read.run();
@@ -78,7 +78,7 @@ final class Tails {
         try (Server rootset = Server.rootset(settings, "--rootset.durability=async");
                 Server redis = Server.redis(settings);
                 Resp resp = new Resp(redis.port)) {
-            Users.storeInArrays(rootset, ServiceSuite.manyObjects(settings));
+            Users.storeInArrays(RemoteHeap.defaultOf(rootset), ServiceSuite.manyObjects(settings));
             Users.storeAsHashes(redis, ServiceSuite.manyObjects(settings));
             Load ours = mixOn(rootset);
             Load theirs =
@@ -104,7 +104,7 @@ final class Tails {
     }
 
     private static Load mixOn(Server rootset) throws IOException {
-        Users.storeAsRoots(rootset, Users.HOT);
+        Users.storeAsRoots(RemoteHeap.defaultOf(rootset), Users.HOT);
         return new Load(rootset, Http::new, (Http client, RandomGenerator random) -> Users.mix(client, random));
     }
 

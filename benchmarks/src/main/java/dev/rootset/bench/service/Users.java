@@ -4,7 +4,6 @@ import java.io.IOException;
 import java.util.random.RandomGenerator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import tools.jackson.databind.json.JsonMapper;
 
 /** The small object of these benchmarks, as JSON and as a Redis hash, and ways to store many. */
 final class Users {
@@ -65,25 +64,23 @@ final class Users {
     }
 
     /** Stores users under a root each. */
-    static void storeAsRoots(Server rootset, int count) throws IOException {
-        try (Http http = new Http(rootset.port)) {
-            for (int first = 0; first < count; first += PER_ARRAY) {
-                http.send(
-                        "POST",
-                        Http.HEAP + "/batch",
-                        IntStream.range(first, Math.min(count, first + PER_ARRAY))
-                                .mapToObj(i -> "{\"op\":\"put\",\"root\":\"user:" + i + "\",\"value\":" + json(i) + "}")
-                                .collect(Collectors.joining(",", "{\"ops\":[", "]}")));
-            }
+    static void storeAsRoots(RemoteHeap heap, int count) throws IOException {
+        for (int first = 0; first < count; first += PER_ARRAY) {
+            heap.send("POST", "/batch", batch(first, Math.min(count, first + PER_ARRAY)));
         }
     }
 
+    /** The batch that puts these users under a root each. */
+    static String batch(int from, int to) {
+        return IntStream.range(from, to)
+                .mapToObj(i -> "{\"op\":\"put\",\"root\":\"user:" + i + "\",\"value\":" + json(i) + "}")
+                .collect(Collectors.joining(",", "{\"ops\":[", "]}"));
+    }
+
     /** Stores users in arrays, so that each has an id and one reference to it, but no name. */
-    static void storeInArrays(Server rootset, int count) throws IOException {
-        try (Http http = new Http(rootset.port)) {
-            for (int first = 0; first < count; first += PER_ARRAY) {
-                http.send("PUT", Http.HEAP + "/roots/users:" + first, array(first, Math.min(count, first + PER_ARRAY)));
-            }
+    static void storeInArrays(RemoteHeap heap, int count) throws IOException {
+        for (int first = 0; first < count; first += PER_ARRAY) {
+            heap.send("PUT", "/roots/users:" + first, array(first, Math.min(count, first + PER_ARRAY)));
         }
     }
 
@@ -102,16 +99,6 @@ final class Users {
                     resp.reply();
                 }
             }
-        }
-    }
-
-    /** A number of the default heap's stats. */
-    static double stat(Server rootset, String name) throws IOException {
-        try (Http http = new Http(rootset.port)) {
-            return JsonMapper.shared()
-                    .readTree(http.get(Http.HEAP + "/stats"))
-                    .get(name)
-                    .asDouble();
         }
     }
 }
