@@ -37,6 +37,11 @@ public final class Runs {
         return runs;
     }
 
+    /** Runs each subject so many times, and discards the figures. */
+    public static void warmUp(int count, Map<String, Subject> subjects) throws IOException, InterruptedException {
+        interleave(count, subjects, new Report("warming up"));
+    }
+
     /** A figure's median, or NaN if the subject did not run or did not give it. */
     public double median(String subject, String figure) {
         List<Double> values = figures.getOrDefault(subject, Map.of()).get(figure);

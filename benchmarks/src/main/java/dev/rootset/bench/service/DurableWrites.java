@@ -20,7 +20,7 @@ final class DurableWrites {
         Duration length = ServiceSuite.seconds(settings, 2);
         try (Server rootset = Server.rootset(settings);
                 Server etcd = Server.etcd(settings);
-                Server redis = Server.redis(settings, "--appendonly", "yes", "--appendfsync", "always");
+                Server redis = Server.durableRedis(settings);
                 GrpcPuts toRootset = GrpcPuts.toRootset(rootset);
                 GrpcPuts toEtcd = GrpcPuts.toEtcd(etcd)) {
             Load toRedis = new Load(redis, Resp::new, (Resp resp, RandomGenerator random) -> Users.put(resp, random));

@@ -13,6 +13,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
+import java.util.function.IntFunction;
 import java.util.random.RandomGenerator;
 import org.HdrHistogram.Histogram;
 
@@ -32,13 +33,19 @@ final class Load {
 
     private final Server server;
     private final Connector<Wire> connector;
-    private final Request<Wire> request;
+    private final IntFunction<Request<Wire>> requestOfClient;
 
-    @SuppressWarnings("unchecked") // The connector makes what the request takes.
+    /** Every client makes the same kind of request. */
     <W extends Wire> Load(Server server, Connector<W> connector, Request<W> request) {
+        this(server, connector, (int _) -> request);
+    }
+
+    /** Each client has a request of its own. Clients are numbered from 0. */
+    @SuppressWarnings("unchecked") // The connector makes what the request takes.
+    <W extends Wire> Load(Server server, Connector<W> connector, IntFunction<Request<W>> requestOfClient) {
         this.server = server;
         this.connector = connector::open;
-        this.request = (wire, random) -> request.send((W) wire, random);
+        this.requestOfClient = client -> (Request<Wire>) requestOfClient.apply(client);
     }
 
     /** Each client sends its next request when it has the last one's answer. */
@@ -80,7 +87,8 @@ final class Load {
         try (ExecutorService threads = Executors.newCachedThreadPool()) {
             for (int client = 0; client < clients; client++) {
                 long offsetNanos = intervalNanos * client / clients;
-                results.add(threads.submit(() -> client(intervalNanos, offsetNanos, goOn)));
+                Request<Wire> request = requestOfClient.apply(client);
+                results.add(threads.submit(() -> client(request, intervalNanos, offsetNanos, goOn)));
             }
             Histogram all = new Histogram(3);
             for (Future<Histogram> result : results) {
@@ -92,7 +100,8 @@ final class Load {
         }
     }
 
-    private Histogram client(long intervalNanos, long offsetNanos, BooleanSupplier goOn) throws IOException {
+    private Histogram client(Request<Wire> request, long intervalNanos, long offsetNanos, BooleanSupplier goOn)
+            throws IOException {
         Histogram nanos = new Histogram(3);
         SplittableRandom random = new SplittableRandom();
         try (Wire wire = connector.open(server.port)) {

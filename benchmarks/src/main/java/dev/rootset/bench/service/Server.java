@@ -100,6 +100,11 @@ final class Server implements AutoCloseable {
                 List.of(flags));
     }
 
+    /** A Redis that syncs each write before it answers. */
+    static Server durableRedis(Settings settings) throws IOException, InterruptedException {
+        return redis(settings, "--appendonly", "yes", "--appendfsync", "always");
+    }
+
     static Server etcd(Settings settings) throws IOException, InterruptedException {
         Server server = new Server(settings, port -> {
             try (Http http = new Http(port)) {
@@ -126,6 +131,17 @@ final class Server implements AutoCloseable {
                 .info()
                 .totalCpuDuration()
                 .orElseThrow();
+    }
+
+    /** The sum of a Rootset metric over all its labels, or 0 if it has no sample yet. */
+    double metric(String name) throws IOException {
+        try (Http http = new Http(port)) {
+            return http.get("/actuator/prometheus")
+                    .lines()
+                    .filter(line -> line.startsWith(name + "{") || line.startsWith(name + " "))
+                    .mapToDouble(line -> Double.parseDouble(line.substring(line.lastIndexOf(' ') + 1)))
+                    .sum();
+        }
     }
 
     String output() throws IOException {

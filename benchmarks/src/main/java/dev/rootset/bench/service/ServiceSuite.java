@@ -36,6 +36,11 @@ public final class ServiceSuite {
                         DurableWrites::run,
                         REDIS,
                         "etcd"),
+                needing(
+                        "contended-writes",
+                        "64 clients patching one object and one each, beside Redis",
+                        ContendedWrites::run,
+                        REDIS),
                 needing("linked-graph", "10,000 linked objects in and out, beside Redis", LinkedGraph::run, REDIS),
                 needing("documents", "two public documents in and out, beside Jackson", ServiceSuite::documents),
                 needing("footprint", "memory for a small object, beside Redis", Footprint::run, REDIS),

@@ -111,7 +111,7 @@ final class Tails {
     /** Each disturbance takes the server down new paths, whose compiling is not what is measured. */
     private static Runs measure(Settings settings, int runs, Map<String, Runs.Subject> subjects, Report report)
             throws IOException, InterruptedException {
-        Runs.interleave(settings.smoke() ? 0 : 2, subjects, new Report("warming up"));
+        Runs.warmUp(settings.smoke() ? 0 : 2, subjects);
         return Runs.interleave(settings.runsOr(runs), subjects, report);
     }
 
