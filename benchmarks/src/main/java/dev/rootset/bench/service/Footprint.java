@@ -21,7 +21,7 @@ final class Footprint {
     }
 
     static void run(Settings settings, Report report) throws IOException, InterruptedException {
-        int count = settings.smoke() ? 20_000 : 1_000_000;
+        int count = ServiceSuite.million(settings);
         try (Server rootset = Server.rootset(settings);
                 Server redis = Server.redis(settings)) {
             double asRoots = measure(rootset, Users::storeAsRoots, count, "Rootset, a root each", report);

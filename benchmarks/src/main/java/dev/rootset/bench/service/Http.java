@@ -13,6 +13,18 @@ final class Http extends Wire {
 
     private static final byte[] NO_BODY = {};
 
+    /** The server answered, but not with a success. */
+    static final class Refusal extends IOException {
+        private static final long serialVersionUID = 1;
+
+        final int status;
+
+        private Refusal(String request, String statusLine, String answer) {
+            super(request + " gave " + statusLine + " " + answer);
+            status = Integer.parseInt(statusLine.split(" ", 3)[1]);
+        }
+    }
+
     Http(int port) throws IOException {
         super(port);
     }
@@ -33,12 +45,28 @@ final class Http extends Wire {
 
     /** Returns the answer's length. */
     long send(String method, String path, byte[] body, OutputStream answer) throws IOException {
-        String head = method + " " + path + " HTTP/1.1\r\nHost: localhost\r\n"
-                + (method.equals("GET") ? "" : "Content-Length: " + body.length + "\r\n") + "\r\n";
-        out.write(head.getBytes(ISO_8859_1));
-        out.write(body);
-        out.flush();
-        String status = line();
+        return send(method, path, "", body, answer);
+    }
+
+    void sendIfMatch(String method, String path, String etag, String body) throws IOException {
+        send(method, path, "If-Match: " + etag + "\r\n", body.getBytes(UTF_8), new ByteArrayOutputStream());
+    }
+
+    /** The ETag of a read, which {@code HEAD} gives without the body. */
+    String etag(String path) throws IOException {
+        String status = request("HEAD", path, "", NO_BODY);
+        String etag = "";
+        for (String header = line(); !header.isEmpty(); header = line()) {
+            if (header.startsWith("ETag: ")) {
+                etag = header.substring("ETag: ".length());
+            }
+        }
+        check(!etag.isEmpty(), "HEAD " + path + " gave " + status + " with no ETag");
+        return etag;
+    }
+
+    private long send(String method, String path, String headers, byte[] body, OutputStream answer) throws IOException {
+        String status = request(method, path, headers, body);
         long length = 0;
         boolean chunked = false;
         for (String header = line(); !header.isEmpty(); header = line()) {
@@ -54,8 +82,18 @@ final class Http extends Wire {
             line();
         }
         if (!status.startsWith("HTTP/1.1 2")) {
-            throw new IOException(method + " " + path + " gave " + status + " " + answer);
+            throw new Refusal(method + " " + path, status, answer.toString());
         }
         return length;
+    }
+
+    /** Sends a request, and returns the answer's status line. Each of the extra headers ends with CRLF. */
+    private String request(String method, String path, String headers, byte[] body) throws IOException {
+        String head = method + " " + path + " HTTP/1.1\r\nHost: localhost\r\n" + headers
+                + (method.equals("GET") ? "" : "Content-Length: " + body.length + "\r\n") + "\r\n";
+        out.write(head.getBytes(ISO_8859_1));
+        out.write(body);
+        out.flush();
+        return line();
     }
 }

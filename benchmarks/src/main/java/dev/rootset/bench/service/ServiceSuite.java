@@ -41,6 +41,10 @@ public final class ServiceSuite {
                         "64 clients patching one object and one each, beside Redis",
                         ContendedWrites::run,
                         REDIS),
+                needing(
+                        "conditional-writes",
+                        "a patch under If-Match among a million keys and among 10,000",
+                        ConditionalWrites::run),
                 needing("linked-graph", "10,000 linked objects in and out, beside Redis", LinkedGraph::run, REDIS),
                 needing("documents", "two public documents in and out, beside Jackson", ServiceSuite::documents),
                 needing("footprint", "memory for a small object, beside Redis", Footprint::run, REDIS),
@@ -60,6 +64,11 @@ public final class ServiceSuite {
 
     static Duration seconds(Settings settings, double usual) {
         return Duration.ofMillis(settings.smoke() ? 50 : (long) (usual * 1_000));
+    }
+
+    /** A million, or far fewer in a smoke run. */
+    static int million(Settings settings) {
+        return settings.smoke() ? 20_000 : 1_000_000;
     }
 
     static int manyObjects(Settings settings) {
