@@ -31,6 +31,12 @@ final class Load {
         void send(W wire, RandomGenerator random) throws IOException;
     }
 
+    /** The rate at which each client sends its next request when it has the last one's answer. */
+    static final double BACK_TO_BACK = Double.POSITIVE_INFINITY;
+
+    /** How long {@link #beside} gives the clients to connect before it starts the action. */
+    static final Duration CONNECTING = Duration.ofMillis(50);
+
     private final Server server;
     private final Connector<Wire> connector;
     private final IntFunction<Request<Wire>> requestOfClient;
@@ -74,6 +80,22 @@ final class Load {
         figures.put("p99.9 ms", nanos.getValueAtPercentile(99.9) / 1e6);
         figures.put("worst ms", nanos.getMaxValue() / 1e6);
         return figures;
+    }
+
+    /** Makes requests as {@link #atRate} does, from just before the action starts until it ends. */
+    Map<String, Double> beside(int clients, double perSecond, Action action) throws IOException, InterruptedException {
+        try (ExecutorService thread = Executors.newSingleThreadExecutor()) {
+            Future<?> acting = thread.submit(() -> {
+                Thread.sleep(CONNECTING);
+                action.run();
+                return null;
+            });
+            Map<String, Double> figures = atRate(clients, perSecond, () -> !acting.isDone());
+            acting.get();
+            return figures;
+        } catch (ExecutionException e) {
+            throw new IOException("the work beside the load failed", e);
+        }
     }
 
     static BooleanSupplier during(Duration length) {

@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.time.Duration;
+import java.util.function.BooleanSupplier;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
@@ -12,6 +14,8 @@ import tools.jackson.databind.json.JsonMapper;
  * the server closes one that is idle for long. Routes are relative to the heap.
  */
 record RemoteHeap(Server server, String name) {
+    private static final Duration WAIT_LIMIT = Duration.ofMinutes(2);
+
     static RemoteHeap defaultOf(Server server) {
         return new RemoteHeap(server, "default");
     }
@@ -22,6 +26,15 @@ record RemoteHeap(Server server, String name) {
 
     void create() throws IOException {
         send("PUT", "", "{}");
+    }
+
+    /** Creates the heap from a backup. */
+    void restore(byte[] backup) throws IOException {
+        send("PUT", "/backup", backup);
+    }
+
+    byte[] backup() throws IOException {
+        return get("/backup");
     }
 
     void drop() throws IOException {
@@ -36,6 +49,15 @@ record RemoteHeap(Server server, String name) {
     /** A number of the heap's stats. */
     long stat(String field) throws IOException {
         return json("/stats").required(field).asLong();
+    }
+
+    /** Waits until a number of the heap's stats has fallen to this value. */
+    void awaitStat(String field, long value) throws IOException, InterruptedException {
+        BooleanSupplier inTime = Load.during(WAIT_LIMIT);
+        for (long now = stat(field); now != value; now = stat(field)) {
+            Wire.check(now > value && inTime.getAsBoolean(), "the heap has " + now + " " + field + ", not " + value);
+            Thread.sleep(20);
+        }
     }
 
     JsonNode json(String route) throws IOException {

@@ -55,6 +55,10 @@ public final class ServiceSuite {
                         Tails::besideCollections),
                 needing("tail-large", "latency beside 50 MB requests", Tails::besideLargeRequests),
                 needing(
+                        "tail-mass-changes",
+                        "latency of durable writes beside ten kinds of mass change",
+                        MassChangeTails::run),
+                needing(
                         "tail-checkpoints",
                         "latency during a checkpoint, beside Redis's BGSAVE",
                         Tails::besideCheckpoints,

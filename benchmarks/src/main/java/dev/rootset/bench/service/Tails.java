@@ -11,10 +11,6 @@ import java.io.OutputStream;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Objects;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
-import java.util.concurrent.Future;
 import java.util.function.BooleanSupplier;
 import java.util.random.RandomGenerator;
 import tools.jackson.databind.JsonNode;
@@ -22,17 +18,12 @@ import tools.jackson.databind.json.JsonMapper;
 
 /** The latency of small requests, at 30% of the rate that saturates the server, while something large goes on. */
 final class Tails {
-    private static final int CLIENTS = 16;
+    static final int CLIENTS = 16;
+
     private static final double SHARE_OF_SATURATION = 0.3;
     private static final String QUIET = "nothing else";
 
     private Tails() {}
-
-    /** Something large, done once. */
-    @FunctionalInterface
-    private interface Disturbance {
-        void run() throws IOException, InterruptedException;
-    }
 
     static void besideCollections(Settings settings, Report report) throws IOException, InterruptedException {
         try (Server rootset = Server.rootset(settings, "--rootset.durability=none")) {
@@ -52,8 +43,8 @@ final class Tails {
     static void besideLargeRequests(Settings settings, Report report) throws IOException, InterruptedException {
         byte[] large = Users.array(0, settings.smoke() ? 10_000 : 1_070_000).getBytes(UTF_8);
         try (Server rootset = Server.rootset(settings, "--rootset.durability=none")) {
-            Disturbance write = () -> once(rootset, "PUT", "/roots/large", large);
-            Disturbance read = () ->
+            Action write = () -> once(rootset, "PUT", "/roots/large", large);
+            Action read = () ->
                     Wire.check(once(rootset, "GET", "/roots/large", new byte[0]) == large.length, "another length");
             Users.storeAsRoots(RemoteHeap.defaultOf(rootset), Users.HOT);
             for (int round = 0; round < 2; round++) {
@@ -119,8 +110,17 @@ final class Tails {
     private static double calibrate(Settings settings, Load load, Report report)
             throws IOException, InterruptedException {
         load.saturate(2, ServiceSuite.seconds(settings, 35));
+        return steadyRate(settings, load, report);
+    }
+
+    /** Measures the rate that saturates a warm server, and returns the share of it that the small requests use. */
+    static double steadyRate(Settings settings, Load load, Report report) throws IOException, InterruptedException {
         Map<String, Double> saturated = load.saturate(CLIENTS, ServiceSuite.seconds(settings, 2));
         double rate = SHARE_OF_SATURATION * Objects.requireNonNull(saturated.get("requests-per-s"));
+        if (settings.smoke()) {
+            // A cold server answers so few requests that the clients would sleep for seconds between two.
+            rate = Math.max(rate, 200);
+        }
         load.atRate(CLIENTS, rate, Load.during(ServiceSuite.seconds(settings, 3)));
         report.note("%.0f requests a second".formatted(rate));
         return rate;
@@ -136,24 +136,14 @@ final class Tails {
     }
 
     /** Repeats the disturbance for about two seconds, with the load running until the last one ends. */
-    private static Map<String, Double> beside(Settings settings, Load load, double rate, Disturbance disturbance)
+    private static Map<String, Double> beside(Settings settings, Load load, double rate, Action disturbance)
             throws IOException, InterruptedException {
-        try (ExecutorService thread = Executors.newSingleThreadExecutor()) {
-            Future<?> disturbing = thread.submit(() -> {
-                // The clients connect meanwhile.
-                Thread.sleep(50);
-                BooleanSupplier goOn = Load.during(ServiceSuite.seconds(settings, 2));
-                do {
-                    disturbance.run();
-                } while (goOn.getAsBoolean());
-                return null;
-            });
-            Map<String, Double> figures = load.atRate(CLIENTS, rate, () -> !disturbing.isDone());
-            disturbing.get();
-            return figures;
-        } catch (ExecutionException e) {
-            throw new IOException("the large request failed", e);
-        }
+        return load.beside(CLIENTS, rate, () -> {
+            BooleanSupplier goOn = Load.during(ServiceSuite.seconds(settings, 2));
+            do {
+                disturbance.run();
+            } while (goOn.getAsBoolean());
+        });
     }
 
     /** A tail passes at the ratio, or at the baseline plus the machine's noise. */

@@ -25,14 +25,21 @@ final class Users {
     }
 
     static void get(Http http, RandomGenerator random) throws IOException {
-        int number = random.nextInt(HOT);
-        Wire.check(http.get(Http.HEAP + "/roots/user:" + number).equals(json(number)), "another user");
+        get(http, Http.HEAP, random.nextInt(HOT));
+    }
+
+    static void get(Http http, String heapPath, int number) throws IOException {
+        Wire.check(http.get(heapPath + "/roots/user:" + number).equals(json(number)), "another user");
     }
 
     static void put(Http http, RandomGenerator random) throws IOException {
+        put(http, Http.HEAP, random);
+    }
+
+    static void put(Http http, String heapPath, RandomGenerator random) throws IOException {
         int number = random.nextInt(HOT);
         Wire.check(
-                http.send("PUT", Http.HEAP + "/roots/user:" + number, json(number))
+                http.send("PUT", heapPath + "/roots/user:" + number, json(number))
                         .contains("\"o_"),
                 "no id");
     }
