@@ -68,6 +68,7 @@ final class LeaseEndings {
         });
         puts.atRate(CLIENTS, Load.BACK_TO_BACK, () -> next.get() < roots);
         byte[] backup = scratch.backup();
+        Wire.check(scratch.stat("roots") == Users.HOT + roots, "leases ran out before the backup was taken");
         scratch.drop();
         return backup;
     }

@@ -23,7 +23,6 @@ final class MassChangeTails {
     private static final String JVM_PAUSES = "jvm_gc_pause_seconds_sum";
     private static final double MAX_WORST_MILLIS = 50;
     private static final Duration LEAD_IN = Duration.ofMillis(250);
-    private static final Duration IDLE_LIMIT = Duration.ofSeconds(3);
 
     private final Settings settings;
     private final RemoteHeap heap;
@@ -43,7 +42,7 @@ final class MassChangeTails {
             int million = ServiceSuite.million(settings);
             // Building these heaps takes over a million small durable writes, which also warm the server up. The leases
             // that expire come first, since they have to be overdue before their first use.
-            MassChange.Setup expiry = LeaseEndings.expiry(heap, million / 20, settings.smoke() ? 6 : 60);
+            MassChange.Setup expiry = LeaseEndings.expiry(heap, million / 20, settings.smoke() ? 6 : 120);
             MassChange.Setup revocation = LeaseEndings.revocation(heap, million);
             MassDeaths deaths = MassDeaths.of(heap, million);
             MassChangeTails tails = calibrate(settings, heap, report);
@@ -51,9 +50,10 @@ final class MassChangeTails {
             // Bodies of a tenth of the size take the same paths, in far less time.
             Runs.warmUp(
                     settings.smoke() ? 0 : 1,
-                    tails.subjects(changes(new LargeWrites(million / 10), revocation, deaths, expiry)));
+                    tails.subjects(changes(new LargeWrites(million / 10), revocation, deaths, expiry), Duration.ZERO));
             Map<String, MassChange.Setup> changes = changes(new LargeWrites(million), revocation, deaths, expiry);
-            Runs runs = Runs.interleave(settings.runsOr(3), tails.subjects(changes), report);
+            Runs runs = Runs.interleave(
+                    settings.runsOr(3), tails.subjects(changes, ServiceSuite.seconds(settings, 4)), report);
 
             for (String name : changes.keySet()) {
                 report.atMost(WORST + " beside " + name, runs.median(name, WORST), MAX_WORST_MILLIS);
@@ -90,10 +90,10 @@ final class MassChangeTails {
         return changes;
     }
 
-    private Map<String, Runs.Subject> subjects(Map<String, MassChange.Setup> changes) {
+    private Map<String, Runs.Subject> subjects(Map<String, MassChange.Setup> changes, Duration rest) {
         Map<String, Runs.Subject> subjects = new LinkedHashMap<>();
-        subjects.put("no change", () -> measure(this::noChange));
-        changes.forEach((name, setup) -> subjects.put(name, () -> measure(setup)));
+        subjects.put("no change", () -> measure(this::noChange, rest));
+        changes.forEach((name, setup) -> subjects.put(name, () -> measure(setup, rest)));
         return subjects;
     }
 
@@ -103,15 +103,11 @@ final class MassChangeTails {
         return new MassChange(() -> Thread.sleep(ServiceSuite.seconds(settings, 2)), () -> {});
     }
 
-    private Map<String, Double> measure(MassChange.Setup setup) throws IOException, InterruptedException {
+    private Map<String, Double> measure(MassChange.Setup setup, Duration rest)
+            throws IOException, InterruptedException {
         MassChange change = setup.prepare(heap);
-        settle();
+        settle(change, rest);
         double pausedBefore = heap.server().metric(JVM_PAUSES);
-        if (change.dueAt() != null) {
-            Duration early = Duration.between(Instant.now(), change.dueAt()).minus(LEAD_IN);
-            Wire.check(early.isPositive(), "the change was due before the small writes could start");
-            Thread.sleep(early);
-        }
         long[] changeNanos = {0};
         Map<String, Double> latencies = smallWrites.beside(Tails.CLIENTS, perSecond, () -> {
             Thread.sleep(LEAD_IN.minus(Load.CONNECTING));
@@ -130,10 +126,18 @@ final class MassChangeTails {
         return figures;
     }
 
-    /** Lets the server and this client finish with what the setup left behind, which is no part of the change. */
-    private void settle() throws IOException, InterruptedException {
+    /**
+     * Lets the setup's after-effects pass, which are no part of the change: the garbage of the server and of this
+     * client, and the memory that they and the last run's heap gave back. In a virtual machine, the disk can stall for
+     * 100 ms a few seconds after much memory is freed.
+     */
+    private void settle(MassChange change, Duration rest) throws IOException, InterruptedException {
         heap.collect();
         System.gc();
-        heap.server().awaitIdle(IDLE_LIMIT);
+        Instant dueAt = change.dueAt();
+        Duration wait =
+                dueAt == null ? rest : Duration.between(Instant.now(), dueAt).minus(LEAD_IN);
+        Wire.check(!wait.isNegative(), "the change was due before the small writes could start");
+        Thread.sleep(wait);
     }
 }

@@ -12,7 +12,6 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -132,18 +131,6 @@ final class Server implements AutoCloseable {
                 .info()
                 .totalCpuDuration()
                 .orElseThrow();
-    }
-
-    /** Waits until the server uses at most a tenth of a core, or until the limit has passed. */
-    void awaitIdle(Duration limit) throws InterruptedException {
-        Duration interval = Duration.ofMillis(200);
-        for (BooleanSupplier inTime = Load.during(limit); inTime.getAsBoolean(); ) {
-            Duration before = cpu();
-            Thread.sleep(interval);
-            if (cpu().minus(before).compareTo(interval.dividedBy(10)) <= 0) {
-                return;
-            }
-        }
     }
 
     /** The sum of a Rootset metric over all its labels, or 0 if it has no sample yet. */
