@@ -20,7 +20,7 @@ final class DurableWrites {
         Duration length = ServiceSuite.seconds(settings, 2);
         try (Server rootset = Server.rootset(settings);
                 Server etcd = Server.etcd(settings);
-                Server redis = Server.redis(settings, "--appendonly", "yes", "--appendfsync", "always");
+                Server redis = Server.durableRedis(settings);
                 GrpcPuts toRootset = GrpcPuts.toRootset(rootset);
                 GrpcPuts toEtcd = GrpcPuts.toEtcd(etcd)) {
             Load toRedis = new Load(redis, Resp::new, (Resp resp, RandomGenerator random) -> Users.put(resp, random));
@@ -33,7 +33,7 @@ final class DurableWrites {
             subjects.put("Redis, appendfsync always", () -> toRedis.saturate(CLIENTS, length));
             Runs runs = Runs.interleave(settings.runsOr(5), subjects, report);
 
-            Wire.check(Users.stat(rootset, "roots") > 0, "nothing was stored");
+            Wire.check(RemoteHeap.defaultOf(rootset).stat("roots") > 0, "nothing was stored");
             report.atLeast("rate / etcd's", runs.median("Rootset, gRPC", RATE) / runs.median("etcd, gRPC", RATE), 1);
             report.chart(RATE, "Durable writes a second, 64 clients");
         }

@@ -13,6 +13,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
+import java.util.function.IntFunction;
 import java.util.random.RandomGenerator;
 import org.HdrHistogram.Histogram;
 
@@ -30,15 +31,27 @@ final class Load {
         void send(W wire, RandomGenerator random) throws IOException;
     }
 
+    /** The rate at which each client sends its next request when it has the last one's answer. */
+    static final double BACK_TO_BACK = Double.POSITIVE_INFINITY;
+
+    /** How long {@link #beside} gives the clients to connect before it starts the action. */
+    static final Duration CONNECTING = Duration.ofMillis(50);
+
     private final Server server;
     private final Connector<Wire> connector;
-    private final Request<Wire> request;
+    private final IntFunction<Request<Wire>> requestOfClient;
 
-    @SuppressWarnings("unchecked") // The connector makes what the request takes.
+    /** Every client makes the same kind of request. */
     <W extends Wire> Load(Server server, Connector<W> connector, Request<W> request) {
+        this(server, connector, (int _) -> request);
+    }
+
+    /** Each client has a request of its own. Clients are numbered from 0. */
+    @SuppressWarnings("unchecked") // The connector makes what the request takes.
+    <W extends Wire> Load(Server server, Connector<W> connector, IntFunction<Request<W>> requestOfClient) {
         this.server = server;
         this.connector = connector::open;
-        this.request = (wire, random) -> request.send((W) wire, random);
+        this.requestOfClient = client -> (Request<Wire>) requestOfClient.apply(client);
     }
 
     /** Each client sends its next request when it has the last one's answer. */
@@ -69,6 +82,22 @@ final class Load {
         return figures;
     }
 
+    /** Makes requests as {@link #atRate} does, from just before the action starts until it ends. */
+    Map<String, Double> beside(int clients, double perSecond, Action action) throws IOException, InterruptedException {
+        try (ExecutorService thread = Executors.newSingleThreadExecutor()) {
+            Future<?> acting = thread.submit(() -> {
+                Thread.sleep(CONNECTING);
+                action.run();
+                return null;
+            });
+            Map<String, Double> figures = atRate(clients, perSecond, () -> !acting.isDone());
+            acting.get();
+            return figures;
+        } catch (ExecutionException e) {
+            throw new IOException("the work beside the load failed", e);
+        }
+    }
+
     static BooleanSupplier during(Duration length) {
         long start = System.nanoTime();
         return () -> System.nanoTime() - start < length.toNanos();
@@ -80,7 +109,8 @@ final class Load {
         try (ExecutorService threads = Executors.newCachedThreadPool()) {
             for (int client = 0; client < clients; client++) {
                 long offsetNanos = intervalNanos * client / clients;
-                results.add(threads.submit(() -> client(intervalNanos, offsetNanos, goOn)));
+                Request<Wire> request = requestOfClient.apply(client);
+                results.add(threads.submit(() -> client(request, intervalNanos, offsetNanos, goOn)));
             }
             Histogram all = new Histogram(3);
             for (Future<Histogram> result : results) {
@@ -92,7 +122,8 @@ final class Load {
         }
     }
 
-    private Histogram client(long intervalNanos, long offsetNanos, BooleanSupplier goOn) throws IOException {
+    private Histogram client(Request<Wire> request, long intervalNanos, long offsetNanos, BooleanSupplier goOn)
+            throws IOException {
         Histogram nanos = new Histogram(3);
         SplittableRandom random = new SplittableRandom();
         try (Wire wire = connector.open(server.port)) {

@@ -51,10 +51,9 @@ final class Server implements AutoCloseable {
 
     /** With {@code EmptyRoutes} added, and no durability. */
     static Server rootsetWithEmptyRoutes(Settings settings) throws IOException, InterruptedException {
-        Path checkout = settings.checkout();
         // A main class ahead of the script's -jar takes its place, so the server has all the script's other flags.
-        String launch = " -cp " + checkout.resolve("service/target/rootset.jar") + " -Dloader.path="
-                + checkout.resolve("benchmarks/target/classes")
+        String launch = " -cp " + settings.serverCheckout().resolve("service/target/rootset.jar") + " -Dloader.path="
+                + settings.checkout().resolve("benchmarks/target/classes")
                 + " org.springframework.boot.loader.launch.PropertiesLauncher";
         return rootset(
                 settings,
@@ -72,7 +71,7 @@ final class Server implements AutoCloseable {
         server.environment = Map.of("JAVA_OPTS", System.getenv().getOrDefault("JAVA_OPTS", "") + launch);
         return server.start(
                 List.of(
-                        settings.checkout().resolve("run").toString(),
+                        settings.serverCheckout().resolve("run").toString(),
                         "--server.port=" + server.port,
                         "--spring.grpc.server.port=" + server.secondPort,
                         "--rootset.data-dir=" + server.data,
@@ -101,6 +100,11 @@ final class Server implements AutoCloseable {
                 List.of(flags));
     }
 
+    /** A Redis that syncs each write before it answers. */
+    static Server durableRedis(Settings settings) throws IOException, InterruptedException {
+        return redis(settings, "--appendonly", "yes", "--appendfsync", "always");
+    }
+
     static Server etcd(Settings settings) throws IOException, InterruptedException {
         Server server = new Server(settings, port -> {
             try (Http http = new Http(port)) {
@@ -127,6 +131,17 @@ final class Server implements AutoCloseable {
                 .info()
                 .totalCpuDuration()
                 .orElseThrow();
+    }
+
+    /** The sum of a Rootset metric over all its labels, or 0 if it has no sample yet. */
+    double metric(String name) throws IOException {
+        try (Http http = new Http(port)) {
+            return http.get("/actuator/prometheus")
+                    .lines()
+                    .filter(line -> line.startsWith(name + "{") || line.startsWith(name + " "))
+                    .mapToDouble(line -> Double.parseDouble(line.substring(line.lastIndexOf(' ') + 1)))
+                    .sum();
+        }
     }
 
     String output() throws IOException {
