@@ -24,7 +24,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
 
-/** A request that has passed the {@link Gate}, in the store's terms. A method that takes one answers by {@link #reply}. */
+/** A request that has passed the {@link RouteGuard}, in the store's terms. It is answered by {@link #reply}. */
 public final class Call {
     private final HttpServletRequest request;
     private final HttpServletResponse response;

@@ -18,20 +18,20 @@ import org.springframework.web.servlet.config.annotation.WebMvcConfigurer;
 /** Puts this package's parts into Spring MVC and Tomcat. */
 @Configuration(proxyBeanMethods = false)
 final class HttpConfiguration implements WebMvcConfigurer {
-    private final Gate gate;
+    private final RouteGuard guard;
 
-    HttpConfiguration(Gate gate) {
-        this.gate = gate;
+    HttpConfiguration(RouteGuard guard) {
+        this.guard = guard;
     }
 
     @Override
     public void addInterceptors(InterceptorRegistry registry) {
-        registry.addInterceptor(gate);
+        registry.addInterceptor(guard);
     }
 
     @Override
     public void addArgumentResolvers(List<HandlerMethodArgumentResolver> resolvers) {
-        resolvers.add(gate);
+        resolvers.add(guard);
     }
 
     @Bean

@@ -60,7 +60,7 @@ final class Problems implements HandlerExceptionResolver {
         } else if (code == ErrorCode.UNAUTHENTICATED) {
             response.setHeader(HttpHeaders.WWW_AUTHENTICATE, "Bearer");
         }
-        Screen.forbidSniffing(response);
+        OriginFilter.forbidSniffing(response);
         response.setContentType("application/problem+json");
         response.setContentLength(body.length);
         response.getOutputStream().write(body);

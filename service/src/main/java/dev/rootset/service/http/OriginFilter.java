@@ -17,13 +17,13 @@ import org.springframework.web.cors.CorsUtils;
 
 /** Sees every request before it is routed: keeps web pages away from a server with no tokens, and keeps names whole. */
 @Component
-final class Screen extends HttpFilter {
+final class OriginFilter extends HttpFilter {
     private static final long serialVersionUID = 1;
 
     private final boolean checkOrigin;
     private final boolean checkHost;
 
-    Screen(Tokens tokens, Exposure exposure) {
+    OriginFilter(Tokens tokens, Exposure exposure) {
         checkOrigin = !tokens.required();
         checkHost = exposure.localOnly();
     }

@@ -26,14 +26,14 @@ import org.springframework.web.servlet.HandlerMapping;
 
 /** Holds each request to its method's {@link Route} before any of its body is read, and makes its {@link Call}. */
 @Component
-final class Gate implements HandlerInterceptor, HandlerMethodArgumentResolver {
+final class RouteGuard implements HandlerInterceptor, HandlerMethodArgumentResolver {
     private static final String CALL = Call.class.getName();
 
     private final Tokens tokens;
     private final Store store;
     private final BodyBudget budget;
 
-    Gate(Tokens tokens, Store store, BodyBudget budget) {
+    RouteGuard(Tokens tokens, Store store, BodyBudget budget) {
         this.tokens = tokens;
         this.store = store;
         this.budget = budget;
