@@ -13,6 +13,8 @@ import dev.rootset.store.StoredHeap;
 import dev.rootset.store.StoredHeap.Page;
 import dev.rootset.store.Write;
 import dev.rootset.store.WriteResult;
+import dev.rootset.store.graph.GraphEncoding;
+import dev.rootset.store.heap.ServedHeap;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
@@ -74,10 +76,13 @@ sealed interface Call<R> {
         }
     }
 
-    record ReadGraph(Read read) implements ToHeap<Reading> {
+    record ReadGraph(
+            Read read,
+            GraphEncoding tableEncoding,
+            @Nullable String ifNoneMatch) implements ToHeap<Reading> {
         @Override
         public Reading on(HeapCopy copy) {
-            return copy.led().read(read);
+            return copy.led().read(read, tableEncoding, ifNoneMatch);
         }
     }
 
@@ -140,10 +145,10 @@ sealed interface Call<R> {
         }
     }
 
-    record Stats() implements ToHeap<StoredHeap.Stats> {
+    record Figures() implements ToHeap<ServedHeap.Figures> {
         @Override
-        public StoredHeap.Stats on(HeapCopy copy) {
-            return copy.current().stats();
+        public ServedHeap.Figures on(HeapCopy copy) {
+            return copy.current().figures();
         }
     }
 

@@ -6,7 +6,7 @@ import dev.rootset.store.ErrorCode;
 import dev.rootset.store.HeapSettings;
 import dev.rootset.store.Store;
 import dev.rootset.store.StoreException;
-import dev.rootset.store.StoredHeap;
+import dev.rootset.store.heap.ServedHeap;
 import dev.rootset.store.settings.HeapRules;
 import java.io.IOException;
 import java.io.InputStream;
@@ -84,7 +84,7 @@ public final class ClusterStore implements Store {
     }
 
     @Override
-    public StoredHeap heap(String name) {
+    public ServedHeap heap(String name) {
         HeapRules.checkName(name);
         return new RoutedHeap(router.placement(name).name(), router);
     }

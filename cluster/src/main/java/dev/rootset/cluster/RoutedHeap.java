@@ -6,15 +6,16 @@ import dev.rootset.store.HeapSettings;
 import dev.rootset.store.Lease;
 import dev.rootset.store.Read;
 import dev.rootset.store.Reading;
-import dev.rootset.store.StoredHeap;
 import dev.rootset.store.Write;
 import dev.rootset.store.WriteResult;
+import dev.rootset.store.graph.GraphEncoding;
+import dev.rootset.store.heap.ServedHeap;
 import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** A heap as any node offers it: each call runs on its leader. */
-record RoutedHeap(String name, Router router) implements StoredHeap {
+record RoutedHeap(String name, Router router) implements ServedHeap {
     @Override
     public HeapSettings settings() {
         return router.currentPlacement(name).settings();
@@ -31,8 +32,8 @@ record RoutedHeap(String name, Router router) implements StoredHeap {
     }
 
     @Override
-    public Reading read(Read read) {
-        return router.toHeap(name, new Call.ReadGraph(read));
+    public Reading read(Read read, GraphEncoding tableEncoding, @Nullable String ifNoneMatch) {
+        return router.toHeap(name, new Call.ReadGraph(read, tableEncoding, ifNoneMatch));
     }
 
     @Override
@@ -78,8 +79,8 @@ record RoutedHeap(String name, Router router) implements StoredHeap {
 
     /** The leader's figures. Each node's own go to its observer. */
     @Override
-    public Stats stats() {
-        return router.toHeap(name, new Call.Stats());
+    public Figures figures() {
+        return router.toHeap(name, new Call.Figures());
     }
 
     @Override

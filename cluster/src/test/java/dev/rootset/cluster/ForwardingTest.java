@@ -25,6 +25,8 @@ import dev.rootset.store.StoredHeap;
 import dev.rootset.store.Target;
 import dev.rootset.store.Write;
 import dev.rootset.store.WriteResult;
+import dev.rootset.store.heap.ServedHeap;
+import dev.rootset.store.json.JsonEncoding;
 import dev.rootset.store.local.LocalStore;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
@@ -109,7 +111,22 @@ class ForwardingTest {
         assertThat(retrying(() -> heap.finalized(null, 10, Duration.ZERO)))
                 .extracting(StoredHeap.Finalized::id)
                 .containsExactly(child);
+        assertThat(retrying(outsider.heap(HEAP)::figures).pendingEvents()).isEqualTo(1);
         refusal(ErrorCode.COLLECTED, () -> heap.read(Read.of(new Target.Id(child), Format.PLAIN)));
+    }
+
+    @Test
+    void aReadWithACurrentTagIsAnsweredWithNoGraph() throws IOException {
+        put(outsider, HEAP, "tagged", "[1]");
+        ServedHeap heap = outsider.heap(HEAP);
+        Read read = Read.of(new Target.Root("tagged"), Format.PLAIN);
+        Reading stale = retrying(() -> heap.read(read, JsonEncoding.INSTANCE, "\"other\""));
+        assertThat(bytes(stale)).asString().isEqualTo("[1]");
+
+        Reading current = retrying(
+                () -> heap.read(read, JsonEncoding.INSTANCE, stale.head().etag()));
+        assertThat(current.head().etag()).isEqualTo(stale.head().etag());
+        assertThat(bytes(current)).isEmpty();
     }
 
     @Test
@@ -189,7 +206,7 @@ class ForwardingTest {
         await().until(() -> retrying(outsider.heap("brief")::stats).memory().maxBytes() == 16L << 20);
         Path files = cluster.groupFolder("n4", "brief");
         await().untilAsserted(() -> assertThat(files).exists());
-        List<StoredHeap> handles =
+        List<ServedHeap> handles =
                 cluster.nodes().stream().map(node -> node.heap("brief")).toList();
 
         drop("brief");

@@ -17,6 +17,7 @@ import dev.rootset.store.StoreObserver;
 import dev.rootset.store.Target;
 import dev.rootset.store.Write;
 import dev.rootset.store.WriteResult;
+import dev.rootset.store.json.JsonEncoding;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -155,7 +156,7 @@ final class TestCluster implements AutoCloseable {
                 }
             }
             Read read = Read.of(new Target.Root(root), Format.GRAPH);
-            return new String(bytes(node.answer(group, new Call.ReadGraph(read))), UTF_8);
+            return new String(bytes(node.answer(group, new Call.ReadGraph(read, JsonEncoding.INSTANCE, null))), UTF_8);
         });
     }
 

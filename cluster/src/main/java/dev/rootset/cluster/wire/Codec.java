@@ -1,6 +1,7 @@
 package dev.rootset.cluster.wire;
 
 import dev.rootset.store.WriteResult;
+import dev.rootset.store.graph.GraphEncoding;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.DataInputStream;
@@ -33,22 +34,21 @@ public final class Codec {
     /** Modified UTF-8 keeps lone surrogates, but has a 16-bit length and up to three bytes for a char. */
     private static final int TEXT_PIECE_CHARS = 16_384;
 
-    private static final Map<Class<?>, Codec> PLAIN = Map.of(
-            boolean.class, plain(Boolean.class, DataOutputStream::writeBoolean, DataInputStream::readBoolean),
-            int.class, plain(Integer.class, DataOutputStream::writeInt, DataInputStream::readInt),
-            long.class, plain(Long.class, DataOutputStream::writeLong, DataInputStream::readLong),
-            String.class, plain(String.class, Codec::writeText, Codec::readText),
-            byte[].class, plain(byte[].class, Codec::writeBytes, Codec::readBytes),
-            UUID.class, plain(UUID.class, Codec::writeUuid, in -> new UUID(in.readLong(), in.readLong())),
-            Instant.class,
-                    plain(Instant.class, (out, t) -> out.writeUTF(t.toString()), in -> Instant.parse(in.readUTF())),
-            Duration.class,
-                    plain(Duration.class, (out, d) -> out.writeUTF(d.toString()), in -> Duration.parse(in.readUTF())),
-            InputStream.class, plain(InputStream.class, (_, _) -> {}, in -> in),
-            WriteResult.Labels.class, plain(WriteResult.Labels.class, Codec::writeLabels, Codec::readLabels));
+    private static final Map<Class<?>, Codec> PLAIN = Map.ofEntries(
+            plain(Boolean.class, DataOutputStream::writeBoolean, DataInputStream::readBoolean),
+            plain(Integer.class, DataOutputStream::writeInt, DataInputStream::readInt),
+            plain(Long.class, DataOutputStream::writeLong, DataInputStream::readLong),
+            plain(String.class, Codec::writeText, Codec::readText),
+            plain(byte[].class, Codec::writeBytes, Codec::readBytes),
+            plain(UUID.class, Codec::writeUuid, in -> new UUID(in.readLong(), in.readLong())),
+            plain(Instant.class, (out, t) -> out.writeUTF(t.toString()), in -> Instant.parse(in.readUTF())),
+            plain(Duration.class, (out, d) -> out.writeUTF(d.toString()), in -> Duration.parse(in.readUTF())),
+            plain(InputStream.class, (_, _) -> {}, in -> in),
+            plain(GraphEncoding.class, Encodings::write, Encodings::read),
+            plain(WriteResult.Labels.class, Codec::writeLabels, Codec::readLabels));
 
-    private static final Map<Class<?>, Class<?>> UNBOXED =
-            Map.of(Boolean.class, boolean.class, Integer.class, int.class, Long.class, long.class);
+    private static final Map<Class<?>, Class<?>> BOXED =
+            Map.of(boolean.class, Boolean.class, int.class, Integer.class, long.class, Long.class);
 
     private interface Writer<T> {
         void write(DataOutputStream out, T value) throws IOException, ReflectiveOperationException;
@@ -113,7 +113,7 @@ public final class Codec {
             }
         }
         if (actual instanceof Class<?> raw) {
-            Codec plain = PLAIN.get(UNBOXED.getOrDefault(raw, raw));
+            Codec plain = PLAIN.get(BOXED.getOrDefault(raw, raw));
             if (plain != null) {
                 return plain;
             } else if (raw.isEnum()) {
@@ -127,8 +127,8 @@ public final class Codec {
         throw new IllegalArgumentException("no spelling for " + type);
     }
 
-    private static <T> Codec plain(Class<T> type, Writer<T> writer, Reader reader) {
-        return new Codec((out, value) -> writer.write(out, type.cast(value)), reader);
+    private static <T> Map.Entry<Class<?>, Codec> plain(Class<T> type, Writer<T> writer, Reader reader) {
+        return Map.entry(type, new Codec((out, value) -> writer.write(out, type.cast(value)), reader));
     }
 
     private static Codec list(Codec element) {
