@@ -108,8 +108,10 @@ const memory = {
       },
     ),
     timeSeries(
-      { title: 'Objects, roots and leases', unit: 'short', description: 'Roots or leases that only grow are a leak.' },
-      Object.fromEntries(['objects', 'roots', 'leases'].map((kind) => [`{{heap}} ${kind}`, perHeap(`rootset_heap_${kind}`)])),
+      { title: 'Objects, roots, leases and events', unit: 'short', description: 'Roots, leases or pending finalizer events that only grow are a leak.' },
+      Object.fromEntries(
+        ['objects', 'roots', 'leases', 'pending_events'].map((kind) => [`{{heap}} ${kind.replace('_', ' ')}`, perHeap(`rootset_heap_${kind}`)]),
+      ),
       { logarithmic: true },
     ),
     timeSeries(
@@ -121,8 +123,11 @@ const memory = {
       { '{{heap}}': `sum by (heap) (${rate('rootset_gc_cpu_seconds_total')})` },
     ),
     timeSeries(
-      { title: 'Java heap', unit: 'bytes', description: 'Holds requests in flight, never the stored objects.' },
-      { '{{instance}}': `sum by (instance) (jvm_memory_used_bytes{${NODE}, area="heap"})` },
+      { title: 'Java heap and requests', unit: 'bytes', description: 'Requests in flight hold part of the Java heap, and native memory. Stored objects are in neither.' },
+      {
+        '{{instance}} Java heap': `sum by (instance) (jvm_memory_used_bytes{${NODE}, area="heap"})`,
+        '{{instance}} requests, {{area}}': `sum by (instance, area) (rootset_request_memory_bytes{${NODE}})`,
+      },
     ),
   ],
 };

@@ -10,7 +10,7 @@ image:
   pullPolicy: IfNotPresent
   pullSecrets: []
 
-# The image derives the Java heap, the budget for heaps and the default heap's limit from limits.memory.
+# The image derives the memory for requests, the budget for heaps and the default heap's limit from limits.memory.
 # There is no CPU limit: a throttled thread can hold up a pause for the rest of its 100 ms period.
 resources:
   requests:

@@ -73,6 +73,26 @@ tests:
           - exp_labels: {severity: warning, job: rootset, heap: full}
             exp_annotations: {summary: Live data fills 90% of heap full.}
 
+  - name: events that nobody takes or that outrun their consumer, not a busy feed, a draining one or a short outage
+    interval: 5m
+    input_series:
+      - {series: 'rootset_heap_pending_events{job="rootset", instance="a", heap="unread"}', values: 7x24}
+      - {series: 'rootset_heap_pending_events{job="rootset", instance="b", heap="unread"}', values: 7x24}
+      - {series: 'rootset_heap_pending_events{job="rootset", instance="a", heap="outrun"}', values: 0 300 200 500 400 700 600 900 800 1100 1000 1300 1200 1500 1400 1700 1600 1900 1800 2100 2000 2300 2200 2500 2400}
+      - {series: 'rootset_heap_pending_events{job="rootset", instance="a", heap="busy"}', values: 20 900 20 900 20 900 20 900 20 900 20 900 20 900 20 900 20 900 20 900 20 900 20 900 20}
+      - {series: 'rootset_heap_pending_events{job="rootset", instance="a", heap="draining"}', values: 9000-300x24}
+      - {series: 'rootset_heap_pending_events{job="rootset", instance="a", heap="outage"}', values: 0x15 100+100x8}
+      - {series: 'rootset_heap_pending_events{job="rootset", instance="a", heap="empty"}', values: 0x24}
+    alert_rule_test:
+      - {alertname: RootsetEventsUnacknowledged, eval_time: 55m, exp_alerts: []}
+      - alertname: RootsetEventsUnacknowledged
+        eval_time: 2h
+        exp_alerts:
+          - exp_labels: {severity: warning, job: rootset, heap: unread}
+            exp_annotations: {summary: 'Finalizer events of heap unread are not being acknowledged: 7 wait.'}
+          - exp_labels: {severity: warning, job: rootset, heap: outrun}
+            exp_annotations: {summary: 'Finalizer events of heap outrun are not being acknowledged: 2.4k wait.'}
+
   - name: a failing journal at once, through a good scrape, until it has recovered
     interval: 1m
     input_series:

@@ -32,6 +32,19 @@ groups:
         annotations:
           summary: Live data fills {{ $value | humanizePercentage }} of heap {{ $labels.heap }}.
 
+      # A busy feed is seldom empty, so only a backlog that never falls, or whose lowest point keeps rising, counts.
+      - alert: RootsetEventsUnacknowledged
+        expr: >-
+          max by (job, namespace, heap) (
+            rootset_heap_pending_events{job="rootset"} > 0 and (
+              resets(rootset_heap_pending_events{job="rootset"}[15m]) == 0
+              or min_over_time(rootset_heap_pending_events{job="rootset"}[15m])
+                > min_over_time(rootset_heap_pending_events{job="rootset"}[15m] offset 30m) + 100))
+        for: 1h
+        labels: {severity: warning}
+        annotations:
+          summary: 'Finalizer events of heap {{ $labels.heap }} are not being acknowledged: {{ $value | humanize }} wait.'
+
       # A disk that fails by turns is failing, so a good scrape in between does not end the alert.
       - alert: RootsetJournalFailing
         expr: max_over_time(rootset_journal_failing{job="rootset"}[2m]) == 1

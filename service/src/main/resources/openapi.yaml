@@ -641,9 +641,12 @@ paths:
                       properties:
                         root: {type: string}
                         lease: {$ref: "#/components/schemas/LeaseId"}
+                        pendingEvents:
+                          $ref: "#/components/schemas/Count"
+                          description: In place of a root or a lease, the number of finalizer events that wait to be acknowledged. Their notes retain bytes, but no objects.
                         retainedBytes: &count {$ref: "#/components/schemas/Count"}
                         retainedObjects: *count
-              example: {retainers: [{root: team, retainedBytes: 96, retainedObjects: 3}]}
+              example: {retainers: [{root: team, retainedBytes: 96, retainedObjects: 3}, {pendingEvents: 2, retainedBytes: 80, retainedObjects: 0}]}
 
   /v1/heaps/{heap}/gc:
     parameters: [*heap]
@@ -684,12 +687,15 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [revision, objects, roots, leases, usedBytes, liveBytes, committedBytes, maxBytes, allocatedBytes, reclaimedBytes, collections, pauses]
+                required: [revision, objects, roots, leases, pendingEvents, usedBytes, liveBytes, committedBytes, maxBytes, allocatedBytes, reclaimedBytes, collections, pauses]
                 properties:
                   revision: *count
                   objects: *count
                   roots: *count
                   leases: *count
+                  pendingEvents:
+                    $ref: "#/components/schemas/Count"
+                    description: Finalizer events that wait to be acknowledged.
                   usedBytes: *count
                   liveBytes: *count
                   committedBytes: *count

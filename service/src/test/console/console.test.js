@@ -138,6 +138,22 @@ test('a huge map is paged, past an entry too long to show', async () => {
   });
 });
 
+test('finalizer events that nobody has acknowledged are ranked among the roots', async () => {
+  const url = await heapWith('backlog', { kept: '{}' });
+  for (const name of ['a', 'b']) {
+    const { id } = await api('PUT', `/backlog/roots/${name}`, '{}');
+    await api('PUT', `/backlog/objects/${id}/finalizer`, JSON.stringify('x'.repeat(2000)));
+    await api('DELETE', `/backlog/roots/${name}`);
+  }
+  await api('POST', '/backlog/gc');
+  await inTab(browser, url, {}, async (page) => {
+    const roots = page.getByRole('region', { name: 'Roots', exact: true });
+    await see(roots, 'What each alone retains');
+    await page.getByLabel('Order of the roots').selectOption('Largest');
+    assert.match((await roots.locator('.holder').first().textContent()) ?? '', /^finalizer events.* KiB2 pending$/);
+  });
+});
+
 test('roots are paged, filtered and ranked, and a dropped one is seen to be collected', async () => {
   const url = await heapWith('roots', { doomed: '{"n":1}', zeppelin: JSON.stringify(Array(500).fill({})) });
   const ops = Array.from({ length: 120 }, (_, index) => ({ op: 'put', root: `many/${index}`, value: index }));

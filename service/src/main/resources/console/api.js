@@ -5,14 +5,14 @@
  * @typedef {{heaps: Heap[], collectors: string[], mayCreateHeaps: boolean}} Overview
  * @typedef {{phase: string, ageSeconds: number, seconds: number}} Mark
  * @typedef {{waits: {pauses: Mark[], stalls: Mark[]} | null, pages: number[], maxCells: number}} Activity
- * @typedef {{objects: number, roots: number, leases: number, usedBytes: number, liveBytes: number, maxBytes: number,
- *   reclaimedBytes: number, collections: {minor: number, full: number},
+ * @typedef {{objects: number, roots: number, leases: number, pendingEvents: number, usedBytes: number,
+ *   liveBytes: number, maxBytes: number, reclaimedBytes: number, collections: {minor: number, full: number},
  *   pauses: {count: number, maxSeconds: number, p99Seconds: number}}} Stats
  * @typedef {{reclaimedObjects: number, reclaimedBytes: number, pauseSeconds: number, durationSeconds: number}} Cycle
  * @typedef {{key: string, text: string, cut: boolean,
  *   type: 'string' | 'number' | 'literal' | 'ref' | 'weak' | 'cleared' | 'bytes' | 'huge'}} Entry
  * @typedef {{kind: 'root' | 'map' | 'array' | 'blob' | 'gone', total: number, offset: number, entries: Entry[]}} Preview
- * @typedef {{root?: string, lease?: string, retainedBytes: number, retainedObjects: number}} Retainer
+ * @typedef {{root?: string, lease?: string, pendingEvents?: number, retainedBytes: number, retainedObjects: number}} Retainer
  * @typedef {{reachable: boolean, root?: string, lease?: string, path?: string}} Reach
  */
 

@@ -1,7 +1,7 @@
 // A heap's roots, by name or by what each retains.
 
 import { button, el, Status } from '../dom.js';
-import { bytes, counted, visible } from '../format.js';
+import { bytes, count, counted, visible } from '../format.js';
 
 /** @import { HeapApi, Retainer, Stats } from '../api.js' */
 
@@ -118,16 +118,18 @@ export class RootList {
   }
 
   /**
-   * @param {string | undefined} name none for a lease
+   * @param {string | undefined} name none for a lease, or for the finalizer events that wait to be acknowledged
    * @param {Retainer | undefined} retainer
    */
   #row(name, retainer) {
-    const label = visible(name ?? `lease ${retainer?.lease}`);
+    const events = retainer?.pendingEvents;
+    const label = visible(name ?? (events === undefined ? `lease ${retainer?.lease}` : 'finalizer events'));
     const parts = [el('span', { class: 'name', title: label }, label)];
     if (retainer) {
       const bar = el('span', { class: 'bar' });
       bar.style.setProperty('--share', `${retainer.retainedBytes / (this.#retainers?.[0]?.retainedBytes || 1)}`);
-      parts.push(el('span', { class: 'size' }, bytes(retainer.retainedBytes)), bar, el('span', { class: 'note' }, counted(retainer.retainedObjects, 'object')));
+      const note = events === undefined ? counted(retainer.retainedObjects, 'object') : `${count(events)} pending`;
+      parts.push(el('span', { class: 'size' }, bytes(retainer.retainedBytes)), bar, el('span', { class: 'note' }, note));
     }
     if (name === undefined) return el('li', {}, el('div', { class: 'holder' }, ...parts));
     const pick = () => {

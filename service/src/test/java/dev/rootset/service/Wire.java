@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.rootset.service.Http.Answer;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.net.URI;
@@ -44,7 +45,11 @@ public final class Wire implements AutoCloseable {
     }
 
     public Wire send(String text) throws IOException {
-        socket.getOutputStream().write(text.getBytes(ISO_8859_1));
+        return send(text.getBytes(ISO_8859_1));
+    }
+
+    public Wire send(byte[] bytes) throws IOException {
+        socket.getOutputStream().write(bytes);
         return this;
     }
 
@@ -72,6 +77,11 @@ public final class Wire implements AutoCloseable {
 
     public Answer answer() throws IOException {
         return body(head());
+    }
+
+    /** Reads until the server closes the connection. */
+    public void discardRest() throws IOException {
+        socket.getInputStream().transferTo(OutputStream.nullOutputStream());
     }
 
     private String line() throws IOException {

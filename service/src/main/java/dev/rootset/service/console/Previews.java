@@ -9,8 +9,12 @@ import dev.rootset.store.Reading;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.StoredHeap;
 import dev.rootset.store.Target;
+import dev.rootset.store.budget.RequestBudget;
 import java.io.ByteArrayOutputStream;
+import java.io.EOFException;
 import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
 import java.util.HexFormat;
 import java.util.List;
 
@@ -21,6 +25,9 @@ import java.util.List;
 final class Previews {
     private static final long PAGE_ENTRIES = 10;
     private static final int BLOB_BYTES = 24;
+
+    /** The bytes, their string, the parser's buffer, and a value's string and the builder of that. */
+    private static final int HEAP_BYTES_PER_JSON_BYTE = 9;
 
     /** {@code total} counts a map's or an array's entries, or a blob's bytes. */
     record Preview(String kind, long total, long offset, List<Entries.Entry> entries) {}
@@ -64,14 +71,29 @@ final class Previews {
         }
     }
 
+    /** The start of the answer. Its memory, and that of parsing it, stays charged until the preview is sent. */
     private static String beginning(Reading reading) throws IOException {
-        ByteArrayOutputStream kept = new ByteArrayOutputStream() {
-            @Override
-            public synchronized void write(byte[] bytes, int offset, int length) {
-                super.write(bytes, offset, Math.clamp(Entries.MAX_JSON_BYTES - size(), 0, length));
-            }
-        };
-        reading.writeTo(kept);
-        return kept.toString(UTF_8);
+        int length = (int) Math.min(reading.head().sizeBytes(), Entries.MAX_JSON_BYTES);
+        RequestBudget.current().chargeHeap((long) length * HEAP_BYTES_PER_JSON_BYTE);
+        ByteBuffer kept = ByteBuffer.allocate(length);
+        try {
+            reading.writeTo(new OutputStream() {
+                @Override
+                public void write(int unit) throws IOException {
+                    write(new byte[] {(byte) unit}, 0, 1);
+                }
+
+                @Override
+                public void write(byte[] bytes, int offset, int count) throws IOException {
+                    kept.put(bytes, offset, Math.min(count, kept.remaining()));
+                    if (!kept.hasRemaining()) {
+                        throw new EOFException("the rest is not needed");
+                    }
+                }
+            });
+        } catch (EOFException enough) {
+            // The rest, which may be hundreds of megabytes, is never serialized.
+        }
+        return new String(kept.array(), 0, kept.position(), UTF_8);
     }
 }

@@ -1,5 +1,6 @@
 package dev.rootset.service.console;
 
+import dev.rootset.store.budget.RequestBudget;
 import java.util.ArrayDeque;
 import java.util.List;
 
@@ -7,6 +8,7 @@ import java.util.List;
 final class Timeline {
     private static final long SLOT_NANOS = 100_000_000;
     private static final int SLOTS = 600;
+    private static final int MARK_BYTES = 40;
 
     /** An event, dated by its age, since the browser's clock is not ours. */
     record Mark(String phase, double ageSeconds, double seconds) {}
@@ -32,8 +34,9 @@ final class Timeline {
         events.add(new Event(phase, slot, nanos));
     }
 
-    /** Oldest first. */
+    /** Oldest first. They are charged to the request's budget. */
     synchronized List<Mark> marks(long nowNanos) {
+        RequestBudget.current().chargeHeap((long) events.size() * MARK_BYTES);
         long expired = Math.floorDiv(nowNanos, SLOT_NANOS) - SLOTS;
         return events.stream()
                 .filter(event -> event.slot > expired)

@@ -3,6 +3,7 @@ package dev.rootset.service.heaps;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.StoredHeap;
+import dev.rootset.store.budget.RequestBudget;
 import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -18,7 +19,7 @@ public final class LongPolls implements ApplicationListener<ContextClosedEvent> 
 
     private volatile boolean draining;
 
-    /** As {@link StoredHeap#finalized}. */
+    /** As {@link StoredHeap#finalized}. It is refused soon after its client has left. */
     public List<StoredHeap.Finalized> finalized(StoredHeap heap, @Nullable String after, int limit, long waitSeconds) {
         if (waitSeconds < 0 || waitSeconds > LONGEST_WAIT_SECONDS) {
             throw new StoreException(
@@ -36,6 +37,7 @@ public final class LongPolls implements ApplicationListener<ContextClosedEvent> 
                     || Thread.currentThread().isInterrupted()) {
                 return events;
             }
+            RequestBudget.current().checkCancelled();
         }
     }
 

@@ -1,18 +1,21 @@
 package dev.rootset.service.http;
 
 import dev.rootset.service.access.Rights;
-import dev.rootset.service.body.BodyBudget;
-import dev.rootset.service.body.BodyBuffer;
 import dev.rootset.store.Body;
 import dev.rootset.store.Condition;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Format;
+import dev.rootset.store.Limits;
 import dev.rootset.store.Read;
 import dev.rootset.store.Store;
 import dev.rootset.store.StoreException;
-import dev.rootset.store.StoredHeap;
 import dev.rootset.store.Target;
 import dev.rootset.store.Write.PatchKind;
+import dev.rootset.store.graph.GraphSource;
+import dev.rootset.store.heap.ServedHeap;
+import dev.rootset.store.scratch.ChunkWriter;
+import dev.rootset.store.scratch.Chunks;
+import dev.rootset.store.scratch.Scratch;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
@@ -21,6 +24,7 @@ import java.util.Collections;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
+import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
 
@@ -32,8 +36,9 @@ public final class Call {
     private final Query query;
     private final Rights rights;
     private final Store store;
-    private final BodyBudget budget;
-    private @Nullable BodyBuffer buffer;
+    private final Limits limits;
+    private final Admission admission;
+    private @Nullable Scratch bodyMemory;
 
     Call(
             HttpServletRequest request,
@@ -42,14 +47,15 @@ public final class Call {
             Query query,
             Rights rights,
             Store store,
-            BodyBudget budget) {
+            Limits limits) {
         this.request = request;
         this.response = response;
         this.variables = variables;
         this.query = query;
         this.rights = rights;
         this.store = store;
-        this.budget = budget;
+        this.limits = limits;
+        this.admission = Admission.of(request);
     }
 
     /** A variable of the route's path, decoded. */
@@ -57,8 +63,8 @@ public final class Call {
         return Objects.requireNonNull(variables.get(name), name);
     }
 
-    public StoredHeap heap() {
-        return store.heap(part("heap"));
+    public ServedHeap heap() {
+        return (ServedHeap) store.heap(part("heap"));
     }
 
     public Query query() {
@@ -67,6 +73,15 @@ public final class Call {
 
     public Rights rights() {
         return rights;
+    }
+
+    public Limits limits() {
+        return limits;
+    }
+
+    /** Says that the request is about to wait for an event. An overloaded server refuses it here. */
+    public void expectLongWait() {
+        admission.expectLongWait();
     }
 
     public Reply reply() {
@@ -91,8 +106,13 @@ public final class Call {
                 query.count("limit"));
     }
 
-    /** Reads the whole body, which counts against the server's budget until the answer is sent. */
+    /** Reads the whole body, which counts against the server's budget until the answer begins. */
     public Body body() throws IOException {
+        return bodyOfAtMost(Long.MAX_VALUE);
+    }
+
+    /** Like {@link #body}, for a route with a lower limit of its own. */
+    public Body bodyOfAtMost(long routeLimitBytes) throws IOException {
         ContentType type = ContentType.parse(request.getContentType());
         if (!type.isJson() && !request.getMethod().equals("PATCH")) {
             throw new StoreException(
@@ -106,19 +126,14 @@ public final class Call {
                     ErrorCode.BAD_PARAMETER, "format=plain contradicts the content type " + ContentType.GRAPH);
         }
         boolean copyIds = query.oneOf("ids", "copy") != null;
-        Upload upload = new Upload(request);
-        try (upload) {
-            buffer = budget.open(upload.declaredBytes());
-            buffer.readFrom(upload);
-        } catch (IOException e) {
-            upload.refuseIfFailed();
-            throw e;
+        Chunks chunks = receive(bytes -> checkBodySize(bytes, routeLimitBytes));
+        if (!graph && !"graph".equals(format)) {
+            return new Body(chunks, type.charset(), Format.PLAIN, copyIds);
         }
-        return new Body(
-                buffer.chunks(),
-                type.charset(),
-                graph || "graph".equals(format) ? Format.GRAPH : Format.PLAIN,
-                copyIds);
+        // The answer holds one label at a time as a string. It is paid for now, since after the commit it is too late
+        // to refuse.
+        admission.budget().chargeHeap(Math.min(chunks.sizeBytes(), GraphSource.MAX_NAME_CHARS) * Character.BYTES);
+        return new Body(chunks, type.charset(), Format.GRAPH, copyIds);
     }
 
     public PatchKind patchKind() {
@@ -130,11 +145,11 @@ public final class Call {
     }
 
     /** Refuses a blob by its declared length, before any of it is sent. */
-    public void refuseBlobAbove(long limitBytes) {
-        if (new Upload(request).declaredBytes() > limitBytes) {
+    public void refuseOversizedBlob() {
+        if (new Upload(request).declaredBytes() > limits.blobBytes()) {
             throw new StoreException(
                     ErrorCode.LIMIT_EXCEEDED,
-                    "the blob is longer than " + limitBytes + " bytes (rootset.limits.blob-bytes)");
+                    "the blob is longer than " + limits.blobBytes() + " bytes (rootset.limits.blob-bytes)");
         }
     }
 
@@ -166,9 +181,43 @@ public final class Call {
         return lists(HttpHeaders.ACCEPT_ENCODING, "gzip");
     }
 
-    void release() {
-        if (buffer != null) {
-            buffer.close();
+    Admission admission() {
+        return admission;
+    }
+
+    /** Frees the body, so that a client that is slow to take its answer does not keep it. */
+    void releaseBody() {
+        if (bodyMemory != null) {
+            bodyMemory.close();
+        }
+    }
+
+    private Chunks receive(LongConsumer checkSize) throws IOException {
+        Upload upload = new Upload(request);
+        checkSize.accept(upload.declaredBytes());
+        admission.expectToKeep(upload.declaredBytes());
+        Scratch memory = new Scratch(admission.budget());
+        memory.keepUntilAnswered();
+        bodyMemory = memory;
+        ChunkWriter writer = new ChunkWriter(new Chunks(memory), memory, admission.budget(), checkSize);
+        try (upload) {
+            writer.readFrom(upload, upload.declaredBytes());
+            return writer.finish();
+        } catch (IOException e) {
+            upload.refuseIfFailed();
+            throw e;
+        }
+    }
+
+    private void checkBodySize(long bytes, long routeLimitBytes) {
+        if (bytes > routeLimitBytes) {
+            throw new StoreException(
+                    ErrorCode.LIMIT_EXCEEDED, "this route's body may have " + routeLimitBytes + " bytes at most");
+        }
+        if (bytes > limits.bodyBytes()) {
+            throw new StoreException(
+                    ErrorCode.LIMIT_EXCEEDED,
+                    "the body is longer than " + limits.bodyBytes() + " bytes (rootset.limits.body-bytes)");
         }
     }
 

@@ -11,21 +11,26 @@ import org.springframework.http.HttpHeaders;
 
 /**
  * The body of a JSON answer. A short one goes out whole with its length, and a longer one is streamed, gzipped if the
- * client takes that. Tomcat's own compression will not do, since it skips every answer that has a strong ETag. Only
- * {@link #finish} ends the body, so one that failed never looks complete.
+ * client takes that and there is memory for it. Tomcat's own compression will not do, since it skips every answer that
+ * has a strong ETag. Only {@link #finish} ends the body, so one that failed never looks complete.
  */
 final class JsonStream extends OutputStream {
     /** Up to here, gzip costs more than it saves. */
     static final int SHORT_BYTES = 2 << 10;
 
+    /** Compressing this much takes about a millisecond at worst. */
+    private static final int SLICE_BYTES = 32 << 10;
+
     private final HttpServletResponse response;
-    private final boolean gzip;
+    private final Admission admission;
+    private final boolean acceptsGzip;
     private byte[] held = {};
     private @Nullable OutputStream out;
 
-    JsonStream(HttpServletResponse response, boolean gzip) {
+    JsonStream(HttpServletResponse response, Admission admission, boolean acceptsGzip) {
         this.response = response;
-        this.gzip = gzip;
+        this.admission = admission;
+        this.acceptsGzip = acceptsGzip;
     }
 
     @Override
@@ -41,13 +46,19 @@ final class JsonStream extends OutputStream {
                 System.arraycopy(bytes, offset, held, held.length - length, length);
                 return;
             }
+            boolean gzip = acceptsGzip && admission.tryChargeDeflater();
             if (gzip) {
                 response.setHeader(HttpHeaders.CONTENT_ENCODING, "gzip");
             }
             out = gzip ? new FastGzip(response.getOutputStream()) : response.getOutputStream();
             out.write(held);
         }
-        out.write(bytes, offset, length);
+        for (int done = 0; done < length; ) {
+            int count = Math.min(SLICE_BYTES, length - done);
+            out.write(bytes, offset + done, count);
+            admission.worked(count);
+            done += count;
+        }
     }
 
     void finish() throws IOException {

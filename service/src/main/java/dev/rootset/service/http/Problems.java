@@ -19,10 +19,13 @@ import org.springframework.web.ErrorResponse;
 import org.springframework.web.servlet.HandlerExceptionResolver;
 import org.springframework.web.servlet.ModelAndView;
 
-/** Answers whatever a route or Spring throws with an RFC 9457 problem. {@link ProblemValve} does so for Tomcat. */
+/** Answers whatever a route, Spring or the web server refuses with an RFC 9457 problem. */
 @Component
 @Order(Ordered.HIGHEST_PRECEDENCE)
-final class Problems implements HandlerExceptionResolver {
+public final class Problems implements HandlerExceptionResolver {
+    /** The request attribute for a {@link StoreException} that came when a servlet could no longer send it. */
+    public static final String TOO_LATE = Problems.class.getName();
+
     private static final Logger LOG = LoggerFactory.getLogger(Problems.class);
 
     @Override
@@ -30,7 +33,7 @@ final class Problems implements HandlerExceptionResolver {
             HttpServletRequest request, HttpServletResponse response, @Nullable Object handler, Exception failure) {
         StoreException refusal = explain(request, failure);
         if (response.isCommitted()) {
-            request.setAttribute(ProblemValve.TOO_LATE, refusal);
+            request.setAttribute(TOO_LATE, refusal);
             return new ModelAndView();
         }
         response.reset();
@@ -45,7 +48,7 @@ final class Problems implements HandlerExceptionResolver {
         return new ModelAndView();
     }
 
-    static void send(HttpServletResponse response, StoreException refusal) throws IOException {
+    public static void send(HttpServletResponse response, StoreException refusal) throws IOException {
         ErrorCode code = refusal.code();
         int status = ErrorStatus.of(code).http();
         byte[] body = Reply.JSON.writeValueAsBytes(new Details(
@@ -67,7 +70,7 @@ final class Problems implements HandlerExceptionResolver {
     }
 
     /** For an error of Spring's or Tomcat's, which has a status but no code. */
-    static StoreException ofStatus(HttpServletRequest request, int status, @Nullable String message) {
+    public static StoreException ofStatus(HttpServletRequest request, int status, @Nullable String message) {
         String detail = message == null || message.isBlank()
                 ? "the request is not valid HTTP, or its path is not percent-encoded UTF-8"
                 : message;

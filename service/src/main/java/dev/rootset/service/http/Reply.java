@@ -9,6 +9,7 @@ import dev.rootset.store.Reading;
 import dev.rootset.store.Store;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.WriteResult;
+import dev.rootset.store.json.JsonEncoding;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.io.InputStream;
@@ -98,9 +99,10 @@ public final class Reply {
     }
 
     private void generate(Consumer<JsonGenerator> content) throws IOException {
+        call.releaseBody();
         response.setContentType(ContentType.JSON);
         response.setHeader(HttpHeaders.VARY, HttpHeaders.ACCEPT_ENCODING);
-        try (JsonStream out = new JsonStream(response, call.acceptsGzip())) {
+        try (JsonStream out = new JsonStream(response, call.admission(), call.acceptsGzip())) {
             // Not closed on a failure, since closing would add the missing brackets.
             JsonGenerator json = JSON.createGenerator(out);
             content.accept(json);
@@ -111,7 +113,7 @@ public final class Reply {
 
     /** Reads from the call's heap, and sends that. */
     public void graph(Read read) throws IOException {
-        try (Reading reading = call.heap().read(read)) {
+        try (Reading reading = call.heap().read(read, JsonEncoding.INSTANCE, call.condition().ifNoneMatch())) {
             Reading.Head head = reading.head();
             response.setHeader(HttpHeaders.VARY, "Accept, Accept-Encoding");
             if (unchanged(head)) {
@@ -126,7 +128,8 @@ public final class Reply {
             if (call.isHead()) {
                 response.setContentLengthLong(head.sizeBytes());
             } else if (head.sizeBytes() > JsonStream.SHORT_BYTES && call.acceptsGzip()) {
-                try (JsonStream out = new JsonStream(response, true)) {
+                call.admission().expectTransfer(head.sizeBytes());
+                try (JsonStream out = new JsonStream(response, call.admission(), true)) {
                     reading.writeTo(out);
                     out.finish();
                 }
@@ -179,6 +182,7 @@ public final class Reply {
             var _ = call.heap().roots("", null, 1);
             return;
         }
+        call.expectLongWait();
         try (InputStream backup = store.backup(call.part("heap"))) {
             backup.transferTo(response.getOutputStream());
         }

@@ -19,6 +19,9 @@ public @interface Route {
     /** Whether a write obeys {@code If-Match} and {@code If-None-Match}. If not, they are refused, never ignored. */
     boolean conditional() default false;
 
+    /** Whether it may take long however short its request and its answer are. An overloaded server refuses it sooner. */
+    boolean lengthy() default false;
+
     /** Marks a method that shows nothing stored, and so needs no token. */
     @Target(ElementType.METHOD)
     @Retention(RetentionPolicy.RUNTIME)

@@ -2,9 +2,10 @@ package dev.rootset.service.http;
 
 import dev.rootset.service.access.Rights;
 import dev.rootset.service.access.Tokens;
-import dev.rootset.service.body.BodyBudget;
 import dev.rootset.store.Condition;
 import dev.rootset.store.ErrorCode;
+import dev.rootset.store.HeapOptions;
+import dev.rootset.store.Limits;
 import dev.rootset.store.Store;
 import dev.rootset.store.StoreException;
 import jakarta.servlet.http.HttpServletRequest;
@@ -24,27 +25,31 @@ import org.springframework.web.method.support.ModelAndViewContainer;
 import org.springframework.web.servlet.HandlerInterceptor;
 import org.springframework.web.servlet.HandlerMapping;
 
-/** Holds each request to its method's {@link Route} before any of its body is read, and makes its {@link Call}. */
+/**
+ * Admits each request and holds it to its method's {@link Route}, before any of its body is read. It also makes the
+ * {@link Call}.
+ */
 @Component
 final class RouteGuard implements HandlerInterceptor, HandlerMethodArgumentResolver {
     private static final String CALL = Call.class.getName();
 
     private final Tokens tokens;
     private final Store store;
-    private final BodyBudget budget;
+    private final Limits limits;
 
-    RouteGuard(Tokens tokens, Store store, BodyBudget budget) {
+    RouteGuard(Tokens tokens, Store store, HeapOptions options) {
         this.tokens = tokens;
         this.store = store;
-        this.budget = budget;
+        this.limits = options.limits();
     }
 
     @Override
     public boolean preHandle(HttpServletRequest request, HttpServletResponse response, Object handler) {
+        Admission.of(request).admit();
         if (handler instanceof HandlerMethod method) {
             Route route = method.getMethod().getAnnotation(Route.class);
             if (route != null) {
-                request.setAttribute(CALL, admit(route, request, response));
+                request.setAttribute(CALL, check(route, request, response));
             } else if (method.getBeanType().getName().startsWith("dev.rootset.")
                     && !method.getMethod().isAnnotationPresent(Route.Open.class)) {
                 throw new IllegalStateException(method + " does not say who may call it");
@@ -53,15 +58,7 @@ final class RouteGuard implements HandlerInterceptor, HandlerMethodArgumentResol
         return true;
     }
 
-    @Override
-    public void afterCompletion(
-            HttpServletRequest request, HttpServletResponse response, Object handler, @Nullable Exception failure) {
-        if (request.getAttribute(CALL) instanceof Call call) {
-            call.release();
-        }
-    }
-
-    private Call admit(Route route, HttpServletRequest request, HttpServletResponse response) {
+    private Call check(Route route, HttpServletRequest request, HttpServletResponse response) {
         @SuppressWarnings("unchecked")
         Map<String, String> variables =
                 (Map<String, String>) request.getAttribute(HandlerMapping.URI_TEMPLATE_VARIABLES_ATTRIBUTE);
@@ -78,9 +75,12 @@ final class RouteGuard implements HandlerInterceptor, HandlerMethodArgumentResol
                 query == null ? Query.NONE : Query.parse(query, List.of(route.query())),
                 rights,
                 store,
-                budget);
+                limits);
         if (!call.isRead() && !route.conditional() && !call.condition().equals(Condition.NONE)) {
             throw new StoreException(ErrorCode.BAD_REQUEST, "this route takes neither If-Match nor If-None-Match");
+        }
+        if (route.lengthy()) {
+            call.expectLongWait();
         }
         return call;
     }

@@ -4,11 +4,11 @@ import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.EOFException;
+import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.SocketTimeoutException;
 import java.util.Locale;
-import java.util.zip.GZIPInputStream;
 import java.util.zip.ZipException;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.NestedExceptionUtils;
@@ -20,15 +20,16 @@ import org.springframework.http.HttpHeaders;
  * {@code 100 Continue} never sends a body that was refused by its headers.
  */
 final class Upload extends InputStream {
-    private static final int INFLATER_BUFFER_BYTES = 8 << 10;
-
     private final HttpServletRequest request;
+    private final Admission admission;
     private final boolean gzipped;
     private @Nullable InputStream source;
+    private long readBytes;
     private @Nullable StoreException failure;
 
     Upload(HttpServletRequest request) {
         this.request = request;
+        this.admission = Admission.of(request);
         String coding = request.getHeader(HttpHeaders.CONTENT_ENCODING);
         gzipped = switch (coding == null ? "" : coding.toLowerCase(Locale.ROOT)) {
             case "", "identity" -> false;
@@ -62,19 +63,46 @@ final class Upload extends InputStream {
     public int read(byte[] into, int offset, int length) throws IOException {
         try {
             if (source == null) {
-                InputStream sent = request.getInputStream();
-                source = gzipped ? new Gunzip(sent) : sent;
+                source = open();
             }
             int count = source.read(into, offset, length);
             // Between gzip members, the JDK takes any failure for the end.
             if (count < 0 && gzipped && request.getInputStream().read() >= 0) {
                 throw new ZipException("other bytes follow it");
             }
+            if (count > 0) {
+                readBytes += count;
+                admission.expectTransfer(readBytes);
+                admission.worked(count);
+            }
             return count;
         } catch (IOException e) {
             failure = explain(e);
             throw e;
         }
+    }
+
+    private InputStream open() throws IOException {
+        admission.expectTransfer(request.getContentLengthLong());
+        if (!gzipped) {
+            return request.getInputStream();
+        }
+        admission.budget().chargeNative(Gunzip.NATIVE_BYTES);
+        // Any amount of gzip may unpack to nothing, so the packed bytes count as work too.
+        return new Gunzip(new FilterInputStream(request.getInputStream()) {
+            @Override
+            public int read() throws IOException {
+                admission.worked(1);
+                return super.read();
+            }
+
+            @Override
+            public int read(byte[] into, int offset, int length) throws IOException {
+                int count = super.read(into, offset, length);
+                admission.worked(Math.max(count, 0));
+                return count;
+            }
+        });
     }
 
     private StoreException explain(IOException e) {
@@ -94,16 +122,6 @@ final class Upload extends InputStream {
     public void close() {
         if (source instanceof Gunzip gunzip) {
             gunzip.end();
-        }
-    }
-
-    private static final class Gunzip extends GZIPInputStream {
-        Gunzip(InputStream sent) throws IOException {
-            super(sent, INFLATER_BUFFER_BYTES);
-        }
-
-        void end() {
-            inf.end();
         }
     }
 }

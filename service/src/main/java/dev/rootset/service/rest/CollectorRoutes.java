@@ -26,10 +26,10 @@ import org.springframework.web.bind.annotation.RestController;
 @RequestMapping("/v1/heaps/{heap}")
 final class CollectorRoutes {
     @PostMapping("/gc")
-    @Route(access = ADMIN, query = "kind")
+    @Route(access = ADMIN, query = "kind", lengthy = true)
     void collect(Call call) throws IOException {
         boolean minor = "minor".equals(call.query().oneOf("kind", "full", "minor"));
-        Fields.refuseAny(call.body());
+        Fields.refuseAny(call);
         call.reply().json(Cycle.of(call.heap().collect(minor ? CycleKind.MINOR : CycleKind.FULL)));
     }
 
@@ -41,13 +41,13 @@ final class CollectorRoutes {
     }
 
     @GetMapping("/objects/{id}/why")
-    @Route(access = READ)
+    @Route(access = READ, lengthy = true)
     void why(Call call) throws IOException {
         call.reply().json(Why.of(call.heap().why(call.part("id"))));
     }
 
     @GetMapping("/retainers")
-    @Route(access = READ, query = "limit")
+    @Route(access = READ, query = "limit", lengthy = true)
     void retainers(Call call) throws IOException {
         List<StoredHeap.Retainer> retainers =
                 call.heap().retainers(PageSize.of(call.query().count("limit")));

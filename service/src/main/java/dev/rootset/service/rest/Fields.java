@@ -1,125 +1,155 @@
 package dev.rootset.service.rest;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import dev.rootset.service.http.Call;
 import dev.rootset.store.Body;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
-import java.nio.ByteBuffer;
-import java.nio.charset.CharacterCodingException;
-import java.nio.charset.Charset;
+import dev.rootset.store.budget.RequestBudget;
+import dev.rootset.store.graph.GraphSource;
+import dev.rootset.store.graph.GraphSource.Token;
+import dev.rootset.store.json.JsonEncoding;
+import dev.rootset.store.scratch.Scratch;
+import dev.rootset.store.value.Quote;
+import java.io.IOException;
+import java.math.BigDecimal;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.springframework.util.unit.DataSize;
-import tools.jackson.core.JacksonException;
-import tools.jackson.core.TokenStreamLocation;
-import tools.jackson.databind.JsonNode;
-import tools.jackson.databind.json.JsonMapper;
 
 /** The few fields of a body that is the server's to read, not the store's. An empty body has none, and null is absent. */
 final class Fields {
-    /** These bodies become a tree of Java objects, many times their own size. */
     private static final int LIMIT_BYTES = 16 << 10;
 
-    private final JsonNode object;
+    /** The bytes of white space in UTF-8, UTF-16 or UTF-32, after any byte-order mark. */
+    private static final Pattern BLANK =
+            Pattern.compile("(?:\\xEF\\xBB\\xBF|\\xFF\\xFE|\\x00*\\xFE\\xFF)?[\\x00 \\t\\r\\n]*");
 
-    private Fields(JsonNode object) {
-        this.object = object;
+    /** A field's value. {@code text} is a string's or a number's own, and else says what the value is. */
+    private record Value(Token token, String text) {
+        String describe() {
+            return token == Token.STRING ? Quote.of(text) : text;
+        }
     }
 
-    static Fields parse(Body body, String... known) {
-        JsonNode object = read(body);
-        if (!object.isObject() && !object.isMissingNode()) {
-            throw new StoreException(ErrorCode.BAD_PARAMETER, "the body must be a JSON object");
-        }
-        for (String name : object.propertyNames()) {
-            if (!List.of(known).contains(name)) {
-                throw new StoreException(
-                        ErrorCode.BAD_PARAMETER,
-                        "unknown field '" + name + "'; this route takes "
-                                + (known.length == 0 ? "none" : String.join(", ", known)));
+    private final Map<String, Value> values = new HashMap<>();
+
+    private Fields() {}
+
+    static Fields parse(Call call, String... known) throws IOException {
+        Body body = call.bodyOfAtMost(LIMIT_BYTES);
+        Fields fields = new Fields();
+        if (!isBlank(body)) {
+            try (Scratch scratch = new Scratch(RequestBudget.current());
+                    GraphSource source = JsonEncoding.INSTANCE.source(
+                            body, scratch, call.limits().nesting())) {
+                fields.read(source, List.of(known));
             }
         }
-        return new Fields(object);
+        return fields;
     }
 
     /** For a route that takes no fields, where one would seem to have been obeyed. */
-    static void refuseAny(Body body) {
-        parse(body);
+    static void refuseAny(Call call) throws IOException {
+        parse(call);
     }
 
     @Nullable
     String text(String name) {
-        if (!object.hasNonNull(name)) {
-            return null;
+        Value value = values.get(name);
+        if (value != null && value.token != Token.STRING) {
+            throw mustBe(name, "a string", value.describe());
         }
-        if (!object.get(name).isString()) {
-            throw mustBe(name, "a string", object.get(name));
-        }
-        return object.get(name).asString();
+        return value == null ? null : value.text;
     }
 
     /** A field that is required. */
     long whole(String name) {
-        if (!object.hasNonNull(name)) {
+        Value value = values.get(name);
+        if (value == null) {
             throw new StoreException(ErrorCode.BAD_PARAMETER, "the field '" + name + "' is required");
         }
-        JsonNode value = object.get(name);
-        if (!value.isNumber() || !value.canConvertToExactIntegral() || !value.canConvertToLong()) {
-            throw mustBe(name, "a whole number below 2^63", value);
+        try {
+            if (value.token == Token.NUMBER) {
+                return new BigDecimal(value.text).longValueExact();
+            }
+        } catch (ArithmeticException | NumberFormatException fractionOrHuge) {
+            // Refused below.
         }
-        return value.longValue();
+        throw mustBe(name, "a whole number below 2^63", value.describe());
     }
 
     @Nullable
     Long size(String name) {
-        if (!object.hasNonNull(name)) {
+        Value value = values.get(name);
+        if (value == null) {
             return null;
         }
-        return object.get(name).isString() ? parseSize(name, object.get(name).asString()) : whole(name);
+        return value.token == Token.STRING ? parseSize(name, value.text) : whole(name);
     }
 
     static long parseSize(String name, String text) {
         try {
             return DataSize.parse(text.toUpperCase(Locale.ROOT)).toBytes();
         } catch (IllegalArgumentException e) {
-            throw mustBe(name, "a number of bytes or a size such as 512MB", "'" + text + "'");
+            throw mustBe(name, "a number of bytes or a size such as 512MB", Quote.of(text));
         }
     }
 
-    private static StoreException mustBe(String name, String expected, Object value) {
+    /** Reads to the end before it judges the fields, so that malformed JSON is always refused as that. */
+    private void read(GraphSource source, List<String> known) {
+        if (source.token() != Token.START_OBJECT) {
+            source.skip();
+            source.finish();
+            throw new StoreException(ErrorCode.BAD_PARAMETER, "the body must be a JSON object");
+        }
+        String unknown = null;
+        for (String name; (name = source.nextMember()) != null; ) {
+            Value value = valueOf(source);
+            if (!known.contains(name)) {
+                unknown = unknown == null ? name : unknown;
+            } else if (value.token == Token.NULL) {
+                values.remove(name);
+            } else {
+                values.put(name, value);
+            }
+        }
+        source.finish();
+        if (unknown != null) {
+            throw new StoreException(
+                    ErrorCode.BAD_PARAMETER,
+                    "unknown field " + Quote.of(unknown) + "; this route takes "
+                            + (known.isEmpty() ? "none" : String.join(", ", known)));
+        }
+    }
+
+    private static Value valueOf(GraphSource source) {
+        Token token = source.token();
+        String text = switch (token) {
+            case STRING -> source.shortString(ErrorCode.BAD_PARAMETER, "a field");
+            case NUMBER -> source.numberText();
+            case START_OBJECT -> "an object";
+            case START_ARRAY -> "an array";
+            default -> token.name().toLowerCase(Locale.ROOT);
+        };
+        source.skip();
+        return new Value(token, text);
+    }
+
+    private static boolean isBlank(Body body) {
+        String bytes = body.chunks().stream()
+                .map(chunk -> new String(chunk, ISO_8859_1))
+                .collect(Collectors.joining());
+        return BLANK.matcher(bytes).matches();
+    }
+
+    private static StoreException mustBe(String name, String expected, String value) {
         return new StoreException(ErrorCode.BAD_PARAMETER, name + " must be " + expected + ", not " + value);
-    }
-
-    private static JsonNode read(Body body) {
-        if (body.sizeBytes() > LIMIT_BYTES) {
-            throw new StoreException(
-                    ErrorCode.LIMIT_EXCEEDED, "this route's body may have " + LIMIT_BYTES + " bytes at most");
-        }
-        byte[] bytes = new byte[(int) body.sizeBytes()];
-        body.chunks().forEach(ByteBuffer.wrap(bytes)::put);
-        String charset = body.charset();
-        try {
-            return charset == null
-                    ? JsonMapper.shared().readTree(bytes)
-                    : JsonMapper.shared().readTree(decode(ByteBuffer.wrap(bytes), charset));
-        } catch (JacksonException e) {
-            TokenStreamLocation at = e.getLocation();
-            throw new StoreException(
-                    ErrorCode.BAD_JSON,
-                    e.getOriginalMessage()
-                            + (at == null ? "" : " at line " + at.getLineNr() + ", column " + at.getColumnNr()));
-        }
-    }
-
-    private static String decode(ByteBuffer bytes, String charset) {
-        try {
-            String text = Charset.forName(charset).newDecoder().decode(bytes).toString();
-            return text.startsWith("\uFEFF") ? text.substring(1) : text;
-        } catch (CharacterCodingException e) {
-            throw new StoreException(
-                    ErrorCode.BAD_ENCODING, "the body is not " + charset + " at offset " + bytes.position());
-        } catch (IllegalArgumentException e) {
-            throw new StoreException(ErrorCode.BAD_ENCODING, "the charset '" + charset + "' is not known");
-        }
     }
 }

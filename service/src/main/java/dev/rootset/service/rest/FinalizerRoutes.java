@@ -52,6 +52,9 @@ final class FinalizerRoutes {
     void events(Call call) throws IOException {
         Query query = call.query();
         long waitSeconds = Objects.requireNonNullElse(query.count("waitSeconds"), 0L);
+        if (waitSeconds > 0) {
+            call.expectLongWait();
+        }
         List<StoredHeap.Finalized> events =
                 polls.finalized(call.heap(), query.cursor("after"), PageSize.of(query.count("limit")), waitSeconds);
         call.reply().json(Map.of("events", events.stream().map(Event::of).toList()));

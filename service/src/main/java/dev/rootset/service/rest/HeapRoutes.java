@@ -44,7 +44,7 @@ final class HeapRoutes {
     @PutMapping("/{heap}")
     @Route(access = ADMIN)
     void put(Call call) throws IOException {
-        Fields fields = Fields.parse(call.body(), "collector", "maxBytes");
+        Fields fields = Fields.parse(call, "collector", "maxBytes");
         boolean created = store.putHeap(call.part("heap"), fields.text("collector"), fields.size("maxBytes"));
         call.reply().created(created).json(call.heap().settings());
     }

@@ -31,7 +31,7 @@ final class LeaseRoutes {
     void grant(Call call) throws IOException {
         WriteResult result = call.heap()
                 .write(new Write.GrantLease(
-                        Fields.parse(call.body(), "ttlSeconds").whole("ttlSeconds")));
+                        Fields.parse(call, "ttlSeconds").whole("ttlSeconds")));
         Lease lease = Objects.requireNonNull(result.lease());
         call.reply().createdAt("leases", lease.id()).revision(result.revision()).json(lease);
     }
@@ -61,7 +61,7 @@ final class LeaseRoutes {
     @PostMapping("/{lease}/renew")
     @Route(access = WRITE)
     void renew(Call call) throws IOException {
-        Fields.refuseAny(call.body());
+        Fields.refuseAny(call);
         WriteResult result = call.heap().write(new Write.RenewLease(call.part("lease")));
         call.reply().revision(result.revision()).json(Objects.requireNonNull(result.lease()));
     }
@@ -69,7 +69,7 @@ final class LeaseRoutes {
     @PutMapping("/{lease}/objects/{id}")
     @Route(access = WRITE)
     void hold(Call call) throws IOException {
-        Fields.refuseAny(call.body());
+        Fields.refuseAny(call);
         call.reply().written(call.heap().write(new Write.Hold(call.part("lease"), call.part("id"))));
     }
 

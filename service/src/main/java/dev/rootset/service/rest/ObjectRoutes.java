@@ -5,7 +5,6 @@ import static dev.rootset.service.access.Access.WRITE;
 
 import dev.rootset.service.http.Call;
 import dev.rootset.service.http.Route;
-import dev.rootset.store.HeapOptions;
 import dev.rootset.store.Target;
 import dev.rootset.store.Write;
 import dev.rootset.store.WriteResult;
@@ -21,12 +20,6 @@ import org.springframework.web.bind.annotation.RestController;
 @RestController
 @RequestMapping("/v1/heaps/{heap}")
 final class ObjectRoutes {
-    private final long blobLimitBytes;
-
-    ObjectRoutes(HeapOptions options) {
-        blobLimitBytes = options.limits().blobBytes();
-    }
-
     @PostMapping("/objects")
     @Route(
             access = WRITE,
@@ -68,7 +61,7 @@ final class ObjectRoutes {
     @PostMapping("/blobs")
     @Route(access = WRITE, query = "lease")
     void createBlob(Call call) throws IOException {
-        call.refuseBlobAbove(blobLimitBytes);
+        call.refuseOversizedBlob();
         WriteResult result = call.stream(bytes ->
                 call.heap().write(new Write.CreateBlob(bytes, call.query().text("lease"))));
         call.reply().createdAt("blobs", result.id()).written(result);

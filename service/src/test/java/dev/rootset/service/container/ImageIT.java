@@ -104,7 +104,7 @@ class ImageIT {
         try (var server = new RootsetContainer(512).withAdminToken()) {
             server.start();
             Http heaps = server.awaitReady().admin().under("/v1/heaps/");
-            assertThat(server.getLogs()).contains("Java heap 128 MiB", "budget for heaps 85 MiB");
+            assertThat(server.getLogs()).contains("Java heap 102 MiB", "native pool 25 MiB", "budget for heaps 85 MiB");
             assertThat(heaps.get("default").json().required("maxBytes").asLong())
                     .isEqualTo(42 * MIB);
             heaps.put("second", "{\"maxBytes\":\"44MB\"}").expect(507);

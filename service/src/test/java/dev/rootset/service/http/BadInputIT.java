@@ -2,7 +2,6 @@ package dev.rootset.service.http;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
 import dev.rootset.service.Http;
 import dev.rootset.service.Http.Answer;
@@ -10,7 +9,6 @@ import dev.rootset.service.TestHeap;
 import dev.rootset.service.Wire;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -64,7 +62,8 @@ class BadInputIT {
         assertThat(http.put("/roots/a", "[".repeat(100_000)).expect(413, "limit-exceeded"))
                 .containsPattern("1,?000");
         http.post("/leases", "[".repeat(100_000)).expect(413, "limit-exceeded");
-        http.post("/leases", "[".repeat(10_000)).expect(400, "bad-json");
+        assertThat(http.post("/leases", "[".repeat(10_000)).expect(413, "limit-exceeded"))
+                .containsPattern("1,?000");
     }
 
     @Test
@@ -117,26 +116,6 @@ class BadInputIT {
                 .extracting(answer -> answer.get().status())
                 .isSubsetOf(200, 201, 503)
                 .contains(201);
-    }
-
-    @Test
-    void aBodyThatFindsNoRoomIsToldToRetry() throws IOException {
-        try (Wire first = new Wire(http)) {
-            first.begin("PUT", "/roots/first", "Content-Length: " + (40 * MIB + 1))
-                    .send(" ".repeat(40 * MIB));
-            Answer second = await().atMost(Duration.ofMinutes(1))
-                    .until(
-                            () -> Wire.exchange(
-                                    http,
-                                    "PUT",
-                                    "/roots/second",
-                                    "Content-Length: " + 40 * MIB,
-                                    "Expect: 100-continue"),
-                            answer -> answer.status() != 100);
-            second.expect(503, "unavailable");
-            assertThat(second.header("Retry-After")).isEqualTo("1");
-            first.send("1").answer().expect(201);
-        }
     }
 
     private static byte[] oneString(int length) {

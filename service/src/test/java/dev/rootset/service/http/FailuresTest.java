@@ -13,6 +13,7 @@ import dev.rootset.store.Reading;
 import dev.rootset.store.Store;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.StoredHeap;
+import dev.rootset.store.heap.ServedHeap;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -48,6 +49,7 @@ class FailuresTest {
     private static volatile boolean ready = true;
     private static volatile boolean buggy;
     private static volatile boolean leaderless;
+    private static volatile String lastIfNoneMatch;
 
     @AutoClose
     static ConfigurableApplicationContext server;
@@ -125,6 +127,12 @@ class FailuresTest {
     }
 
     @Test
+    void theStoreHearsIfNoneMatchSoThatItNeedRenderNothing() {
+        http.with("If-None-Match", "\"0\", \"1\"").get("/roots/a").expect(304);
+        assertThat(lastIfNoneMatch).isEqualTo("\"0\", \"1\"");
+    }
+
+    @Test
     void aClientThatStallsIsTimedOut() throws IOException {
         try (Wire json = new Wire(http);
                 Wire blob = new Wire(http)) {
@@ -158,14 +166,19 @@ class FailuresTest {
     private static StoredHeap faulty(StoredHeap heap) {
         if (leaderless) {
             // A cluster finds such a heap by its name, and then refuses whatever is asked of it.
-            return proxy(StoredHeap.class, (_, _, _) -> {
+            return proxy(ServedHeap.class, (_, _, _) -> {
                 throw fault();
             });
         }
         return override(
-                StoredHeap.class,
-                heap,
-                Map.of("read", _ -> new FailingReading(), "readBlob", _ -> new FailingReading()));
+                ServedHeap.class,
+                (ServedHeap) heap,
+                Map.of("read", args -> faultyRead((String) args[2]), "readBlob", _ -> new FailingReading()));
+    }
+
+    private static Reading faultyRead(String ifNoneMatch) {
+        lastIfNoneMatch = ifNoneMatch;
+        return new FailingReading();
     }
 
     private static InputStream faultyBackup() {

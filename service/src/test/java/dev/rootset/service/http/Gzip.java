@@ -11,10 +11,11 @@ import java.io.OutputStream;
 import java.util.zip.GZIPInputStream;
 import java.util.zip.GZIPOutputStream;
 
-final class Gzip {
+/** Packs bodies and unpacks answers. */
+public final class Gzip {
     private Gzip() {}
 
-    static byte[] of(byte[] bytes) throws IOException {
+    public static byte[] of(byte[] bytes) throws IOException {
         ByteArrayOutputStream packed = new ByteArrayOutputStream();
         try (OutputStream out = new GZIPOutputStream(packed)) {
             out.write(bytes);

@@ -1,5 +1,6 @@
-package dev.rootset.service.http;
+package dev.rootset.service.http.tomcat;
 
+import dev.rootset.service.http.Problems;
 import dev.rootset.store.StoreException;
 import jakarta.servlet.ServletException;
 import java.io.IOException;
@@ -12,13 +13,10 @@ import org.jspecify.annotations.Nullable;
 
 /** Gives Tomcat's own errors the form of ours, and breaks off an answer that failed after it had begun. */
 final class ProblemValve extends ErrorReportValve {
-    /** The request attribute for a {@link StoreException} that came when a servlet could no longer send it. */
-    static final String TOO_LATE = ProblemValve.class.getName();
-
     @Override
     public void invoke(Request request, Response response) throws IOException, ServletException {
         super.invoke(request, response);
-        if (request.getAttribute(TOO_LATE) instanceof StoreException refusal) {
+        if (request.getAttribute(Problems.TOO_LATE) instanceof StoreException refusal) {
             // With no last chunk, or short of its length, no client takes the body for a whole one.
             response.getCoyoteResponse().action(ActionCode.CLOSE_NOW, refusal);
         }
@@ -36,10 +34,10 @@ final class ProblemValve extends ErrorReportValve {
         }
         String message =
                 response.getMessage() == null && failure != null ? failure.getMessage() : response.getMessage();
-        StoreException refusal = request.getAttribute(TOO_LATE) instanceof StoreException known
+        StoreException refusal = request.getAttribute(Problems.TOO_LATE) instanceof StoreException known
                 ? known
                 : Problems.ofStatus(request, response.getStatus(), message);
-        request.removeAttribute(TOO_LATE);
+        request.removeAttribute(Problems.TOO_LATE);
         try {
             Problems.send(response, refusal);
             response.finishResponse();
