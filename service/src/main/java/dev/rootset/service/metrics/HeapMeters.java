@@ -4,6 +4,7 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.rootset.gc.HeapListener;
 import dev.rootset.store.StoredHeap.Stats;
+import dev.rootset.store.heap.ServedHeap.Figures;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.Meter;
@@ -92,6 +93,14 @@ final class HeapMeters {
         return new Listener(collector);
     }
 
+    /** Adds the one meter that a heap's {@link Stats} cannot feed. */
+    void watchEvents(Supplier<Figures> figures) {
+        keep(Gauge.builder("rootset.heap.pending.events", () -> read(figures, Figures::pendingEvents))
+                .description("Finalizer events that wait to be acknowledged")
+                .tags(heap)
+                .register(registry));
+    }
+
     void journalSynced(long nanos) {
         syncs.record(nanos, NANOSECONDS);
     }
@@ -120,21 +129,20 @@ final class HeapMeters {
     }
 
     private void counter(String name, String description, Tags tags, ToDoubleFunction<Stats> figure) {
-        keep(FunctionCounter.builder("rootset." + name, this, meters -> meters.read(figure))
+        keep(FunctionCounter.builder("rootset." + name, this, meters -> read(meters.stats, figure))
                 .description(description)
                 .tags(heap.and(tags))
                 .register(registry));
     }
 
     private void gauge(String name, String description, ToDoubleFunction<Stats> figure) {
-        keep(Gauge.builder("rootset." + name, () -> read(figure))
+        keep(Gauge.builder("rootset." + name, () -> read(stats, figure))
                 .description(description)
                 .tags(heap)
                 .register(registry));
     }
 
-    private double read(ToDoubleFunction<Stats> figure) {
-        Supplier<Stats> source = stats;
+    private static <T> double read(@Nullable Supplier<T> source, ToDoubleFunction<T> figure) {
         try {
             return source == null ? Double.NaN : figure.applyAsDouble(source.get());
         } catch (RuntimeException openingOrClosing) {

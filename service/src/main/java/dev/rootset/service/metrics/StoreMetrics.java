@@ -2,8 +2,8 @@ package dev.rootset.service.metrics;
 
 import dev.rootset.gc.HeapListener;
 import dev.rootset.store.HeapSettings;
-import dev.rootset.store.StoreObserver;
 import dev.rootset.store.StoredHeap;
+import dev.rootset.store.heap.ServedHeap;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -12,7 +12,7 @@ import org.springframework.stereotype.Component;
 
 /** Keeps a set of meters for each heap, for as long as the heap is open. */
 @Component
-final class StoreMetrics implements StoreObserver {
+final class StoreMetrics implements ServedHeap.Observer {
     private final MeterRegistry registry;
     private final HeapWatcher watcher;
     private final Map<String, HeapMeters> heaps = new ConcurrentHashMap<>();
@@ -26,6 +26,11 @@ final class StoreMetrics implements StoreObserver {
     public HeapListener opened(HeapSettings settings, Supplier<StoredHeap.Stats> stats) {
         closed(settings.name());
         return watcher.opened(settings.name(), metersOf(settings.name()).watch(settings.collector(), stats));
+    }
+
+    @Override
+    public void opened(String heap, Supplier<ServedHeap.Figures> figures) {
+        metersOf(heap).watchEvents(figures);
     }
 
     @Override

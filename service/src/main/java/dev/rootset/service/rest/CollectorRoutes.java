@@ -11,6 +11,7 @@ import dev.rootset.service.heaps.PageSize;
 import dev.rootset.service.http.Call;
 import dev.rootset.service.http.Route;
 import dev.rootset.store.StoredHeap;
+import dev.rootset.store.heap.ServedHeap;
 import java.io.IOException;
 import java.util.List;
 import java.util.Locale;
@@ -36,8 +37,8 @@ final class CollectorRoutes {
     @GetMapping("/stats")
     @Route(access = READ)
     void stats(Call call) throws IOException {
-        StoredHeap.Stats stats = call.heap().stats();
-        call.reply().revision(stats.revision()).json(Stats.of(stats));
+        Stats stats = Stats.of(call.heap().figures());
+        call.reply().revision(stats.revision()).json(stats);
     }
 
     @GetMapping("/objects/{id}/why")
@@ -76,6 +77,7 @@ final class CollectorRoutes {
             long objects,
             long roots,
             long leases,
+            long pendingEvents,
             long usedBytes,
             long liveBytes,
             long committedBytes,
@@ -84,13 +86,15 @@ final class CollectorRoutes {
             long reclaimedBytes,
             Cycles collections,
             Pauses pauses) {
-        static Stats of(StoredHeap.Stats stats) {
+        static Stats of(ServedHeap.Figures figures) {
+            StoredHeap.Stats stats = figures.stats();
             HeapStats memory = stats.memory();
             return new Stats(
                     stats.revision(),
                     stats.objects(),
                     stats.roots(),
                     stats.leases(),
+                    figures.pendingEvents(),
                     memory.usedBytes(),
                     memory.liveBytes(),
                     memory.committedBytes(),
@@ -129,10 +133,19 @@ final class CollectorRoutes {
     }
 
     @JsonInclude(JsonInclude.Include.NON_NULL)
-    private record Retainer(@Nullable String root, @Nullable String lease, long retainedBytes, long retainedObjects) {
+    private record Retainer(
+            @Nullable String root,
+            @Nullable String lease,
+            @Nullable Long pendingEvents,
+            long retainedBytes,
+            long retainedObjects) {
         static Retainer of(StoredHeap.Retainer retainer) {
+            if (retainer.root() == null && retainer.lease() == null) {
+                // The store counts the events in place of objects, and their objects are dead.
+                return new Retainer(null, null, retainer.retainedObjects(), retainer.retainedBytes(), 0);
+            }
             return new Retainer(
-                    retainer.root(), retainer.lease(), retainer.retainedBytes(), retainer.retainedObjects());
+                    retainer.root(), retainer.lease(), null, retainer.retainedBytes(), retainer.retainedObjects());
         }
     }
 }

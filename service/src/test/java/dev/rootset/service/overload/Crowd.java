@@ -48,7 +48,6 @@ final class Crowd implements AutoCloseable {
                 outcomes.merge(outcome.get(), 1, Integer::sum);
             }
         }
-        System.out.println("crowd " + outcomes); // TEMP
         return outcomes;
     }
 

@@ -102,9 +102,8 @@ abstract class Overload {
     }
 
     @AfterEach
-    void theServerIsUnharmed(org.junit.jupiter.api.TestInfo info) throws Exception {
+    void theServerIsUnharmed() throws Exception {
         server.assertUnharmed();
-        System.out.println("crowd END " + info.getTestMethod().get().getName() + info.getDisplayName() + " " + java.time.LocalTime.now()); // TEMP
     }
 
     @AfterAll

@@ -83,7 +83,6 @@ final class SmallServer implements AutoCloseable {
         try {
             int status = Wire.exchange(http, "GET", "/actuator/health/liveness").status();
             Duration taken = Duration.ofNanos(System.nanoTime() - start);
-            if (taken.toMillis() > 500) System.out.println("crowd SLOWPROBE " + taken); // TEMP
             if (status != 200 || taken.compareTo(LONGEST_PROBE) > 0) {
                 failedProbes.add(status + " after " + taken);
             }
