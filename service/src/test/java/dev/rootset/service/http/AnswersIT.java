@@ -11,6 +11,7 @@ import java.io.IOException;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
+import java.util.Random;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
@@ -70,6 +71,36 @@ class AnswersIT {
         http.with("If-None-Match", etag).get("/roots/a").expect(200);
         http.with("If-Match", etag).get("/roots/a").expect(412, "precondition-failed");
         http.with("If-Match", etag).delete("/roots/a").expect(412, "precondition-failed");
+    }
+
+    @Test
+    void onlyABareStarIsTheWildcard() {
+        http.put("/roots/a", "1").expect(201);
+        String blob = http.post("/blobs", "bytes").field("id");
+        for (String path : List.of("/roots/a", "/blobs/" + blob)) {
+            http.with("If-Match", "*").get(path).expect(200);
+            http.with("If-Match", "\"*\"").get(path).expect(412, "precondition-failed");
+            http.with("If-None-Match", "*").get(path).expect(304);
+            http.with("If-None-Match", "\"*\"").get(path).expect(200);
+        }
+        http.with("If-Match", "*").put("/roots/a", "2").expect(200);
+        http.with("If-Match", "\"*\"").put("/roots/a", "3").expect(412, "precondition-failed");
+        http.with("If-None-Match", "*").put("/roots/a", "4").expect(412, "precondition-failed");
+        assertThat(http.get("/roots/a").text()).isEqualTo("2");
+        http.with("If-None-Match", "\"*\"").put("/roots/a", "5").expect(200);
+    }
+
+    @Test
+    void anEtagGives304OnlyForTheReadThatItCameFrom() {
+        http.put("/roots/a", "[[1],[2]]").expect(201);
+        List<String> reads = List.of("", "?format=graph", "?depth=0", "?path=/0", "?path=/1", "?offset=1&limit=1");
+        for (String first : reads) {
+            Http cached = http.with("If-None-Match", http.get("/roots/a" + first).header("ETag"));
+            for (String second : reads) {
+                Answer answer = cached.get("/roots/a" + second).expect(first.equals(second) ? 304 : 200);
+                assertThat(answer.bytes().length == 0).isEqualTo(first.equals(second));
+            }
+        }
     }
 
     @ParameterizedTest
@@ -157,6 +188,23 @@ class AnswersIT {
             assertThat(head.header("Rootset-Revision")).isEqualTo(revision);
             assertThat(Arrays.mismatch(slow.body(head).bytes(), document.getBytes(UTF_8)))
                     .isEqualTo(-1);
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({"1, 50000000", "50000, 1000"})
+    void aWriteThatCannotFitCutsNoDownloadOfARootedBlob(int strings, int length) throws IOException {
+        http.put("", "{\"maxBytes\":\"48MB\"}").expect(200);
+        // Far more than the sockets' buffers hold, so the server is still sending it when the write comes.
+        byte[] bytes = new byte[16 << 20];
+        new Random(1).nextBytes(bytes);
+        String blob = http.send("POST", "/blobs", bytes).expect(201).field("id");
+        http.put("/roots/file?format=graph", "{\"$ref\":\"" + blob + "\"}").expect(201);
+        String tooLarge = "[" + String.join(",", Collections.nCopies(strings, "\"" + "x".repeat(length) + "\"")) + "]";
+        try (Wire download = new Wire(http)) {
+            Answer head = download.begin("GET", "/blobs/" + blob).head().expect(200);
+            http.put("/roots/large", tooLarge).expect(507, "heap-full");
+            assertThat(Arrays.mismatch(download.body(head).bytes(), bytes)).isEqualTo(-1);
         }
     }
 

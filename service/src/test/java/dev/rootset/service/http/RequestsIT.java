@@ -6,9 +6,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.rootset.service.Http;
 import dev.rootset.service.Http.Answer;
 import dev.rootset.service.SharedServer;
+import dev.rootset.service.Shell;
 import dev.rootset.service.TestHeap;
 import dev.rootset.service.Wire;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.net.URLEncoder;
 import java.nio.charset.Charset;
 import java.util.ArrayList;
@@ -16,6 +19,7 @@ import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -219,6 +223,18 @@ class RequestsIT {
                 .patch("/roots/a", add)
                 .expect(200);
         assertThat(http.get("/roots/a").text()).isEqualTo(add);
+    }
+
+    @Test
+    void aGzipFileThatCurlSendsAsItIsGetsAdviceThatWorks(@TempDir Path folder) throws Exception {
+        Shell.assumeInstalled("curl");
+        Files.write(folder.resolve("a.json.gz"), Gzip.of("[1,2,3]".getBytes(UTF_8)));
+        String upload = "curl -sS --noproxy '*' -w ' %{http_code}' -T a.json.gz " + http.base() + "/roots/a";
+        assertThat(Shell.run(folder, upload))
+                .contains("gzip; send it with the header Content-Encoding: gzip")
+                .endsWith(" 400");
+        assertThat(Shell.run(folder, upload + " -H 'Content-Encoding: gzip'")).endsWith(" 201");
+        assertThat(http.get("/roots/a").text()).isEqualTo("[1,2,3]");
     }
 
     @Test

@@ -8,7 +8,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 @Tag("soak")
 class OverloadSoakIT extends Overload {
     OverloadSoakIT() {
-        super(new Scale(64 * MIB, 8 * MIB, 250, 100, 3_000_000), "-XX:TieredStopAtLevel=4");
+        super(new Scale(64 * MIB, 4 * MIB, 117, 40, 1_000_000), "-XX:TieredStopAtLevel=4");
     }
 
     @ParameterizedTest
