@@ -126,7 +126,7 @@ abstract class Overload {
             emptyTheScratchHeap();
             assertThat(run(scratch, 1, shape.sender(body, form)).keySet())
                     .as("%s", form)
-                    .isSubsetOf(shape.outcomes(form));
+                    .isSubsetOf(shape.outcomes(body, form));
         }
     }
 
@@ -140,7 +140,7 @@ abstract class Overload {
                 Crowd.Client sender = shape.sender(body, form);
                 senders.add(wire -> {
                     String outcome = sender.run(wire);
-                    return shape.outcomes(form).contains(outcome) ? "as alone" : outcome;
+                    return shape.outcomes(body, form).contains(outcome) ? "as alone" : outcome;
                 });
             }
         }
@@ -153,19 +153,6 @@ abstract class Overload {
                         .keySet())
                 .isSubsetOf("as alone", OVERLOADED)
                 .contains("as alone");
-    }
-
-    /** One shape at a time, for a subclass that has the time. */
-    final void aCrowdOf(Shape shape) throws Exception {
-        byte[] body = shape.body(scale.crowdBodyBytes());
-        for (Shape.Form form : Shape.Form.values()) {
-            emptyTheScratchHeap();
-            List<String> allowed = new ArrayList<>(shape.outcomes(form));
-            allowed.add(OVERLOADED);
-            assertThat(run(scratch, scale.senders(), shape.sender(body, form)).keySet())
-                    .as("%s", form)
-                    .isSubsetOf(allowed);
-        }
     }
 
     @Test

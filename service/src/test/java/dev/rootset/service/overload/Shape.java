@@ -33,7 +33,7 @@ enum Shape {
         }
 
         @Override
-        String outcome() {
+        String outcome(byte[] body) {
             return "limit-exceeded";
         }
     },
@@ -43,18 +43,23 @@ enum Shape {
             "[",
             i -> "{\"op\":\"add\",\"path\":\"/" + longName(i) + "\",\"value\":0}",
             ",",
-            "]"),
+            "]") {
+        @Override
+        String outcome(byte[] body) {
+            return body.length > MOST_POINTER_BYTES ? "limit-exceeded" : SUCCESS;
+        }
+    },
     POINTERS_OF_MANY_STEPS(
             "PATCH", "/roots/target", "[", _ -> "{\"op\":\"remove\",\"path\":\"" + "/x".repeat(500_000) + "\"}", ",", "]") {
         @Override
-        String outcome() {
-            return "patch-failed";
+        String outcome(byte[] body) {
+            return body.length > MOST_POINTER_BYTES ? "limit-exceeded" : "patch-failed";
         }
     },
     WIDE_MERGE("PATCH", "/roots/target", "{", i -> "\"" + i + "\":0", ",", "}"),
     DANGLING_REFERENCES("PUT", "/roots/a?format=graph", "[", i -> "{\"$ref\":\"" + i + "\"}", ",", "]") {
         @Override
-        String outcome() {
+        String outcome(byte[] body) {
             return "unknown-reference";
         }
     },
@@ -73,6 +78,9 @@ enum Shape {
         /** Without its last byte, so that the fault shows only when all the rest has been read. */
         CUT_SHORT
     }
+
+    /** A patch keeps its pointers on the Java heap at two bytes a character, and a request may have a fifth of that. */
+    private static final int MOST_POINTER_BYTES = (128 << 20) / 5 / 2;
 
     private final String method;
     private final String path;
@@ -108,13 +116,13 @@ enum Shape {
     }
 
     /** What a whole body gets from a server that has nothing else to do. */
-    String outcome() {
+    String outcome(byte[] body) {
         return SUCCESS;
     }
 
     /** What a body in this form may get. A fault that comes before the cut may be found first. */
-    List<String> outcomes(Form form) {
-        List<String> outcomes = new ArrayList<>(List.of(outcome()));
+    List<String> outcomes(byte[] body, Form form) {
+        List<String> outcomes = new ArrayList<>(List.of(outcome(body)));
         if (form == Form.CUT_SHORT) {
             outcomes.remove(SUCCESS);
             outcomes.add("bad-json");
