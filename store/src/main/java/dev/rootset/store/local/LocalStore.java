@@ -362,6 +362,9 @@ public final class LocalStore implements Store {
         if (arriving.containsKey(settings.name())) {
             throw new StoreException(ErrorCode.HEAP_EXISTS, "heap '" + settings.name() + "' is being restored");
         }
+        if (RequestBudget.current().isLimited()) {
+            HeapRules.checkRoomForAnother(slots.size() + arriving.size());
+        }
         checkBudget(settings);
     }
 

@@ -15,6 +15,9 @@ public final class HeapRules {
     /** A heap reserves several times its limit in addresses, and a process has 128 TiB of them. */
     public static final long MAX_MAX_BYTES = 512L << 30;
 
+    /** An open heap keeps about 120 KiB of the Java heap, so all of them together keep under a quarter of it. */
+    private static final long JAVA_HEAP_BYTES_PER_HEAP = 512 << 10;
+
     private static final Pattern NAME = Pattern.compile("[a-z0-9][a-z0-9-]{0,62}");
     private static final int QUOTED_CHARS = 80;
 
@@ -46,6 +49,15 @@ public final class HeapRules {
                     ErrorCode.BAD_PARAMETER,
                     "maxBytes is %d, but must be from %d (1MB) to %d (512GB)"
                             .formatted(maxBytes, MIN_MAX_BYTES, MAX_MAX_BYTES));
+        }
+    }
+
+    /** Checks that the Java heap has room for one more heap beside this many. */
+    public static void checkRoomForAnother(int heaps) {
+        if (heaps >= Runtime.getRuntime().maxMemory() / JAVA_HEAP_BYTES_PER_HEAP) {
+            throw new StoreException(
+                    ErrorCode.HEAP_FULL,
+                    "this node has " + heaps + " heaps, and its Java heap has room for no more; drop one, or raise -Xmx");
         }
     }
 
