@@ -47,6 +47,9 @@ abstract class Overload {
 
     private static final int PAST_THE_CONNECTIONS = 700;
 
+    /** One for each 512 KiB of the Java heap. */
+    private static final int MOST_HEAPS = 256;
+
     /**
      * How hard the tests press.
      *
@@ -301,6 +304,23 @@ abstract class Overload {
                         .containsOnlyKeys(SUCCESS);
             }
         }
+    }
+
+    @Test
+    void heapsAreRefusedBeforeTheyFillTheJavaHeap() throws Exception {
+        Http heaps = server.http().under("/v1/heaps/");
+        List<String> names = IntStream.range(2, MOST_HEAPS).mapToObj(i -> "h" + i).toList();
+        names.forEach(name -> heaps.put(name, "{\"maxBytes\":\"1MB\"}").expect(201));
+        assertThat(heaps.put("last", "{}").expect(507, "heap-full")).contains("-Xmx");
+        heaps.put("scratch", "{\"maxBytes\":\"4GB\"}").expect(200);
+
+        try (Crowd crowd = new Crowd(stored)) {
+            assertThat(crowd.run(PAST_THE_BUDGET, Crowd.stalling("GET", "/roots/text", NO_BODY)))
+                    .containsOnlyKeys(SUCCESS, OVERLOADED);
+            assertThat(run(server.http(), 4, Crowd.taking("GET", "/actuator/prometheus", NO_BODY)))
+                    .containsOnlyKeys(SUCCESS);
+        }
+        names.forEach(name -> heaps.delete(name).expect(204));
     }
 
     /** None of these is in the budget: the last two are refused at once, and then wait for bodies that never come. */
