@@ -47,12 +47,12 @@ components:
     entries: {name: limit, in: query, description: How many of its entries are wanted., schema: {$ref: "#/components/schemas/Count"}}
     after: {name: after, in: query, description: Where the last page ended., schema: {type: string}}
     limit: {name: limit, in: query, description: "No answer lists more than 10,000.", schema: {type: integer, format: int64, minimum: 1, default: 1000}}
-    ifMatch: {name: If-Match, in: header, description: "The ETag of a read, whole or to some depth, or `*`.", schema: {type: string}}
-    ifNoneMatch: {name: If-None-Match, in: header, description: "On a write, `*` creates only. On a read, a current ETag gives 304.", schema: {type: string}}
+    ifMatch: {name: If-Match, in: header, description: "The ETag of a read, whole or to some depth, or a bare `*`. In quotes, that is an ordinary tag.", schema: {type: string}}
+    ifNoneMatch: {name: If-None-Match, in: header, description: "On a write, a bare `*` creates only. On a read, a current ETag gives 304.", schema: {type: string}}
 
   headers:
     revision: {description: The revision that was read or made., required: true, schema: {type: integer}}
-    etag: {description: Changes whenever the response would., required: true, schema: {type: string}}
+    etag: {description: "Changes whenever the response would, and never comes back.", required: true, schema: {type: string}}
     location: {description: The path of what was made., schema: {type: string}}
 
   requestBodies:
@@ -122,11 +122,11 @@ components:
     unauthenticated: {<<: *problem, description: No valid token.}
     forbidden: {<<: *problem, description: "The token lacks the right, or the request came from a web page."}
     missing: {<<: *problem, description: "No such heap, root, lease or path, or an id never issued here."}
-    timeout: {<<: *problem, description: The body stopped arriving.}
+    timeout: {<<: *problem, description: "The body stopped arriving, or the client closed its half of the connection."}
     conflict: {<<: *problem, description: The request conflicts with what is stored; `code` says how.}
     collected: {<<: *problem, description: The object was collected.}
     changed: {<<: *problem, description: A precondition failed.}
-    excessive: {<<: *problem, description: Past a limit.}
+    excessive: {<<: *problem, description: "Past a limit, or past the memory that one request may have."}
     unsupported: {<<: *problem, description: A content type or encoding that this route does not read.}
     outside: {<<: *problem, description: The range lies outside the blob.}
     dangling: {<<: *problem, description: "A `$ref` in the body is unknown, foreign or collected."}
@@ -136,7 +136,7 @@ components:
       headers:
         Retry-After: {required: true, schema: {type: integer}}
     unknown: {<<: *problem, description: The write may or may not have been committed.}
-    full: {<<: *problem, description: Live data would pass the heap's limit even after a full collection.}
+    full: {<<: *problem, description: "Live data would pass the heap's limit even after a full collection, or the node has no room for the heap."}
 
   # Sets of responses, merged into the operations below.
   x-refusals:
@@ -145,14 +145,14 @@ components:
       "401": {$ref: "#/components/responses/unauthenticated"}
       "403": {$ref: "#/components/responses/forbidden"}
       "404": {$ref: "#/components/responses/missing"}
+      "408": {$ref: "#/components/responses/timeout"}
+      "413": {$ref: "#/components/responses/excessive"}
       "503": {$ref: "#/components/responses/unavailable"}
     ofWrite: &ofWrite
       <<: *ofAny
       "504": {$ref: "#/components/responses/unknown"}
     ofBody: &ofBody
       <<: *ofWrite
-      "408": {$ref: "#/components/responses/timeout"}
-      "413": {$ref: "#/components/responses/excessive"}
       "415": {$ref: "#/components/responses/unsupported"}
       "507": {$ref: "#/components/responses/full"}
     ofId: &ofId
@@ -362,7 +362,7 @@ paths:
         - *format
         - &ids {$ref: "#/components/parameters/ids"}
         - &under {$ref: "#/components/parameters/under"}
-        - {name: ttlSeconds, in: query, description: Makes a new lease for the root., schema: {$ref: "#/components/schemas/Ttl"}}
+        - {name: ttlSeconds, in: query, description: "Makes a new lease for the root. It ends when the root leaves it, unless a request has named it.", schema: {$ref: "#/components/schemas/Ttl"}}
       requestBody: {$ref: "#/components/requestBodies/value"}
       responses: {<<: [*ofGraph, *ofCondition], "200": &written {$ref: "#/components/responses/written"}, "201": *written}
     patch:
@@ -621,7 +621,7 @@ paths:
     get:
       tags: [collector]
       operationId: retainers
-      summary: Show what dropping each root or lease would free
+      summary: Show what dropping each root or lease, or acknowledging the finalizer events, would free
       parameters: [*limit]
       responses:
         <<: *ofAny
