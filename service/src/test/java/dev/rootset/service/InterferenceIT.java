@@ -67,7 +67,9 @@ class InterferenceIT {
 
         String name = SharedServer.newHeapName();
         Http elsewhere = SharedServer.get().http().under("/v1/heaps/" + name);
-        elsewhere.send("PUT", "/backup", heap.get("/backup").expect(200).bytes()).expect(201);
+        elsewhere
+                .send("PUT", "/backup", heap.get("/backup").expect(200).bytes())
+                .expect(201);
         try (TestHeap _ = new TestHeap(name, elsewhere)) {
             assertThat(elsewhere.get("/roots/kept").text()).isEqualTo("[1]");
             elsewhere.get("/roots/lost").expect(404);

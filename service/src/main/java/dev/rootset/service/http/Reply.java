@@ -113,7 +113,8 @@ public final class Reply {
 
     /** Reads from the call's heap, and sends that. */
     public void graph(Read read) throws IOException {
-        try (Reading reading = call.heap().read(read, JsonEncoding.INSTANCE, call.condition().ifNoneMatch())) {
+        try (Reading reading =
+                call.heap().read(read, JsonEncoding.INSTANCE, call.condition().ifNoneMatch())) {
             Reading.Head head = reading.head();
             response.setHeader(HttpHeaders.VARY, "Accept, Accept-Encoding");
             if (unchanged(head)) {

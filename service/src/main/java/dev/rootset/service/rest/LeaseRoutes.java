@@ -30,8 +30,7 @@ final class LeaseRoutes {
     @Route(access = WRITE)
     void grant(Call call) throws IOException {
         WriteResult result = call.heap()
-                .write(new Write.GrantLease(
-                        Fields.parse(call, "ttlSeconds").whole("ttlSeconds")));
+                .write(new Write.GrantLease(Fields.parse(call, "ttlSeconds").whole("ttlSeconds")));
         Lease lease = Objects.requireNonNull(result.lease());
         call.reply().createdAt("leases", lease.id()).revision(result.revision()).json(lease);
     }

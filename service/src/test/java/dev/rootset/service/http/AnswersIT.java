@@ -95,7 +95,8 @@ class AnswersIT {
         http.put("/roots/a", "[[1],[2]]").expect(201);
         List<String> reads = List.of("", "?format=graph", "?depth=0", "?path=/0", "?path=/1", "?offset=1&limit=1");
         for (String first : reads) {
-            Http cached = http.with("If-None-Match", http.get("/roots/a" + first).header("ETag"));
+            Http cached =
+                    http.with("If-None-Match", http.get("/roots/a" + first).header("ETag"));
             for (String second : reads) {
                 Answer answer = cached.get("/roots/a" + second).expect(first.equals(second) ? 304 : 200);
                 assertThat(answer.bytes().length == 0).isEqualTo(first.equals(second));

@@ -293,10 +293,12 @@ abstract class Overload {
     void probesAndScrapesAreNeverRefused() throws Exception {
         try (Crowd crowd = new Crowd(scratch)) {
             // Small bodies may use the reserve too, so these leave no room at all.
-            assertThat(crowd.run(PAST_THE_BUDGET + 50, wire -> "" + wire.begin(
-                                    "PUT", "/roots/a", "Content-Length: 1", "Expect: 100-continue")
-                            .head()
-                            .status()))
+            assertThat(crowd.run(
+                            PAST_THE_BUDGET + 50,
+                            wire -> ""
+                                    + wire.begin("PUT", "/roots/a", "Content-Length: 1", "Expect: 100-continue")
+                                            .head()
+                                            .status()))
                     .containsOnlyKeys("100", "503");
             Wire.exchange(stored, "GET", "/stats").expect(503, OVERLOADED);
             for (String path : List.of("/actuator/health/readiness", "/actuator/prometheus")) {
@@ -309,7 +311,8 @@ abstract class Overload {
     @Test
     void heapsAreRefusedBeforeTheyFillTheJavaHeap() throws Exception {
         Http heaps = server.http().under("/v1/heaps/");
-        List<String> names = IntStream.range(2, MOST_HEAPS).mapToObj(i -> "h" + i).toList();
+        List<String> names =
+                IntStream.range(2, MOST_HEAPS).mapToObj(i -> "h" + i).toList();
         names.forEach(name -> heaps.put(name, "{\"maxBytes\":\"1MB\"}").expect(201));
         assertThat(heaps.put("last", "{}").expect(507, "heap-full")).contains("-Xmx");
         heaps.put("scratch", "{\"maxBytes\":\"4GB\"}").expect(200);

@@ -50,7 +50,12 @@ enum Shape {
         }
     },
     POINTERS_OF_MANY_STEPS(
-            "PATCH", "/roots/target", "[", _ -> "{\"op\":\"remove\",\"path\":\"" + "/x".repeat(500_000) + "\"}", ",", "]") {
+            "PATCH",
+            "/roots/target",
+            "[",
+            _ -> "{\"op\":\"remove\",\"path\":\"" + "/x".repeat(500_000) + "\"}",
+            ",",
+            "]") {
         @Override
         String outcome(byte[] body) {
             return body.length > MOST_POINTER_BYTES ? "limit-exceeded" : "patch-failed";
@@ -133,7 +138,8 @@ enum Shape {
     Crowd.Client sender(byte[] body, Form form) throws IOException {
         return switch (form) {
             case WHOLE -> Crowd.taking(method, path, body);
-            case GZIPPED -> Crowd.taking(method, path, Gzip.of(body), "Content-Encoding: gzip", "Accept-Encoding: gzip");
+            case GZIPPED ->
+                Crowd.taking(method, path, Gzip.of(body), "Content-Encoding: gzip", "Accept-Encoding: gzip");
             case CUT_SHORT -> Crowd.taking(method, path, Arrays.copyOf(body, body.length - 1));
         };
     }

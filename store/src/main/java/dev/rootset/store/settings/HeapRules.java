@@ -57,7 +57,8 @@ public final class HeapRules {
         if (heaps >= Runtime.getRuntime().maxMemory() / JAVA_HEAP_BYTES_PER_HEAP) {
             throw new StoreException(
                     ErrorCode.HEAP_FULL,
-                    "this node has " + heaps + " heaps, and its Java heap has room for no more; drop one, or raise -Xmx");
+                    "this node has " + heaps
+                            + " heaps, and its Java heap has room for no more; drop one, or raise -Xmx");
         }
     }
 
