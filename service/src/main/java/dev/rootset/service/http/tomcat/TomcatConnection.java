@@ -11,7 +11,7 @@ import org.apache.tomcat.util.net.SocketWrapperBase;
 /** One request's view of its HTTP/1.1 connection. The sizes are those that a heap histogram shows. */
 record TomcatConnection(ServletConnection plain, SocketWrapperBase<?> socket, Request request, Connections connections)
         implements ServletConnection, ClientConnection {
-    private static final int TLS_BYTES = 56 << 10;
+    private static final long TLS_BYTES = 56 << 10;
 
     /** Tomcat and Spring keep a request's target as bytes, characters and strings, both raw and decoded. */
     private static final int BYTES_PER_TARGET_BYTE = 10;
