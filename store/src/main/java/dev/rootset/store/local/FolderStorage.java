@@ -22,6 +22,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -34,6 +35,9 @@ final class FolderStorage implements HeapStorage {
     private final LocalJournal.Options journalOptions;
     private final DataFolder folder;
     private final List<String> names;
+
+    /** The name of the heap that is being dropped. The store drops one at a time. */
+    private volatile @Nullable String dropping;
 
     private FolderStorage(LocalStore.Config config, Disk disk, LocalJournal.Options journalOptions, DataFolder folder)
             throws IOException {
@@ -141,7 +145,12 @@ final class FolderStorage implements HeapStorage {
 
     @Override
     public void drop(String name, Runnable close) throws IOException {
-        folder.remove(name, close);
+        dropping = name;
+        try {
+            folder.remove(name, close);
+        } finally {
+            dropping = null;
+        }
     }
 
     @Override
@@ -201,6 +210,11 @@ final class FolderStorage implements HeapStorage {
         @Override
         public boolean abandoned() {
             return abandoned.getAsBoolean();
+        }
+
+        @Override
+        public boolean isBeingDropped() {
+            return settings().name().equals(dropping);
         }
     }
 

@@ -32,6 +32,7 @@ final class Committer {
     private static final long GROUP_BYTES = 1L << 20;
 
     private final String heap;
+    private final LocalJournal.Subject subject;
     private final LocalJournal.Options options;
     private final StoreObserver observer;
     private final StateMachine machine;
@@ -61,12 +62,14 @@ final class Committer {
 
     Committer(
             String heap,
+            LocalJournal.Subject subject,
             LocalJournal.Options options,
             StateMachine machine,
             Log log,
             Checkpointer checkpointer,
             Inbox inbox) {
         this.heap = heap;
+        this.subject = subject;
         this.options = options;
         this.observer = options.observer();
         this.machine = machine;
@@ -221,7 +224,13 @@ final class Committer {
 
     private void checkIfDue() throws IOException {
         if (System.nanoTime() - checkAt >= 0) {
-            log.checkFiles();
+            try {
+                log.checkFiles();
+            } catch (IOException e) {
+                if (!subject.isBeingDropped()) {
+                    throw e;
+                }
+            }
             checkAt = System.nanoTime() + WATCH_EVERY_NANOS;
         }
     }

@@ -47,6 +47,11 @@ public final class LocalJournal implements Journal {
 
         /** Whether recovery should give up, because the store is closing. */
         boolean abandoned();
+
+        /** Whether it is being dropped, which takes its folder away before its journal is closed. */
+        default boolean isBeingDropped() {
+            return false;
+        }
     }
 
     public LocalJournal(String heap, Disk disk, Path folder, Subject subject, Options options) {
@@ -113,7 +118,7 @@ public final class LocalJournal implements Journal {
                 recovery.logBytes(),
                 nanos -> observer.journalSynced(heap, nanos));
         Checkpointer checkpointer = new Checkpointer(folder, machine, subject, observer, policy);
-        Committer started = new Committer(heap, options, machine, log, checkpointer, inbox);
+        Committer started = new Committer(heap, subject, options, machine, log, checkpointer, inbox);
         started.start();
         committer = started;
     }
