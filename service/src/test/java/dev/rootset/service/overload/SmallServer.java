@@ -25,6 +25,7 @@ final class SmallServer implements AutoCloseable {
     private final Http http;
     private final ScheduledExecutorService prober = Executors.newSingleThreadScheduledExecutor();
     private final Queue<String> failedProbes = new ConcurrentLinkedQueue<>();
+    private int readLogChars;
 
     SmallServer(Path folder, String... flags) {
         // Two processors on any machine, and no timeout that could free what a test has made stall.
@@ -64,11 +65,14 @@ final class SmallServer implements AutoCloseable {
                         .limit(failedProbes.size())
                         .toList())
                 .isEmpty();
-        assertThat(process.log()).doesNotContain(" ERROR ");
         await().atMost(Duration.ofMinutes(1))
                 .pollDelay(Duration.ZERO)
                 .untilAsserted(() -> assertThat(requestMemoryBytes("heap") + requestMemoryBytes("native"))
                         .isZero());
+        // Only what is new, so that one error fails one test.
+        String unread = process.log().substring(readLogChars);
+        readLogChars += unread.length();
+        assertThat(unread).doesNotContain(" ERROR ");
     }
 
     @Override
