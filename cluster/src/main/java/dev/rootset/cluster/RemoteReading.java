@@ -3,11 +3,13 @@ package dev.rootset.cluster;
 import dev.rootset.cluster.wire.Codec;
 import dev.rootset.cluster.wire.Pipe;
 import dev.rootset.store.Reading;
+import dev.rootset.store.budget.RequestBudget;
+import dev.rootset.store.scratch.Scratch;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.OutputStream;
 
-/** A reading that is open on another node. JSON follows its head at once; a blob waits to be asked for a range. */
+/** A reading that is open on another node. A graph follows its head at once; a blob waits to be asked for a range. */
 final class RemoteReading implements Reading {
     private static final Codec HEADS = Codec.of(Head.class);
     private static final int COPY_BYTES = 64 << 10;
@@ -16,17 +18,22 @@ final class RemoteReading implements Reading {
     private final String node;
     private final boolean blob;
     private final Head head;
+    private final Scratch buffers = new Scratch(RequestBudget.current());
 
     RemoteReading(Pipe pipe, String node, boolean blob) throws IOException {
         this.pipe = pipe;
         this.node = node;
         this.blob = blob;
         this.head = HEADS.read(pipe.in(), Head.class);
+        buffers.chargeHeap(Math.min(2 * head.sizeBytes(), Pipe.BUFFER_BYTES + COPY_BYTES));
+        buffers.chargeNative(Math.clamp(head.sizeBytes() - Pipe.BUFFER_BYTES, 0, Pipe.WINDOW_BYTES));
     }
 
     /** The other end. It closes the reading. */
     static void serve(Reading reading, Pipe pipe, boolean blob) throws IOException {
         try (reading) {
+            // One frame is being filled while gRPC holds the one before it.
+            RequestBudget.current().chargeHeap(Math.min(reading.head().sizeBytes(), 2 * COPY_BYTES));
             HEADS.write(pipe.out(), reading.head());
             if (!blob) {
                 reading.writeTo(pipe.out());
@@ -72,6 +79,7 @@ final class RemoteReading implements Reading {
     @Override
     public void close() {
         pipe.close();
+        buffers.close();
     }
 
     private void copy(OutputStream out, long length) throws IOException {

@@ -1,14 +1,12 @@
 package dev.rootset.cluster.wire;
 
 import dev.rootset.store.WriteResult;
+import dev.rootset.store.budget.RequestBudget;
 import dev.rootset.store.graph.GraphEncoding;
-import java.io.ByteArrayInputStream;
-import java.io.ByteArrayOutputStream;
 import java.io.DataInputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.UncheckedIOException;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Method;
 import java.lang.reflect.ParameterizedType;
@@ -28,7 +26,8 @@ import org.jspecify.annotations.Nullable;
  * Spells values of one declared type as bytes: a record as its components in order, a sealed type or an enum by the
  * name of its case. The bytes never name a class, so they can make only what the declared type allows.
  *
- * <p>An {@link InputStream} is written as nothing, and read as whatever follows the whole value.
+ * <p>An {@link InputStream} is written as nothing, and read as whatever follows the whole value. Bodies, labels
+ * and long strings are charged to the {@link RequestBudget#current} budget as they are read.
  */
 public final class Codec {
     /** Modified UTF-8 keeps lone surrogates, but has a 16-bit length and up to three bytes for a char. */
@@ -38,14 +37,19 @@ public final class Codec {
             plain(Boolean.class, DataOutputStream::writeBoolean, DataInputStream::readBoolean),
             plain(Integer.class, DataOutputStream::writeInt, DataInputStream::readInt),
             plain(Long.class, DataOutputStream::writeLong, DataInputStream::readLong),
-            plain(String.class, Codec::writeText, Codec::readText),
+            plain(String.class, Codec::writeText, Codec::readString),
             plain(byte[].class, Codec::writeBytes, Codec::readBytes),
             plain(UUID.class, Codec::writeUuid, in -> new UUID(in.readLong(), in.readLong())),
             plain(Instant.class, (out, t) -> out.writeUTF(t.toString()), in -> Instant.parse(in.readUTF())),
             plain(Duration.class, (out, d) -> out.writeUTF(d.toString()), in -> Duration.parse(in.readUTF())),
             plain(InputStream.class, (_, _) -> {}, in -> in),
             plain(GraphEncoding.class, Encodings::write, Encodings::read),
-            plain(WriteResult.Labels.class, Codec::writeLabels, Codec::readLabels));
+            plain(WriteResult.Labels.class, Labels::write, Labels::read));
+
+    /** The only list of arrays is that of a body. */
+    @SuppressWarnings("unchecked")
+    private static final Codec CHUNKS =
+            new Codec((out, value) -> BodyChunks.write(out, (List<byte[]>) value), BodyChunks::read);
 
     private static final Map<Class<?>, Class<?>> BOXED =
             Map.of(boolean.class, Boolean.class, int.class, Integer.class, long.class, Long.class);
@@ -105,7 +109,9 @@ public final class Codec {
         if (actual instanceof ParameterizedType generic) {
             actual = generic.getRawType();
             Type[] arguments = generic.getActualTypeArguments();
-            if (actual.equals(List.class)) {
+            if (actual.equals(List.class) && arguments[0].equals(byte[].class)) {
+                return CHUNKS;
+            } else if (actual.equals(List.class)) {
                 return list(of(arguments[0], variables));
             }
             for (int i = 0; i < arguments.length; i++) {
@@ -215,13 +221,22 @@ public final class Codec {
         return found;
     }
 
-    private static void writeText(DataOutputStream out, String text) throws IOException {
+    static void writeText(DataOutputStream out, String text) throws IOException {
         for (int at = 0; at <= text.length(); at += TEXT_PIECE_CHARS) {
             out.writeUTF(text.substring(at, Math.min(text.length(), at + TEXT_PIECE_CHARS)));
         }
     }
 
-    private static String readText(DataInputStream in) throws IOException {
+    /** Short strings are free, so that the answer to a committed write is never refused. */
+    private static String readString(DataInputStream in) throws IOException {
+        String text = readText(in);
+        if (text.length() >= TEXT_PIECE_CHARS) {
+            RequestBudget.current().chargeHeap((long) text.length() * Character.BYTES);
+        }
+        return text;
+    }
+
+    static String readText(DataInputStream in) throws IOException {
         StringBuilder text = new StringBuilder();
         String piece;
         do {
@@ -248,34 +263,5 @@ public final class Codec {
     private static void writeUuid(DataOutputStream out, UUID id) throws IOException {
         out.writeLong(id.getMostSignificantBits());
         out.writeLong(id.getLeastSignificantBits());
-    }
-
-    private static void writeLabels(DataOutputStream out, WriteResult.Labels labels) throws IOException {
-        ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-        DataOutputStream pairs = new DataOutputStream(bytes);
-        labels.forEach((label, id) -> {
-            try {
-                writeText(pairs, label);
-                writeText(pairs, id);
-            } catch (IOException e) {
-                throw new UncheckedIOException(e);
-            }
-        });
-        out.writeInt(bytes.size());
-        bytes.writeTo(out);
-    }
-
-    /** They stay bytes, as millions of strings would take several times the room. */
-    private static WriteResult.Labels readLabels(DataInputStream in) throws IOException {
-        byte[] bytes = readBytes(in);
-        return action -> {
-            try (DataInputStream pairs = new DataInputStream(new ByteArrayInputStream(bytes))) {
-                while (pairs.available() > 0) {
-                    action.accept(readText(pairs), readText(pairs));
-                }
-            } catch (IOException e) {
-                throw new UncheckedIOException(e);
-            }
-        };
     }
 }

@@ -72,6 +72,7 @@ public final class Link implements AutoCloseable {
     private static ManagedChannel newChannel(String address, @Nullable SslContext tls) {
         NettyChannelBuilder builder = NettyChannelBuilder.forTarget("dns:///" + address)
                 .proxyDetector(_ -> null)
+                .flowControlWindow(Pipe.WINDOW_BYTES)
                 .disableRetry()
                 .disableServiceConfigLookUp()
                 .directExecutor();

@@ -12,6 +12,7 @@ import java.io.InterruptedIOException;
 import java.io.OutputStream;
 import java.util.ArrayDeque;
 import java.util.Arrays;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.BooleanSupplier;
@@ -33,6 +34,13 @@ public final class Pipe implements AutoCloseable {
     static final int BUFFERED_FRAMES = 4;
 
     private static final int FRAME_BYTES = 64 << 10;
+    /** The most that one end keeps on the Java heap for a slow reader: the buffered frames, and the one being read. */
+    public static final int BUFFER_BYTES = (BUFFERED_FRAMES + 1) * FRAME_BYTES;
+
+    /** What gRPC takes in for a call beyond those frames, in native memory. */
+    public static final int WINDOW_BYTES = 1 << 20;
+
+    private static final long LOOK_AGAIN_MILLIS = 100;
     private static final byte DATA = 0;
     private static final byte REFUSAL = 1;
     private static final Codec REFUSALS = Codec.of(Refusal.class);
@@ -64,7 +72,7 @@ public final class Pipe implements AutoCloseable {
     private final Condition changed = lock.newCondition();
     private final ArrayDeque<byte[]> arrived = new ArrayDeque<>();
     private boolean inputEnded;
-    private boolean over;
+    private volatile boolean over;
     private String outcome = "the call is over";
 
     Pipe(Transport transport) {
@@ -78,6 +86,23 @@ public final class Pipe implements AutoCloseable {
 
     public DataOutputStream out() {
         return out;
+    }
+
+    /** How many bytes have been taken in. */
+    public long receivedBytes() {
+        return input.receivedBytes;
+    }
+
+    /** Whether the call has ended. At the callee, that means that the caller has left. For any thread. */
+    public boolean isOver() {
+        return over;
+    }
+
+    /** Waits until reading would not, and meanwhile runs a check now and then, which may throw. */
+    public void awaitInput(Runnable check) throws InterruptedIOException {
+        while (!awaitInputBriefly()) {
+            check.run();
+        }
     }
 
     /** Sends what is buffered and says that nothing follows. */
@@ -152,6 +177,26 @@ public final class Pipe implements AutoCloseable {
         }
     }
 
+    private boolean awaitInputBriefly() throws InterruptedIOException {
+        BooleanSupplier readable = () -> over || inputEnded || !arrived.isEmpty() || input.at < input.frame.length;
+        lock.lock();
+        try {
+            if (!readable.getAsBoolean()) {
+                var _ = changed.await(LOOK_AGAIN_MILLIS, TimeUnit.MILLISECONDS);
+            }
+            return readable.getAsBoolean();
+        } catch (InterruptedException e) {
+            throw interrupted();
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    private static InterruptedIOException interrupted() {
+        Thread.currentThread().interrupt();
+        return new InterruptedIOException("interrupted while waiting for another node");
+    }
+
     private void update(Runnable change) {
         lock.lock();
         try {
@@ -168,8 +213,7 @@ public final class Pipe implements AutoCloseable {
                 changed.await();
             }
         } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            throw new InterruptedIOException("interrupted while waiting for another node");
+            throw interrupted();
         }
     }
 
@@ -190,6 +234,7 @@ public final class Pipe implements AutoCloseable {
         private byte[] frame = {};
         private int at;
         private long frames;
+        private long receivedBytes;
 
         @Override
         public int read() throws IOException {
@@ -225,6 +270,7 @@ public final class Pipe implements AutoCloseable {
                 if (++frames % 2 == 0) {
                     transport.request(2);
                 }
+                receivedBytes += next.length;
                 frame = next;
                 at = 1;
             }
