@@ -10,18 +10,19 @@ import com.google.protobuf.ByteString;
 import dev.rootset.gc.CycleKind;
 import dev.rootset.gc.CycleReport;
 import dev.rootset.gc.HeapStats;
-import dev.rootset.service.body.BodyBudget;
-import dev.rootset.service.body.BodyBuffer;
 import dev.rootset.service.grpc.call.Call;
 import dev.rootset.service.grpc.call.Methods;
+import dev.rootset.service.grpc.graph.Payload;
 import dev.rootset.service.heaps.LongPolls;
 import dev.rootset.store.Body;
 import dev.rootset.store.ErrorCode;
-import dev.rootset.store.Format;
 import dev.rootset.store.Store;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.StoredHeap;
 import dev.rootset.store.Write;
+import dev.rootset.store.budget.RequestBudget;
+import dev.rootset.store.heap.ServedHeap;
+import dev.rootset.store.scratch.Scratch;
 import dev.rootset.v1.AcknowledgeFinalizedRequest;
 import dev.rootset.v1.CollectRequest;
 import dev.rootset.v1.CollectResponse;
@@ -50,12 +51,12 @@ final class CollectorMethods {
     private static final Pattern SURROGATE = Pattern.compile("\\p{Cs}");
 
     private final Store store;
-    private final BodyBudget bodies;
+    private final long bodyBytes;
     private final LongPolls polls;
 
-    CollectorMethods(Store store, BodyBudget bodies, LongPolls polls) {
+    CollectorMethods(Store store, long bodyBytes, LongPolls polls) {
         this.store = store;
-        this.bodies = bodies;
+        this.bodyBytes = bodyBytes;
         this.polls = polls;
     }
 
@@ -76,9 +77,9 @@ final class CollectorMethods {
     }
 
     private WriteResponse putFinalizer(PutFinalizerRequest request) {
-        try (BodyBuffer buffer = bodies.open(request.getNote().size())) {
-            buffer.add(request.getNote().toByteArray());
-            Body note = new Body(buffer.chunks(), null, Format.PLAIN, false);
+        RequestBudget budget = RequestBudget.current();
+        try (Scratch scratch = new Scratch(budget)) {
+            Body note = Payload.ofPlainJson(new Payload.Room(scratch, budget, bodyBytes), request.getNote());
             return write(request.getHeap(), new Write.PutFinalizer(request.getId(), note));
         }
     }
@@ -90,6 +91,9 @@ final class CollectorMethods {
     private void finalized(ListFinalizedRequest request, Call<ListFinalizedRequest, ListFinalizedResponse> call) {
         StoredHeap heap = store.heap(request.getHeap());
         int limit = Fields.pageSize(request.getLimit());
+        if (request.getWaitSeconds() > 0) {
+            call.expectLongWait();
+        }
         List<StoredHeap.Finalized> events = call.interruptibly(
                 () -> polls.finalized(heap, Fields.optional(request.getAfter()), limit, request.getWaitSeconds()));
         call.send(ListFinalizedResponse.newBuilder()
@@ -138,7 +142,8 @@ final class CollectorMethods {
     }
 
     private Stats stats(GetStatsRequest request) {
-        StoredHeap.Stats stats = store.heap(request.getHeap()).stats();
+        ServedHeap.Figures figures = ((ServedHeap) store.heap(request.getHeap())).figures();
+        StoredHeap.Stats stats = figures.stats();
         HeapStats memory = stats.memory();
         StoredHeap.Pauses pauses = stats.pauses();
         return Stats.newBuilder()
@@ -146,6 +151,7 @@ final class CollectorMethods {
                 .setObjects(stats.objects())
                 .setRoots(stats.roots())
                 .setLeases(stats.leases())
+                .setPendingEvents(figures.pendingEvents())
                 .setUsedBytes(memory.usedBytes())
                 .setLiveBytes(memory.liveBytes())
                 .setCommittedBytes(memory.committedBytes())

@@ -2,11 +2,14 @@ package dev.rootset.service.grpc;
 
 import dev.rootset.service.access.Exposure;
 import dev.rootset.service.access.Tokens;
-import dev.rootset.service.body.BodyBudget;
+import dev.rootset.service.grpc.call.Arrivals;
+import dev.rootset.service.grpc.call.Call;
 import dev.rootset.service.grpc.call.LocalAuthority;
 import dev.rootset.service.grpc.call.Methods;
 import dev.rootset.service.heaps.LongPolls;
+import dev.rootset.store.HeapOptions;
 import dev.rootset.store.Store;
+import dev.rootset.store.budget.MemoryBudget;
 import dev.rootset.v1.RootsetGrpc;
 import io.grpc.BindableService;
 import io.grpc.ServerInterceptor;
@@ -22,15 +25,20 @@ import org.springframework.grpc.server.ServerBuilderCustomizer;
 @Configuration(proxyBeanMethods = false)
 final class GrpcConfiguration {
     @Bean
-    BindableService rootsetGrpcService(Store store, Tokens tokens, BodyBudget bodies, LongPolls polls) {
-        // Messages get a budget of their own, half that of bodies, so that the limit on a body counts the body alone.
-        Methods methods = new Methods(
-                tokens, new BodyBudget(Long.MAX_VALUE, Runtime.getRuntime().maxMemory() / 2));
+    BindableService rootsetGrpcService(Store store, Tokens tokens, HeapOptions options, LongPolls polls) {
+        return service(
+                store,
+                new Methods(tokens, MemoryBudget.ofThisProcess()),
+                options.limits().bodyBytes(),
+                polls);
+    }
+
+    static BindableService service(Store store, Methods methods, long bodyBytes, LongPolls polls) {
         new ReadMethods(store).bindTo(methods);
-        new WriteMethods(store, bodies).bindTo(methods);
+        new WriteMethods(store, bodyBytes).bindTo(methods);
         new BlobMethods(store).bindTo(methods);
         new LeaseMethods(store).bindTo(methods);
-        new CollectorMethods(store, bodies, polls).bindTo(methods);
+        new CollectorMethods(store, bodyBytes, polls).bindTo(methods);
         new HeapMethods(store).bindTo(methods);
         return () -> methods.as(RootsetGrpc.getServiceDescriptor());
     }
@@ -54,9 +62,13 @@ final class GrpcConfiguration {
         return new LocalAuthority(exposure.localOnly());
     }
 
-    /** No service here blocks in a callback: each starts a virtual thread for what may wait. */
+    /**
+     * No service here blocks in a callback: each starts a virtual thread for what may wait. The window is fixed, since
+     * Netty would otherwise widen it past what a call is charged for.
+     */
     @Bean
     ServerBuilderCustomizer<NettyServerBuilder> grpcCallbacksOnNetty() {
-        return NettyServerBuilder::directExecutor;
+        return server ->
+                server.directExecutor().flowControlWindow(Call.WINDOW_BYTES).addStreamTracerFactory(new Arrivals());
     }
 }

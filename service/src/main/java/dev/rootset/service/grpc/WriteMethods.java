@@ -2,13 +2,11 @@ package dev.rootset.service.grpc;
 
 import static dev.rootset.service.access.Access.WRITE;
 
-import com.google.protobuf.CodedOutputStream;
 import com.google.protobuf.Message;
-import dev.rootset.service.body.BodyBudget;
-import dev.rootset.service.body.BodyBuffer;
 import dev.rootset.service.grpc.call.Call;
 import dev.rootset.service.grpc.call.Methods;
 import dev.rootset.service.grpc.graph.Payload;
+import dev.rootset.service.grpc.graph.Payload.Room;
 import dev.rootset.service.grpc.graph.Payload.Shape;
 import dev.rootset.store.Body;
 import dev.rootset.store.Condition;
@@ -19,6 +17,7 @@ import dev.rootset.store.StoredHeap;
 import dev.rootset.store.Target;
 import dev.rootset.store.Write;
 import dev.rootset.store.WriteResult;
+import dev.rootset.store.scratch.Scratch;
 import dev.rootset.v1.BatchRequest;
 import dev.rootset.v1.CreateObjectRequest;
 import dev.rootset.v1.DeleteRootRequest;
@@ -30,7 +29,6 @@ import dev.rootset.v1.WriteResponse;
 import dev.rootset.v1.WriteStreamRequest;
 import io.grpc.MethodDescriptor;
 import java.util.List;
-import java.util.function.BiConsumer;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -38,18 +36,14 @@ import org.jspecify.annotations.Nullable;
 /** Writes of graphs, in one message or streamed. */
 final class WriteMethods {
     private final Store store;
-    private final BodyBudget bodies;
+    private final long bodyBytes;
 
     /** A write whose body may not all have come yet. */
-    private record Draft(Payload payload, Function<Body, Write> write) {
-        WriteResult commit(StoredHeap heap) {
-            return heap.write(write.apply(payload.finish()));
-        }
-    }
+    private record PendingWrite(Payload payload, Function<Body, Write> write) {}
 
-    WriteMethods(Store store, BodyBudget bodies) {
+    WriteMethods(Store store, long bodyBytes) {
         this.store = store;
-        this.bodies = bodies;
+        this.bodyBytes = bodyBytes;
     }
 
     void bindTo(Methods methods) {
@@ -66,30 +60,41 @@ final class WriteMethods {
             Methods methods,
             MethodDescriptor<Q, WriteResponse> method,
             Function<Q, String> heapName,
-            BiFunction<Q, BodyBuffer, Draft> draft) {
+            BiFunction<Q, Room, PendingWrite> gather) {
         methods.bind(method, WRITE, heapName, (request, call) -> {
-            StoredHeap heap = store.heap(heapName.apply(request));
-            try (BodyBuffer buffer = bodies.open(-1)) {
-                new Reply(call, false).send(draft.apply(request, buffer).commit(heap));
-            }
+            commit(heapName.apply(request), call, false, room -> gather.apply(request, room));
         });
     }
 
     private void writeStream(WriteStreamRequest first, Call<WriteStreamRequest, WriteResponse> call) {
-        StoredHeap heap = store.heap(heapOf(first));
-        try (BodyBuffer buffer = bodies.open(-1)) {
-            Draft draft = switch (first.getRequestCase()) {
-                case PUT_ROOT -> putRoot(first.getPutRoot(), buffer);
-                case CREATE_OBJECT -> createObject(first.getCreateObject(), buffer);
-                case PUT_OBJECT -> putObject(first.getPutObject(), buffer);
-                case PATCH -> patch(first.getPatch(), buffer);
-                case BATCH, REQUEST_NOT_SET -> batch(first.getBatch(), buffer);
+        commit(heapOf(first), call, true, room -> {
+            PendingWrite pending = switch (first.getRequestCase()) {
+                case PUT_ROOT -> putRoot(first.getPutRoot(), room);
+                case CREATE_OBJECT -> createObject(first.getCreateObject(), room);
+                case PUT_OBJECT -> putObject(first.getPutObject(), room);
+                case PATCH -> patch(first.getPatch(), room);
+                case BATCH, REQUEST_NOT_SET -> batch(first.getBatch(), room);
             };
             for (WriteStreamRequest part = first; part != null; part = nextPart(call)) {
-                draft.payload().add(part.getJson(), part.getNodesList()).addOps(part.getOpsList());
+                pending.payload().add(part.getJson(), part.getNodesList()).addOps(part.getOpsList());
             }
-            new Reply(call, true).send(draft.commit(heap));
+            return pending;
+        });
+    }
+
+    /** The body is freed before the answer is sent, since a client may be slow to read that. */
+    private void commit(
+            String heapName, Call<?, WriteResponse> call, boolean streamed, Function<Room, PendingWrite> gather) {
+        StoredHeap heap = store.heap(heapName);
+        WriteReply reply;
+        WriteResult result;
+        try (Scratch scratch = new Scratch(call.budget())) {
+            PendingWrite pending = gather.apply(new Room(scratch, call.budget(), bodyBytes));
+            Body body = pending.payload().finish();
+            reply = new WriteReply(call, streamed, body);
+            result = heap.write(pending.write().apply(body));
         }
+        reply.send(result);
     }
 
     private WriteResponse deleteRoot(DeleteRootRequest request) {
@@ -118,9 +123,9 @@ final class WriteMethods {
         };
     }
 
-    private static Draft putRoot(PutRootRequest request, BodyBuffer buffer) {
-        return new Draft(
-                new Payload(buffer, Shape.GRAPH, Fields.format(request.getFormat()), request.getCopyIds())
+    private static PendingWrite putRoot(PutRootRequest request, Room room) {
+        return new PendingWrite(
+                new Payload(room, Shape.GRAPH, Fields.format(request.getFormat()), request.getCopyIds())
                         .add(request.getJson(), request.getNodesList()),
                 body -> new Write.PutRoot(
                         request.getRoot(),
@@ -130,22 +135,22 @@ final class WriteMethods {
                         Fields.condition(request.getIfMatch(), request.getIfNoneMatch())));
     }
 
-    private static Draft createObject(CreateObjectRequest request, BodyBuffer buffer) {
-        return new Draft(
-                new Payload(buffer, Shape.GRAPH, Fields.format(request.getFormat()), request.getCopyIds())
+    private static PendingWrite createObject(CreateObjectRequest request, Room room) {
+        return new PendingWrite(
+                new Payload(room, Shape.GRAPH, Fields.format(request.getFormat()), request.getCopyIds())
                         .add(request.getJson(), request.getNodesList()),
                 body -> new Write.CreateObject(body, Fields.optional(request.getLease())));
     }
 
-    private static Draft putObject(PutObjectRequest request, BodyBuffer buffer) {
-        return new Draft(
-                new Payload(buffer, Shape.GRAPH, Fields.format(request.getFormat()), request.getCopyIds())
+    private static PendingWrite putObject(PutObjectRequest request, Room room) {
+        return new PendingWrite(
+                new Payload(room, Shape.GRAPH, Fields.format(request.getFormat()), request.getCopyIds())
                         .add(request.getJson(), request.getNodesList()),
                 body -> new Write.PutObject(
                         request.getId(), body, Fields.condition(request.getIfMatch(), request.getIfNoneMatch())));
     }
 
-    private static Draft patch(PatchRequest request, BodyBuffer buffer) {
+    private static PendingWrite patch(PatchRequest request, Room room) {
         Target target = Fields.target(request.getRoot(), request.getId());
         Write.PatchKind kind = switch (request.getKind()) {
             case PATCH_KIND_UNSPECIFIED -> Write.PatchKind.BY_SHAPE;
@@ -153,56 +158,17 @@ final class WriteMethods {
             case PATCH_KIND_MERGE_PATCH -> Write.PatchKind.MERGE_PATCH;
             case UNRECOGNIZED -> throw new StoreException(ErrorCode.BAD_PARAMETER, "kind is unknown");
         };
-        return new Draft(
-                new Payload(buffer, Shape.PATCH, Fields.format(request.getFormat()), request.getCopyIds())
+        return new PendingWrite(
+                new Payload(room, Shape.PATCH, Fields.format(request.getFormat()), request.getCopyIds())
                         .add(request.getJson(), List.of()),
                 body -> new Write.Patch(
                         target, kind, body, Fields.condition(request.getIfMatch(), request.getIfNoneMatch())));
     }
 
-    private static Draft batch(BatchRequest request, BodyBuffer buffer) {
-        return new Draft(
-                new Payload(buffer, Shape.BATCH, Fields.format(request.getFormat()), request.getCopyIds())
+    private static PendingWrite batch(BatchRequest request, Room room) {
+        return new PendingWrite(
+                new Payload(room, Shape.BATCH, Fields.format(request.getFormat()), request.getCopyIds())
                         .addOps(request.getOpsList()),
                 Write.Batch::new);
-    }
-
-    /** Sends a result with its labels: all of them in a stream, and otherwise those that fit one message. */
-    private static final class Reply implements BiConsumer<String, String> {
-        /** A map entry's own tag and length. */
-        private static final int ENTRY_BYTES = 5;
-
-        private final Call<?, WriteResponse> call;
-        private final boolean streamed;
-        private final WriteResponse.Builder pending = WriteResponse.newBuilder();
-        private long pendingBytes;
-
-        Reply(Call<?, WriteResponse> call, boolean streamed) {
-            this.call = call;
-            this.streamed = streamed;
-        }
-
-        void send(WriteResult result) {
-            pending.mergeFrom(Answers.written(result));
-            result.labels().forEach(this);
-            call.send(pending.build());
-        }
-
-        @Override
-        public void accept(String label, String id) {
-            if (streamed && pendingBytes >= Call.CHUNK_BYTES) {
-                call.send(pending.build());
-                pending.clear();
-                pendingBytes = 0;
-            }
-            pendingBytes += ENTRY_BYTES
-                    + CodedOutputStream.computeStringSize(1, label)
-                    + CodedOutputStream.computeStringSize(2, id);
-            if (streamed || pendingBytes <= Call.MESSAGE_BYTES) {
-                pending.putIds(label, id);
-            } else {
-                pending.setIdsTruncated(true);
-            }
-        }
     }
 }

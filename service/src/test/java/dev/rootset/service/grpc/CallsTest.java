@@ -7,11 +7,9 @@ import static org.awaitility.Awaitility.await;
 
 import com.google.protobuf.ByteString;
 import dev.rootset.service.access.Tokens;
-import dev.rootset.service.behaviour.Refused;
 import dev.rootset.service.behaviour.Rpc;
-import dev.rootset.service.body.BodyBudget;
-import dev.rootset.service.body.BodyBuffer;
 import dev.rootset.service.grpc.call.Call;
+import dev.rootset.service.grpc.call.Methods;
 import dev.rootset.service.heaps.LongPolls;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Reading;
@@ -20,10 +18,14 @@ import dev.rootset.store.StoreException;
 import dev.rootset.store.StoredHeap;
 import dev.rootset.store.Write;
 import dev.rootset.store.WriteResult;
+import dev.rootset.store.budget.MemoryBudget;
+import dev.rootset.store.budget.RequestBudget;
+import dev.rootset.store.heap.ServedHeap;
 import dev.rootset.v1.CreateBlobRequest;
 import dev.rootset.v1.GetRequest;
 import dev.rootset.v1.GetResponse;
 import dev.rootset.v1.ListFinalizedRequest;
+import dev.rootset.v1.ListRetainersRequest;
 import dev.rootset.v1.ListRootsRequest;
 import dev.rootset.v1.ListRootsResponse;
 import dev.rootset.v1.PutRootRequest;
@@ -31,12 +33,15 @@ import dev.rootset.v1.RootsetGrpc;
 import dev.rootset.v1.WriteResponse;
 import dev.rootset.v1.WriteStreamRequest;
 import io.grpc.CallOptions;
+import io.grpc.ClientCall;
 import io.grpc.ManagedChannel;
+import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
 import io.grpc.Server;
 import io.grpc.health.v1.HealthCheckRequest;
 import io.grpc.health.v1.HealthCheckResponse.ServingStatus;
 import io.grpc.health.v1.HealthGrpc;
+import io.grpc.netty.NettyChannelBuilder;
 import io.grpc.netty.NettyServerBuilder;
 import io.grpc.stub.BlockingClientCall;
 import java.io.IOException;
@@ -56,6 +61,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.LongPredicate;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -70,10 +76,12 @@ class CallsTest {
     private static final long HELD_BACK_BYTES = 32 << 20;
 
     private static final int BODY_BYTES = 1 << 20;
+    private static final int HEAP_BYTES = 8 << 20;
+    private static final int POOL_BYTES = 8 << 20;
     private static final ByteString CHUNK = ByteString.copyFrom(new byte[Call.CHUNK_BYTES]);
     private static final GetRequest GET = GetRequest.newBuilder().setRoot("a").build();
 
-    private final BodyBudget bodies = new BodyBudget(BODY_BYTES, 4 * BODY_BYTES);
+    private final MemoryBudget memory = new MemoryBudget(HEAP_BYTES, POOL_BYTES, Duration.ZERO);
     private final AtomicBoolean ready = new AtomicBoolean();
     private final StoreHealth health = new StoreHealth(ready::get);
     private final CompletableFuture<Object> released = new CompletableFuture<>();
@@ -87,13 +95,13 @@ class CallsTest {
 
     @BeforeEach
     void start() throws IOException {
-        StoredHeap stored = proxy(StoredHeap.class, (self, method, arguments) -> heap.invoke(self, method, arguments));
+        ServedHeap stored = proxy(ServedHeap.class, (self, method, arguments) -> heap.invoke(self, method, arguments));
         Store store = proxy(Store.class, (_, _, _) -> stored);
         GrpcConfiguration configuration = new GrpcConfiguration();
         NettyServerBuilder builder = NettyServerBuilder.forAddress(
                         new InetSocketAddress(InetAddress.getLoopbackAddress(), 0))
-                .addService(configuration.rootsetGrpcService(
-                        store, new Tokens(new MockEnvironment()), bodies, new LongPolls()))
+                .addService(GrpcConfiguration.service(
+                        store, new Methods(new Tokens(new MockEnvironment()), memory), BODY_BYTES, new LongPolls()))
                 .addService(health);
         configuration.grpcCallbacksOnNetty().customize(builder);
         server = builder.build().start();
@@ -102,9 +110,10 @@ class CallsTest {
     }
 
     @AfterEach
-    void stop() {
+    void stopAndFindAllMemoryReturned() {
         channel.shutdownNow();
         server.shutdownNow();
+        awaitHeldBytes(bytes -> bytes == 0);
     }
 
     @Test
@@ -203,13 +212,111 @@ class CallsTest {
                 .build();
         BlockingClientCall<WriteStreamRequest, WriteResponse> call = rpc.open(RootsetGrpc.getWriteStreamMethod());
         call.write(WriteStreamRequest.newBuilder().setPutRoot(put).build());
-        await().atMost(Duration.ofMinutes(1)).until(() -> !hasRoom());
+        awaitHeldBytes(bytes -> bytes >= 2 * BODY_BYTES);
 
         call.cancel("enough", null);
-        await().atMost(Duration.ofMinutes(1))
-                .ignoreException(Refused.class)
-                .until(() -> rpc.call(RootsetGrpc.getPutRootMethod(), put).getRevision() == 1);
+        awaitHeldBytes(bytes -> bytes == 0);
+        assertThat(writes).hasValue(0);
+    }
+
+    @Test
+    void aCancelReachesTheBudgetOfAReadThatIsRunning() throws Exception {
+        CountDownLatch entered = new CountDownLatch(1);
+        heap = (_, _, _) -> {
+            entered.countDown();
+            try {
+                while (true) {
+                    RequestBudget.current().checkCancelled();
+                    LockSupport.parkNanos(1_000_000);
+                }
+            } finally {
+                released.complete("stopped");
+            }
+        };
+        var call = started(RootsetGrpc.getListRetainersMethod(), ListRetainersRequest.getDefaultInstance());
+        entered.await();
+        assertThat(released).isNotDone();
+        call.cancel("enough", null);
+        assertThat(released.get(1, TimeUnit.MINUTES)).isEqualTo("stopped");
+    }
+
+    @Test
+    void anAnswerIsChargedOutsideTheJavaHeapUntilTheClientHasReadIt() throws Exception {
+        // An answer that the client does not ask for stops at its window.
+        ManagedChannel narrow = NettyChannelBuilder.forAddress(
+                        new InetSocketAddress(InetAddress.getLoopbackAddress(), server.getPort()))
+                .usePlaintext()
+                .proxyDetector(_ -> null)
+                .flowControlWindow(64 << 10)
+                .build();
+        int sizeBytes = 3 << 20;
+        heap = reading(sizeBytes, out -> out.write(new byte[sizeBytes]));
+        try {
+            ClientCall<GetRequest, GetResponse> call = narrow.newCall(RootsetGrpc.getGetMethod(), CallOptions.DEFAULT);
+            CompletableFuture<GetResponse> answer = new CompletableFuture<>();
+            call.start(
+                    new ClientCall.Listener<>() {
+                        @Override
+                        public void onMessage(GetResponse message) {
+                            answer.complete(message);
+                        }
+                    },
+                    new Metadata());
+            call.sendMessage(GET);
+            call.halfClose();
+            released.get(1, TimeUnit.MINUTES);
+            await().atMost(Duration.ofMinutes(1)).until(() -> memory.heapBytes() < Call.CHUNK_BYTES);
+            assertThat(memory.nativeBytes()).isGreaterThanOrEqualTo(sizeBytes);
+
+            call.request(1);
+            assertThat(answer.get(1, TimeUnit.MINUTES).getJson().size()).isEqualTo(sizeBytes);
+            awaitHeldBytes(bytes -> bytes == 0);
+        } finally {
+            narrow.shutdownNow();
+        }
+    }
+
+    @Test
+    void whileLargeRequestsFillTheMemoryOnlySmallCallsAreServed() {
+        AtomicInteger writes = new AtomicInteger();
+        heap = (_, _, _) -> new WriteResult(null, writes.incrementAndGet(), false, _ -> {}, null);
+        PutRootRequest.Builder put = PutRootRequest.newBuilder();
+        ListFinalizedRequest poll =
+                ListFinalizedRequest.newBuilder().setWaitSeconds(1).build();
+        try (RequestBudget other = memory.open(() -> false)) {
+            other.chargeHeap(HEAP_BYTES);
+            PutRootRequest large =
+                    put.setJson(ByteString.copyFrom(new byte[BODY_BYTES])).build();
+            assertRefused("unavailable", () -> rpc.call(RootsetGrpc.getPutRootMethod(), large));
+            assertRefused("unavailable", () -> rpc.call(RootsetGrpc.getListFinalizedMethod(), poll));
+            rpc.call(
+                    RootsetGrpc.getPutRootMethod(),
+                    put.setJson(Nodes.bytes('1')).build());
+        }
         assertThat(writes).hasValue(1);
+    }
+
+    @Test
+    void aWriteThatFindsTheMemoryFullAfterItsCommitIsStillAnswered() {
+        int labels = 5_000;
+        PutRootRequest put = PutRootRequest.newBuilder()
+                .addAllNodes(IntStream.range(0, labels)
+                        .mapToObj(label -> Nodes.map("n" + label))
+                        .toList())
+                .build();
+        WriteResult.Labels ids =
+                each -> put.getNodesList().forEach(node -> each.accept(node.getId(), "o_" + node.getId()));
+        try (RequestBudget other = memory.open(() -> false)) {
+            heap = (_, _, _) -> {
+                other.chargeHeap(HEAP_BYTES - memory.heapBytes());
+                other.chargeNative(2L * POOL_BYTES);
+                other.awaitRoom();
+                return new WriteResult(null, 1, false, ids, null);
+            };
+            assertThat(rpc.call(RootsetGrpc.getPutRootMethod(), put).getIdsMap())
+                    .hasSize(labels)
+                    .containsEntry("n7", "o_n7");
+        }
     }
 
     @Test
@@ -290,12 +397,10 @@ class CallsTest {
         assertThat(watch.read()).isNull();
     }
 
-    private boolean hasRoom() {
-        try (BodyBuffer _ = bodies.open(BODY_BYTES)) {
-            return true;
-        } catch (StoreException full) {
-            return false;
-        }
+    private void awaitHeldBytes(LongPredicate condition) {
+        await().atMost(Duration.ofMinutes(1))
+                .pollDelay(Duration.ZERO)
+                .until(() -> condition.test(memory.heapBytes() + memory.nativeBytes()));
     }
 
     private <Q, A> BlockingClientCall<Q, A> started(MethodDescriptor<Q, A> method, Q request) throws Exception {
@@ -310,10 +415,14 @@ class CallsTest {
     }
 
     private InvocationHandler reading(Content content) {
+        return reading(Long.MAX_VALUE, content);
+    }
+
+    private InvocationHandler reading(long sizeBytes, Content content) {
         return (_, _, _) -> new Reading() {
             @Override
             public Head head() {
-                return new Head(1, Long.MAX_VALUE, "\"e\"", false, false, null);
+                return new Head(1, sizeBytes, "\"e\"", false, false, null);
             }
 
             @Override

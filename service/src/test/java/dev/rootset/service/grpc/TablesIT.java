@@ -171,6 +171,26 @@ class TablesIT {
     }
 
     @Test
+    void aKeyThatCannotFitAMessageIsRefusedAsATableStreams() {
+        Client streams = Transport.GRPC_STREAMS.client().on(heap.name());
+        streams.put("a", "{\"" + "€".repeat(1 << 20) + "\":\"" + "x".repeat(1 << 20) + "\"}");
+        assertThat(assertRefused(
+                        "too-large", () -> rpc.exchange(RootsetGrpc.getGetStreamMethod(), List.of(read().build()))))
+                .contains("read it as JSON");
+    }
+
+    @Test
+    void statsCountTheEventsThatWaitToBeAcknowledged() {
+        heap.putFinalizer(put(map("")).getId(), "null");
+        heap.delete("a");
+        assertThat(heap.stats().getPendingEvents()).isZero();
+        heap.collect();
+        assertThat(heap.stats().getPendingEvents()).isEqualTo(1);
+        heap.acknowledge(heap.finalized().getFirst().getSeq());
+        assertThat(heap.stats().getPendingEvents()).isZero();
+    }
+
+    @Test
     void aMessageThatWouldSwellPastTheJavaHeapIsRefusedBeforeItIsParsed() {
         Value[] nulls = new Value[2_000_000];
         Arrays.fill(nulls, Value.getDefaultInstance());

@@ -4,14 +4,14 @@ import com.google.protobuf.CodedInputStream;
 import com.google.protobuf.Message;
 import com.google.protobuf.UnsafeByteOperations;
 import dev.rootset.service.access.Rights;
-import dev.rootset.service.body.BodyBudget;
-import dev.rootset.service.body.BodyBuffer;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
+import dev.rootset.store.budget.MemoryBudget;
+import dev.rootset.store.budget.RequestBudget;
+import dev.rootset.store.budget.Yielder;
 import io.grpc.Metadata;
 import io.grpc.MethodDescriptor.PrototypeMarshaller;
 import io.grpc.ServerCall;
-import io.grpc.Status;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.Objects;
@@ -24,47 +24,65 @@ import org.slf4j.LoggerFactory;
  * One call, as its handler sees it. Receiving and sending block, and throw a {@link StoreException} once the call is
  * cancelled or its deadline passes, so a handler frees what it holds by unwinding. For the handler's thread only.
  *
+ * <p>The handler runs with the call's {@link RequestBudget} bound. Every message is charged to it here, in either
+ * direction, so no handler can forget to.
+ *
  * @param <Q> what the client sends
  * @param <A> what the server answers
  */
-public final class Call<Q extends Message, A> {
+public final class Call<Q extends Message, A extends Message> {
     /** The most that one answer may hold: what clients accept by default, less room for its small fields. */
     public static final int MESSAGE_BYTES = (4 << 20) - (4 << 10);
 
     /** What one message of a stream carries. */
     public static final int CHUNK_BYTES = 256 << 10;
 
+    /** HTTP/2's window: how much a client may send on one call before the server has asked for it. */
+    public static final int WINDOW_BYTES = 1 << 20;
+
+    /** An answer of this size is paid for with the call itself, so that a write is never refused after its commit. */
+    public static final int FREE_ANSWER_BYTES = 4 << 10;
+
+    /** The budget takes a request that holds no more than this as small: it may use the reserve, and never queues. */
+    private static final int SMALL_BYTES = 256 << 10;
+
     private static final Logger LOG = LoggerFactory.getLogger(Call.class);
 
-    private final ServerCall<InputStream, A> call;
+    private final ServerCall<InputStream, InputStream> call;
     private final PrototypeMarshaller<Q> requests;
     private final Rights rights;
     private final Inbox inbox;
+    private final RequestBudget budget;
+    private final Yielder yielder = new Yielder(false);
 
-    /** The first message is in use until the call ends, and any other until the next is received. */
-    private @Nullable BodyBuffer first;
+    private boolean hasFirst;
 
-    private @Nullable BodyBuffer latest;
+    /** What the latest message is charged. The first is in use until the call ends, and any other until the next. */
+    private long latestBytes;
+
+    /** What is charged for the message that waits in Netty for the client. */
+    private long outgoingBytes;
+
     private @Nullable StoreException uploadFailure;
     private boolean headersSent;
-    private long largestPartBytes;
 
     /** Serves a call, which ends with OK when this returns. */
     @FunctionalInterface
-    public interface Handler<Q extends Message, A> {
+    public interface Handler<Q extends Message, A extends Message> {
         void handle(Q first, Call<Q, A> call) throws IOException;
     }
 
     Call(
-            ServerCall<InputStream, A> call,
+            ServerCall<InputStream, InputStream> call,
             PrototypeMarshaller<Q> requests,
             Rights rights,
-            BodyBudget budget,
+            MemoryBudget memory,
             Handler<Q, A> handler) {
         this.call = call;
         this.requests = requests;
         this.rights = rights;
-        inbox = new Inbox(call, budget, Thread.ofVirtual().name("grpc").unstarted(() -> run(handler)));
+        inbox = new Inbox(call, memory, Thread.ofVirtual().name("grpc").unstarted(() -> run(handler)));
+        budget = inbox.budget();
     }
 
     ServerCall.Listener<InputStream> start() {
@@ -76,27 +94,39 @@ public final class Call<Q extends Message, A> {
         return rights;
     }
 
+    /** What is charged to this stays so until the client has all of the answer, unless it is refunded. */
+    public RequestBudget budget() {
+        return budget;
+    }
+
     /** The next message, or null once the client has ended its stream. */
     public @Nullable Q receive() {
-        if (latest != null) {
-            latest.close();
-            latest = null;
-        }
-        BodyBuffer message = inbox.take();
-        if (message == null) {
+        budget.refundHeap(latestBytes);
+        latestBytes = 0;
+        byte[] wire = inbox.take();
+        if (wire == null) {
             return null;
         }
-        if (first == null) {
-            first = message;
+        Q message = parse(wire);
+        if (hasFirst) {
+            giveWay();
         } else {
-            latest = message;
+            hasFirst = true;
+            latestBytes = 0;
         }
-        return parse(message);
+        return message;
     }
 
     /** Sends a message, after waiting for the client to read enough of those before it. */
     public void send(A answer) {
+        send(new Serialized(answer.getSerializedSize(), answer::writeTo));
+    }
+
+    /** Likewise for the bytes of an {@code A}. They have been copied by the return. */
+    public void send(Serialized answer) {
+        reserveAnswer(answer.available());
         if (headersSent) {
+            giveWay();
             inbox.await(call::isReady);
         } else {
             headersSent = true;
@@ -105,18 +135,41 @@ public final class Call<Q extends Message, A> {
         call.sendMessage(answer);
     }
 
-    /** Sends a part of a download. While it waits to go, the server also holds the part before it. */
-    public void sendPart(A part, long sizeBytes) {
-        if (sizeBytes > largestPartBytes) {
-            reserve(2 * (sizeBytes - largestPartBytes));
-            largestPartBytes = sizeBytes;
+    /**
+     * Finds room for Netty to hold a message of this size, so that sending one that is no larger cannot be refused.
+     *
+     * <p>Netty's buffers are native memory. But the budget bounds that only for large requests, so a small answer is
+     * charged to the Java heap's share.
+     */
+    public void reserveAnswer(long bytes) {
+        if (bytes <= Math.max(outgoingBytes, FREE_ANSWER_BYTES)) {
+            return;
         }
-        send(part);
+        if (bytes <= SMALL_BYTES) {
+            budget.chargeHeap(bytes - outgoingBytes);
+            outgoingBytes = bytes;
+            return;
+        }
+        if (outgoingBytes <= SMALL_BYTES) {
+            budget.refundHeap(outgoingBytes);
+            outgoingBytes = 0;
+        }
+        budget.chargeNative(bytes - outgoingBytes);
+        outgoingBytes = bytes;
+        budget.awaitRoom();
     }
 
-    /** Counts memory that the handler keeps until the call ends, or refuses if the server has no room for it. */
-    public void reserve(long bytes) {
-        charge(Objects.requireNonNull(first), bytes);
+    /** Refuses unless there is room outside the budget's reserve, so that a crowd of long polls leaves that to others. */
+    public void expectLongWait() {
+        budget.chargeHeap(SMALL_BYTES);
+        budget.refundHeap(SMALL_BYTES);
+    }
+
+    /** Lets other requests run, if this one has had its turn. */
+    public void giveWay() {
+        if (yielder.isDue()) {
+            yielder.giveWay();
+        }
     }
 
     /** Runs a wait that a cancel interrupts. Not for work on files: an interrupt closes their channels. */
@@ -134,11 +187,12 @@ public final class Call<Q extends Message, A> {
         uploadFailure = refusal;
     }
 
-    private Q parse(BodyBuffer message) {
-        byte[] wire = message.chunks().getFirst();
+    private Q parse(byte[] wire) {
         Q prototype = Objects.requireNonNull(requests.getMessagePrototype());
         try {
-            charge(message, Footprint.of(prototype.getDescriptorForType(), CodedInputStream.newInstance(wire)));
+            long parsedBytes = Footprint.of(prototype.getDescriptorForType(), CodedInputStream.newInstance(wire));
+            chargeParsed(parsedBytes);
+            latestBytes = wire.length + parsedBytes;
             CodedInputStream in = UnsafeByteOperations.unsafeWrap(wire).newCodedInput();
             in.enableAliasing(true);
             return requests.getMessageClass().cast(prototype.getParserForType().parseFrom(in));
@@ -149,11 +203,11 @@ public final class Call<Q extends Message, A> {
         }
     }
 
-    private static void charge(BodyBuffer buffer, long bytes) {
+    private void chargeParsed(long bytes) {
         try {
-            buffer.charge(bytes);
+            budget.chargeHeap(bytes);
         } catch (StoreException refusal) {
-            // The budget's own words speak of a body's length, which is not what is too large here.
+            // The budget's own words speak of the whole request, which is not what is too large here.
             throw refusal.code() != ErrorCode.LIMIT_EXCEEDED
                     ? refusal
                     : new StoreException(
@@ -164,33 +218,20 @@ public final class Call<Q extends Message, A> {
     }
 
     private void run(Handler<Q, A> handler) {
-        StoreException refusal = attempt(handler);
-        if (refusal == null) {
-            call.close(Status.OK, new Metadata());
-        } else if (!call.isCancelled()) {
-            Statuses.close(call, refusal);
-        }
-    }
-
-    private @Nullable StoreException attempt(Handler<Q, A> handler) {
+        StoreException refusal = null;
         try {
-            Q request = receive();
-            if (request == null) {
-                return new StoreException(ErrorCode.BAD_REQUEST, "the call ended before its first message");
-            }
-            handler.handle(request, this);
-            return null;
+            budget.<Boolean, IOException>bind(() -> {
+                Q request = receive();
+                if (request == null) {
+                    throw new StoreException(ErrorCode.BAD_REQUEST, "the call ended before its first message");
+                }
+                handler.handle(request, this);
+                return true;
+            });
         } catch (IOException | RuntimeException | Error e) {
-            return refusalFor(e);
-        } finally {
-            inbox.close();
-            if (first != null) {
-                inbox.closeWhenOver(first);
-            }
-            if (latest != null) {
-                latest.close();
-            }
+            refusal = refusalFor(e);
         }
+        inbox.finish(refusal);
     }
 
     private StoreException refusalFor(Throwable failure) {

@@ -1,11 +1,13 @@
 package dev.rootset.service.grpc.call;
 
-import dev.rootset.service.body.BodyBudget;
-import dev.rootset.service.body.BodyBuffer;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
+import dev.rootset.store.budget.MemoryBudget;
+import dev.rootset.store.budget.RequestBudget;
 import io.grpc.KnownLength;
+import io.grpc.Metadata;
 import io.grpc.ServerCall;
+import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
 import java.io.IOException;
 import java.io.InputStream;
@@ -16,78 +18,108 @@ import org.jspecify.annotations.Nullable;
 /**
  * Hands what gRPC's thread hears of a call to the call's own thread. The next message is asked for only when the last
  * is taken, so a fast sender is held back by HTTP/2's flow control. Fields are guarded by {@code this}.
+ *
+ * <p>It owns the call's budget, which it closes once the handler has ended and Netty holds nothing more of the answer.
+ * Netty's thread cannot wait for room, so all that arrives is charged to the Java heap's share, which refuses at once.
  */
 final class Inbox extends ServerCall.Listener<InputStream> {
+    /** What any call holds: its thread, its stream, and small buffers. It is more than a budget gives free of charge. */
+    private static final int CALL_BYTES = 20 << 10;
+
     private final ServerCall<?, ?> call;
-    private final BodyBudget budget;
+    private final RequestBudget budget;
     private final boolean oneRequest;
     private final Thread handler;
 
-    private @Nullable BodyBuffer message;
-    private @Nullable BodyBuffer heldUntilOver;
-    private @Nullable StoreException failure;
+    private byte @Nullable [] message;
+
+    /** What has been charged for messages that have not arrived whole. */
+    private long prepaidBytes;
+
+    /** What has been charged for the bytes that the client may send ahead of the message that is asked for. */
+    private long windowBytes;
+
+    /** Volatile, since the budget reads it under no lock. */
+    private volatile @Nullable StoreException failure;
+
     private boolean started;
     private boolean ended;
-    private boolean closed;
+    private boolean answered;
+    private boolean handled;
     private boolean over;
     private boolean interruptible;
 
-    /** {@code handler} is started once there is something for it to do. */
-    Inbox(ServerCall<?, ?> call, BodyBudget budget, Thread handler) {
+    /** {@code handler} is started once there is something for it to do, and must end by calling {@link #finish}. */
+    Inbox(ServerCall<?, ?> call, MemoryBudget memory, Thread handler) {
         this.call = call;
-        this.budget = budget;
+        this.budget = memory.open(() -> failure != null);
         this.handler = handler;
         oneRequest = call.getMethodDescriptor().getType().clientSendsOneMessage();
     }
 
-    void open() {
+    RequestBudget budget() {
+        return budget;
+    }
+
+    synchronized void open() {
+        try {
+            budget.chargeHeap(CALL_BYTES);
+        } catch (StoreException refusal) {
+            refuse(refusal);
+            return;
+        }
+        Arrivals.listen(this::onBytes);
         // Asking for a second message is the only way to see that a client sent one too many.
         call.request(oneRequest ? 2 : 1);
     }
 
     @Override
     public synchronized void onMessage(InputStream stream) {
-        if (closed || failure != null) {
+        if (answered) {
             return;
         }
         try {
             if (message != null) {
                 throw new StoreException(ErrorCode.BAD_REQUEST, "this method takes one message, not several");
             }
-            BodyBuffer buffer = budget.open(-1);
-            message = buffer;
-            buffer.add(readAll(stream));
-        } catch (StoreException e) {
-            failure = e;
+            byte[] bytes = readAll(stream);
+            long paid = Math.min(prepaidBytes, bytes.length);
+            // Only a stream that has sent much is taken to have more on its way.
+            long ahead = oneRequest ? 0 : Math.min(bytes.length, Call.WINDOW_BYTES - windowBytes);
+            budget.chargeHeap(bytes.length - paid + ahead);
+            prepaidBytes -= paid;
+            windowBytes += ahead;
+            message = bytes;
+        } catch (StoreException refusal) {
+            refuse(refusal);
+            return;
         }
-        if (failure != null || !oneRequest) {
+        if (!oneRequest) {
             wake();
         }
     }
 
     @Override
     public synchronized void onHalfClose() {
-        ended = true;
-        wake();
+        if (!answered) {
+            ended = true;
+            budget.refundHeap(windowBytes);
+            windowBytes = 0;
+            wake();
+        }
     }
 
     @Override
     public synchronized void onCancel() {
-        failure = new StoreException(ErrorCode.REQUEST_TIMEOUT, "the call was cancelled, or its deadline passed");
-        close();
+        answered = true;
+        fail(new StoreException(ErrorCode.REQUEST_TIMEOUT, "the call was cancelled, or its deadline passed"));
         onComplete();
-        if (interruptible) {
-            handler.interrupt();
-        }
-        LockSupport.unpark(handler);
     }
 
     @Override
     public synchronized void onComplete() {
         over = true;
-        if (heldUntilOver != null) {
-            heldUntilOver.close();
-        }
+        closeBudgetIfDone();
     }
 
     @Override
@@ -95,11 +127,10 @@ final class Inbox extends ServerCall.Listener<InputStream> {
         LockSupport.unpark(handler);
     }
 
-    /** The next message, in one chunk, for the caller to close; or null once the client has ended its stream. */
-    @Nullable
-    BodyBuffer take() {
+    /** The next message, whose length the caller may refund; or null once the client has ended its stream. */
+    byte @Nullable [] take() {
         await(() -> message != null || ended);
-        BodyBuffer taken;
+        byte[] taken;
         synchronized (this) {
             // A cancel may have dropped the message since the wait, and must not pass for the end of the stream.
             check();
@@ -131,26 +162,62 @@ final class Inbox extends ServerCall.Listener<InputStream> {
         check();
     }
 
-    /** Drops any message that was not taken, and all that follow. */
-    synchronized void close() {
-        closed = true;
-        if (message != null) {
-            message.close();
-            message = null;
+    /** Says that the handler is done, and ends the call with its refusal or else with OK, unless it has ended already. */
+    synchronized void finish(@Nullable StoreException refusal) {
+        handled = true;
+        message = null;
+        closeBudgetIfDone();
+        if (!answered) {
+            answered = true;
+            if (refusal == null) {
+                call.close(Status.OK, new Metadata());
+            } else {
+                Statuses.close(call, refusal);
+            }
         }
     }
 
-    /** Closes a buffer once the client has all of the answer, or never will. Until then Netty holds the answer. */
-    synchronized void closeWhenOver(BodyBuffer buffer) {
-        heldUntilOver = buffer;
-        if (over) {
-            buffer.close();
+    private synchronized void onBytes(long bytes) {
+        if (!answered) {
+            try {
+                budget.chargeHeap(bytes);
+                prepaidBytes += bytes;
+            } catch (StoreException refusal) {
+                refuse(refusal);
+            }
+        }
+    }
+
+    /**
+     * Ends the call from Netty's thread, so that Netty gathers no more of it however busy the handler is. A handler sends
+     * nothing and commits nothing until the client has ended its stream, so it cannot be doing either now.
+     */
+    private void refuse(StoreException refusal) {
+        assert !ended : "a refusal would contradict what the handler may have done";
+        answered = true;
+        fail(refusal);
+        Statuses.close(call, refusal);
+    }
+
+    private void fail(StoreException cause) {
+        failure = cause;
+        message = null;
+        if (interruptible) {
+            handler.interrupt();
+        }
+        LockSupport.unpark(handler);
+    }
+
+    private void closeBudgetIfDone() {
+        if (over && (handled || !started)) {
+            budget.close();
         }
     }
 
     private void check() {
-        if (failure != null) {
-            throw failure;
+        StoreException cause = failure;
+        if (cause != null) {
+            throw cause;
         }
     }
 

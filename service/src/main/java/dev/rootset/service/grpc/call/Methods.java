@@ -4,8 +4,8 @@ import com.google.protobuf.Message;
 import dev.rootset.service.access.Access;
 import dev.rootset.service.access.Rights;
 import dev.rootset.service.access.Tokens;
-import dev.rootset.service.body.BodyBudget;
 import dev.rootset.store.StoreException;
+import dev.rootset.store.budget.MemoryBudget;
 import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
 import io.grpc.MethodDescriptor.PrototypeMarshaller;
@@ -27,23 +27,23 @@ public final class Methods {
             Metadata.Key.of("grpc-encoding", Metadata.ASCII_STRING_MARSHALLER);
 
     private final Tokens tokens;
-    private final BodyBudget messages;
+    private final MemoryBudget memory;
     private final List<ServerMethodDefinition<?, ?>> bound = new ArrayList<>();
 
-    /** {@code messages} bounds the memory of the messages that all calls hold. */
-    public Methods(Tokens tokens, BodyBudget messages) {
+    /** Each call gets its budget from {@code memory}. The server must have {@link Arrivals} among its tracers. */
+    public Methods(Tokens tokens, MemoryBudget memory) {
         this.tokens = tokens;
-        this.messages = messages;
+        this.memory = memory;
     }
 
     /** Binds a method that answers one message with one. */
-    public <Q extends Message, A> void unary(
+    public <Q extends Message, A extends Message> void unary(
             MethodDescriptor<Q, A> method, Access needed, Function<Q, String> heap, Function<Q, A> handler) {
         bind(method, needed, heap, (request, call) -> call.send(handler.apply(request)));
     }
 
     /** Binds a method that needs a right on the heap that its first message names. */
-    public <Q extends Message, A> void bind(
+    public <Q extends Message, A extends Message> void bind(
             MethodDescriptor<Q, A> method, Access needed, Function<Q, String> heap, Call.Handler<Q, A> handler) {
         bindForAnyToken(method, (first, call) -> {
             call.rights().require(heap.apply(first), needed);
@@ -52,9 +52,10 @@ public final class Methods {
     }
 
     /** Binds a method that any valid token may call. */
-    public <Q extends Message, A> void bindForAnyToken(MethodDescriptor<Q, A> method, Call.Handler<Q, A> handler) {
+    public <Q extends Message, A extends Message> void bindForAnyToken(
+            MethodDescriptor<Q, A> method, Call.Handler<Q, A> handler) {
         PrototypeMarshaller<Q> requests = (PrototypeMarshaller<Q>) method.getRequestMarshaller();
-        ServerCallHandler<InputStream, A> starter = (call, headers) -> {
+        ServerCallHandler<InputStream, InputStream> starter = (call, headers) -> {
             Rights rights;
             try {
                 rights = tokens.authenticate(headers.get(AUTHORIZATION));
@@ -66,10 +67,10 @@ public final class Methods {
             if ("gzip".equals(headers.get(ENCODING))) {
                 call.setCompression("gzip");
             }
-            return new Call<>(call, requests, rights, messages, handler).start();
+            return new Call<>(call, requests, rights, memory, handler).start();
         };
         bound.add(ServerMethodDefinition.create(
-                method.toBuilder(new Unparsed(), method.getResponseMarshaller()).build(), starter));
+                method.toBuilder(new Unparsed(), new Unparsed()).build(), starter));
     }
 
     /** The bound methods, under the name and schema of {@code service}. */
@@ -82,7 +83,7 @@ public final class Methods {
         return definition.build();
     }
 
-    /** Leaves parsing to the call's own thread, which first finds room for the result. */
+    /** Leaves parsing and serializing to the {@link Call}, which first finds room for the result. */
     private static final class Unparsed implements MethodDescriptor.Marshaller<InputStream> {
         @Override
         public InputStream stream(InputStream value) {

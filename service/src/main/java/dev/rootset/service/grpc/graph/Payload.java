@@ -1,22 +1,30 @@
 package dev.rootset.service.grpc.graph;
 
 import com.google.protobuf.ByteString;
-import dev.rootset.service.body.BodyBuffer;
+import dev.rootset.service.grpc.graph.ProtobufEncoding.StreamedProtobuf;
 import dev.rootset.store.Body;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Format;
 import dev.rootset.store.StoreException;
+import dev.rootset.store.budget.RequestBudget;
+import dev.rootset.store.graph.EncodedChunks;
+import dev.rootset.store.scratch.ChunkWriter;
+import dev.rootset.store.scratch.Chunks;
+import dev.rootset.store.scratch.Scratch;
 import dev.rootset.v1.Node;
 import dev.rootset.v1.Op;
 import dev.rootset.v1.OpKind;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Gathers the graph, patch or batch of a write, from one message or many, into the body that the store reads. */
+/**
+ * Gathers the graph, patch or batch of a write, from one message or many, into the body that the store reads. A graph
+ * or a patch in JSON stays as the client sent it. A table or a batch goes on a tape.
+ */
 public final class Payload {
-    private static final ByteString BOM = ByteString.copyFromUtf8("\uFEFF");
-
-    private final JsonSink out;
+    private final Room room;
     private final Shape shape;
     private final boolean copyIds;
 
@@ -26,10 +34,13 @@ public final class Payload {
     /** What the bytes and nodes now coming belong to; in a batch, the kind of the latest op. */
     private OpKind current;
 
+    // The first bytes decide whether the body is JSON or a tape, so neither is made before them.
+    private @Nullable ChunkWriter chunks;
+    private @Nullable TapeWriter tape;
+
     private long ops;
-    private boolean hasJson;
+    private boolean opHasJson;
     private @Nullable TableWriter table;
-    private final OneValue fragment = new OneValue();
 
     /** What a write carries. */
     public enum Shape {
@@ -38,9 +49,22 @@ public final class Payload {
         BATCH
     }
 
+    /** Where a body is kept: in a scratch that is charged to {@code budget}, up to {@code limitBytes}. */
+    public record Room(Scratch scratch, RequestBudget budget, long limitBytes) {
+        private ChunkWriter writerOf(Chunks chunks) {
+            return new ChunkWriter(chunks, scratch, budget, bytes -> {
+                if (bytes > limitBytes) {
+                    throw new StoreException(
+                            ErrorCode.LIMIT_EXCEEDED,
+                            "the body is longer than " + limitBytes + " bytes (rootset.limits.body-bytes)");
+                }
+            });
+        }
+    }
+
     /** {@code format} is null if the request leaves it open. */
-    public Payload(BodyBuffer buffer, Shape shape, @Nullable Format format, boolean copyIds) {
-        out = new JsonSink(buffer);
+    public Payload(Room room, Shape shape, @Nullable Format format, boolean copyIds) {
+        this.room = room;
         this.shape = shape;
         this.format = format;
         this.copyIds = copyIds;
@@ -50,8 +74,16 @@ public final class Payload {
             case BATCH -> OpKind.OP_KIND_UNSPECIFIED;
         };
         if (shape == Shape.BATCH) {
-            out.ascii("{\"ops\":[");
+            tape().mark(Mark.START_OBJECT);
+            key("ops").mark(Mark.START_ARRAY);
         }
+    }
+
+    /** The body of JSON that has come whole, and that may be empty. */
+    public static Body ofPlainJson(Room room, ByteString json) {
+        ChunkWriter chunks = room.writerOf(new Chunks(room.scratch()));
+        copy(json, chunks);
+        return new Body(chunks.finish(), null, Format.PLAIN, false);
     }
 
     /** Adds to the graph or patch; in a batch, to the latest op's. */
@@ -71,9 +103,10 @@ public final class Payload {
                 throw new StoreException(ErrorCode.BAD_PARAMETER, "only a batch has ops");
             }
             endOp();
-            out.ascii(ops++ == 0 ? "" : ",\n");
+            ops++;
             current = op.getKind();
-            out.ascii("{\"op\":\"").ascii(name(current)).ascii("\"");
+            tape().mark(Mark.START_OBJECT);
+            field("op", ByteString.copyFromUtf8(name(current)));
             field("root", op.getRootBytes());
             field("id", op.getIdBytes());
             field("ifMatch", op.getIfMatchBytes());
@@ -86,48 +119,52 @@ public final class Payload {
     public Body finish() {
         if (shape == Shape.BATCH) {
             endOp();
-            out.ascii("]}");
+            tape().mark(Mark.END_ARRAY).mark(Mark.END_OBJECT);
         } else if (table != null) {
             table.finish();
-        } else if (!hasJson) {
+        }
+        if (tape != null) {
+            tape.flush();
+        }
+        if (chunks == null) {
             throw new StoreException(ErrorCode.BAD_JSON, "the request has neither json nor nodes");
         }
-        String charset = shape == Shape.BATCH || table != null ? "UTF-8" : null;
-        return new Body(out.finish(), charset, format == null ? Format.PLAIN : format, copyIds);
+        return new Body(chunks.finish(), null, format == null ? Format.PLAIN : format, copyIds);
     }
 
     private void addJson(ByteString json) {
         if (current == OpKind.OP_KIND_PUT) {
             if (format == Format.TABLE) {
                 throw new StoreException(
-                        ErrorCode.BAD_PARAMETER, place() + "json does not go with nodes or FORMAT_TABLE");
+                        ErrorCode.BAD_PARAMETER, opPlace() + "json does not go with nodes or FORMAT_TABLE");
             }
             format = format == null ? Format.PLAIN : format;
         }
-        ByteString part = json;
         if (shape == Shape.BATCH) {
-            if (!hasJson) {
-                out.ascii(",\"").ascii(operand()).ascii("\":");
-                part = json.startsWith(BOM) ? json.substring(BOM.size()) : json;
+            if (!opHasJson) {
+                key(operand()).beginString(Mark.JSON);
+                opHasJson = true;
             }
-            fragment.scan(part);
+            tape().append(json);
+            return;
         }
-        hasJson = true;
-        out.raw(part);
+        if (chunks == null) {
+            chunks = room.writerOf(new Chunks(room.scratch()));
+        }
+        copy(json, chunks);
     }
 
     private void addNodes(List<Node> nodes) {
         if (current != OpKind.OP_KIND_PUT) {
-            throw new StoreException(ErrorCode.BAD_PARAMETER, place() + "only a put has nodes");
+            throw new StoreException(ErrorCode.BAD_PARAMETER, opPlace() + "only a put has nodes");
         }
         if (format != null && format != Format.TABLE) {
             throw new StoreException(
-                    ErrorCode.BAD_PARAMETER, place() + "nodes do not go with json, FORMAT_PLAIN or FORMAT_GRAPH");
+                    ErrorCode.BAD_PARAMETER, opPlace() + "nodes do not go with json, FORMAT_PLAIN or FORMAT_GRAPH");
         }
         format = Format.TABLE;
         if (table == null) {
-            out.ascii(shape == Shape.BATCH ? ",\"value\":" : "");
-            table = new TableWriter(out, place());
+            table = new TableWriter(shape == Shape.BATCH ? key(operand()) : tape(), opPlace());
         }
         nodes.forEach(table::add);
     }
@@ -139,17 +176,29 @@ public final class Payload {
         if (table != null) {
             table.finish();
         }
-        if (!fragment.isWhole()) {
-            throw new StoreException(ErrorCode.BAD_JSON, place() + "json is not one whole JSON value");
+        if (opHasJson) {
+            tape().endString();
         }
-        out.ascii("}");
+        tape().mark(Mark.END_OBJECT);
         table = null;
-        hasJson = false;
+        opHasJson = false;
+    }
+
+    private TapeWriter tape() {
+        if (tape == null) {
+            chunks = room.writerOf(new EncodedChunks(room.scratch(), StreamedProtobuf.INSTANCE));
+            tape = new TapeWriter(chunks, () -> table == null ? opPlace() : table.place());
+        }
+        return tape;
+    }
+
+    private TapeWriter key(String name) {
+        return tape().string(Mark.KEY, ByteString.copyFromUtf8(name));
     }
 
     private void field(String name, ByteString value) {
         if (!value.isEmpty()) {
-            out.ascii(",\"").ascii(name).ascii("\":").quoted(value);
+            key(name).string(Mark.TEXT, value);
         }
     }
 
@@ -161,7 +210,7 @@ public final class Payload {
             case OP_KIND_FINALIZER -> "finalizer";
             case OP_KIND_CHECK -> "check";
             case OP_KIND_UNSPECIFIED, UNRECOGNIZED ->
-                throw new StoreException(ErrorCode.BAD_BATCH, place() + "kind is missing or unknown");
+                throw new StoreException(ErrorCode.BAD_BATCH, opPlace() + "kind is missing or unknown");
         };
     }
 
@@ -171,11 +220,21 @@ public final class Payload {
             case OP_KIND_PATCH -> "patch";
             case OP_KIND_FINALIZER -> "note";
             default ->
-                throw new StoreException(ErrorCode.BAD_BATCH, place() + "only a put, a patch or a finalizer has json");
+                throw new StoreException(
+                        ErrorCode.BAD_BATCH, opPlace() + "only a put, a patch or a finalizer has json");
         };
     }
 
-    private String place() {
+    private String opPlace() {
         return ops == 0 ? "" : "op " + (ops - 1) + ": ";
+    }
+
+    private static void copy(ByteString json, ChunkWriter to) {
+        try {
+            // Its own writeTo would first copy the whole of it.
+            to.readFrom(json.newInput(), json.size());
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
     }
 }

@@ -1,41 +1,34 @@
 package dev.rootset.service.grpc.graph;
 
 import com.google.protobuf.ByteString;
-import com.google.protobuf.UnsafeByteOperations;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
+import dev.rootset.store.value.Numbers;
+import dev.rootset.store.value.Quote;
 import dev.rootset.v1.Entry;
 import dev.rootset.v1.Node;
 import dev.rootset.v1.Value;
-import java.util.Base64;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Spells nodes as {@link dev.rootset.store.Format#TABLE}, each at its own index. It checks only what could change the
- * shape of that JSON; the store checks the rest.
+ * Puts nodes on a tape as the tokens of {@link dev.rootset.store.Format#TABLE}, joining those that came in parts. It
+ * checks only what could change the shape of those tokens; the store checks the rest.
  */
 final class TableWriter {
-    private static final Pattern NUMBER = Pattern.compile("-?(?:0|[1-9][0-9]*+)(?:\\.[0-9]++)?(?:[eE][+-]?[0-9]++)?");
-
-    /** Base64 can be cut only after a multiple of this many bytes. */
-    private static final int BASE64_GROUP_BYTES = 3;
-
-    private final JsonSink out;
-    private final String place;
+    private final TapeWriter out;
+    private final String opPlace;
     private long index = -1;
 
     /** The kind of a node that the next one goes on with. */
     private Node.@Nullable KindCase openKind;
 
-    private boolean hasSlots;
     private boolean inText;
-    private ByteString blobTail = ByteString.EMPTY;
 
-    /** {@code place} goes before the cause in a refusal. */
-    TableWriter(JsonSink out, String place) {
-        this.place = place;
+    /** {@code opPlace} goes before the node's index in a refusal. */
+    TableWriter(TapeWriter out, String opPlace) {
         this.out = out;
+        this.opPlace = opPlace;
+        out.mark(Mark.START_TABLE);
     }
 
     void add(Node node) {
@@ -48,8 +41,8 @@ final class TableWriter {
         }
         switch (node.getKindCase()) {
             case MAP -> node.getMap().getEntriesList().forEach(this::entry);
-            case ARRAY -> node.getArray().getValuesList().forEach(this::element);
-            case BLOB -> blob(node.getBlob(), node.getMore());
+            case ARRAY -> node.getArray().getValuesList().forEach(this::value);
+            case BLOB -> out.append(node.getBlob());
             case VALUE -> value(node.getValue());
             case KIND_NOT_SET -> throw bad("it is not a map, an array, a blob or a value");
         }
@@ -63,12 +56,16 @@ final class TableWriter {
         if (openKind != null) {
             throw bad("it has `more` set, but no node follows");
         }
-        out.ascii("]");
+        out.mark(Mark.END_ARRAY);
+    }
+
+    /** What goes before the cause in a refusal. */
+    String place() {
+        return opPlace + "node " + index + ": ";
     }
 
     private void begin(Node node) {
-        out.ascii(++index == 0 ? "[" : ",");
-        hasSlots = false;
+        index++;
         boolean named = !node.getId().isEmpty();
         if (node.hasValue()) {
             if (index > 0 || named) {
@@ -76,14 +73,14 @@ final class TableWriter {
             }
             return;
         }
-        out.ascii("{");
+        out.mark(Mark.START_OBJECT);
         if (named) {
-            out.ascii("\"$id\":").quoted(node.getIdBytes());
+            out.mark(Mark.ID).string(Mark.TEXT, node.getIdBytes());
         }
-        if (node.hasMap()) {
-            hasSlots = named;
-        } else {
-            out.ascii(named ? "," : "").ascii(node.hasArray() ? "\"$values\":[" : "\"$blob\":\"");
+        if (node.hasArray()) {
+            out.mark(Mark.VALUES).mark(Mark.START_ARRAY);
+        } else if (node.hasBlob()) {
+            out.mark(Mark.BLOB).beginString(Mark.BYTES);
         }
     }
 
@@ -91,13 +88,14 @@ final class TableWriter {
         if (inText) {
             throw bad("its last text has `more` set, but no value follows");
         }
-        out.ascii(
-                switch (node.getKindCase()) {
-                    case MAP -> "}";
-                    case ARRAY -> "]}";
-                    case BLOB -> "\"}";
-                    case VALUE, KIND_NOT_SET -> "";
-                });
+        if (node.hasArray()) {
+            out.mark(Mark.END_ARRAY);
+        } else if (node.hasBlob()) {
+            out.endString();
+        }
+        if (!node.hasValue()) {
+            out.mark(Mark.END_OBJECT);
+        }
     }
 
     private void entry(Entry entry) {
@@ -106,26 +104,11 @@ final class TableWriter {
         }
         ByteString key = entry.getKeyWtf8().isEmpty() ? entry.getKeyBytes() : entry.getKeyWtf8();
         if (!inText) {
-            separate();
-            out.ascii(Keyword.afterDollars(key) == null ? "\"" : "\"$")
-                    .escaped(key)
-                    .ascii("\":");
+            out.string(Mark.KEY, key);
         } else if (!key.isEmpty()) {
             throw bad("an entry that goes on with a text must have no key");
         }
         value(entry.getValue());
-    }
-
-    private void element(Value value) {
-        if (!inText) {
-            separate();
-        }
-        value(value);
-    }
-
-    private void separate() {
-        out.ascii(hasSlots ? "," : "");
-        hasSlots = true;
     }
 
     private void value(Value value) {
@@ -133,52 +116,63 @@ final class TableWriter {
             throw bad("`more` on a value joins texts only");
         }
         switch (value.getKindCase()) {
-            case KIND_NOT_SET -> out.ascii("null");
-            case BOOLEAN -> out.ascii(Boolean.toString(value.getBoolean()));
-            case INTEGER -> out.ascii(Long.toString(value.getInteger()));
-            case NUMBER -> number(value.getNumber());
+            case KIND_NOT_SET -> out.mark(Mark.NULL);
+            case BOOLEAN -> out.mark(value.getBoolean() ? Mark.TRUE : Mark.FALSE);
+            case INTEGER -> out.integer(value.getInteger());
+            case NUMBER -> number(value);
             case TEXT -> text(value.getTextBytes(), value.getMore());
             case WTF8 -> text(value.getWtf8(), value.getMore());
-            case NODE -> byIndex("{\"$ref\":", value.getNode());
-            case WEAK_NODE -> byIndex("{\"$weak\":", value.getWeakNode());
-            case REF -> out.ascii("{\"$ref\":").quoted(value.getRefBytes()).ascii("}");
+            case NODE -> byIndex(Mark.REF, value.getNode());
+            case WEAK_NODE -> byIndex(Mark.WEAK, value.getWeakNode());
+            case REF -> byName(Mark.REF, value.getRefBytes());
             case WEAK_REF -> weak(value.getWeakRefBytes());
         }
     }
 
-    private void number(String text) {
-        if (!NUMBER.matcher(text).matches()) {
-            throw bad("'" + text + "' is not a JSON number");
+    private void number(Value value) {
+        String text = value.getNumber();
+        if (text.length() > Numbers.MAX_CHARS) {
+            throw new StoreException(
+                    ErrorCode.LIMIT_EXCEEDED,
+                    place() + "a number may have at most " + Numbers.MAX_CHARS + " characters");
         }
-        out.ascii(text);
+        if (!Numbers.isWellFormed(text)) {
+            throw bad(Quote.of(text) + " is not a JSON number");
+        }
+        out.string(Mark.NUMBER, value.getNumberBytes());
     }
 
     private void text(ByteString text, boolean more) {
-        out.ascii(inText ? "" : "\"").escaped(text).ascii(more ? "" : "\"");
+        if (!inText) {
+            out.beginString(Mark.TEXT);
+        }
+        out.append(text);
+        if (!more) {
+            out.endString();
+        }
         inText = more;
     }
 
-    private void byIndex(String opening, int target) {
-        out.ascii(opening).ascii(Integer.toUnsignedString(target)).ascii("}");
+    private void byIndex(Mark key, int target) {
+        out.mark(Mark.START_OBJECT)
+                .mark(key)
+                .integer(Integer.toUnsignedLong(target))
+                .mark(Mark.END_OBJECT);
+    }
+
+    private void byName(Mark key, ByteString target) {
+        out.mark(Mark.START_OBJECT).mark(key).string(Mark.TEXT, target).mark(Mark.END_OBJECT);
     }
 
     private void weak(ByteString target) {
         if (target.isEmpty()) {
-            out.ascii("{\"$weak\":null}");
+            out.mark(Mark.START_OBJECT).mark(Mark.WEAK).mark(Mark.NULL).mark(Mark.END_OBJECT);
         } else {
-            out.ascii("{\"$weak\":").quoted(target).ascii("}");
+            byName(Mark.WEAK, target);
         }
     }
 
-    private void blob(ByteString part, boolean more) {
-        ByteString bytes = blobTail.concat(part);
-        int whole = more ? bytes.size() - bytes.size() % BASE64_GROUP_BYTES : bytes.size();
-        out.raw(UnsafeByteOperations.unsafeWrap(
-                Base64.getEncoder().encode(bytes.substring(0, whole).toByteArray())));
-        blobTail = ByteString.copyFrom(bytes.substring(whole).toByteArray());
-    }
-
     private StoreException bad(String cause) {
-        return new StoreException(ErrorCode.BAD_GRAPH, place + "node " + index + ": " + cause);
+        return new StoreException(ErrorCode.BAD_GRAPH, place() + cause);
     }
 }
