@@ -25,6 +25,8 @@ import dev.rootset.store.StoredHeap;
 import dev.rootset.store.Target;
 import dev.rootset.store.Write;
 import dev.rootset.store.WriteResult;
+import dev.rootset.store.budget.MemoryBudget;
+import dev.rootset.store.budget.RequestBudget;
 import dev.rootset.store.heap.ServedHeap;
 import dev.rootset.store.json.JsonEncoding;
 import dev.rootset.store.local.LocalStore;
@@ -41,6 +43,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.UUID;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -166,6 +170,67 @@ class ForwardingTest {
             assertThat(cluster.readOn(replica, HEAP, "large")).isEqualTo(graph);
             assertThat(Arrays.equals(retrying(() -> bytes(heap.readBlob(id))), blob))
                     .isTrue();
+        }
+    }
+
+    /** These calls have no budget of their own, so whatever is charged is charged by the node that serves them. */
+    @Test
+    void theNodeThatServesACallRefusesALargeOneWhileItsMemoryIsFull() {
+        MemoryBudget memory = MemoryBudget.ofThisProcess();
+        Write large = new Write.PutRoot("full", Body.of(largeJson(8 << 20), Format.PLAIN), null, null, Condition.NONE);
+        put(outsider, HEAP, "full", "1");
+        await().until(() -> memory.heapBytes() + memory.nativeBytes() == 0);
+        try (RequestBudget other = memory.open(() -> false)) {
+            // That is all of the share that large requests may use.
+            other.chargeHeap(Runtime.getRuntime().maxMemory() / 5);
+            await().untilAsserted(() ->
+                    assertThatThrownBy(() -> outsider.heap(HEAP).write(large)).hasMessageContaining("overloaded"));
+            assertThat(get(outsider, HEAP, "full", Format.PLAIN)).isEqualTo("1");
+        }
+        await().until(() -> memory.heapBytes() + memory.nativeBytes() == 0);
+    }
+
+    @Test
+    void anUnreadAnswerIsChargedOnBothNodesUntilItIsClosed() {
+        MemoryBudget serving = MemoryBudget.ofThisProcess();
+        MemoryBudget asking = MemoryBudget.forJavaHeap(128 << 20);
+        put(outsider, HEAP, "unread", largeJson(8 << 20));
+        await().until(() -> serving.heapBytes() == 0);
+        Read read = Read.of(new Target.Root("unread"), Format.PLAIN);
+        try (RequestBudget budget = asking.open(() -> false);
+                Reading _ = budget.bind(() -> retrying(() -> outsider.heap(HEAP).read(read)))) {
+            assertThat(asking.heapBytes()).isPositive();
+            assertThat(serving.heapBytes()).isPositive();
+        }
+        await().until(() -> serving.heapBytes() + serving.nativeBytes() == 0);
+        put(outsider, HEAP, "unread", "null");
+    }
+
+    @Test
+    void theLabelsOfACommittedWriteCrossEvenWhenTheCallerHasNoRoom() {
+        int count = 50_000;
+        String json = IntStream.range(0, count)
+                .mapToObj(i -> "{\"$id\":\"a-rather-long-label-" + i + "\"}")
+                .collect(Collectors.joining(",", "[", "]"));
+        MemoryBudget full = new MemoryBudget(0, 0, Duration.ZERO);
+        Map<String, String> labels = new HashMap<>();
+        try (RequestBudget budget = full.open(() -> false)) {
+            budget.bind(() -> put(outsider, HEAP, "labels", json)).labels().forEach(labels::put);
+            assertThat(full.nativeBytes()).isPositive();
+        }
+        assertThat(labels.size()).isEqualTo(count);
+        assertThat(get(outsider, HEAP, "labels", Format.GRAPH).contains(labels.get("a-rather-long-label-49999")))
+                .isTrue();
+        put(outsider, HEAP, "labels", "null");
+    }
+
+    @Test
+    void aCallerWhoseClientHasLeftStopsWaitingForTheAnswer() {
+        StoredHeap heap = outsider.heap(HEAP);
+        List<StoredHeap.Finalized> events = retrying(() -> heap.finalized(null, 1_000, Duration.ZERO));
+        String last = events.isEmpty() ? null : events.getLast().seq();
+        try (RequestBudget left = MemoryBudget.forJavaHeap(128 << 20).open(() -> true)) {
+            refusal(ErrorCode.REQUEST_TIMEOUT, () -> left.bind(() -> heap.finalized(last, 1, Duration.ofSeconds(2))));
         }
     }
 
