@@ -196,6 +196,8 @@ final class Inbox extends ServerCall.Listener<InputStream> {
         assert !ended : "a refusal would contradict what the handler may have done";
         answered = true;
         fail(refusal);
+        // Calls that compete for room get it back at once, or one burst of frames could have all of them refused.
+        budget.refundHeap(prepaidBytes + windowBytes);
         Statuses.close(call, refusal);
     }
 
