@@ -78,6 +78,7 @@ final class Labels {
         }
     }
 
+    @SuppressWarnings("JdkObsolete") // SequenceInputStream takes nothing else that is lazy.
     private static void readPairs(Chunks chunks, BiConsumer<String, String> action) {
         Iterator<byte[]> rest = chunks.iterator();
         Enumeration<InputStream> streams = new Enumeration<>() {

@@ -40,7 +40,7 @@ public final class Pipe implements AutoCloseable {
     /** What gRPC takes in for a call beyond those frames, in native memory. */
     public static final int WINDOW_BYTES = 1 << 20;
 
-    private static final long LOOK_AGAIN_MILLIS = 100;
+    private static final long LOOK_AGAIN_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
     private static final byte DATA = 0;
     private static final byte REFUSAL = 1;
     private static final Codec REFUSALS = Codec.of(Refusal.class);
@@ -181,8 +181,8 @@ public final class Pipe implements AutoCloseable {
         BooleanSupplier readable = () -> over || inputEnded || !arrived.isEmpty() || input.at < input.frame.length;
         lock.lock();
         try {
-            if (!readable.getAsBoolean()) {
-                var _ = changed.await(LOOK_AGAIN_MILLIS, TimeUnit.MILLISECONDS);
+            for (long leftNanos = LOOK_AGAIN_NANOS; leftNanos > 0 && !readable.getAsBoolean(); ) {
+                leftNanos = changed.awaitNanos(leftNanos);
             }
             return readable.getAsBoolean();
         } catch (InterruptedException e) {
