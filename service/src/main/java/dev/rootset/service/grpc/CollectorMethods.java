@@ -183,10 +183,13 @@ final class CollectorMethods {
     }
 
     private static Retainer retainer(StoredHeap.Retainer retainer) {
-        return Retainer.newBuilder()
-                .setRoot(Fields.orEmpty(retainer.root()))
+        Retainer.Builder answer = Retainer.newBuilder().setRetainedBytes(retainer.retainedBytes());
+        if (retainer.root() == null && retainer.lease() == null) {
+            // The store counts the events in place of objects, and their objects are dead.
+            return answer.setPendingEvents(retainer.retainedObjects()).build();
+        }
+        return answer.setRoot(Fields.orEmpty(retainer.root()))
                 .setLease(Fields.orEmpty(retainer.lease()))
-                .setRetainedBytes(retainer.retainedBytes())
                 .setRetainedObjects(retainer.retainedObjects())
                 .build();
     }

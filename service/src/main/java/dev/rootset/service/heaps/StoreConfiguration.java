@@ -1,6 +1,5 @@
 package dev.rootset.service.heaps;
 
-import dev.rootset.service.body.BodyBudget;
 import dev.rootset.service.settings.Settings;
 import dev.rootset.service.settings.SettingsException;
 import dev.rootset.store.HeapOptions;
@@ -29,11 +28,6 @@ public final class StoreConfiguration {
     @Bean
     HeapOptions heapOptions(Settings settings, StoreObserver observer) {
         return new HeapOptions(settings.limits().toLimits(), settings.gc()::applyTo, InstantSource.system(), observer);
-    }
-
-    @Bean
-    BodyBudget bodyBudget(HeapOptions options) {
-        return new BodyBudget(options.limits().bodyBytes(), Runtime.getRuntime().maxMemory());
     }
 
     @Bean

@@ -180,12 +180,16 @@ class TablesIT {
     }
 
     @Test
-    void statsCountTheEventsThatWaitToBeAcknowledged() {
+    void statsAndRetainersCountTheEventsThatWaitToBeAcknowledged() {
         heap.putFinalizer(put(map("")).getId(), "null");
         heap.delete("a");
         assertThat(heap.stats().getPendingEvents()).isZero();
         heap.collect();
         assertThat(heap.stats().getPendingEvents()).isEqualTo(1);
+        assertThat(heap.retainers()).singleElement().satisfies(backlog -> {
+            assertThat(backlog.getPendingEvents()).isEqualTo(1);
+            assertThat(backlog.getRetainedObjects()).isZero();
+        });
         heap.acknowledge(heap.finalized().getFirst().getSeq());
         assertThat(heap.stats().getPendingEvents()).isZero();
     }
