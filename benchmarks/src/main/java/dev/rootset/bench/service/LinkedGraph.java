@@ -67,7 +67,9 @@ final class LinkedGraph {
 
     private static long withRootset(Http http) throws IOException {
         http.send(
-                "PUT", Http.HEAP + "/roots/graph", spell(0, new StringBuilder()).toString());
+                "PUT",
+                Http.HEAP + "/roots/graph",
+                encode(0, new StringBuilder()).toString());
         long sum = 0;
         try (JsonParser in = JsonMapper.shared().createParser(http.get(Http.HEAP + "/roots/graph"))) {
             for (JsonToken token = in.nextToken(); token != null; token = in.nextToken()) {
@@ -78,14 +80,14 @@ final class LinkedGraph {
         return sum;
     }
 
-    private static StringBuilder spell(int node, StringBuilder json) {
+    private static StringBuilder encode(int node, StringBuilder json) {
         json.append("{\"n\":")
                 .append(node)
                 .append(",\"name\":\"node")
                 .append(node)
                 .append('"');
         for (int i = 0; i < childCount(node); i++) {
-            spell(child(node, i), json.append(",\"c").append(i).append("\":"));
+            encode(child(node, i), json.append(",\"c").append(i).append("\":"));
         }
         return json.append('}');
     }

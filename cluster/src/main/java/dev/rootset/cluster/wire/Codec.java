@@ -23,7 +23,7 @@ import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Spells values of one declared type as bytes: a record as its components in order, a sealed type or an enum by the
+ * Encodes values of one declared type as bytes: a record as its components in order, a sealed type or an enum by the
  * name of its case. The bytes never name a class, so they can make only what the declared type allows.
  *
  * <p>An {@link InputStream} is written as nothing, and read as whatever follows the whole value. Bodies, labels
@@ -70,7 +70,7 @@ public final class Codec {
         this.reader = reader;
     }
 
-    /** Throws {@link IllegalArgumentException} if the type, or one within it, has no spelling. */
+    /** Throws {@link IllegalArgumentException} if the type, or one within it, has no encoding. */
     public static Codec of(Type type) {
         return of(type, Map.of());
     }
@@ -130,7 +130,7 @@ public final class Codec {
                 return cases(raw);
             }
         }
-        throw new IllegalArgumentException("no spelling for " + type);
+        throw new IllegalArgumentException("no encoding for " + type);
     }
 
     private static <T> Map.Entry<Class<?>, Codec> plain(Class<T> type, Writer<T> writer, Reader reader) {

@@ -33,7 +33,7 @@ class CodecTest {
     }
 
     @Test
-    void theSpellingIsFrozen() throws IOException {
+    void theEncodingIsFrozen() throws IOException {
         assertThat(HexFormat.of().formatHex(encode(new Write.DeleteRoot("r", new Condition("*", null)))))
                 .isEqualTo("01" + "000a44656c657465526f6f74" + "01000172" + "01" + "0100012a" + "00");
     }
