@@ -1,5 +1,6 @@
 package dev.rootset.service;
 
+import dev.rootset.service.grpc.call.FrameCopies;
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.autoconfigure.SpringBootApplication;
 import org.springframework.boot.context.properties.ConfigurationPropertiesScan;
@@ -15,6 +16,7 @@ public final class RootsetApplication {
     public static void main(String[] args) {
         // With one to spare, small requests keep a carrier thread for each core while a large one holds another.
         System.getProperties().putIfAbsent(CARRIERS, "" + (Runtime.getRuntime().availableProcessors() + 1));
+        FrameCopies.enable();
         SpringApplication.run(RootsetApplication.class, args);
     }
 }

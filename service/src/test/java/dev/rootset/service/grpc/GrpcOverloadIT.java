@@ -24,6 +24,7 @@ import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
 import io.grpc.Status;
 import io.grpc.netty.NettyChannelBuilder;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -115,6 +116,24 @@ class GrpcOverloadIT {
     @Test
     void aCrowdOfLargeMessagesIsServedOrToldToComeAgain() {
         assertSomeAreServed(60, () -> put("crowd", LARGE_JSON));
+    }
+
+    @Test
+    void aMessageThatTricklesInAmongOtherFramesHoldsOnlyItsOwnBytes() throws IOException {
+        byte[] message = putRoot("trickle")
+                .setJson(ByteString.copyFromUtf8("[\"" + "x".repeat(900) + "\"]"))
+                .build()
+                .toByteArray();
+        String method = RootsetGrpc.getPutRootMethod().getFullMethodName();
+        try (RawFrames call = new RawFrames(server.grpcPort(), method, message.length)) {
+            for (byte unit : message) {
+                call.data(unit);
+                for (int i = 0; i < 16; i++) {
+                    call.filler();
+                }
+            }
+            assertThat(call.finish()).as("the answer has a message").isTrue();
+        }
     }
 
     @Test
