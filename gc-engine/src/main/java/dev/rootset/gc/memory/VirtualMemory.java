@@ -23,6 +23,7 @@ public final class VirtualMemory {
     private static final int MADV_DONTNEED = 4;
     private static final int MADV_HUGEPAGE = 14;
     private static final int MADV_NOHUGEPAGE = 15;
+    private static final int MADV_POPULATE_WRITE = 23;
     private static final int SC_PAGESIZE = MAC ? 29 : 30;
     private static final int SC_PHYS_PAGES = MAC ? 200 : 85;
     private static final int CLOCK_THREAD_CPUTIME_ID = MAC ? 16 : 3;
@@ -86,6 +87,13 @@ public final class VirtualMemory {
     public static void adviseHugePages(long address, long bytes, boolean wanted) {
         if (!MAC) {
             call(() -> (int) MADVISE.invokeExact(address, bytes, wanted ? MADV_HUGEPAGE : MADV_NOHUGEPAGE));
+        }
+    }
+
+    /** Asks Linux to back a range now, as a write to each page would. Kernels before 5.14 ignore that. */
+    public static void populate(long address, long bytes) {
+        if (!MAC) {
+            call(() -> (int) MADVISE.invokeExact(address, bytes, MADV_POPULATE_WRITE));
         }
     }
 

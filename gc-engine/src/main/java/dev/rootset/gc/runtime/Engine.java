@@ -124,6 +124,10 @@ public final class Engine implements Heap {
         world.checkOpen();
         checkRange("bytes", bytes, 0, Long.MAX_VALUE);
         pacer.cycleEnded(CycleKind.FULL, Math.min(bytes, reservation.bytes()), 0);
+        world.whileOpen(() -> {
+            pages.stopPrefaulting();
+            pages.prefault(bytes > committedBytes() ? bytes : 0);
+        });
     }
 
     @Override
@@ -293,6 +297,7 @@ public final class Engine implements Heap {
     }
 
     private void unmap() {
+        pages.stopPrefaulting();
         reservation.unmap();
         weakReservation.unmap();
         RESERVED_BYTES.addAndGet(-2 * reservation.bytes());

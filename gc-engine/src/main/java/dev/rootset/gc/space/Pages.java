@@ -33,6 +33,7 @@ public final class Pages {
     private final long committedBits;
     private final Blacklist blacklist;
     private final HugePages hugePages = new HugePages();
+    private final Prefaulter prefaulter;
     private final List<SideTable> sideTables = new ArrayList<>();
 
     // No free run of n pages starts below searchFrom[n], apart from those that reach lowestFreed or beyond.
@@ -51,6 +52,7 @@ public final class Pages {
         takenBits = reservation.newTable(BITMAP_SHIFT);
         committedBits = reservation.newTable(BITMAP_SHIFT);
         blacklist = new Blacklist(reservation);
+        prefaulter = new Prefaulter(base);
         hugePages.cover(base, reservation.bytes());
     }
 
@@ -68,6 +70,24 @@ public final class Pages {
     /** From now on, spare pages are given back whenever more than this is committed. */
     public void keepAtMost(long bytes) {
         keepAtMostBytes = bytes;
+    }
+
+    /** Has the system back pages shortly before they are taken, up to this much, until {@link #stopPrefaulting}. */
+    public void prefault(long bytes) {
+        prefaulter.start(Math.min(Math.min(bytes, keepAtMostBytes), (long) capacity << SHIFT));
+    }
+
+    /** Gives back what was backed in vain, which no figure counts. It must be called before the range is unmapped. */
+    public void stopPrefaulting() {
+        long end = base + prefaulter.stop();
+        lock.lock();
+        try {
+            if (end > address(frontier)) {
+                VirtualMemory.discard(address(frontier), end - address(frontier));
+            }
+        } finally {
+            lock.unlock();
+        }
     }
 
     /** Whether as many are taken as {@link #keepAtMost} allows. */
@@ -123,6 +143,7 @@ public final class Pages {
         }
         if (fresh > 0) {
             hugePages.grew(committedBytes());
+            prefaulter.reached((long) frontier << SHIFT);
             trim(keepAtMostBytes);
         }
         return address;
