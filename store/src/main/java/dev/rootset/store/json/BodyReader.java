@@ -22,6 +22,7 @@ final class BodyReader extends Reader {
     private static final int BUFFER_BYTES = 16 << 10;
 
     private static final int SHORT_BYTES = 8 << 10;
+    private static final int SLICE_BYTES = 128;
 
     private final Iterator<byte[]> chunks;
     private final Runnable step;
@@ -69,7 +70,7 @@ final class BodyReader extends Reader {
         step.run();
         CharBuffer chars = CharBuffer.wrap(to, offset, length);
         while (true) {
-            CoderResult result = decoder.decode(bytes, chars, unbuffered == 0);
+            CoderResult result = decode(chars);
             if (result.isError()) {
                 throw new StoreException(
                         ErrorCode.BAD_ENCODING,
@@ -91,6 +92,23 @@ final class BodyReader extends Reader {
 
     @Override
     public void close() {}
+
+    /** In slices, since the JDK's decoder is many times quicker up to the first byte of a call that is not ASCII. */
+    private CoderResult decode(CharBuffer chars) {
+        int end = bytes.limit();
+        while (end - bytes.position() > SLICE_BYTES) {
+            int start = bytes.position();
+            CoderResult result = decoder.decode(bytes.limit(start + SLICE_BYTES), chars, false);
+            bytes.limit(end);
+            if (!result.isUnderflow()) {
+                return result;
+            }
+            if (bytes.position() == start) {
+                break;
+            }
+        }
+        return decoder.decode(bytes, chars, unbuffered == 0);
+    }
 
     private void refill() {
         bytes.compact();

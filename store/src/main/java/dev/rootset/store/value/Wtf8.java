@@ -23,8 +23,13 @@ public final class Wtf8 {
 
     /** Writes at most three bytes a char from {@code start}, and returns where they end. */
     public static int encode(char[] chars, int offset, int length, byte[] to, int start) {
-        int at = start;
-        for (int i = offset, end = offset + length; i < end; i++) {
+        int ascii = 0;
+        // Most strings never leave this loop, which compiles to far quicker code than the general one.
+        for (; ascii < length && chars[offset + ascii] < 0x80; ascii++) {
+            to[start + ascii] = (byte) chars[offset + ascii];
+        }
+        int at = start + ascii;
+        for (int i = offset + ascii, end = offset + length; i < end; i++) {
             int point = chars[i];
             if (point < 0x80) {
                 to[at++] = (byte) point;
