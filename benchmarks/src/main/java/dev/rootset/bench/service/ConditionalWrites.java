@@ -17,7 +17,8 @@ import java.util.stream.IntStream;
  * reads the ETag of the map at {@code depth=0}, which is not timed.
  *
  * <p>A long read leaves the caches cold and the disk idle for the patch that follows it. The same patch with no
- * condition, after the same read, shows how much of a difference between the maps is due to that.
+ * condition, after the same read, shows how much of a difference between the maps is due to that. So does
+ * a patch of the small map after a read of the large one.
  */
 final class ConditionalWrites {
     private static final int SMALL_KEYS = 10_000;
@@ -53,6 +54,7 @@ final class ConditionalWrites {
                 subjects.put(small.subject(conditional), () -> small.time(conditional, patches));
                 subjects.put(large.subject(conditional), () -> large.time(conditional, patches));
             }
+            subjects.put(small.subject(true) + ", as cold", () -> small.time(true, patches, large));
             Runs.warmUp(settings.smoke() ? 0 : 2, subjects);
             Runs runs = Runs.interleave(settings.runsOr(5), subjects, report);
 
@@ -78,8 +80,12 @@ final class ConditionalWrites {
         return keys + " keys, " + (conditional ? "If-Match" : "no condition");
     }
 
-    /** The median time of so many patches, each of a random key and each read back. */
     private Map<String, Double> time(boolean conditional, int patches) throws IOException {
+        return time(conditional, patches, this);
+    }
+
+    /** The median time of so many patches, each of a random key, each after a read of a map, and each read back. */
+    private Map<String, Double> time(boolean conditional, int patches, ConditionalWrites readLast) throws IOException {
         double[] millis = new double[patches];
         String path = heap.path() + route;
         try (Http http = new Http(heap.server().port)) {
@@ -87,6 +93,9 @@ final class ConditionalWrites {
                 String key = "k" + random.nextInt(keys);
                 String patch = nextPatch(key);
                 String etag = http.etag(path + "?depth=0");
+                if (!readLast.route.equals(route)) {
+                    http.etag(heap.path() + readLast.route + "?depth=0");
+                }
                 long start = System.nanoTime();
                 if (conditional) {
                     http.sendIfMatch("PATCH", path, etag, patch);
