@@ -179,28 +179,31 @@ final class Cycles {
         }
     }
 
+    private record Turn(CompletableFuture<Cycle.Outcome> done, CycleKind kind, BooleanSupplier unwanted) {}
+
     private void runAll() {
-        while (true) {
-            CompletableFuture<Cycle.Outcome> cycle;
-            CycleKind kind;
-            BooleanSupplier unwanted;
-            lock.lock();
-            try {
-                cycle = next;
-                current = next;
-                next = null;
-                kind = nextIsFull ? CycleKind.FULL : CycleKind.MINOR;
-                nextIsFull = false;
-                unwanted = nextUnwanted;
-                thread = cycle == null ? null : Thread.currentThread();
-                if (cycle == null) {
-                    busy = false;
-                    return;
-                }
-            } finally {
-                lock.unlock();
-            }
-            cycle.complete(run(new Cycle(engine, kind, unwanted)));
+        for (Turn turn = takeNext(); turn != null; ) {
+            Cycle.Outcome outcome = run(new Cycle(engine, turn.kind, turn.unwanted));
+            // Before the waiters wake: while this still looked busy, what they allocate would start no cycle.
+            Turn following = takeNext();
+            turn.done.complete(outcome);
+            turn = following;
+        }
+    }
+
+    private @Nullable Turn takeNext() {
+        lock.lock();
+        try {
+            Turn turn =
+                    next == null ? null : new Turn(next, nextIsFull ? CycleKind.FULL : CycleKind.MINOR, nextUnwanted);
+            current = next;
+            next = null;
+            nextIsFull = false;
+            thread = turn == null ? null : Thread.currentThread();
+            busy = turn != null;
+            return turn;
+        } finally {
+            lock.unlock();
         }
     }
 
