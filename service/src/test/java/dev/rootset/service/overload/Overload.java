@@ -239,11 +239,14 @@ abstract class Overload {
     @Test
     void aCrowdOfLongPolls() throws Exception {
         try (Crowd crowd = new Crowd(stored)) {
-            crowd.run(PAST_THE_BUDGET, wire -> beginGet(wire, "/finalized?waitSeconds=3600"));
-            await().atMost(Duration.ofMinutes(1))
-                    .until(() -> Wire.exchange(stored, "GET", "/finalized?waitSeconds=1")
-                                    .status()
-                            == 503);
+            Crowd.Client waiter = wire -> beginGet(wire, "/finalized?waitSeconds=3600");
+            crowd.run(PAST_THE_BUDGET, waiter);
+            await().atMost(Duration.ofMinutes(1)).until(() -> {
+                Http.Answer answer = Wire.exchange(stored, "GET", "/finalized?waitSeconds=1");
+                // If this poll overtook some of the crowd, they were refused the place that it has now left.
+                crowd.run(1, waiter);
+                return answer.status() == 503;
+            });
             assertShortRequestsAreServed();
         }
     }
