@@ -27,9 +27,6 @@ final class Admission implements AutoCloseable {
 
     private static final double MOST_CONNECTIONS_FOR_LONG_WAITS = 3.0 / 4;
 
-    /** The budget keeps its reserve from a request that holds this much. */
-    private static final int LARGE_REQUEST_BYTES = 256 << 10;
-
     /** A body above this size needs native memory. */
     private static final int NATIVE_BODY_BYTES = 1 << 20;
 
@@ -78,7 +75,7 @@ final class Admission implements AutoCloseable {
     void expectLongWait() {
         if (admitted && !mayWaitLong) {
             refuseAbove(MOST_CONNECTIONS_FOR_LONG_WAITS);
-            long missingBytes = Math.max(0, LARGE_REQUEST_BYTES + 1 - connection.requestBytes());
+            long missingBytes = Math.max(0, MemoryBudget.SMALL_REQUEST_BYTES + 1 - connection.requestBytes());
             budget.chargeHeap(missingBytes);
             budget.refundHeap(missingBytes);
             mayWaitLong = true;

@@ -18,7 +18,7 @@ public final class MemoryBudget {
     static final MemoryBudget UNLIMITED = new MemoryBudget(Long.MAX_VALUE / 4, Long.MAX_VALUE / 4, Duration.ZERO);
 
     /** A request that holds no more than this may use the reserve, and never waits for native memory. */
-    static final long SMALL_REQUEST_BYTES = 256 << 10;
+    public static final long SMALL_REQUEST_BYTES = 256 << 10;
 
     private static final Duration DEFAULT_PATIENCE = Duration.ofSeconds(30);
 

@@ -43,12 +43,12 @@ public interface GraphSource extends AutoCloseable {
     Token token();
 
     /** Moves to the next token, past any string that was not read. */
-    Token next();
+    default Token next() {
+        return next(null);
+    }
 
     /** Like {@link #next()}, but it may be quicker if the token is the key of the hint. */
-    default Token next(@Nullable KeyHint likely) {
-        return next();
-    }
+    Token next(@Nullable KeyHint likely);
 
     /** A hint for a key that is likely to come again, if this source has a use for one. */
     default @Nullable KeyHint hint(String key) {

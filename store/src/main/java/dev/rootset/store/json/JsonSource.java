@@ -76,11 +76,6 @@ final class JsonSource implements GraphSource {
     }
 
     @Override
-    public Token next() {
-        return next(null);
-    }
-
-    @Override
     public Token next(@Nullable KeyHint likely) {
         if (!advance(likely instanceof Hint(SerializedString key) && !escapesHidden ? key : null)) {
             throw error(ErrorCode.BAD_JSON, "the body ends too early");

@@ -43,9 +43,6 @@ public final class Call<Q extends Message, A extends Message> {
     /** An answer of this size is paid for with the call itself, so that a write is never refused after its commit. */
     public static final int FREE_ANSWER_BYTES = 4 << 10;
 
-    /** The budget takes a request that holds no more than this as small: it may use the reserve, and never queues. */
-    private static final int SMALL_BYTES = 256 << 10;
-
     private static final Logger LOG = LoggerFactory.getLogger(Call.class);
 
     private final ServerCall<InputStream, InputStream> call;
@@ -145,12 +142,12 @@ public final class Call<Q extends Message, A extends Message> {
         if (bytes <= Math.max(outgoingBytes, FREE_ANSWER_BYTES)) {
             return;
         }
-        if (bytes <= SMALL_BYTES) {
+        if (bytes <= MemoryBudget.SMALL_REQUEST_BYTES) {
             budget.chargeHeap(bytes - outgoingBytes);
             outgoingBytes = bytes;
             return;
         }
-        if (outgoingBytes <= SMALL_BYTES) {
+        if (outgoingBytes <= MemoryBudget.SMALL_REQUEST_BYTES) {
             budget.refundHeap(outgoingBytes);
             outgoingBytes = 0;
         }
@@ -161,8 +158,8 @@ public final class Call<Q extends Message, A extends Message> {
 
     /** Refuses unless there is room outside the budget's reserve, so that a crowd of long polls leaves that to others. */
     public void expectLongWait() {
-        budget.chargeHeap(SMALL_BYTES);
-        budget.refundHeap(SMALL_BYTES);
+        budget.chargeHeap(MemoryBudget.SMALL_REQUEST_BYTES);
+        budget.refundHeap(MemoryBudget.SMALL_REQUEST_BYTES);
     }
 
     /** Lets other requests run, if this one has had its turn. */

@@ -71,11 +71,6 @@ final class ProtobufSource implements GraphSource {
     }
 
     @Override
-    public Token next() {
-        return next(null);
-    }
-
-    @Override
     public Token next(@Nullable KeyHint likely) {
         if (json != null && depth == jsonDepth) {
             json.finish();
