@@ -82,9 +82,9 @@ final class ContendedWrites {
             String path = heap.path() + routes.get(client % roots);
             return writes.of(client, (Http http, long number) -> http.send("PATCH", path, patch.body(number)));
         });
-        double syncsBefore = heap.server().metric(SYNCS);
+        double syncsBefore = heap.server().metrics().sum(SYNCS);
         Map<String, Double> figures = new LinkedHashMap<>(load.saturate(CLIENTS, length));
-        double syncs = heap.server().metric(SYNCS) - syncsBefore;
+        double syncs = heap.server().metrics().sum(SYNCS) - syncsBefore;
         Wire.check(syncs > 0, SYNCS + " counted no sync");
 
         List<Long> stored = new ArrayList<>();

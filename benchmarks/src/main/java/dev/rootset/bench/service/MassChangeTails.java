@@ -107,7 +107,7 @@ final class MassChangeTails {
             throws IOException, InterruptedException {
         MassChange change = setup.prepare(heap);
         settle(change, rest);
-        double pausedBefore = heap.server().metric(JVM_PAUSES);
+        double pausedBefore = heap.server().metrics().sum(JVM_PAUSES);
         long[] changeNanos = {0};
         Map<String, Double> latencies = smallWrites.beside(Tails.CLIENTS, perSecond, () -> {
             Thread.sleep(LEAD_IN.minus(Load.CONNECTING));
@@ -120,7 +120,7 @@ final class MassChangeTails {
         figures.put(WORST, Objects.requireNonNull(latencies.get(WORST)));
         figures.put("p99 ms", Objects.requireNonNull(latencies.get("p99 ms")));
         figures.put("change ms", changeNanos[0] / 1e6);
-        figures.put("JVM pauses, total ms", (heap.server().metric(JVM_PAUSES) - pausedBefore) * 1e3);
+        figures.put("JVM pauses, total ms", (heap.server().metrics().sum(JVM_PAUSES) - pausedBefore) * 1e3);
         change.check().run();
         heap.drop();
         return figures;

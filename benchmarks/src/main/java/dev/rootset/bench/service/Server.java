@@ -61,7 +61,19 @@ final class Server implements AutoCloseable {
                 List.of("--rootset.durability=none", "--spring.main.sources=emptyhandler.EmptyRoutes"));
     }
 
+    /** With no flag but its ports and folder. */
+    static Server rootsetAsShipped(Settings settings, String jvmFlag) throws IOException, InterruptedException {
+        return launchRootset(settings, " " + jvmFlag, List.of());
+    }
+
     private static Server rootset(Settings settings, String launch, List<String> flags)
+            throws IOException, InterruptedException {
+        Stream<String> usual = Stream.of("--rootset.default-heap.max-bytes=3GB", "--rootset.gc.workers=1");
+        return launchRootset(
+                settings, launch, Stream.concat(usual, flags.stream()).toList());
+    }
+
+    private static Server launchRootset(Settings settings, String launch, List<String> flags)
             throws IOException, InterruptedException {
         Server server = new Server(settings, port -> {
             try (Http http = new Http(port)) {
@@ -74,9 +86,7 @@ final class Server implements AutoCloseable {
                         settings.serverCheckout().resolve("run").toString(),
                         "--server.port=" + server.port,
                         "--spring.grpc.server.port=" + server.secondPort,
-                        "--rootset.data-dir=" + server.data,
-                        "--rootset.default-heap.max-bytes=3GB",
-                        "--rootset.gc.workers=1"),
+                        "--rootset.data-dir=" + server.data),
                 flags);
     }
 
@@ -133,14 +143,9 @@ final class Server implements AutoCloseable {
                 .orElseThrow();
     }
 
-    /** The sum of a Rootset metric over all its labels, or 0 if it has no sample yet. */
-    double metric(String name) throws IOException {
+    Metrics metrics() throws IOException {
         try (Http http = new Http(port)) {
-            return http.get("/actuator/prometheus")
-                    .lines()
-                    .filter(line -> line.startsWith(name + "{") || line.startsWith(name + " "))
-                    .mapToDouble(line -> Double.parseDouble(line.substring(line.lastIndexOf(' ') + 1)))
-                    .sum();
+            return new Metrics(http.get("/actuator/prometheus"));
         }
     }
 

@@ -26,6 +26,10 @@ public final class ServiceSuite {
     public static List<Benchmark> all() {
         return List.of(
                 needing(
+                        "server-pauses",
+                        "pauses and stalls of a new server under a minute of writes",
+                        ServerPauses::run),
+                needing(
                         "small-requests",
                         "small GET and PUT beside an empty handler and Redis",
                         SmallRequests::run,
