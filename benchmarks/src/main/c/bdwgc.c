@@ -1,15 +1,21 @@
 /*
  * Runs a job on the Boehm-Demers-Weiser collector. The arguments are those of Job.java, and then the number of
- * markers. The workloads are described where they are written for Rootset.
+ * markers, or "incremental". The workloads are described where they are written for Rootset.
  */
+#define _GNU_SOURCE
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <time.h>
+#ifdef __linux__
+#include <sys/syscall.h>
+#include <unistd.h>
+#endif
 
 #include "workload.h"
 
-enum { MAX_EVENTS = 1 << 20, MAX_THREADS = 1024 };
+enum { MAX_EVENTS = 1 << 20, MAX_THREADS = 1024, LEAST_GAP_NANOS = 20000 };
 
 struct event {
     const char *kind;
@@ -32,6 +38,31 @@ int64_t now_nanos(void) {
     struct timespec time;
     clock_gettime(CLOCK_MONOTONIC, &time);
     return time.tv_sec * 1000000000LL + time.tv_nsec;
+}
+
+static int64_t cpu_nanos(void) {
+    struct timespec time;
+    clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &time);
+    return time.tv_sec * 1000000000LL + time.tv_nsec;
+}
+
+#ifdef __linux__
+/* Takes the C library's place, so that bdwgc's heap and tables get huge pages as the other subjects' do. */
+void *mmap(void *address, size_t bytes, int protection, int flags, int file, off_t offset) {
+    void *mapped = (void *)syscall(SYS_mmap, address, bytes, protection, flags, file, offset);
+    if (mapped != MAP_FAILED && (flags & MAP_ANONYMOUS)) madvise(mapped, bytes, MADV_HUGEPAGE);
+    return mapped;
+}
+#endif
+
+/* How much of the process lies in huge pages, which shows that asking for them worked. */
+static void print_huge_pages(void) {
+    FILE *summary = fopen("/proc/self/smaps_rollup", "r");
+    char line[128];
+    long kilobytes;
+    while (summary && fgets(line, sizeof line, summary))
+        if (sscanf(line, "AnonHugePages: %ld", &kilobytes) == 1) printf("= huge_pages_mb %f\n", kilobytes / 1024.0);
+    if (summary) fclose(summary);
 }
 
 void fail(const char *what) {
@@ -66,15 +97,28 @@ static void record(const char *kind, int64_t start, int64_t end) {
     if (event_count < MAX_EVENTS) events[event_count++] = (struct event){kind, end, end - start};
 }
 
-/* What the collecting thread does before and after the world is stopped counts as a stall. */
+static int64_t last_step;
+
+void gaps_resume(void) { last_step = now_nanos(); }
+
+void gaps_step(void) {
+    int64_t now = now_nanos();
+    if (now - last_step >= LEAST_GAP_NANOS) record("gap", last_step, now);
+    last_step = now;
+}
+
+/*
+ * What the collecting thread does before and after the world is stopped counts as a stall. An incremental cycle tells
+ * only of its stops, so its other work shows in the gaps alone.
+ */
 static void on_collection(GC_EventType type) {
     static int64_t began, last;
     int64_t now = now_nanos();
     switch (type) {
     case GC_EVENT_START: began = now; break;
-    case GC_EVENT_PRE_STOP_WORLD: record("stall", last, now); break;
+    case GC_EVENT_PRE_STOP_WORLD: if (began) record("stall", last, now); break;
     case GC_EVENT_POST_START_WORLD: record("pause", last, now); break;
-    case GC_EVENT_END: record("stall", last, now); record("cycle", began, now); break;
+    case GC_EVENT_END: record("stall", last, now); record("cycle", began, now); began = 0; break;
     default: return;
     }
     last = now;
@@ -85,21 +129,22 @@ static int ascending(const void *a, const void *b) {
 }
 
 static void measure(const struct workload *workload, int warm_ups, int iterations) {
-    double *millis = calloc(iterations, sizeof *millis);
-    int64_t checksum = 0;
+    double *all = calloc(warm_ups + iterations, sizeof *all), *millis = all + warm_ups;
+    int64_t checksum = 0, from = 0, cpu_before = 0;
     if (workload->start) workload->start();
-    for (int at = 0; at < warm_ups; at++) workload->iterate();
-    event_count = 0;
-    int64_t from = now_nanos();
-    for (int at = 0; at < iterations; at++) {
-        int64_t start = now_nanos();
-        checksum += workload->iterate();
+    for (int at = -warm_ups; at < iterations; at++) {
+        if (at == 0) cpu_before = cpu_nanos(), from = now_nanos();
+        int64_t start = now_nanos(), result = workload->iterate();
         millis[at] = (now_nanos() - start) / 1e6;
+        if (at >= 0) checksum += result;
     }
     int64_t to = now_nanos();
+    double cpu_millis = (cpu_nanos() - cpu_before) / 1e6 / iterations, cold_millis = all[0];
     qsort(millis, iterations, sizeof *millis, ascending);
     printf("measured %lld %lld\n", (long long)to, (long long)(to - from));
     printf("= time_ms %f\n", (millis[(iterations - 1) / 2] + millis[iterations / 2]) / 2);
+    printf("= cpu_ms %f\n= cold_time_ms %f\n", cpu_millis, cold_millis);
+    print_huge_pages();
     printf("= checksum %d\n", (int)(checksum & INT32_MAX));
     printf("= heap_mb %f\n", (GC_get_heap_size() + GC_get_unmapped_bytes()) / 1048576.0);
     if (workload->finish) workload->finish();
@@ -111,13 +156,14 @@ int main(int count, char **arguments) {
     const struct workload *workload = workloads;
     while (count == 8 && workload->name && strcmp(workload->name, arguments[1]) != 0) workload++;
     if (count != 8 || !workload->name || atoi(arguments[3]) > MAX_THREADS) {
-        fprintf(stderr, "usage: bdwgc WORKLOAD SIZE THREADS HEAP_BYTES WARM_UPS ITERATIONS MARKERS\n");
+        fprintf(stderr, "usage: bdwgc WORKLOAD SIZE THREADS HEAP_BYTES WARM_UPS ITERATIONS MARKERS|incremental\n");
         return 2;
     }
     job = (struct job){atoi(arguments[2]), atoi(arguments[3])};
     size_t heap_bytes = strtoull(arguments[4], NULL, 10);
     events = calloc(MAX_EVENTS, sizeof *events);
-    setenv("GC_MARKERS", arguments[7], 1);
+    int incremental = strcmp(arguments[7], "incremental") == 0;
+    setenv("GC_MARKERS", incremental ? "1" : arguments[7], 1);
     /* As with typed layouts, only an object's start counts. That also saves bdwgc a byte of padding on each. */
     GC_set_all_interior_pointers(0);
     GC_INIT();
@@ -127,6 +173,10 @@ int main(int count, char **arguments) {
         GC_set_max_heap_size(GC_get_heap_size());
         /* Or it would give up at the limit without collecting first. */
         GC_set_max_retries(2);
+    }
+    if (incremental) {
+        GC_enable_incremental();
+        check(GC_is_incremental_mode(), "the incremental mode");
     }
     GC_set_on_collection_event(on_collection);
     measure(workload, atoi(arguments[5]), atoi(arguments[6]));

@@ -22,6 +22,11 @@ extern struct job job;
 extern const struct workload workloads[];
 
 int64_t now_nanos(void);
+
+/* As in Gaps.java, for one thread. */
+void gaps_resume(void);
+void gaps_step(void);
+
 _Noreturn void fail(const char *what);
 /* Runs a task on each of the job's threads, and adds up the results. */
 int64_t in_parallel(int64_t (*run)(int thread));

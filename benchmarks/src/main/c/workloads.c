@@ -278,7 +278,9 @@ static void churn_start(void) {
 
 static int64_t churn(void) {
     int64_t sum = 0;
+    gaps_resume();
     for (int step = 0; step < STEPS; step++) {
+        gaps_step();
         void *list = NULL;
         for (int made = 0; made < TEMPORARIES; made++) {
             void **temporary = GC_MALLOC(TEMPORARY);

@@ -1,5 +1,7 @@
 package dev.rootset.gc;
 
+import java.time.Duration;
+import java.util.Objects;
 import java.util.Set;
 
 /** How to make a heap. Immutable: each {@code with} method returns a changed copy. */
@@ -8,6 +10,10 @@ public final class HeapConfig {
     private Set<CollectorOption> options = Set.of();
     private long maxBytes;
     private int workers = Math.max(1, Runtime.getRuntime().availableProcessors() / 2);
+    private String name = "";
+    private Duration pauseTarget = Duration.ofNanos(250_000);
+    private int growthPercent = 300;
+    private int mutatorSharePercent = 70;
     private boolean verifying;
     private long collectEveryAllocations;
     private boolean collectingWhenIdle = true;
@@ -40,6 +46,45 @@ public final class HeapConfig {
     public HeapConfig withWorkers(int count) {
         HeapConfig copy = copy();
         copy.workers = count;
+        return copy;
+    }
+
+    /** What Flight Recorder's events call the heap. */
+    public HeapConfig withName(String heapName) {
+        HeapConfig copy = copy();
+        copy.name = Objects.requireNonNull(heapName);
+        return copy;
+    }
+
+    /**
+     * How long mutators may be held up by one try at stopping them, and by the work of a concurrent collector's pause:
+     * from 10 microseconds to a second, and 0.25 ms unless set. A try that needs longer is abandoned. Only after eight
+     * such failures in a row is the next given more time.
+     */
+    public HeapConfig withPauseTarget(Duration target) {
+        HeapConfig copy = copy();
+        copy.pauseTarget = Objects.requireNonNull(target);
+        return copy;
+    }
+
+    /**
+     * How far the heap may grow between full cycles, as a percentage of its live data: from 10 to 1,600, and 300 unless
+     * set. It grows by more than 100 only while collecting would otherwise take over a tenth of a core. Less than 32 MB
+     * of live data count as 32 MB, a heap may always grow by that much, and the limit holds regardless.
+     */
+    public HeapConfig withGrowthPercent(int percent) {
+        HeapConfig copy = copy();
+        copy.growthPercent = percent;
+        return copy;
+    }
+
+    /**
+     * The least share of its time that a mutator keeps while it has to help with marking: from 0 to 95, and 70 unless
+     * set. A mutator that still outruns the cycle waits at the limit. Collectors that move objects do not keep to it.
+     */
+    public HeapConfig withMutatorSharePercent(int percent) {
+        HeapConfig copy = copy();
+        copy.mutatorSharePercent = percent;
         return copy;
     }
 
@@ -87,6 +132,22 @@ public final class HeapConfig {
         return workers;
     }
 
+    public String name() {
+        return name;
+    }
+
+    public Duration pauseTarget() {
+        return pauseTarget;
+    }
+
+    public int growthPercent() {
+        return growthPercent;
+    }
+
+    public int mutatorSharePercent() {
+        return mutatorSharePercent;
+    }
+
     public boolean verifying() {
         return verifying;
     }
@@ -108,6 +169,10 @@ public final class HeapConfig {
         copy.collector = collector;
         copy.options = options;
         copy.workers = workers;
+        copy.name = name;
+        copy.pauseTarget = pauseTarget;
+        copy.growthPercent = growthPercent;
+        copy.mutatorSharePercent = mutatorSharePercent;
         copy.verifying = verifying;
         copy.collectEveryAllocations = collectEveryAllocations;
         copy.collectingWhenIdle = collectingWhenIdle;

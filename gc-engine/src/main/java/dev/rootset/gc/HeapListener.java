@@ -8,6 +8,11 @@ public interface HeapListener {
     /** A mutator waited for memory or did the collector's work. */
     default void stalled(long nanos) {}
 
+    /** The same with its cause. The engine calls this one, which unless overridden calls the other. */
+    default void stalled(StallCause cause, long nanos) {
+        stalled(nanos);
+    }
+
     /** A cycle has ended. */
     default void collected(CycleReport report) {}
 }

@@ -2,6 +2,8 @@ package dev.rootset.gc;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /** Which words of an object the collector follows. Equal layouts are the same instance. */
 public final class Layout {
@@ -38,8 +40,10 @@ public final class Layout {
     private final Kind kind;
     private final long pointerBits;
     private final int words;
+    private final @Nullable MarkProcedure procedure;
 
-    private Layout(int id, Kind kind, long pointerBits, int words) {
+    private Layout(int id, Kind kind, long pointerBits, int words, @Nullable MarkProcedure procedure) {
+        this.procedure = procedure;
         this.id = id;
         this.kind = kind;
         this.pointerBits = pointerBits;
@@ -63,16 +67,35 @@ public final class Layout {
         return Long.bitCount(pointerBits) == words ? REFERENCES : intern(Kind.TYPED, pointerBits, words);
     }
 
-    private static synchronized Layout intern(Kind kind, long pointerBits, int words) {
+    /**
+     * A layout whose pointers a procedure finds. Its kind is {@link Kind#CONSERVATIVE}: any word may matter, what the
+     * procedure reports may point into an object or at none, and moving collectors refuse it. Equal procedures give the
+     * same layout. Once a heap has such an object, its barrier records every store, not only those of addresses.
+     *
+     * @throws IllegalStateException if that would make more than {@link #MAX_LAYOUTS}
+     */
+    public static Layout marked(MarkProcedure procedure) {
+        return intern(Kind.CONSERVATIVE, 1, 1, Objects.requireNonNull(procedure));
+    }
+
+    private static Layout intern(Kind kind, long pointerBits, int words) {
+        return intern(kind, pointerBits, words, null);
+    }
+
+    private static synchronized Layout intern(
+            Kind kind, long pointerBits, int words, @Nullable MarkProcedure procedure) {
         for (Layout known : KNOWN) {
-            if (known.kind == kind && known.pointerBits == pointerBits && known.words == words) {
+            if (known.kind == kind
+                    && known.pointerBits == pointerBits
+                    && known.words == words
+                    && Objects.equals(known.procedure, procedure)) {
                 return known;
             }
         }
         if (KNOWN.size() == MAX_LAYOUTS) {
             throw new IllegalStateException("a process may have at most " + MAX_LAYOUTS + " layouts");
         }
-        Layout layout = new Layout(KNOWN.size(), kind, pointerBits, words);
+        Layout layout = new Layout(KNOWN.size(), kind, pointerBits, words, procedure);
         KNOWN.add(layout);
         return layout;
     }
@@ -86,6 +109,11 @@ public final class Layout {
         return kind;
     }
 
+    /** Null unless the layout is {@link #marked}. */
+    public @Nullable MarkProcedure procedure() {
+        return procedure;
+    }
+
     /** Whether the collector looks at word {@code index} of an object. */
     public boolean follows(long index) {
         return (words == 1 ? pointerBits : pointerBits >>> (index % words) & 1) != 0;
@@ -93,6 +121,9 @@ public final class Layout {
 
     @Override
     public String toString() {
+        if (procedure != null) {
+            return "MARKED(" + id + ")";
+        }
         return kind == Kind.TYPED ? "TYPED(" + Long.toBinaryString(pointerBits) + ", " + words + ")" : kind.name();
     }
 }

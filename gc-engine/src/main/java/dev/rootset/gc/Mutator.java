@@ -38,6 +38,11 @@ public interface Mutator extends AutoCloseable {
     /** Sets what later safepoints do at the limit. */
     void room(Room room);
 
+    /** Whether the collector may move objects, and so holds only typed and pointer-free ones. */
+    default boolean movesObjects() {
+        return true;
+    }
+
     /** Reads word {@code index} of an object. */
     long load(long object, long index);
 
@@ -62,7 +67,7 @@ public interface Mutator extends AutoCloseable {
     /** Opens an empty frame. Frames close in any order, and with their mutator. */
     Frame frame();
 
-    /** Lets pauses go ahead without this mutator, until {@link #unpark}. Call it before waiting for anything. */
+    /** Lets cycles go ahead without this mutator, until {@link #unpark}. Call it before waiting for anything. */
     void park();
 
     /** Ends {@link #park}, waiting while the world is stopped. Never throws {@link HeapFullException}. */

@@ -20,7 +20,7 @@ public interface WeakTable {
     /** From {@link #peek}: the entry is there and not condemned. */
     long PRESENT = 1;
 
-    /** Adds an entry. Keys are below 2^48, and each is positive and greater than all before it. */
+    /** Adds an entry for the start of an object. Keys are below 2^48, and each is positive and greater than all before it. */
     void put(Mutator mutator, long key, long object);
 
     /** The object's address, or {@link #ABSENT} or {@link #CONDEMNED}. */

@@ -6,6 +6,7 @@ import dev.rootset.bench.harness.Charts;
 import dev.rootset.bench.harness.Report;
 import dev.rootset.bench.harness.Runs;
 import dev.rootset.bench.harness.Settings;
+import dev.rootset.gc.CollectorOption;
 import dev.rootset.gc.Heap;
 import java.io.IOException;
 import java.util.List;
@@ -33,7 +34,7 @@ public final class CollectorSuite {
     private static void fastPath(Settings settings, Report report) throws IOException, InterruptedException {
         Job job = new Jobs(settings.smoke()).gcbench(1);
         Subjects subjects = new Subjects(settings, report);
-        subjects.add("alone", subjects.rootset(job, Subjects.DEFAULT_COLLECTOR, 1, 0));
+        subjects.add("alone", subjects.rootset(job, Subjects.DEFAULT_COLLECTOR, 1));
         subjects.add("after the others", subjects.rootsetAfterOthers(job));
         Runs runs = subjects.run(5);
         report.note("time after the others / alone: %.2f"
@@ -49,13 +50,15 @@ public final class CollectorSuite {
     }
 
     private static void compare(Job usual, Settings settings, Report report) throws IOException, InterruptedException {
-        // Thirteen subjects take long, and some are slow.
+        // So many subjects take long, and some are slow.
         Job job = usual.repeated(Math.min(usual.warmUps(), 3), Math.min(usual.iterations(), 2));
         Subjects subjects = new Subjects(settings, report);
         for (String collector : Heap.collectors()) {
-            subjects.add(collector, subjects.rootset(job, collector, 1, 0));
+            subjects.add(collector, subjects.rootset(job, collector, 1));
         }
-        subjects.add("appel-ellis-li+SEQUENTIAL", subjects.rootset(job, "appel-ellis-li+SEQUENTIAL", 1, 0));
+        for (CollectorOption option : CollectorOption.values()) {
+            subjects.add("appel-ellis-li+" + option, subjects.rootset(job, "appel-ellis-li+" + option, 1));
+        }
         subjects.run(3);
         report.picture(
                 "trade-offs",

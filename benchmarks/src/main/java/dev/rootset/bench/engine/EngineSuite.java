@@ -20,7 +20,9 @@ public final class EngineSuite {
     private static final String TIME = "time_ms";
     private static final String P99 = "pause_p99_ms";
     private static final String WORST = "worst_ms";
-    private static final int LEAST_PAUSES = 1000;
+    private static final String CPU = "cpu_ms";
+    private static final String MMU = "mmu_10ms_percent";
+    private static final String CONSERVATIVE = "Rootset, conservative";
 
     private final Settings settings;
     private final Report report;
@@ -65,11 +67,15 @@ public final class EngineSuite {
         if (ownMegabytes != null) {
             Job tight = job.inHeap((long) (ownMegabytes * Jobs.MB));
             subjects.add("Rootset, bdwgc's size", subjects.rootset(tight));
-            subjects.add("mostly-concurrent, bdwgc's size", subjects.rootset(tight, "mostly-concurrent"));
             addBdwgc(", own size", job.inHeap(0));
         }
         Runs runs = subjects.run(5);
         report.atMost("time against bdwgc", runs.median("Rootset", TIME) / bestBdwgc(runs, "", TIME), 0.8);
+        report.atMost(
+                "the same with conservative layouts", runs.median(CONSERVATIVE, TIME) / bestBdwgc(runs, "", TIME), 0.8);
+        if (job.workload().equals("gcbench") && job.threads() == 1) {
+            report.atMost("time against ZGC", runs.median("Rootset", TIME) / runs.median("ZGC", TIME), 1);
+        }
         report.atMost(
                 "time against bdwgc, in the heap that it picks",
                 runs.median("Rootset, bdwgc's size", TIME) / bestBdwgc(runs, ", own size", TIME),
@@ -79,7 +85,8 @@ public final class EngineSuite {
 
     private void splay() throws IOException, InterruptedException {
         addAll(jobs.splay());
-        subjects.run(5);
+        Runs runs = subjects.run(5);
+        report.atMost("time against bdwgc", runs.median("Rootset", TIME) / bestBdwgc(runs, "", TIME), 1);
         report.chart(TIME, "Time, ms");
     }
 
@@ -97,9 +104,13 @@ public final class EngineSuite {
     private void pauses() throws IOException, InterruptedException {
         Job job = addChurn("Rootset", 640);
         subjects.add("bdwgc", subjects.bdwgc(job, 1));
+        subjects.add("bdwgc, incremental", subjects.bdwgcIncremental(job));
         subjects.addJvms("", job);
-        subjects.addNoise(Duration.ofMillis(settings.smoke() ? 10 : 2000));
+        subjects.addGapNoise(Duration.ofMillis(settings.smoke() ? 10 : 10_000));
         Runs runs = subjects.run(3);
+        report.atLeast(
+                "MMU at 10 ms in %, against 50 or the machine's own",
+                runs.median("Rootset", MMU), Math.min(50, runs.median(Subjects.GAP_NOISE, MMU)));
         report.atMost("p99 in ms", runs.median("Rootset", P99), 0.5);
         report.atMost("p99 against bdwgc's", runs.median("Rootset", P99) / runs.median("bdwgc", P99), 0.01);
         report.chart(P99, "99th percentile of pauses, ms");
@@ -119,21 +130,28 @@ public final class EngineSuite {
 
     private Job addChurn(String name, int megabytes) {
         Job job =
-                settings.smoke() ? jobs.churn(megabytes) : jobs.churn(megabytes).repeated(4, 20);
-        subjects.add(name, subjects.rootset(job, DEFAULT_COLLECTOR, 1, settings.smoke() ? 2 : LEAST_PAUSES));
+                settings.smoke() ? jobs.churn(megabytes) : jobs.churn(megabytes).repeated(4, 80);
+        subjects.add(name, subjects.rootset(job, DEFAULT_COLLECTOR, 1));
         return job;
     }
 
     private void markRate() throws IOException, InterruptedException {
         Job job = jobs.treeCycle();
-        Runs.Subject one = subjects.rootset(job, DEFAULT_COLLECTOR, 1, 0);
+        Runs.Subject one = subjects.rootset(job, DEFAULT_COLLECTOR, 1);
         subjects.add("Rootset", one);
+        subjects.add(CONSERVATIVE, subjects.rootsetConservative(job, 1));
         subjects.add("bdwgc", subjects.bdwgc(job, 1));
-        subjects.add("Rootset, two workers", subjects.rootset(job, DEFAULT_COLLECTOR, 2, 0));
+        subjects.add("Rootset, two workers", subjects.rootset(job, DEFAULT_COLLECTOR, 2));
         subjects.add("Rootset, two processes", () -> twoAtOnce(one));
-        subjects.add("Rootset, random graph", subjects.rootset(jobs.graphCycle(), DEFAULT_COLLECTOR, 1, 0));
+        subjects.add("Rootset, random graph", subjects.rootset(jobs.graphCycle(), DEFAULT_COLLECTOR, 1));
+        subjects.add(CONSERVATIVE + ", random graph", subjects.rootsetConservative(jobs.graphCycle(), 1));
         subjects.add("bdwgc, random graph", subjects.bdwgc(jobs.graphCycle(), 1));
         Runs runs = subjects.run(5);
+        for (String shape : List.of("", ", random graph")) {
+            double cpu = runs.median(CONSERVATIVE + shape, CPU);
+            report.atMost("conservative CPU against bdwgc's" + shape, cpu / runs.median("bdwgc" + shape, CPU), 1);
+            report.atMost("conservative CPU against typed" + shape, cpu / runs.median("Rootset" + shape, CPU), 1.2);
+        }
         report.atLeast("rate against bdwgc's", runs.median("bdwgc", TIME) / runs.median("Rootset", TIME), 1);
         report.atLeast(
                 "rate against bdwgc's, random graph",
@@ -151,7 +169,7 @@ public final class EngineSuite {
         for (Job job : both) {
             for (String collector : List.of("generational", "mostly-concurrent")) {
                 Job longer = settings.smoke() ? job : job.repeated(4, 20);
-                subjects.add(collector + ", " + job.workload(), subjects.rootset(longer, collector, 1, 0));
+                subjects.add(collector + ", " + job.workload(), subjects.rootset(longer, collector, 1));
             }
         }
         Runs runs = subjects.run(3);
@@ -167,7 +185,9 @@ public final class EngineSuite {
 
     private void addAll(Job job) {
         subjects.add("Rootset", subjects.rootset(job));
+        subjects.add(CONSERVATIVE, subjects.rootsetConservative(job, Subjects.WORKERS));
         addBdwgc("", job);
+        subjects.add("bdwgc, incremental", subjects.bdwgcIncremental(job));
         subjects.addJvms("", job);
     }
 

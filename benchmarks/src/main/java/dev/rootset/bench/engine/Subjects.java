@@ -4,6 +4,7 @@ import dev.rootset.bench.engine.offheap.OffHeap;
 import dev.rootset.bench.engine.onheap.OnHeap;
 import dev.rootset.bench.engine.work.Job;
 import dev.rootset.bench.harness.Fork;
+import dev.rootset.bench.harness.Gaps;
 import dev.rootset.bench.harness.Noise;
 import dev.rootset.bench.harness.Report;
 import dev.rootset.bench.harness.Runs;
@@ -16,11 +17,14 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 
 /** The processes that one benchmark compares. All that do the same work must give the same checksum. */
 final class Subjects {
     static final int CORES = Runtime.getRuntime().availableProcessors();
+    static final int WORKERS = Math.max(1, CORES / 2);
+    static final String GAP_NOISE = "the machine alone";
     static final String DEFAULT_COLLECTOR = Heap.collectors().getFirst();
 
     private static final Duration LIMIT = Duration.ofMinutes(10);
@@ -51,19 +55,23 @@ final class Subjects {
     }
 
     Runs.Subject rootset(Job job, String collector) {
-        return rootset(job, collector, Math.max(1, CORES / 2), 0);
+        return rootset(job, collector, WORKERS);
     }
 
-    /** It goes on past the job's iterations until it has paused so often. */
-    Runs.Subject rootset(Job job, String collector, int workers, int leastPauses, String... moreFlags) {
+    /** The default collector, with no typed layouts. */
+    Runs.Subject rootsetConservative(Job job, int workers) {
+        return rootset(job, DEFAULT_COLLECTOR, workers, "-D" + OffHeap.CONSERVATIVE + "=true");
+    }
+
+    Runs.Subject rootset(Job job, String collector, int workers, String... moreFlags) {
         List<String> flags = with(with(ROOTSET_FLAGS, Timeline.JVM_LOG_FLAG), moreFlags);
-        List<String> arguments = with(job.arguments(), collector, "" + workers, "" + leastPauses);
+        List<String> arguments = with(job.arguments(), collector, "" + workers);
         return () -> run(job, Fork.java(flags, OffHeap.class, arguments), false);
     }
 
     /** The default collector, in a JVM whose compiler has seen all the others at the same job. */
     Runs.Subject rootsetAfterOthers(Job job) {
-        return rootset(job, DEFAULT_COLLECTOR, 1, 0, "-D" + OffHeap.AFTER_OTHERS + "=true");
+        return rootset(job, DEFAULT_COLLECTOR, 1, "-D" + OffHeap.AFTER_OTHERS + "=true");
     }
 
     /** Adds G1 and ZGC, with the suffix on their names. */
@@ -82,14 +90,38 @@ final class Subjects {
 
     /** Gives no figures where the C program cannot be built. */
     Runs.Subject bdwgc(Job job, int markers) {
+        return bdwgc(job, "" + markers);
+    }
+
+    Runs.Subject bdwgcIncremental(Job job) {
+        return bdwgc(job, "incremental");
+    }
+
+    private Runs.Subject bdwgc(Job job, String mode) {
         String program = settings.out().resolve("bdwgc").toString();
-        List<String> command = with(List.of(program), with(job.arguments(), "" + markers));
+        List<String> command = with(List.of(program), with(job.arguments(), mode));
         return () -> buildBdwgc(program) ? run(job, command, false) : Map.of();
     }
 
     /** Adds a thread that only spins, for about as long as a subject is measured. */
     void addNoise(Duration duration) {
         add("scheduling noise", () -> Map.of("worst_ms", Noise.worstGapMillis(duration)));
+    }
+
+    /** Adds a thread that only reads the clock, while another keeps a second core busy as a collector's worker would. */
+    void addGapNoise(Duration duration) {
+        add(GAP_NOISE, () -> {
+            CompletableFuture<Double> other =
+                    CompletableFuture.supplyAsync(() -> Noise.worstGapMillis(duration), Thread.ofPlatform()::start);
+            Gaps gaps = new Gaps();
+            long start = System.nanoTime();
+            while (!other.isDone()) {
+                gaps.step();
+            }
+            long end = System.nanoTime();
+            return Timeline.parse(gaps.lines() + "measured " + end + " " + (end - start), false)
+                    .gapFigures();
+        });
     }
 
     private boolean buildBdwgc(String program) throws InterruptedException {

@@ -2,7 +2,6 @@ package dev.rootset.bench.engine;
 
 import dev.rootset.bench.harness.Sample;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -15,6 +14,7 @@ final class Timeline {
     /** Makes the JVM log what {@link #parse} reads, by the clock of {@link System#nanoTime}. */
     static final String JVM_LOG_FLAG = "-Xlog:safepoint,gc:stdout:timenanos";
 
+    private static final List<String> PAUSES = List.of("pause", "abandoned-stop");
     private static final long WINDOW_NANOS = 10_000_000;
     private static final Pattern EVENT = Pattern.compile("^([a-z-]+) (\\d+) (\\d+)$", Pattern.MULTILINE);
     private static final Pattern SAFEPOINT = Pattern.compile("\\[(\\d+)ns] Safepoint .* Total: (\\d+) ns");
@@ -28,6 +28,7 @@ final class Timeline {
 
     private final Span measured;
     private final List<Span> spans;
+    private final List<Span> beforeMeasuring;
 
     private Timeline(List<Span> all) {
         measured = all.stream()
@@ -37,6 +38,8 @@ final class Timeline {
         spans = all.stream()
                 .filter(span -> span.end > measured.start() && span.start() < measured.end)
                 .toList();
+        beforeMeasuring =
+                all.stream().filter(span -> span.end <= measured.start()).toList();
     }
 
     /** For a subject on the Java heap, the JVM's pauses are the subject's own. */
@@ -57,32 +60,39 @@ final class Timeline {
 
     Map<String, Double> figures() {
         Map<String, Double> figures = new LinkedHashMap<>();
-        List<Double> pauses = millis("pause", "abandoned-stop");
+        List<Double> pauses = millis(PAUSES.toArray(String[]::new));
         figures.put("pauses", (double) pauses.size());
         Sample sample = pauses.isEmpty() ? Sample.of(0) : Sample.of(pauses);
         figures.put("pause_p50_ms", sample.percentile(50));
         figures.put("pause_p99_ms", sample.percentile(99));
         figures.put("pause_max_ms", sample.max());
+        figures.put(
+                "cold_pause_max_ms",
+                most(beforeMeasuring.stream()
+                        .filter(span -> PAUSES.contains(span.kind))
+                        .map(span -> span.nanos / 1e6)
+                        .toList()));
         if (!millis("cycle").isEmpty()) {
+            figures.put("cycles", (double) millis("cycle").size());
             figures.put("pause_per_cycle_ms", sum(pauses) / millis("cycle").size());
         }
         figures.put("stall_max_ms", most(millis("stall")));
         figures.put("stalled_percent", 100 * sum(millis("stall")) / (measured.nanos / 1e6));
         figures.put("jvm_pause_max_ms", most(millis("jvm")));
-        figures.put("mmu_10ms_percent", 100 * minimumUtilisation());
+        if (!millis("gap").isEmpty()) {
+            figures.putAll(gapFigures());
+        }
         return figures;
     }
 
-    /** The least share of any 10 ms in which no mutator was paused or stalled. The worst begins with a hold-up. */
+    /** What the mutator itself saw, whatever the cause. */
+    Map<String, Double> gapFigures() {
+        return Map.of("mmu_10ms_percent", 100 * minimumUtilisation(), "gap_max_ms", most(millis("gap")));
+    }
+
+    /** The least share of any 10 ms that lies in no gap. The worst such window begins with one. */
     private double minimumUtilisation() {
-        List<Span> held = new ArrayList<>();
-        of("pause", "abandoned-stop", "stall", "jvm")
-                .sorted(Comparator.comparingLong(Span::start))
-                .forEach(span -> {
-                    Span first = held.isEmpty() || held.getLast().end < span.start() ? span : held.removeLast();
-                    long end = Math.max(first.end, span.end);
-                    held.add(new Span("held", end, end - first.start()));
-                });
+        List<Span> held = of("gap").toList();
         long worst = 0;
         for (int from = 0; from < held.size(); from++) {
             long end = held.get(from).start() + WINDOW_NANOS;

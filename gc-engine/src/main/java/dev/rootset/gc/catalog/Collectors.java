@@ -16,6 +16,7 @@ import dev.rootset.gc.plan.replicating.ReplicatingPlan;
 import dev.rootset.gc.plan.stoptheworld.StopTheWorldPlan;
 import dev.rootset.gc.runtime.Engine;
 import dev.rootset.gc.runtime.Plan;
+import dev.rootset.gc.runtime.PlanContext;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.Function;
@@ -41,7 +42,7 @@ public final class Collectors implements Supplier<Map<String, Function<HeapConfi
         return all;
     }
 
-    private static Function<HeapConfig, Heap> heapsOf(Function<Engine, Plan> planner) {
+    private static Function<HeapConfig, Heap> heapsOf(Function<PlanContext, Plan> planner) {
         return config -> {
             if (!config.options().isEmpty()) {
                 throw new IllegalArgumentException(

@@ -47,7 +47,7 @@ public final class Marking {
     private final CardTable cards;
     private final Colours colours;
     private final int maxExposedEntries;
-    private final LongConsumer nearMisses;
+    private final @Nullable LongConsumer nearMisses;
     private final Queue<Tracer> idleTracers = new ConcurrentLinkedQueue<>();
     private final AtomicInteger nextRegion = new AtomicInteger();
     private volatile boolean hungry;
@@ -68,9 +68,15 @@ public final class Marking {
     private int regions;
     private int busyThreads;
     private long roundWords;
+    private volatile long scannedWords;
 
-    /** Tells {@code nearMisses} of each ambiguous word that points into the heap but at no object. */
-    public Marking(CellSpace space, CardTable cards, Colours colours, int maxExposedEntries, LongConsumer nearMisses) {
+    /** Tells {@code nearMisses}, if there is one, of each ambiguous word that points into the heap but at no object. */
+    public Marking(
+            CellSpace space,
+            CardTable cards,
+            Colours colours,
+            int maxExposedEntries,
+            @Nullable LongConsumer nearMisses) {
         this.space = space;
         this.cards = cards;
         this.colours = colours;
@@ -188,6 +194,11 @@ public final class Marking {
         }
     }
 
+    /** How much work all the rounds have taken so far. */
+    public long scannedWords() {
+        return scannedWords;
+    }
+
     /** Whether this round dropped work, which only another round will find. */
     public boolean overflowed() {
         return overflowed;
@@ -198,8 +209,14 @@ public final class Marking {
         return snapshot;
     }
 
+    boolean notesMisses() {
+        return nearMisses != null;
+    }
+
     void missed(long word) {
-        nearMisses.accept(word);
+        if (nearMisses != null) {
+            nearMisses.accept(word);
+        }
     }
 
     void offer(long[] packet) {
@@ -245,12 +262,14 @@ public final class Marking {
         } while (tracer.depth() > 0 && tracer.scannedWords() < untilWords && System.nanoTime() - deadlineNanos < 0);
     }
 
+    @SuppressWarnings("NonAtomicVolatileUpdate") // It is written under the lock, and read without it.
     private void leave(Tracer tracer, long words) {
         lock.lock();
         try {
             (tracer.depth() > 0 ? suspended : idleTracers).add(tracer);
             busyThreads--;
             roundWords += words;
+            scannedWords += words;
         } finally {
             lock.unlock();
         }

@@ -1,14 +1,17 @@
 package dev.rootset.gc.mark;
 
 import dev.rootset.gc.Layout;
+import dev.rootset.gc.MarkProcedure;
 import dev.rootset.gc.memory.Memory;
 import dev.rootset.gc.space.CardTable;
 import dev.rootset.gc.space.CellSpace;
 import dev.rootset.gc.space.ColourTable;
 import dev.rootset.gc.space.Colours;
+import dev.rootset.gc.space.ObjectWords;
 import dev.rootset.gc.space.Pages;
 import dev.rootset.gc.space.SpanTable;
 import dev.rootset.gc.space.YoungPages;
+import java.lang.invoke.VarHandle;
 import java.util.Arrays;
 import java.util.function.LongUnaryOperator;
 
@@ -16,8 +19,11 @@ import java.util.function.LongUnaryOperator;
  * One thread's mark stack and the loops that fill and empty it. An entry is an address inside a marked object, and
  * means that the object is still to be scanned from there on.
  *
- * <p>Java has no prefetch instruction. Instead, typed words are <em>gathered</em> from many objects and then shaded
- * together. Neither loop needs what its last turn loaded, so the processor waits for many cache misses at once.
+ * <p>Java has no prefetch instruction. Instead, words are <em>gathered</em> from many objects and then shaded together.
+ * Neither loop needs what its last turn loaded, so the processor waits for many cache misses at once.
+ *
+ * <p>A batch with any word from a conservative object is shaded through the page table. Nearly all such words are the
+ * start of a small cell, which one multiplication shows; only the others are divided to find their object.
  */
 public final class Tracer {
     private static final int STACK_ENTRIES = 4096;
@@ -44,6 +50,9 @@ public final class Tracer {
     // A quick object is gathered whole, and may take a batch past its size.
     private final long[] batch = new long[BATCH_WORDS + Integer.SIZE];
     private int gathered;
+
+    // The descriptors of the objects that the batch came from, or-ed together.
+    private long sources;
     private long[] stack = new long[FIRST_STACK_ENTRIES];
     private int top;
     private long scannedWords;
@@ -138,12 +147,55 @@ public final class Tracer {
 
     /** Shades the words that {@link #clean} has left over. With {@link #gatherQuick}, this is most of a cycle's time. */
     void shadeGathered() {
+        int count = gathered;
+        boolean ambiguous = SpanTable.isAmbiguous(sources);
+        gathered = 0;
+        sources = 0;
+        makeRoom(count);
+        if (ambiguous) {
+            shadeAmbiguousBatch(count);
+        } else {
+            shadeExactBatch(count);
+        }
+    }
+
+    private void shadeAmbiguousBatch(int count) {
         long[] words = batch;
         long bias = table.bias();
         int whites = white;
-        int count = gathered;
-        gathered = 0;
-        makeRoom(count);
+        long[] entries = stack;
+        byte mark = black;
+        int depth = top;
+        long unusual = 0;
+        for (int at = count - 1; at >= 0; at--) {
+            long word = words[at];
+            long descriptor = spans.descriptor(word);
+            if (!SpanTable.startsQuickCell(descriptor, word)) {
+                unusual |= 1L << at;
+                continue;
+            }
+            long colour = bias + (word >>> ColourTable.SHIFT);
+            byte found = Memory.loadByte(colour);
+            if ((found & whites) != 0) {
+                Memory.storeByte(colour, mark);
+                entries[depth] = word;
+                depth += SpanTable.isPointerFree(descriptor) ? 0 : 1;
+            } else if (found == Colours.FREE) {
+                unusual |= 1L << at;
+            }
+        }
+        top = depth;
+        // A stray word may lead to a new object, whose contents must not be read before its colour.
+        VarHandle.acquireFence();
+        for (; unusual != 0; unusual &= unusual - 1) {
+            shadeAmbiguous(words[Long.numberOfTrailingZeros(unusual)]);
+        }
+    }
+
+    private void shadeExactBatch(int count) {
+        long[] words = batch;
+        long bias = table.bias();
+        int whites = white;
         long[] entries = stack;
         byte mark = black;
         int depth = top;
@@ -165,6 +217,7 @@ public final class Tracer {
         int count = gathered;
         int words = 0;
         boolean quick = true;
+        long seen = sources;
         for (int least = Math.max(0, depth - SLICE_BYTES / Long.BYTES); depth > least && count < BATCH_WORDS; depth--) {
             long object = entries[depth - 1];
             long descriptor = spans.descriptor(object);
@@ -175,12 +228,14 @@ public final class Tracer {
                 quick = false;
                 break;
             }
+            seen |= descriptor;
             words += Integer.bitCount(SpanTable.pointerBits(descriptor));
             count = gather(object, SpanTable.pointerBits(descriptor), count);
         }
         scannedWords += 2L * (top - depth) + words;
         top = depth;
         gathered = count;
+        sources = seen;
         return quick;
     }
 
@@ -205,11 +260,11 @@ public final class Tracer {
         }
         long object = SpanTable.cellStart(descriptor, from);
         long end = object + spans.cellBytes(descriptor, object);
-        if (end - from > SLICE_BYTES) {
+        if (end - from > SLICE_BYTES && layout.procedure() == null) {
             end = from + SLICE_BYTES;
             push(end);
         }
-        scan(layout, object, from, end);
+        scan(descriptor, object, from, end);
     }
 
     /** Cleans a region's cards, and shades what the marked objects under the dirty ones point at. */
@@ -236,50 +291,63 @@ public final class Tracer {
         if ((table.get(cell) & marked) == 0 && table.count(from, to, marked) == 0) {
             return;
         }
-        Layout layout = spans.layout(descriptor);
         for (long cellBytes = spans.cellBytes(descriptor, cell); cell < to; cell += cellBytes) {
             if ((table.get(cell) & marked) == 0) {
                 continue;
             }
             if (SpanTable.isQuick(descriptor) && marking.snapshot() == null) {
                 flushIfFull();
-                gatherUnderCard(cell, SpanTable.pointerBits(descriptor));
+                gatherUnderCard(cell, descriptor);
                 scannedWords += cellBytes / Long.BYTES;
             } else {
-                scan(layout, cell, Math.max(cell, from), Math.min(cell + cellBytes, to));
+                scan(descriptor, cell, Math.max(cell, from), Math.min(cell + cellBytes, to));
             }
         }
     }
 
-    private void scan(Layout layout, long object, long from, long to) {
-        scannedWords += (to - from) / Long.BYTES;
-        if (layout.kind() != Layout.Kind.TYPED) {
-            for (long at = from; at < to; at += Long.BYTES) {
-                shadeAmbiguous(load(at));
-            }
+    private void scan(long descriptor, long object, long from, long to) {
+        Layout layout = spans.layout(descriptor);
+        MarkProcedure procedure = layout.procedure();
+        if (procedure != null) {
+            long words = spans.cellBytes(descriptor, object) / Long.BYTES;
+            scannedWords += words;
+            procedure.mark(new ObjectWords(object, words, this::load), this::shadeAmbiguous);
             return;
         }
+        scannedWords += (to - from) / Long.BYTES;
         for (long at = from; at < to; at += Long.BYTES) {
             long word = load(at);
-            if (mayBeWhite(word) && layout.follows((at - object) >>> 3)) {
+            if (mayBeWhite(word, descriptor) && layout.follows((at - object) >>> 3)) {
                 flushIfFull();
+                sources |= descriptor;
                 batch[gathered++] = word;
             }
         }
     }
 
     /** What old objects point at is mostly old too, and scattered. */
-    private void gatherUnderCard(long object, int pointerBits) {
-        for (int rest = pointerBits; rest != 0; rest &= rest - 1) {
+    private void gatherUnderCard(long object, long descriptor) {
+        sources |= descriptor;
+        for (int rest = SpanTable.pointerBits(descriptor); rest != 0; rest &= rest - 1) {
             long word = Memory.load(object + (long) Integer.numberOfTrailingZeros(rest) * Long.BYTES);
-            if (mayBeWhite(word)) {
+            if (mayBeWhite(word, descriptor)) {
                 batch[gathered++] = word;
             }
         }
     }
 
-    private boolean mayBeWhite(long word) {
-        return isInHeap(word) && (!sparesOld || youngPages.mayHold(word, epoch));
+    /** {@code source} is the descriptor of the object that holds the word. */
+    private boolean mayBeWhite(long word, long source) {
+        if (!isInHeap(word)) {
+            return false;
+        }
+        if (!sparesOld || youngPages.mayHold(word, epoch)) {
+            return true;
+        }
+        if (marking.notesMisses() && SpanTable.isAmbiguous(source) && space.objectAt(word) == 0) {
+            marking.missed(word);
+        }
+        return false;
     }
 
     private boolean isInHeap(long word) {

@@ -83,18 +83,12 @@ public final class Verifier {
         void finish() {
             while (top > 0) {
                 long object = stack[--top];
-                Layout layout = space.layoutOf(object);
-                long words = layout.kind() == Layout.Kind.POINTER_FREE ? 0 : space.bytesOf(object) / Long.BYTES;
-                for (long index = 0; index < words; index++) {
-                    if (layout.follows(index)) {
-                        follow(object + index * Long.BYTES, layout.kind() == Layout.Kind.TYPED);
-                    }
-                }
+                boolean typed = space.layoutOf(object).kind() == Layout.Kind.TYPED;
+                space.forEachWord(object, (slot, word) -> follow(slot, word, typed));
             }
         }
 
-        private void follow(long slot, boolean typed) {
-            long word = Memory.load(slot);
+        private void follow(long slot, long word, boolean typed) {
             if (!space.reservation().contains(word)) {
                 return;
             }

@@ -1,9 +1,9 @@
 package dev.rootset.gc.memory;
 
+import static java.lang.foreign.ValueLayout.ADDRESS;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
-import java.lang.foreign.Arena;
 import java.lang.foreign.FunctionDescriptor;
 import java.lang.foreign.Linker;
 import java.lang.foreign.MemoryLayout;
@@ -33,7 +33,8 @@ public final class VirtualMemory {
     private static final MethodHandle MUNMAP = link("munmap", JAVA_INT, JAVA_LONG, JAVA_LONG);
     private static final MethodHandle MADVISE = link("madvise", JAVA_INT, JAVA_LONG, JAVA_LONG, JAVA_INT);
     private static final MethodHandle SYSCONF = link("sysconf", JAVA_LONG, JAVA_INT);
-    private static final MethodHandle CLOCK_GETTIME = link("clock_gettime", JAVA_INT, JAVA_INT, JAVA_LONG);
+    private static final MethodHandle CLOCK_GETTIME =
+            link("clock_gettime", FunctionDescriptor.of(JAVA_INT, JAVA_INT, ADDRESS), Linker.Option.critical(true));
 
     private static final long OS_PAGE_BYTES = call(() -> (long) SYSCONF.invokeExact(SC_PAGESIZE));
 
@@ -50,11 +51,14 @@ public final class VirtualMemory {
 
     /** The processor time that the calling platform thread has used. */
     public static long threadCpuNanos() {
-        try (Arena arena = Arena.ofConfined()) {
-            MemorySegment time = arena.allocate(JAVA_LONG, 2);
-            call(() -> (int) CLOCK_GETTIME.invokeExact(CLOCK_THREAD_CPUTIME_ID, time.address()));
-            return time.getAtIndex(JAVA_LONG, 0) * 1_000_000_000 + time.getAtIndex(JAVA_LONG, 1);
-        }
+        long[] time = new long[2];
+        call(() -> (int) CLOCK_GETTIME.invokeExact(CLOCK_THREAD_CPUTIME_ID, MemorySegment.ofArray(time)));
+        return time[0] * 1_000_000_000 + time[1];
+    }
+
+    /** The size of the system's pages: the least that it backs, or takes back. */
+    public static long pageBytes() {
+        return OS_PAGE_BYTES;
     }
 
     /** Maps zeroed memory, which takes room only once it is written. */
@@ -64,6 +68,8 @@ public final class VirtualMemory {
             throw new IllegalStateException("the system refused to reserve " + bytes
                     + " bytes of address space; check ulimit -v and vm.overcommit_memory");
         }
+        // Where Linux gives huge pages unasked, the first write to each side table would take one.
+        adviseHugePages(address, bytes, false);
         return address;
     }
 
@@ -90,11 +96,10 @@ public final class VirtualMemory {
         }
     }
 
-    /** Asks Linux to back a range now, as a write to each page would. Kernels before 5.14 ignore that. */
-    public static void populate(long address, long bytes) {
-        if (!MAC) {
-            call(() -> (int) MADVISE.invokeExact(address, bytes, MADV_POPULATE_WRITE));
-        }
+    /** Backs a range now, as a write to each page would. Returns false on macOS, and on Linux before 5.14. */
+    public static boolean populate(long address, long bytes) {
+        long from = address & -OS_PAGE_BYTES;
+        return !MAC && call(() -> (int) MADVISE.invokeExact(from, address + bytes - from, MADV_POPULATE_WRITE)) == 0;
     }
 
     private static boolean giveBack(long address, long bytes) {
@@ -119,11 +124,14 @@ public final class VirtualMemory {
         }
     }
 
-    @SuppressWarnings("restricted")
     private static MethodHandle link(String name, MemoryLayout result, MemoryLayout... arguments) {
+        return link(name, FunctionDescriptor.of(result, arguments));
+    }
+
+    @SuppressWarnings("restricted")
+    private static MethodHandle link(String name, FunctionDescriptor function, Linker.Option... options) {
         Linker linker = Linker.nativeLinker();
-        return linker.downcallHandle(
-                linker.defaultLookup().findOrThrow(name), FunctionDescriptor.of(result, arguments));
+        return linker.downcallHandle(linker.defaultLookup().findOrThrow(name), function, options);
     }
 
     private static boolean isMac() {

@@ -75,9 +75,10 @@ final class BumpAllocator extends Allocator {
 
     private long bump(Layout layout, long size) {
         long object = cursor + Header.BYTES;
+        // The call comes first, so that a stack overflow in it allocates nothing.
+        space.format(object, Header.of(layout.id(), size));
         cursor = object + size;
         allocatedBytes += size;
-        space.format(object, Header.of(layout.id(), size));
         return object;
     }
 

@@ -7,6 +7,7 @@ import dev.rootset.gc.memory.Reservation;
 import dev.rootset.gc.space.Allocator;
 import dev.rootset.gc.space.BriefLock;
 import dev.rootset.gc.space.Pages;
+import dev.rootset.gc.space.StallTimer;
 import dev.rootset.gc.space.Sweep;
 import java.util.ArrayList;
 import java.util.List;
@@ -22,7 +23,7 @@ public final class MovingSpace {
 
     static final int CHUNK_BYTES = 32 << 10;
 
-    private static final int STARTS_SHIFT = 3;
+    private static final int STARTS_SHIFT = 6;
 
     private final Pages pages;
     private final PageTable table;
@@ -30,8 +31,10 @@ public final class MovingSpace {
     private final long heapBytes;
     private final String collector;
     private final @Nullable Layout[] layouts = new Layout[Layout.MAX_LAYOUTS];
-    // When verifying: a byte for each word, set where an object starts.
     private final boolean verifying;
+    private final StallTimer stalls;
+
+    // A bit for each word, set where an object starts. A chunk's bits belong to its owner.
     private final long startsBias;
 
     private final Queue<Chunk> recycled = new ConcurrentLinkedQueue<>();
@@ -41,14 +44,16 @@ public final class MovingSpace {
     private long nurseryStamp = 1;
     private long lastStamp = 1;
 
-    public MovingSpace(Reservation reservation, Pages pages, HeapConfig config) {
+    public MovingSpace(Reservation reservation, Pages pages, HeapConfig config, StallTimer stalls) {
+        this.stalls = stalls;
         this.pages = pages;
         table = new PageTable(reservation, pages);
         base = reservation.base();
         heapBytes = reservation.bytes();
         collector = config.collector();
         verifying = config.verifying();
-        startsBias = verifying ? reservation.newBiasedTable(STARTS_SHIFT) : 0;
+        startsBias = reservation.newBiasedTable(STARTS_SHIFT);
+        pages.releaseAlong(startsBias, STARTS_SHIFT);
     }
 
     public Allocator newAllocator() {
@@ -93,11 +98,9 @@ public final class MovingSpace {
         return holds(word) ? table.stamp(word - Header.BYTES) : 0;
     }
 
-    /** Whether an object starts at a word. Only a verifying heap can tell for sure. */
+    /** Whether an object starts at a word. */
     public boolean isObject(long word) {
-        return stampOf(word) != 0
-                && word % Long.BYTES == 0
-                && (!verifying || Memory.loadByte(startsBias + (word >>> STARTS_SHIFT)) != 0);
+        return stampOf(word) != 0 && word % Long.BYTES == 0 && (Memory.loadByte(startsAt(word)) & startBit(word)) != 0;
     }
 
     public long bytesOf(long object) {
@@ -174,7 +177,7 @@ public final class MovingSpace {
 
     /** Frees a chunk's pages, and returns the size of the objects that it held. */
     public long free(Chunk chunk) {
-        poison(chunk.start, chunk.top);
+        erase(chunk.start, chunk.top);
         freePages(chunk.start, chunk.end);
         return chunk.objectBytes;
     }
@@ -213,24 +216,26 @@ public final class MovingSpace {
 
     void format(long object, long header) {
         Memory.store(object - Header.BYTES, header);
-        if (verifying) {
-            Memory.storeByte(startsBias + (object >>> STARTS_SHIFT), (byte) 1);
-        }
+        Memory.storeByte(startsAt(object), (byte) (Memory.loadByte(startsAt(object)) | startBit(object)));
     }
 
     /** A chunk with room for an object of this size and, if that is small, for more. */
     Chunk newChunk(long objectBytes, long stamp) {
+        return newChunk(objectBytes, stamp, false);
+    }
+
+    private Chunk newChunk(long objectBytes, long stamp, boolean forMutator) {
         boolean large = objectBytes > MAX_SMALL_BYTES;
         long needed = objectBytes + Header.BYTES;
         long count = large ? Pages.needed(needed) : (CHUNK_BYTES + needed) / Pages.BYTES;
-        Chunk chunk = new Chunk(pages.take(count), count * Pages.BYTES, large);
+        Chunk chunk = new Chunk(forMutator ? pages.take(count, stalls) : pages.take(count), count * Pages.BYTES, large);
         table.setStamp(chunk, stamp);
         table.fill(chunk.start, large ? chunk.start + needed : chunk.end);
         return chunk;
     }
 
     Chunk newNurseryChunk(long objectBytes) {
-        Chunk chunk = newChunk(objectBytes, nurseryStamp);
+        Chunk chunk = newChunk(objectBytes, nurseryStamp, true);
         nurseryLock.lock();
         try {
             nursery.add(chunk);
@@ -255,13 +260,35 @@ public final class MovingSpace {
         }
     }
 
-    void poison(long from, long to) {
-        if (verifying) {
-            for (long word = from; word < to; word += Long.BYTES) {
-                Memory.store(word, Sweep.POISON);
-            }
-            Memory.zero(startsBias + (from >>> STARTS_SHIFT), (to - from) >>> STARTS_SHIFT);
+    /** Forgets the objects between two addresses, and when verifying poisons them. */
+    void erase(long from, long to) {
+        for (long word = from; verifying && word < to; word += Long.BYTES) {
+            Memory.store(word, Sweep.POISON);
         }
+        long first = startsAt(from);
+        long last = startsAt(to);
+        int below = startBit(from) - 1;
+        int above = -startBit(to);
+        if (first == last) {
+            if (from < to) {
+                Memory.storeByte(first, (byte) (Memory.loadByte(first) & (below | above)));
+            }
+            return;
+        }
+        Memory.storeByte(first, (byte) (Memory.loadByte(first) & below));
+        Memory.zero(first + 1, last - first - 1);
+        // The byte at a chunk's end is another's.
+        if (above != -1) {
+            Memory.storeByte(last, (byte) (Memory.loadByte(last) & above));
+        }
+    }
+
+    private long startsAt(long address) {
+        return startsBias + (address >>> STARTS_SHIFT);
+    }
+
+    private static int startBit(long address) {
+        return 1 << (address / Long.BYTES & 7);
     }
 
     private void freePages(long from, long to) {

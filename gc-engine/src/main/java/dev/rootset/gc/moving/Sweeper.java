@@ -56,7 +56,7 @@ public final class Sweeper {
         if (from == to) {
             return;
         }
-        space.poison(from, to);
+        space.erase(from, to);
         formatHole(from, to);
         if (to - from >= MIN_LISTED_HOLE_BYTES) {
             if (chunk.firstHole != 0) {

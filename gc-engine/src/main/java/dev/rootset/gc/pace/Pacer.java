@@ -3,58 +3,50 @@ package dev.rootset.gc.pace;
 import dev.rootset.gc.CycleKind;
 
 /**
- * Decides when cycles start, of which kind, and how much mutators must help. It has no threads and no clock.
+ * Decides when cycles start and of which kind, from what the last ones cost and freed. It has no threads and no clock.
  *
- * <p>After a full cycle the heap may grow by its <em>headroom</em>: as much again as is live, within the limit. That
- * is the goal. A full cycle starts a <em>runway</em> short of it, judged by what was allocated during the last ones.
- * With generations, a minor cycle runs for each quarter of the headroom until survivors have used up half of it.
- * A small heap waits longer, for up to half the room that is left, since a cycle's fixed costs weigh more there.
+ * <ol>
+ *   <li>After a full cycle the heap may grow by its <em>headroom</em>, to the <em>goal</em>. The headroom is as much again
+ *       as is live, times the <em>stretch</em>.
+ *   <li>The stretch is feedback on cost. It rises while collecting takes more than a tenth of a core, and falls back to 1
+ *       below a twentieth. The configured growth and the limit bound the headroom, at the <em>ceiling</em>.
+ *   <li>A cycle starts a <em>runway</em> short of the goal: what mutators allocated during the last ones of its kind, and
+ *       more if they had to help. If it falls behind all the same, {@link Pace#wordsBehind} has them help.
+ *   <li>Minor cycles run for as long as {@link Generations} finds that they pay, and they leave a full one its runway.
+ * </ol>
  */
 public final class Pacer {
     /** Keeps a small heap from collecting all the time. */
     static final long MIN_HEADROOM_BYTES = 32 << 20;
 
-    /** One minor cycle that got little processor time can promote the whole headroom, which says nothing of the next. */
-    public static final int MIN_MINORS_PER_FULL = 2;
-
     private static final long MIN_STEP_BYTES = 32 << 10;
     private static final long MAX_NURSERY_BYTES = 256 << 20;
-    private static final int MIN_ASSIST_RATIO = 2;
-    private static final int MAX_ASSIST_RATIO = 64;
-
-    /**
-     * What holds until the next cycle ends. All figures are levels of used bytes.
-     *
-     * @param kind the next cycle's kind
-     * @param triggerBytes where it starts
-     * @param assistBytes from where mutators help with it
-     * @param goalBytes where it should have ended
-     * @param liveBytes what survived the last cycle
-     */
-    public record Pace(CycleKind kind, long triggerBytes, long assistBytes, long goalBytes, long liveBytes) {
-        /** How many bytes to scan for each one allocated, so that marking all that is live ends by the goal. */
-        public long assistRatio(long usedBytes) {
-            return Math.clamp(2 * liveBytes / Math.max(1, goalBytes - usedBytes), MIN_ASSIST_RATIO, MAX_ASSIST_RATIO);
-        }
-    }
+    private static final double CPU_SHARE = 0.1;
+    private static final double MAX_STRETCH = 16;
 
     private final boolean generational;
     private final boolean stopsTheWorld;
+    private final double growth;
+    private final Generations generations = new Generations();
+
     private long maxBytes;
     private long liveBytes;
     private long liveAfterFullBytes;
-    private long runwayBytes;
-    private long minorsSinceFull;
+    private double stretch = 1;
+    private long minorRunwayBytes;
+    private long fullRunwayBytes;
+    private long minorWords;
+    private double fullWordsPerLiveByte = 1.0 / Long.BYTES;
     private volatile Pace pace;
 
-    public Pacer(boolean generational, long maxBytes) {
-        this(generational, false, maxBytes);
-    }
-
-    /** A collector that stops the world for all its work needs no runway. */
-    public Pacer(boolean generational, boolean stopsTheWorld, long maxBytes) {
+    /**
+     * @param stopsTheWorld whether mutators stand still during a cycle, which then needs no runway
+     * @param growthPercent the most headroom, as a percentage of the live data
+     */
+    public Pacer(boolean generational, boolean stopsTheWorld, int growthPercent, long maxBytes) {
         this.stopsTheWorld = stopsTheWorld;
         this.generational = generational;
+        this.growth = growthPercent / 100.0;
         this.maxBytes = maxBytes;
         pace = plan();
     }
@@ -68,37 +60,78 @@ public final class Pacer {
         pace = plan();
     }
 
-    /** Takes note of a cycle that left {@code survivedBytes}, while mutators allocated {@code allocatedBytes}. */
-    public synchronized void cycleEnded(CycleKind kind, long survivedBytes, long allocatedBytes) {
-        liveBytes = survivedBytes;
-        minorsSinceFull = kind == CycleKind.FULL ? 0 : minorsSinceFull + 1;
-        if (kind == CycleKind.FULL) {
-            liveAfterFullBytes = survivedBytes;
-            // Quick to rise and slow to fall: starting late costs stalls, starting early only a little work.
-            runwayBytes = Math.max(allocatedBytes + allocatedBytes / 4, runwayBytes - runwayBytes / 4);
+    /** Goes on as if a full cycle had just found this much alive. */
+    public synchronized void assumeLive(long bytes) {
+        liveBytes = bytes;
+        liveAfterFullBytes = bytes;
+        pace = plan();
+    }
+
+    public synchronized void cycleEnded(CycleResult cycle) {
+        // A cycle that somebody asked for early says little about the cost of those that allocation calls for.
+        boolean paced = cycle.startBytes() - liveBytes >= (pace.triggerBytes() - liveBytes) / 2;
+        adjustStretch(cycle, paced);
+        liveBytes = cycle.liveBytes();
+        if (cycle.kind() == CycleKind.FULL) {
+            liveAfterFullBytes = liveBytes;
+            fullRunwayBytes = runwayAfter(cycle, fullRunwayBytes);
+            if (cycle.scannedWords() > 0) {
+                fullWordsPerLiveByte = (double) cycle.scannedWords() / Math.max(liveBytes, MIN_STEP_BYTES);
+            }
+            generations.fullEnded(cycle);
+        } else if (paced) {
+            minorRunwayBytes = runwayAfter(cycle, minorRunwayBytes);
+            minorWords = cycle.scannedWords();
+            generations.minorEnded(cycle, pace.goalBytes() - liveAfterFullBytes);
         }
         pace = plan();
     }
 
-    private Pace plan() {
-        long headroom = headroom();
-        long goal = liveAfterFullBytes + headroom;
-        long runway = stopsTheWorld ? 0 : Math.clamp(runwayBytes, headroom / 8, headroom / 2);
-        long smallNursery = Math.min(goal - liveBytes, MIN_HEADROOM_BYTES) / 2;
-        long nursery = Math.clamp(Math.max(headroom / 4, smallNursery), MIN_STEP_BYTES, MAX_NURSERY_BYTES);
-        if (generational && liveBytes - liveAfterFullBytes <= headroom / 2) {
-            long trigger = liveBytes + nursery;
-            return new Pace(CycleKind.MINOR, trigger, trigger + Math.max(nursery / 2, headroom / 8), goal, liveBytes);
+    private void adjustStretch(CycleResult cycle, boolean paced) {
+        double excess = cycle.cpuNanos() / (CPU_SHARE * Math.max(1, cycle.periodNanos()));
+        if (excess > 1 && paced) {
+            stretch = Math.min(MAX_STRETCH, stretch * Math.min(2, Math.sqrt(excess)));
+        } else if (excess < 0.5) {
+            stretch = Math.max(1, stretch * Math.max(0.5, Math.sqrt(2 * excess)));
         }
-        long trigger = Math.max(liveBytes + MIN_STEP_BYTES, goal - runway);
-        CycleKind kind = generational && minorsSinceFull < MIN_MINORS_PER_FULL ? CycleKind.MINOR : CycleKind.FULL;
-        return new Pace(kind, trigger, Math.max(trigger, goal - headroom / 8), goal, liveBytes);
     }
 
-    private long headroom() {
+    /** Quick to rise and slow to fall: starting late costs stalls, and starting early only a little work. */
+    private static long runwayAfter(CycleResult cycle, long runwayBytes) {
+        double assistedShare = (double) cycle.assistedWords() / Math.max(1, cycle.scannedWords());
+        return Math.max((long) (cycle.allocatedBytes() * (1.25 + 2 * assistedShare)), runwayBytes - runwayBytes / 4);
+    }
+
+    private Pace plan() {
+        long headroom = headroom(Math.min(stretch, growth));
+        long goal = liveAfterFullBytes + headroom;
+        long ceiling = liveAfterFullBytes + headroom(growth);
+        long fullWords = (long) (fullWordsPerLiveByte * liveAfterFullBytes);
+        long fullTrigger = goal - runway(fullRunwayBytes, headroom);
+        boolean promotedLittle = liveBytes - liveAfterFullBytes <= headroom / 2 && liveBytes < fullTrigger;
+        if (generational && promotedLittle && generations.minorsPay()) {
+            // A small nursery stays in the processor's cache, and a large one gives objects time to die.
+            double wanted = stretch * Math.min(Math.max(headroom(1) / 4, MIN_HEADROOM_BYTES / 2), MAX_NURSERY_BYTES);
+            long room = goal - liveBytes;
+            long nursery = Math.max(MIN_STEP_BYTES, Math.min((long) wanted, room - runway(minorRunwayBytes, room)));
+            return new Pace(CycleKind.MINOR, liveBytes + nursery, goal, ceiling, liveBytes, minorWords, fullWords);
+        }
+        long trigger = Math.max(liveBytes + MIN_STEP_BYTES, fullTrigger);
+        return new Pace(CycleKind.FULL, trigger, goal, ceiling, liveBytes, minorWords, fullWords);
+    }
+
+    private long runway(long measuredBytes, long roomBytes) {
+        // Until a cycle of the kind has been seen, nothing says that it will be quick.
+        long wanted = measuredBytes == 0 ? roomBytes / 4 : measuredBytes;
+        return stopsTheWorld ? 0 : Math.clamp(wanted, roomBytes / 16, roomBytes - roomBytes / 4);
+    }
+
+    /** So many times the live data, within the limit. */
+    private long headroom(double times) {
         long live = liveAfterFullBytes;
+        long wanted = Math.max(MIN_HEADROOM_BYTES, (long) (times * Math.max(live, MIN_HEADROOM_BYTES)));
         // At or past the limit, cycles are spaced by a share of the heap, so that their cost stays linear.
         long least = Math.max(4 * MIN_STEP_BYTES, live > maxBytes ? live / 2 : live / 16);
-        return Math.max(least, Math.min(Math.max(live, MIN_HEADROOM_BYTES), maxBytes - live));
+        return Math.max(least, Math.min(wanted, maxBytes - live));
     }
 }

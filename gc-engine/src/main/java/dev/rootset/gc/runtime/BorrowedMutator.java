@@ -12,23 +12,24 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A mutator from borrowing to closing. It is new each time, so that a stale one cannot act for its successor; what is
- * pooled is the {@link Seat}.
+ * pooled is the {@link AllocationContext}.
  *
  * <p>Each fast path has one range check. Parking, closing, barriers and verification all work by making it fail.
+ *
+ * <p>The caller's stack may overflow at any call. A fast path leaves nothing half done when it does, and a slow path
+ * begins with a {@link StackProbe}. One that overflows all the same fails the heap.
  */
 final class BorrowedMutator implements Mutator {
     private static final byte NO_CARD = -1;
-    // Writes between two spells of help, when a cycle cannot end for all the writing.
-    private static final int WRITES_PER_HELP = 64;
-
     private final Engine engine;
+    private final World world;
     private final long base;
     private final long reservedBytes;
     private final CardTable cards;
     private final long cardBias;
 
-    // These are set on taking a seat, since they change only in pauses.
-    private @Nullable Seat seat;
+    // These are set on taking a context, since they change only at safepoints.
+    private @Nullable AllocationContext context;
     private Access access = Access.PLAIN;
     private long quickReadBytes;
     private long quickWriteBytes;
@@ -40,8 +41,12 @@ final class BorrowedMutator implements Mutator {
     private boolean pastLimit;
     private boolean closed;
 
+    // The stack overflowed between a store and the marking of its card.
+    private boolean cardLost;
+
     BorrowedMutator(Engine engine) {
         this.engine = engine;
+        world = engine.world();
         base = engine.reservation().base();
         reservedBytes = engine.reservation().bytes();
         cards = engine.cards();
@@ -54,42 +59,58 @@ final class BorrowedMutator implements Mutator {
         if (!(mutator instanceof BorrowedMutator borrowed) || borrowed.engine != engine) {
             throw new IllegalArgumentException("the mutator belongs to another heap");
         }
-        borrowed.seat();
+        borrowed.context();
         return borrowed;
     }
 
     @Override
     public long allocate(Layout layout, long bytes) {
-        long object = seat().due ? 0 : tryBuffer(layout, bytes);
-        return object != 0 ? object : allocateAtSafepoint(layout, bytes);
+        long object = context().due ? 0 : tryBuffer(layout, bytes);
+        return object != 0 ? object : allocateSlowly(layout, bytes, true);
     }
 
     @Override
     public long allocateNow(Layout layout, long bytes) {
         long object = tryBuffer(layout, bytes);
-        return object != 0 ? object : allocateOnCredit(layout, bytes);
+        return object != 0 ? object : allocateSlowly(layout, bytes, false);
     }
 
     @Override
     public void reserve(long bytes) {
         checkSize(bytes);
         poll();
-        engine.ledger().report(seat());
-        if (!engine.limit().fits(bytes)) {
-            engine.limit().makeRoom(this, room, bytes);
+        StackProbe.check();
+        try {
+            ensureRoom(bytes);
+        } catch (StackOverflowError e) {
+            world.failure = e;
+            world.ended = true;
+            throw e;
         }
     }
 
     @Override
     public void poll() {
-        if (seat().due) {
-            attend();
+        if (context().due) {
+            StackProbe.check();
+            try {
+                attend();
+            } catch (StackOverflowError e) {
+                world.failure = e;
+                world.ended = true;
+                throw e;
+            }
         }
     }
 
     @Override
     public void room(Room atLimit) {
         room = Objects.requireNonNull(atLimit);
+    }
+
+    @Override
+    public boolean movesObjects() {
+        return engine.traits().moves();
     }
 
     @Override
@@ -108,8 +129,13 @@ final class BorrowedMutator implements Mutator {
     public void store(long object, long index, long value) {
         long address = object + index * Long.BYTES;
         if (below(address - base, quickWriteBytes)) {
-            Memory.store(address, value);
-            stored(address, value);
+            try {
+                Memory.store(address, value);
+                stored(address, value);
+            } catch (StackOverflowError e) {
+                cardLost = true;
+                throw e;
+            }
         } else {
             storeSlowly(object, address, value);
         }
@@ -119,8 +145,13 @@ final class BorrowedMutator implements Mutator {
     public void storeRelease(long object, long index, long value) {
         long address = object + index * Long.BYTES;
         if (below(address - base, quickWriteBytes)) {
-            Memory.storeRelease(address, value);
-            stored(address, value);
+            try {
+                Memory.storeRelease(address, value);
+                stored(address, value);
+            } catch (StackOverflowError e) {
+                cardLost = true;
+                throw e;
+            }
         } else {
             storeSlowly(object, address, value);
         }
@@ -132,12 +163,12 @@ final class BorrowedMutator implements Mutator {
         long target = to + toIndex * Long.BYTES;
         long bytes = (long) words * Long.BYTES;
         if (inside(source, bytes, quickReadBytes) && inside(target, bytes, quickWriteBytes)) {
-            Memory.copy(source, target, bytes);
-            for (long card = target & -(1L << CardTable.CARD_SHIFT);
-                    card < target + bytes;
-                    card += 1 << CardTable.CARD_SHIFT) {
-                // Any of the words may be a pointer, as this one is.
-                stored(card, target);
+            try {
+                Memory.copy(source, target, bytes);
+                storedAll(target, bytes);
+            } catch (StackOverflowError e) {
+                cardLost = true;
+                throw e;
             }
         } else if (words != 0) {
             check(from, source, bytes);
@@ -155,6 +186,7 @@ final class BorrowedMutator implements Mutator {
         if (!inside(address, length, quickReadBytes)) {
             check(object, address, length);
             if (access.trapsReads()) {
+                StackProbe.check();
                 access.barrier().beforeRead(object, address, length);
             }
         }
@@ -170,6 +202,7 @@ final class BorrowedMutator implements Mutator {
             return;
         }
         check(object, address, length);
+        StackProbe.check();
         Barrier barrier = writeBarrier();
         barrier.beforeWrite(object, address, length);
         Memory.write(address, from, fromOffset, length);
@@ -178,7 +211,7 @@ final class BorrowedMutator implements Mutator {
 
     @Override
     public Frame frame() {
-        seat();
+        context();
         if (frames == null) {
             frames = new FrameList(engine.roots());
         }
@@ -188,20 +221,36 @@ final class BorrowedMutator implements Mutator {
     @Override
     public void park() {
         checkNotClosed();
-        if (seat != null && frames != null) {
+        if (context != null && frames != null) {
             frames.beforePark();
         }
-        leaveSeat();
+        leave();
     }
 
     @Override
     public void unpark() {
         checkNotClosed();
-        if (seat != null) {
-            return;
+        if (context == null) {
+            StackProbe.check();
+            resume();
         }
-        Seat taken = engine.world().enter();
-        seat = taken;
+    }
+
+    @Override
+    public void close() {
+        if (!closed) {
+            leave();
+            if (frames != null) {
+                frames.closeAll();
+            }
+            closed = true;
+        }
+    }
+
+    /** Like {@link #unpark}, for a caller that has probed the stack. */
+    void resume() {
+        AllocationContext taken = world.enter();
+        context = taken;
         access = engine.plan().access();
         long heapBytes = engine.verifying() ? 0 : reservedBytes;
         quickReadBytes = access.trapsReads() ? 0 : heapBytes;
@@ -217,19 +266,12 @@ final class BorrowedMutator implements Mutator {
         }
     }
 
-    @Override
-    public void close() {
-        if (!closed) {
-            closed = true;
-            if (frames != null) {
-                frames.closeAll();
-            }
-            leaveSeat();
-        }
-    }
-
     long loadedRoot(long word) {
-        return access.trapsReads() ? access.barrier().loadedRoot(word) : word;
+        if (!access.trapsReads()) {
+            return word;
+        }
+        StackProbe.check();
+        return access.barrier().loadedRoot(word);
     }
 
     Barrier barrier() {
@@ -237,38 +279,54 @@ final class BorrowedMutator implements Mutator {
     }
 
     void noteWrite() {
-        seat().writes++;
+        context().writes++;
     }
 
-    private Seat seat() {
-        Seat held = seat;
+    private AllocationContext context() {
+        AllocationContext held = context;
         if (held == null) {
             throw notRunning();
         }
         return held;
     }
 
-    private void leaveSeat() {
-        Seat held = seat;
-        if (held != null) {
-            seat = null;
-            quickAllocator = null;
-            quickReadBytes = 0;
-            quickWriteBytes = 0;
-            engine.world().leave(held);
+    private void leave() {
+        AllocationContext held = context;
+        if (held == null) {
+            return;
         }
+        if (cardLost) {
+            // No marking can end while this mutator runs, so now is soon enough.
+            cards.markRange(base, engine.pages().address(engine.pages().frontier()));
+            cardLost = false;
+        }
+        context = null;
+        quickAllocator = null;
+        quickReadBytes = 0;
+        quickWriteBytes = 0;
+        held.holder = null;
+        world.left();
     }
 
     /**
      * Between cycles, a dirty card is left alone, so that threads do not fight over the table's cache lines. A word that
-     * points nowhere in the heap can hide nothing from the marker, though it may make garbage.
+     * points nowhere in the heap can hide nothing from the marker, unless a mark procedure reads it, though it may make
+     * garbage.
      */
     private void stored(long address, long value) {
         if (Memory.loadByte(cardBias + (address >>> CardTable.CARD_SHIFT)) != cardToSkip) {
-            if (below(value - base, reservedBytes)) {
+            if (below(value - base, reservedBytes) || cards.wantsEveryStore()) {
                 cards.mark(address);
             }
             noteWrite();
+        }
+    }
+
+    private void storedAll(long address, long bytes) {
+        int cardBytes = 1 << CardTable.CARD_SHIFT;
+        for (long card = address & -cardBytes; card < address + bytes; card += cardBytes) {
+            // Any of the words may be a pointer, as this one is.
+            stored(card, address);
         }
     }
 
@@ -279,29 +337,53 @@ final class BorrowedMutator implements Mutator {
                 : 0;
     }
 
-    /** The buffer is tried again, since each slow allocation during a cycle makes the next safepoint due. */
+    private long allocateSlowly(Layout layout, long bytes, boolean atSafepoint) {
+        checkSize(bytes);
+        StackProbe.check();
+        try {
+            return atSafepoint ? allocateAtSafepoint(layout, bytes) : allocateOnCredit(layout, bytes);
+        } catch (StackOverflowError e) {
+            world.failure = e;
+            world.ended = true;
+            throw e;
+        }
+    }
+
     private long allocateAtSafepoint(Layout layout, long bytes) {
-        reserve(bytes);
+        if (context().due) {
+            attend();
+        }
+        ensureRoom(bytes);
         long object = tryBuffer(layout, bytes);
-        return object != 0 ? object : allocateSlowly(layout, bytes);
+        return object != 0 ? object : refill(layout, bytes);
     }
 
     private long allocateOnCredit(Layout layout, long bytes) {
-        long object = allocateSlowly(layout, bytes);
+        long object = refill(layout, bytes);
         if (!engine.limit().fits(0)) {
             pastLimit = true;
-            seat().due = true;
+            context().due = true;
         }
         return object;
     }
 
-    private long allocateSlowly(Layout layout, long bytes) {
-        Seat held = seat();
-        checkSize(bytes);
+    private void ensureRoom(long bytes) {
+        engine.statistics().report(context());
+        if (!engine.limit().fits(bytes)) {
+            engine.limit().makeRoom(this, room, bytes);
+        }
+    }
+
+    private long refill(Layout layout, long bytes) {
+        AllocationContext held = context();
         engine.limit().checkAddressable(bytes);
+        if (layout.procedure() != null) {
+            cards.markEveryStore();
+        }
         long object = held.allocator.allocate(layout, bytes);
-        engine.ledger().report(held);
-        if (engine.cycles().startIfDue()) {
+        engine.statistics().report(held);
+        engine.prefaulter().keepAhead();
+        if (engine.cycles().startIfDue() && engine.plan().wantsAssist()) {
             held.due = true;
         } else {
             held.unassistedBytes = 0;
@@ -309,48 +391,51 @@ final class BorrowedMutator implements Mutator {
         return object;
     }
 
+    /** The slow path of a safepoint. */
     private void attend() {
-        Seat held = seat();
+        AllocationContext held = context();
         held.due = false;
         engine.limit().dropBuffersIfChanged(held);
-        long unassisted = held.unassistedBytes;
-        held.unassistedBytes = 0;
-        if (unassisted > 0) {
-            engine.cycles().assist(unassisted);
-        }
-        World world = engine.world();
-        if (world.writersMustHelp()) {
-            held.due = true;
-            if (held.writes - held.writesHelpedFor >= WRITES_PER_HELP) {
-                held.writesHelpedFor = held.writes;
-                engine.cycles().help();
-            }
-        }
-        if (world.isStopping()
+        Safepoints safepoints = world.safepoints();
+        if (safepoints.needsParking(held)
                 || world.isEnded()
                 || !access.equals(engine.plan().access())) {
-            Pause pause = world.claimPause(held);
-            park();
-            if (pause != null) {
-                engine.ledger().addCpu(world.run(pause));
+            // Parking and resuming is all that a handshake asks, and it shows the collector this mutator's frames.
+            if (frames != null) {
+                frames.beforePark();
             }
-            unpark();
+            safepoints.answer(held);
+            leave();
+            resume();
+        } else {
+            engine.assists().offer(held);
         }
         if (pastLimit) {
             pastLimit = false;
-            reserve(0);
+            ensureRoom(0);
         }
     }
 
     private long loadSlowly(long object, long address) {
         check(object, address, Long.BYTES);
-        Barrier barrier = access.trapsReads() ? access.barrier() : Barrier.NONE;
-        barrier.beforeRead(object, address, Long.BYTES);
-        return barrier.loaded(object, address, Memory.loadAcquire(address));
+        if (!access.trapsReads()) {
+            return Memory.loadAcquire(address);
+        }
+        Barrier barrier = access.barrier();
+        try {
+            barrier.beforeRead(object, address, Long.BYTES);
+            return barrier.loaded(object, address, Memory.loadAcquire(address));
+        } catch (StackOverflowError e) {
+            // A probe for each load would cost more than the barrier.
+            world.failure = e;
+            world.ended = true;
+            throw e;
+        }
     }
 
     private void storeSlowly(long object, long address, long value) {
         check(object, address, Long.BYTES);
+        StackProbe.check();
         Barrier barrier = writeBarrier();
         barrier.beforeWrite(object, address, Long.BYTES);
         Memory.storeRelease(address, value);
@@ -363,7 +448,7 @@ final class BorrowedMutator implements Mutator {
     }
 
     private void check(long object, long address, long bytes) {
-        seat();
+        context();
         engine.checkAccess(object, address, bytes);
     }
 
@@ -388,8 +473,8 @@ final class BorrowedMutator implements Mutator {
     }
 
     private IllegalStateException notRunning() {
-        if (engine.world().isEnded()) {
-            return engine.world().endedException();
+        if (world.isEnded()) {
+            return world.endedException();
         }
         return new IllegalStateException(closed ? "the mutator is closed" : "the mutator is parked");
     }

@@ -2,44 +2,68 @@ package dev.rootset.gc.runtime;
 
 import dev.rootset.gc.CycleKind;
 import dev.rootset.gc.CycleReport;
+import dev.rootset.gc.pace.CycleResult;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 
-/** One cycle, as its plan sees it: the way to pause, and the place to account for what it did. */
+/** One cycle, as its plan sees it: the way to reach the mutators, and the place to account for what it did. */
 public final class Cycle {
-    private static final long FIRST_STOP_TIMEOUT_NANOS = 1_000_000;
-    private static final long MAX_STOP_TIMEOUT_NANOS = 1_000_000_000;
+    /** So many pauses may fail before the next are given longer than the pause target. */
+    private static final int TRIES_WITHIN_TARGET = 8;
+
+    // How long running mutators may be given to stop: while the cycle can wait, and once memory or a caller cannot.
+    private static final long MAX_PATIENT_STOP_NANOS = 8_000_000;
+    private static final long MAX_URGENT_STOP_NANOS = 1_000_000_000;
+    private static final int MAX_DOUBLINGS = 20;
 
     /**
      * A cycle's report, and how many bytes of objects and of pages its survivors take.
      *
      * @param recentBytes how much of what it judged was allocated after it began
+     * @param cpuNanos the processor time that it took, the mutators' part included
      */
-    record Outcome(CycleReport report, long liveBytes, long pageBytes, long recentBytes) {}
+    record Outcome(CycleReport report, long liveBytes, long pageBytes, long recentBytes, long cpuNanos) {}
 
     private final Engine engine;
     private final CycleKind kind;
     private final long startNanos = System.nanoTime();
     private final long allocatedAtStartBytes;
+    private final long usedAtStartBytes;
+    private final long cpuAtStartNanos;
     private final AtomicLong reclaimedBytes = new AtomicLong();
     private final BooleanSupplier unwanted;
+
     private boolean aborted;
-    private boolean pausedYet;
     private long pauseNanos;
     private long reapedKeys;
     private long judgedBytes;
     private long judgedPageBytes;
+    private long scannedWords;
+    private long assistedWords;
+
+    // Since the last pause that was committed: how the tries have failed.
+    private int staleHandshakes;
+    private int failedStops;
+    private int overruns;
 
     Cycle(Engine engine, CycleKind kind, BooleanSupplier unwanted) {
         this.unwanted = unwanted;
         this.engine = engine;
         this.kind = kind;
-        allocatedAtStartBytes = engine.ledger().reportedBytes();
+        allocatedAtStartBytes = engine.statistics().reportedBytes();
+        usedAtStartBytes = engine.usedBytes();
+        cpuAtStartNanos = engine.statistics().cpuNanos();
     }
 
     public boolean isFull() {
         return kind == CycleKind.FULL;
+    }
+
+    /** How many words marking should have scanned by now and has not, if it has scanned so many. */
+    public long wordsBehind(long scanned) {
+        return engine.pacer().pace().wordsBehind(kind, usedAtStartBytes, engine.usedBytes(), scanned);
     }
 
     /** Whether all who asked for this cycle have changed their minds. A plan may then {@link #abort} it. */
@@ -61,68 +85,69 @@ public final class Cycle {
         return engine.cycles().isAwaited();
     }
 
+    /** Returns once each mutator has taken up the plan's {@link Access}, and has shown {@link Roots} its frames. */
+    public void handshake() {
+        yieldIfVerifying();
+        engine.world().safepoints().handshake();
+        engine.world().checkOpen();
+    }
+
     /**
      * Does some work with the world stopped, and returns its result.
      *
-     * <p>If a mutator is slow to stop, the others are let go and the stop is tried again with more patience. That
-     * mutator may have lost its processor, or be waiting for a lock that a stopped one holds.
+     * <p>If a mutator is slow to stop, the others are let go and the stop is tried again. That mutator may have lost its
+     * processor, or be waiting for a lock that a stopped one holds.
      */
     public boolean pause(String phase, BooleanSupplier work) {
-        return pause(phase, false, work);
+        return pauseUntilDone(phase, Pause.Kind.LONG, work);
     }
 
     /** Like {@link #pause(String, BooleanSupplier)}, for short work that any one thread can do, a mutator's too. */
     public boolean briefPause(String phase, BooleanSupplier work) {
-        return pause(phase, true, work);
-    }
-
-    private boolean pause(String phase, boolean brief, BooleanSupplier work) {
-        World world = engine.world();
-        for (long timeout = FIRST_STOP_TIMEOUT_NANOS; ; timeout = Math.min(2 * timeout, MAX_STOP_TIMEOUT_NANOS)) {
-            yieldIfVerifying();
-            world.awaitWakeUps();
-            world.checkOpen();
-            Pause pause = new Pause(brief, () -> workInPause(work));
-            world.stopFor(pause, timeout);
-            // If this throws, the heap ends, and that wakes the mutators.
-            boolean result = pause.result();
-            pauseNanos += pause.nanos();
-            engine.tell(listener -> listener.paused(pause.worked() ? phase : "safepoint", pause.nanos()));
-            if (pause.worked()) {
-                yieldIfVerifying();
-                return result;
-            }
-            letMutatorsRun(timeout / 4);
-        }
+        return pauseUntilDone(phase, Pause.Kind.BRIEF, work);
     }
 
     /**
-     * Waits the whole time, though a park may return early. Without this gap a mutator that holds a lock which the slow
-     * one wants is stopped again at once, and gets through one safepoint for each try.
+     * Tries once to do some work within the pause target, and returns whether it was committed. Until the work has
+     * called {@link Pause#commit} with success, it must be safe beside running mutators.
+     *
+     * <p>Such work has to catch up with what mutators did since the caller last looked. So if the handshake before the
+     * stop is slow, this returns without stopping anybody.
      */
-    private void letMutatorsRun(long nanos) {
-        long start = System.nanoTime();
-        for (long left = nanos; left > 0 && !engine.world().isEnded(); left = nanos - (System.nanoTime() - start)) {
-            LockSupport.parkNanos(left);
-        }
+    public boolean tryBoundedPause(String phase, Consumer<Pause> work) {
+        long staleAfterNanos = staleHandshakes < TRIES_WITHIN_TARGET ? limitNanos() : Long.MAX_VALUE;
+        return tryPause(phase, Pause.Kind.BOUNDED, staleAfterNanos, work);
+    }
+
+    /** How many bounded pauses in a row have stopped the world, and then had too much to do. */
+    public int overruns() {
+        return overruns;
     }
 
     /** In a pause: takes back every allocation buffer. This cycle judges what was allocated until now, and no more. */
     public void retireAllocators() {
-        engine.world().visitAndTrimSeats(seat -> {
-            engine.ledger().report(seat);
-            seat.unassistedBytes = 0;
-            seat.allocator.retire();
-        });
-        judgedBytes = engine.ledger().reportedBytes();
+        AllocationContexts contexts = engine.world().contexts();
+        for (AllocationContext context : contexts.all()) {
+            engine.statistics().report(context);
+            context.unassistedBytes = 0;
+            context.allocator.retire();
+        }
+        contexts.trim();
+        judgedBytes = engine.statistics().reportedBytes();
         judgedPageBytes = engine.pages().takenEverBytes();
+    }
+
+    /** Tells the pacer how many words marking scanned, and how many of them mutators did. */
+    public void scanned(long words, long byMutators) {
+        scannedWords = words;
+        assistedWords = byMutators;
     }
 
     /** Counts objects as freed. Any thread may call it. */
     public void reclaimed(long bytes) {
         if (bytes != 0) {
             reclaimedBytes.addAndGet(bytes);
-            engine.ledger().addReclaimed(bytes);
+            engine.statistics().addReclaimed(bytes);
         }
     }
 
@@ -135,29 +160,94 @@ public final class Cycle {
         reapedKeys = keys;
     }
 
-    Outcome end() {
-        Ledger ledger = engine.ledger();
+    /** {@code lastEndNanos} is when the cycle before this one ended. */
+    Outcome end(long lastEndNanos) {
+        CycleStatistics statistics = engine.statistics();
+        long now = System.nanoTime();
         if (aborted) {
-            return new Outcome(new CycleReport(kind, 0, 0, pauseNanos, System.nanoTime() - startNanos), 0, 0, 0);
+            return new Outcome(new CycleReport(kind, 0, 0, pauseNanos, now - startNanos), 0, 0, 0, 0);
         }
-        ledger.cycleEnded(kind, judgedBytes);
-        long liveBytes = ledger.liveBytes();
+        statistics.cycleEnded(kind, judgedBytes);
+        long liveBytes = statistics.liveBytes();
         long pageBytes = judgedPageBytes - engine.pages().freedEverBytes();
-        engine.pacer().cycleEnded(kind, liveBytes, ledger.reportedBytes() - allocatedAtStartBytes);
+        long cpuNanos = statistics.cpuNanos() - cpuAtStartNanos;
+        engine.pacer()
+                .cycleEnded(new CycleResult(
+                        kind,
+                        usedAtStartBytes,
+                        statistics.reportedBytes() - allocatedAtStartBytes,
+                        reclaimedBytes.get(),
+                        liveBytes,
+                        scannedWords,
+                        assistedWords,
+                        cpuNanos,
+                        now - lastEndNanos));
         if (isFull()) {
             engine.limit().fullCycleEnded(liveBytes);
         }
-        long durationNanos = System.nanoTime() - startNanos;
-        CycleReport report = new CycleReport(kind, reclaimedBytes.get(), reapedKeys, pauseNanos, durationNanos);
-        return new Outcome(report, liveBytes, pageBytes, judgedBytes - allocatedAtStartBytes);
+        CycleReport report = new CycleReport(kind, reclaimedBytes.get(), reapedKeys, pauseNanos, now - startNanos);
+        return new Outcome(report, liveBytes, pageBytes, judgedBytes - allocatedAtStartBytes, cpuNanos);
     }
 
-    private boolean workInPause(BooleanSupplier work) {
-        if (!pausedYet && isFull()) {
-            engine.idleWatch().fullCycleBegan();
+    private boolean pauseUntilDone(String phase, Pause.Kind pauseKind, BooleanSupplier work) {
+        boolean[] result = {false};
+        Consumer<Pause> committed = _ -> result[0] = work.getAsBoolean();
+        while (true) {
+            if (tryPause(phase, pauseKind, Long.MAX_VALUE, committed)) {
+                return result[0];
+            }
         }
-        pausedYet = true;
-        return work.getAsBoolean();
+    }
+
+    /** If the work throws, so does this. The heap then ends, and that wakes the mutators. */
+    private boolean tryPause(String phase, Pause.Kind pauseKind, long staleAfterNanos, Consumer<Pause> work) {
+        yieldIfVerifying();
+        engine.world().checkOpen();
+        Pause pause = engine.world().safepoints().pause(pauseKind, limitNanos(), staleAfterNanos, work);
+        if (!pause.began()) {
+            staleHandshakes++;
+            return false;
+        }
+        pauseNanos += pause.nanos();
+        boolean worked = pause.isCommitted() || (pause.stoppedAll() && pauseKind == Pause.Kind.BOUNDED);
+        engine.events().paused(worked ? phase : "safepoint", pause.nanos());
+        if (pause.isCommitted()) {
+            failedStops = 0;
+            overruns = 0;
+            yieldIfVerifying();
+            return true;
+        }
+        overruns += worked ? 1 : 0;
+        failedStops += worked ? 0 : 1;
+        if (!worked) {
+            letMutatorsRun(engine.restNanosAfter(pause.nanos()));
+        }
+        return false;
+    }
+
+    /** The pause target, until so many tries have failed that it seems out of reach. */
+    private long limitNanos() {
+        long targetNanos = engine.config().pauseTarget().toNanos();
+        boolean urgent =
+                isAwaited() || engine.usedBytes() > engine.pacer().pace().ceilingBytes();
+        long maxStopNanos = urgent ? MAX_URGENT_STOP_NANOS : MAX_PATIENT_STOP_NANOS;
+        // A mutator may write more between two safepoints, or keep more in frames, than any fixed time covers.
+        return Math.max(Math.min(doubled(targetNanos, failedStops), maxStopNanos), doubled(targetNanos, overruns));
+    }
+
+    private static long doubled(long nanos, int failures) {
+        return nanos << Math.clamp(failures + 1L - TRIES_WITHIN_TARGET, 0, MAX_DOUBLINGS);
+    }
+
+    /**
+     * Waits the whole time, though a park may return early. Without this gap a mutator that holds a lock which the slow
+     * one wants is stopped again at once, and gets through one safepoint for each try.
+     */
+    private void letMutatorsRun(long nanos) {
+        long start = System.nanoTime();
+        for (long left = nanos; left > 0 && !engine.world().isEnded(); left = nanos - (System.nanoTime() - start)) {
+            LockSupport.parkNanos(Math.min(left, MAX_PATIENT_STOP_NANOS));
+        }
     }
 
     private void yieldIfVerifying() {

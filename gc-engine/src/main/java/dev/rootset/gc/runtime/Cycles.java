@@ -1,7 +1,7 @@
 package dev.rootset.gc.runtime;
 
 import dev.rootset.gc.CycleKind;
-import dev.rootset.gc.pace.Pacer;
+import dev.rootset.gc.pace.Pace;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -20,6 +20,7 @@ final class Cycles {
     private final AtomicLong allocations = new AtomicLong();
     private volatile boolean busy;
     private volatile @Nullable Thread thread;
+    private volatile long lastEndNanos = System.nanoTime();
 
     // Requests made while a cycle runs share the next one. Guarded by the lock.
     private final ReentrantLock lock = new ReentrantLock();
@@ -50,8 +51,8 @@ final class Cycles {
             }
         }
         if (!busy) {
-            Pacer.Pace pace = engine.pacer().pace();
-            if (engine.ledger().usedBytes() >= pace.triggerBytes()) {
+            Pace pace = engine.pacer().pace();
+            if (engine.statistics().usedBytes() >= pace.triggerBytes()) {
                 startUnlessBusy(pace.kind());
             }
         }
@@ -100,17 +101,6 @@ final class Cycles {
         }
     }
 
-    void assist(long allocatedBytes) {
-        stall(() -> engine.plan().assist(allocatedBytes));
-    }
-
-    void help() {
-        stall(() -> {
-            engine.plan().help();
-            return true;
-        });
-    }
-
     /** Wakes all who wait, once the heap has ended. */
     void abandon() {
         lock.lock();
@@ -124,22 +114,6 @@ final class Cycles {
         } finally {
             lock.unlock();
         }
-    }
-
-    private void stall(BooleanSupplier work) {
-        long start = System.nanoTime();
-        try {
-            if (!work.getAsBoolean()) {
-                return;
-            }
-        } catch (RuntimeException | Error e) {
-            // The work that this mutator held is lost, so the cycle could never end.
-            engine.end(e);
-            throw e;
-        }
-        long nanos = System.nanoTime() - start;
-        engine.ledger().addCpu(nanos);
-        engine.tell(listener -> listener.stalled(nanos));
     }
 
     private void start(CycleKind kind) {
@@ -157,9 +131,9 @@ final class Cycles {
             if (next == null) {
                 next = new CompletableFuture<>();
             }
-            nextIsFull |= kind == CycleKind.FULL || !engine.plan().generational();
+            nextIsFull |= kind == CycleKind.FULL || !engine.traits().generational();
             if (!busy) {
-                engine.workers().startCycleThread(this::runAll);
+                engine.workers().startUntimed(this::runAll);
                 busy = true;
             }
             return next;
@@ -208,20 +182,24 @@ final class Cycles {
     }
 
     private Cycle.Outcome run(Cycle cycle) {
+        if (cycle.isFull()) {
+            engine.idleWatch().fullCycleBegan();
+        }
         engine.workers().timed(() -> engine.plan().collect(cycle));
-        Cycle.Outcome outcome = cycle.end();
+        Cycle.Outcome outcome = cycle.end(lastEndNanos);
+        lastEndNanos = System.nanoTime();
         if (cycle.isAborted()) {
             engine.idleWatch().noteDrop();
             return outcome;
         }
-        engine.idleWatch().cycleEnded(outcome.report());
+        engine.idleWatch().cycleEnded(outcome);
         // Pages up to the goal will be wanted again before the next full cycle.
         long maxBytes = engine.limit().maxBytes();
         long spaces = maxBytes / engine.capacityBytes();
         long wantedBytes = spaces * engine.pacer().pace().goalBytes();
         // The goal swings from cycle to cycle, and a page costs far more to get back than to keep.
         engine.trim(Math.min(engine.committedBytes() > 2 * wantedBytes ? wantedBytes : 2 * wantedBytes, maxBytes));
-        engine.tell(listener -> listener.collected(outcome.report()));
+        engine.events().collected(outcome.report(), outcome.liveBytes());
         return outcome;
     }
 }

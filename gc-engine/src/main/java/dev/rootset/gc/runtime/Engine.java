@@ -5,27 +5,33 @@ import dev.rootset.gc.CycleReport;
 import dev.rootset.gc.Handle;
 import dev.rootset.gc.Heap;
 import dev.rootset.gc.HeapConfig;
-import dev.rootset.gc.HeapListener;
 import dev.rootset.gc.HeapStats;
 import dev.rootset.gc.Mutator;
 import dev.rootset.gc.WeakTable;
+import dev.rootset.gc.managed.Defragmentation;
+import dev.rootset.gc.managed.ManagedHeap;
 import dev.rootset.gc.memory.Reservation;
 import dev.rootset.gc.memory.VirtualMemory;
 import dev.rootset.gc.pace.Pacer;
 import dev.rootset.gc.space.CardTable;
 import dev.rootset.gc.space.Pages;
 import dev.rootset.gc.weak.WeakIndex;
+import java.time.Duration;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
-import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** A heap: the parts that every collector shares, and one {@link Plan} that uses them. */
-public final class Engine implements Heap {
+public final class Engine implements ManagedHeap {
     private static final long MAX_LIMIT_BYTES = WeakIndex.MAX_HEAP_BYTES / 8;
+    private static final int MIN_GROWTH_PERCENT = 10;
+    private static final int MAX_GROWTH_PERCENT = 1_600;
+    private static final int MAX_MUTATOR_SHARE_PERCENT = 95;
+    private static final Duration MIN_PAUSE_TARGET = Duration.ofNanos(10_000);
+    private static final Duration MAX_PAUSE_TARGET = Duration.ofSeconds(1);
     private static final long SPARE_RESERVATION_BYTES = 1L << 30;
     // A process has 128 TB of addresses. Past this many, new heaps get only what their first limit needs.
     private static final long GENEROUS_RESERVATIONS_BYTES = 32L << 40;
@@ -42,15 +48,20 @@ public final class Engine implements Heap {
     private final World world;
     private final Roots roots;
     private final WeakKeys weak;
-    private final Ledger ledger;
+    private final CycleStatistics statistics;
     private final Limit limit;
     private final Workers workers;
     private final Cycles cycles;
     private final IdleWatch idleWatch;
+    private final Events events;
+    private final Stalls stalls;
+    private final Assists assists;
+    private final Prefaulter prefaulter;
     private final Plan plan;
+    private final PlanTraits traits;
     private final Pacer pacer;
 
-    private Engine(HeapConfig config, Function<Engine, Plan> planner) {
+    private Engine(HeapConfig config, Function<PlanContext, Plan> planner) {
         this.config = config;
         verifying = config.verifying();
         countsAllocations = config.collectEveryAllocations() > 0;
@@ -62,23 +73,34 @@ public final class Engine implements Heap {
         pages.keepAtMost(config.maxBytes());
         weakPages = new Pages(weakReservation);
         cards = new CardTable(reservation);
-        world = new World(() -> plan().newAllocator(), this::unmap);
+        events = new Events(config);
+        stalls = new Stalls(this);
+        world = new World(() -> plan().newAllocator(), stalls, this::unmap);
         roots = new Roots(this);
         weak = new WeakKeys(this, new WeakIndex(weakPages, reservation));
-        ledger = new Ledger(this);
+        statistics = new CycleStatistics(this);
         limit = new Limit(this, config.maxBytes());
         workers = new Workers(this);
         cycles = new Cycles(this);
         idleWatch = new IdleWatch(this);
-        plan = planner.apply(this);
-        pacer = new Pacer(plan.generational(), plan.stopsTheWorld(), capacityBytes());
+        assists = new Assists(this);
+        prefaulter = new Prefaulter(this);
+        plan = planner.apply(new PlanContext(this));
+        traits = plan.traits();
+        pacer = new Pacer(traits.generational(), traits.stopsTheWorld(), config.growthPercent(), capacityBytes());
     }
 
-    /** Makes a heap. The plan's constructor may use every part but the pacer. */
-    public static Engine create(HeapConfig config, Function<Engine, Plan> planner) {
+    public static Engine create(HeapConfig config, Function<PlanContext, Plan> planner) {
         checkRange("maxBytes", config.maxBytes(), 1, MAX_LIMIT_BYTES);
         checkRange("workers", config.workers(), 1, 1024);
         checkRange("collectEveryAllocations", config.collectEveryAllocations(), 0, Long.MAX_VALUE);
+        checkRange("growthPercent", config.growthPercent(), MIN_GROWTH_PERCENT, MAX_GROWTH_PERCENT);
+        checkRange("mutatorSharePercent", config.mutatorSharePercent(), 0, MAX_MUTATOR_SHARE_PERCENT);
+        if (config.pauseTarget().compareTo(MIN_PAUSE_TARGET) < 0
+                || config.pauseTarget().compareTo(MAX_PAUSE_TARGET) > 0) {
+            throw new IllegalArgumentException(
+                    "pauseTarget must be from 10 microseconds to 1 second, not " + config.pauseTarget());
+        }
         Engine engine = new Engine(config, planner);
         if (config.collectingWhenIdle()) {
             engine.idleWatch.start();
@@ -123,21 +145,17 @@ public final class Engine implements Heap {
     public void assumeLive(long bytes) {
         world.checkOpen();
         checkRange("bytes", bytes, 0, Long.MAX_VALUE);
-        pacer.cycleEnded(CycleKind.FULL, Math.min(bytes, reservation.bytes()), 0);
-        world.whileOpen(() -> {
-            pages.stopPrefaulting();
-            pages.prefault(bytes > committedBytes() ? bytes : 0);
-        });
+        pacer.assumeLive(Math.min(bytes, reservation.bytes()));
     }
 
     @Override
     public boolean canSpareCondemned() {
-        return plan.canSpareCondemned();
+        return !traits.moves();
     }
 
     @Override
     public HeapStats stats() {
-        return ledger.stats();
+        return statistics.stats();
     }
 
     @Override
@@ -154,6 +172,31 @@ public final class Engine implements Heap {
         end(null);
     }
 
+    @Override
+    public long pageBytes() {
+        return pages.takenBytes() + weakPages.takenBytes();
+    }
+
+    @Override
+    public void awaitReportedDrops() {
+        idleWatch.awaitReportedDrops();
+    }
+
+    @Override
+    public void noteDrop() {
+        idleWatch.noteDrop();
+    }
+
+    @Override
+    public void whenFragmented(Runnable request) {
+        idleWatch.whenFragmented(request);
+    }
+
+    @Override
+    public Defragmentation defragment(Mutator mutator, boolean thorough) {
+        return new OpenDefragmentation(this, mutator, thorough);
+    }
+
     /** Starts a full cycle, which a plan may abort once the condition holds. Any thread may test it, under a lock. */
     public CompletableFuture<CycleReport> collectUnless(BooleanSupplier unwanted) {
         return cycles.request(CycleKind.FULL, unwanted).thenApply(Cycle.Outcome::report);
@@ -164,20 +207,14 @@ public final class Engine implements Heap {
         return BorrowedMutator.running(mutator, this).barrier();
     }
 
-    /** Tells the heap that something other than a store may have made garbage. */
-    public void noteDrop() {
-        idleWatch.noteDrop();
-    }
-
     public HeapConfig config() {
         return config;
     }
 
-    public boolean verifying() {
+    boolean verifying() {
         return verifying;
     }
 
-    /** Every object lies in it. */
     public Reservation reservation() {
         return reservation;
     }
@@ -186,7 +223,6 @@ public final class Engine implements Heap {
         return pages;
     }
 
-    /** Mutators mark it on every store of a word that points into the heap, whatever the plan. */
     public CardTable cards() {
         return cards;
     }
@@ -203,11 +239,11 @@ public final class Engine implements Heap {
         return weak;
     }
 
-    public Workers workers() {
+    Workers workers() {
         return workers;
     }
 
-    public Pacer pacer() {
+    Pacer pacer() {
         return pacer;
     }
 
@@ -215,28 +251,47 @@ public final class Engine implements Heap {
         return plan;
     }
 
-    /** What the pacer's levels are compared with. */
-    public long usedBytes() {
-        return ledger.usedBytes();
+    long usedBytes() {
+        return statistics.usedBytes();
     }
 
     /** How many bytes of objects the plan can hold under the limit. */
     public long capacityBytes() {
-        return plan.capacityBytes(limit.maxBytes());
+        return traits.capacityBytes(limit.maxBytes());
     }
 
-    /** Reports that a mutator did the collector's work in a barrier. */
-    public void stalled(long nanos) {
-        ledger.addCpu(nanos);
-        tell(listener -> listener.stalled(nanos));
+    PlanTraits traits() {
+        return traits;
+    }
+
+    Events events() {
+        return events;
+    }
+
+    Stalls stalls() {
+        return stalls;
+    }
+
+    Assists assists() {
+        return assists;
+    }
+
+    Prefaulter prefaulter() {
+        return prefaulter;
+    }
+
+    /** How long a mutator must be left alone after being held up for so long, to keep its share of the time. */
+    long restNanosAfter(long heldUpNanos) {
+        int share = config.mutatorSharePercent();
+        return heldUpNanos * share / (100 - share);
     }
 
     boolean countsAllocations() {
         return countsAllocations;
     }
 
-    Ledger ledger() {
-        return ledger;
+    CycleStatistics statistics() {
+        return statistics;
     }
 
     Limit limit() {
@@ -261,6 +316,14 @@ public final class Engine implements Heap {
         pages.trim(keepBytes - weakPages.committedBytes());
     }
 
+    /** Gives free pages back until they take at most so much. */
+    void keepFreePages(long bytes) {
+        if (committedBytes() - pageBytes() > bytes) {
+            trim(pageBytes() + bytes);
+            prefaulter.trimmed();
+        }
+    }
+
     /** Refuses an access outside the heap, and when verifying, one outside the object or to a freed one. */
     void checkAccess(long object, long address, long bytes) {
         if (bytes < 0 || !reservation.contains(address) || !reservation.contains(address + bytes)) {
@@ -276,15 +339,6 @@ public final class Engine implements Heap {
         }
     }
 
-    /** A listener's fault must not stop the collector. */
-    void tell(Consumer<HeapListener> event) {
-        try {
-            event.accept(config.listener());
-        } catch (RuntimeException e) {
-            System.getLogger(Heap.class.getName()).log(System.Logger.Level.WARNING, "a heap listener threw", e);
-        }
-    }
-
     /** Closes the heap, or with a cause fails it, and wakes everybody who waits. */
     void end(@Nullable Throwable cause) {
         if (cause != null && !world.isEnded()) {
@@ -297,7 +351,6 @@ public final class Engine implements Heap {
     }
 
     private void unmap() {
-        pages.stopPrefaulting();
         reservation.unmap();
         weakReservation.unmap();
         RESERVED_BYTES.addAndGet(-2 * reservation.bytes());

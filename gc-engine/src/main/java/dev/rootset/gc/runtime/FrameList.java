@@ -3,10 +3,11 @@ package dev.rootset.gc.runtime;
 import dev.rootset.gc.Frame;
 import java.util.Arrays;
 import java.util.Objects;
+import java.util.function.LongConsumer;
 import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** One mutator's open frames. A frame may be closed while a pause walks the list; nothing else may happen then. */
+/** One mutator's open frames. A frame may be closed while a pause updates the list; nothing else may happen then. */
 final class FrameList {
     private static final long[] NO_WORDS = {};
     private static final int FIRST_CAPACITY = 8;
@@ -14,7 +15,7 @@ final class FrameList {
 
     private final Roots roots;
     private @Nullable ShadowFrame first;
-    private @Nullable Roster roster;
+    private @Nullable ParkedMutators parked;
     private int place;
     // The last deferred update that these frames need no more. Guarded by this list's monitor.
     private @Nullable LongUnaryOperator caughtUpWith;
@@ -50,13 +51,13 @@ final class FrameList {
 
     /** Makes the frames visible to pauses. Most mutators close without ever needing that. */
     void beforePark() {
-        if (roster == null && first != null) {
-            roots.roster().add(this);
+        if (parked == null && first != null) {
+            roots.parked().add(this);
         }
     }
 
-    void enrolled(Roster in, int at) {
-        roster = in;
+    void enrolled(ParkedMutators in, int at) {
+        parked = in;
         place = at;
     }
 
@@ -64,8 +65,20 @@ final class FrameList {
         while (first != null) {
             first.close();
         }
-        if (roster != null) {
-            roster.remove(place);
+        if (parked != null) {
+            parked.remove(place);
+            parked = null;
+        }
+    }
+
+    /** Safe beside the mutator, whose frames it may then see half made. */
+    void forEach(LongConsumer visitor) {
+        for (ShadowFrame frame = first; frame != null; frame = frame.next) {
+            long[] words = frame.words;
+            for (int slot = 0, end = words == null ? 0 : Math.min(frame.size, words.length); slot < end; slot++) {
+                visitor.accept(words[slot]);
+                frame.plainPopsAbove = SCANNED;
+            }
         }
     }
 
@@ -135,7 +148,6 @@ final class FrameList {
             }
             words = NO_WORDS;
             size = 0;
-            dropping();
             // This frame keeps its own link, for a pause that has got as far as here.
             if (previous == null) {
                 first = next;
@@ -145,6 +157,7 @@ final class FrameList {
             if (next != null) {
                 next.previous = previous;
             }
+            dropping();
         }
 
         private void dropping() {

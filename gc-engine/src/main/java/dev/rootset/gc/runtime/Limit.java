@@ -2,9 +2,9 @@ package dev.rootset.gc.runtime;
 
 import dev.rootset.gc.CycleKind;
 import dev.rootset.gc.HeapFullException;
-import dev.rootset.gc.Mutator;
 import dev.rootset.gc.Room;
-import dev.rootset.gc.pace.Pacer;
+import dev.rootset.gc.StallCause;
+import dev.rootset.gc.space.CellSpace;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,6 +17,7 @@ final class Limit {
     private static final long MIN_FRAGMENTATION_BYTES = 2 << 20;
     // Other mutators may take the room that a cycle made. After so many, a waiter goes ahead regardless.
     private static final int MAX_FULL_CYCLES = 2;
+    private static final int MAX_MINOR_CYCLES = 2;
 
     private final Engine engine;
     private volatile long maxBytes;
@@ -35,22 +36,22 @@ final class Limit {
     void setMaxBytes(long bytes) {
         maxBytes = bytes;
         hopelessBelowBytes = 0;
-        engine.world().alertAll();
+        engine.world().contexts().alertAll();
     }
 
     /** Buffers filled under another limit must not let allocation pass this one unseen. */
-    void dropBuffersIfChanged(Seat seat) {
+    void dropBuffersIfChanged(AllocationContext context) {
         long max = maxBytes;
-        if (seat.maxBytes != max) {
-            seat.maxBytes = max;
-            seat.allocator.retire();
+        if (context.maxBytes != max) {
+            context.maxBytes = max;
+            context.allocator.retire();
         }
     }
 
     boolean fits(long bytes) {
         return bytes
                         <= engine.capacityBytes()
-                                - engine.ledger().usedBytes()
+                                - engine.statistics().usedBytes()
                                 + engine.plan().vacatedBytes()
                 && bytes <= pagesAllowedNow() - engine.pages().takenBytes();
     }
@@ -61,7 +62,8 @@ final class Limit {
      */
     private long pagesAllowedNow() {
         long max = maxBytes;
-        boolean early = engine.plan().isSweepDue() && !engine.cycles().isOnCycleThread();
+        CellSpace space = engine.plan().cellSpace();
+        boolean early = space != null && space.isSweepDue() && !engine.cycles().isOnCycleThread();
         return early ? max + (pageCeiling(max) - max) / 2 : pageCeiling(max);
     }
 
@@ -76,12 +78,12 @@ final class Limit {
     }
 
     /** Does as {@code room} says for a request that does not fit now. */
-    void makeRoom(Mutator mutator, Room room, long bytes) {
+    void makeRoom(BorrowedMutator mutator, Room room, long bytes) {
         boolean tooLarge = bytes > engine.capacityBytes();
         if (room == Room.REFUSE && tooLarge) {
             throw new HeapFullException(bytes + " bytes are more than the heap's limit of " + describe());
         }
-        boolean hopeless = tooLarge || engine.ledger().usedBytes() < hopelessBelowBytes;
+        boolean hopeless = tooLarge || engine.statistics().usedBytes() < hopelessBelowBytes;
         if (room == Room.EXCEED || (room == Room.COLLECT_THEN_EXCEED && hopeless)) {
             return;
         }
@@ -91,9 +93,9 @@ final class Limit {
         try {
             refusal = awaitRoom(bytes);
         } finally {
-            mutator.unpark();
+            mutator.resume();
         }
-        engine.tell(listener -> listener.stalled(System.nanoTime() - start));
+        engine.stalls().report(StallCause.MEMORY, System.nanoTime() - start);
         if (refusal != null && room == Room.REFUSE) {
             throw new HeapFullException(refusal);
         }
@@ -104,7 +106,7 @@ final class Limit {
         engine.world().checkNotRunning();
         engine.cycles().awaitCurrent();
         // A minor cycle is cheap and may be enough, but only a full one can justify a refusal.
-        for (int cycles = 0; cycles < Pacer.MIN_MINORS_PER_FULL && !fits(bytes); cycles++) {
+        for (int cycles = 0; cycles < MAX_MINOR_CYCLES && !fits(bytes); cycles++) {
             if (engine.pacer().pace().kind() == CycleKind.MINOR) {
                 engine.cycles().runAndAwait(CycleKind.MINOR);
             }
@@ -126,7 +128,7 @@ final class Limit {
                         + describe();
             }
             boolean spread = pageBytes + bytes > usable(pageCeiling(max));
-            if (spread && cycles >= engine.plan().cyclesToCompact()) {
+            if (spread && cycles >= engine.traits().cyclesToCompact()) {
                 if (pageBytes > usable(pageCeiling(max))) {
                     hopelessBelowBytes = liveBytes + pageBytes / 4;
                 }

@@ -9,10 +9,10 @@ import java.util.function.LongConsumer;
 import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** The words in frames and handles. Plans visit them in pauses. */
+/** The words in frames and handles. Plans visit them in pauses, unless a method says otherwise. */
 public final class Roots {
     private final Engine engine;
-    private final Roster roster = new Roster();
+    private final ParkedMutators parked = new ParkedMutators();
     private final Set<SharedRoot> handles = ConcurrentHashMap.newKeySet();
     private final AtomicLong frameDrops = new AtomicLong();
 
@@ -22,11 +22,12 @@ public final class Roots {
         this.engine = engine;
     }
 
+    /** It may also run beside the mutators. It then shows some words that are stale, and misses some. */
     public void forEach(LongConsumer visitor) {
-        update(word -> {
-            visitor.accept(word);
-            return word;
-        });
+        parked.forEach(visitor, FrameList::forEach);
+        for (SharedRoot handle : handles) {
+            visitor.accept(handle.word);
+        }
     }
 
     /** Replaces each word by what {@code forward} makes of it. */
@@ -36,7 +37,7 @@ public final class Roots {
     }
 
     public void updateFrames(LongUnaryOperator forward) {
-        roster.forEach(frames -> frames.update(forward));
+        parked.forEach(forward, FrameList::update);
     }
 
     /**
@@ -49,7 +50,7 @@ public final class Roots {
 
     /** Outside pauses: updates the frames of the mutators that have not run since {@link #deferFrames}. */
     public void finishDeferred() {
-        roster.forEach(FrameList::catchUp);
+        parked.forEach(this, (frames, _) -> frames.catchUp());
         deferred = null;
     }
 
@@ -74,8 +75,8 @@ public final class Roots {
         return handle;
     }
 
-    Roster roster() {
-        return roster;
+    ParkedMutators parked() {
+        return parked;
     }
 
     void noteFrameDrop() {

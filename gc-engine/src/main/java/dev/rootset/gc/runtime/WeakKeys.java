@@ -48,10 +48,10 @@ public final class WeakKeys implements WeakTable {
     @Override
     public void put(Mutator mutator, long key, long object) {
         BorrowedMutator running = BorrowedMutator.running(mutator, engine);
-        if (!engine.reservation().contains(object) || object % Long.BYTES != 0) {
-            throw new IllegalArgumentException("0x" + Long.toHexString(object) + " is not an object of this heap");
+        if (object == 0 || engine.plan().objectAt(object) != object) {
+            throw new IllegalArgumentException("no object of this heap starts at 0x" + Long.toHexString(object));
         }
-        engine.checkAccess(object, object, 0);
+        StackProbe.check();
         index.put(key, object);
         running.noteWrite();
     }
@@ -82,6 +82,7 @@ public final class WeakKeys implements WeakTable {
     @Override
     public void remove(Mutator mutator, long from, long to) {
         BorrowedMutator.running(mutator, engine).noteWrite();
+        StackProbe.check();
         index.update(from, to, object -> 0);
     }
 
@@ -182,7 +183,7 @@ public final class WeakKeys implements WeakTable {
         engine.world().checkOpen();
         Reaper judge = reaper;
         boolean reaping = keys.size() == 0 || judge == null || judge.reap(keys);
-        if (!reaping && !engine.plan().canSpareCondemned()) {
+        if (!reaping && !engine.canSpareCondemned()) {
             throw new IllegalStateException("the reaper called off a cycle that cannot be called off");
         }
         if (reaping && keys.size() > 0) {
@@ -196,7 +197,7 @@ public final class WeakKeys implements WeakTable {
         return reaping;
     }
 
-    /** For a moving plan: replaces the addresses of the keys in {@code [from, to)}. Lookups may go on meanwhile. */
+    /** For whoever moves objects: replaces the addresses of the keys in {@code [from, to)}. Lookups may go on meanwhile. */
     public void forward(long from, long to, LongUnaryOperator newAddress) {
         index.update(from, to, newAddress);
     }

@@ -34,7 +34,7 @@ public final class Workers {
 
     /** Starts a task, during which the memory stays mapped. If it throws, the heap fails. */
     public void start(Runnable task) {
-        startCycleThread(() -> timed(task));
+        startUntimed(() -> timed(task));
     }
 
     /** Starts a task on each of the heap's workers but the cycle's own. */
@@ -51,13 +51,14 @@ public final class Workers {
      */
     @SuppressWarnings("ThreadPriorityCheck") // Only latency depends on it.
     public void giveWay() {
-        if (!engine.world().isStopping()
-                && engine.usedBytes() < engine.pacer().pace().assistBytes()) {
+        if (!engine.world().wantsMutators()
+                && engine.usedBytes() < engine.pacer().pace().goalBytes()
+                && !engine.plan().wantsAssist()) {
             Thread.yield();
         }
     }
 
-    void startCycleThread(Runnable task) {
+    void startUntimed(Runnable task) {
         THREADS.execute(() -> engine.world().whileOpen(() -> {
             try {
                 task.run();
@@ -70,6 +71,6 @@ public final class Workers {
     void timed(Runnable task) {
         long start = VirtualMemory.threadCpuNanos();
         task.run();
-        engine.ledger().addCpu(VirtualMemory.threadCpuNanos() - start);
+        engine.statistics().addCpu(VirtualMemory.threadCpuNanos() - start);
     }
 }

@@ -32,6 +32,7 @@ public final class CardTable {
     private final long base;
     private final long cardBias;
     private final long summaryBias;
+    private boolean everyStore;
 
     public CardTable(Reservation reservation) {
         base = reservation.base();
@@ -42,6 +43,18 @@ public final class CardTable {
     /** An address's card is at {@code cardBias + (address >>> CARD_SHIFT)}. */
     public long cardBias() {
         return cardBias;
+    }
+
+    /** Before the heap's first object with a mark procedure is handed out, which publishes this along with it. */
+    public void markEveryStore() {
+        if (!everyStore) {
+            everyStore = true;
+        }
+    }
+
+    /** Whether the store of a word that is no address must mark its card too. */
+    public boolean wantsEveryStore() {
+        return everyStore;
     }
 
     /** Call it after writing the word. */

@@ -9,6 +9,7 @@ import java.util.Arrays;
 final class CellAllocator extends Allocator {
     // Stands for every pool that has no span. Nothing writes to it.
     private static final Buffer EMPTY = new Buffer();
+    private static final Buffer[] NO_BUFFERS = {};
 
     private static final class Buffer {
         long cursor;
@@ -19,7 +20,7 @@ final class CellAllocator extends Allocator {
 
     private final CellSpace space;
     private final long colourBias;
-    private Buffer[] buffers = new Buffer[0];
+    private Buffer[] buffers = NO_BUFFERS;
 
     CellAllocator(CellSpace space) {
         this.space = space;
@@ -40,9 +41,10 @@ final class CellAllocator extends Allocator {
         if (object == buffer.runEnd && (object = nextRun(buffer, cellBytes)) == 0) {
             return 0;
         }
+        // The call comes first, so that a stack overflow in it leaves the cell free.
+        Memory.storeByte(colourBias + (object >>> ColourTable.SHIFT), buffer.colour);
         buffer.cursor = object + cellBytes;
         allocatedBytes += cellBytes;
-        Memory.storeByte(colourBias + (object >>> ColourTable.SHIFT), buffer.colour);
         return object;
     }
 
@@ -64,7 +66,7 @@ final class CellAllocator extends Allocator {
     /** The spans are on the space's list of young ones, so the next sweep finds their unused cells. */
     @Override
     public void retire() {
-        Arrays.fill(buffers, EMPTY);
+        buffers = NO_BUFFERS;
     }
 
     @SuppressWarnings("ReferenceEquality")
@@ -101,11 +103,11 @@ final class CellAllocator extends Allocator {
         while (end < spanEnd && isFree(end)) {
             end += cellBytes;
         }
-        buffer.cursor = start;
-        buffer.runEnd = end;
         Memory.zero(start, end - start);
         // A marker that finds one of these objects must not read what the cell held before.
         VarHandle.storeStoreFence();
+        buffer.cursor = start;
+        buffer.runEnd = end;
         return start < end ? start : 0;
     }
 

@@ -1,11 +1,12 @@
 package dev.rootset.gc.space;
 
 import dev.rootset.gc.Layout;
+import dev.rootset.gc.MarkProcedure;
 import dev.rootset.gc.memory.Memory;
 import dev.rootset.gc.memory.Reservation;
 import java.lang.invoke.VarHandle;
-import java.util.Arrays;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.IntToLongFunction;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -27,11 +28,10 @@ public final class CellSpace {
     private final ColourTable colourTable;
     private final YoungPages youngPages;
 
-    // For each pool, the first of a list of swept spans with free cells. Guarded by the lock.
-    private final BriefLock lock = new BriefLock();
-    private long[] partlyFree = new long[0];
+    private final PartlyFreeSpans partlyFree;
+    private final StallTimer stalls;
 
-    // Two arrays of page indexes, for this epoch and the last. These and the colours change only in pauses.
+    // Two arrays of page indexes, for this epoch and the last. These and the young colour change only in pauses.
     private final long[] youngSpans;
     private final AtomicInteger youngCount = new AtomicInteger();
     private int epoch;
@@ -41,10 +41,12 @@ public final class CellSpace {
     private volatile boolean sweepDue;
     private volatile boolean hasUncollectable;
 
-    public CellSpace(Reservation reservation, Pages pages) {
+    public CellSpace(Reservation reservation, Pages pages, StallTimer stalls) {
+        this.stalls = stalls;
         this.reservation = reservation;
         this.pages = pages;
         spans = new SpanTable(reservation);
+        partlyFree = new PartlyFreeSpans(reservation, pages, spans);
         colourTable = new ColourTable(reservation);
         youngPages = new YoungPages(reservation);
         youngSpans = new long[] {reservation.newTable(SPAN_LIST_SHIFT), reservation.newTable(SPAN_LIST_SHIFT)};
@@ -69,6 +71,10 @@ public final class CellSpace {
 
     public YoungPages youngPages() {
         return youngPages;
+    }
+
+    public PartlyFreeSpans partlyFree() {
+        return partlyFree;
     }
 
     public int epoch() {
@@ -114,28 +120,58 @@ public final class CellSpace {
         return spans.layout(spans.descriptor(object));
     }
 
-    /** In a pause, once the last sweep has ended: turns young objects white, and for a full cycle the old ones too. */
+    /** Receives a word that may keep an object alive, and where it lies. For a mark procedure that is the object's start. */
+    @FunctionalInterface
+    public interface WordVisitor {
+        void visit(long slot, long word);
+    }
+
+    /** Shows each word that an object's layout has the collector follow. It is the slow and plain way, not the marker's. */
+    public void forEachWord(long object, WordVisitor visitor) {
+        Layout layout = layoutOf(object);
+        long words = layout.kind() == Layout.Kind.POINTER_FREE ? 0 : bytesOf(object) / Long.BYTES;
+        MarkProcedure procedure = layout.procedure();
+        if (procedure != null) {
+            procedure.mark(new ObjectWords(object, words, Memory::load), word -> visitor.visit(object, word));
+            return;
+        }
+        for (long index = 0; index < words; index++) {
+            if (layout.follows(index)) {
+                visitor.visit(object + index * Long.BYTES, Memory.load(object + index * Long.BYTES));
+            }
+        }
+    }
+
+    /** Once the last sweep has ended: turns young objects white, and for a full cycle the old ones too. */
     public Colours beginMarking(boolean full) {
         colours = colours.forMarking(full);
         return colours;
     }
 
-    /** In a pause, with every allocator retired: starts a new epoch. What is white now is for the sweep. */
-    public Sweep endMarking(boolean full) {
-        colours = colours.afterMarking();
-        sweepDue = true;
+    /** The sweep that will follow the marking under way. It is made beforehand, to keep the pause short. */
+    public Sweep prepareSweep(boolean full) {
         long list = youngSpans[epoch & 1];
+        int next = epoch + 1;
+        IntToLongFunction young = at -> pages.address(Memory.loadInt(list + 4L * at));
+        IntToLongFunction all = page -> {
+            long span = spanStartingAt(page);
+            return span != 0 && spans.epoch(span) != next ? span : 0;
+        };
+        return new Sweep(this, colours.afterMarking(), full ? all : young);
+    }
+
+    /** In a pause, with every allocator retired: starts a new epoch. What is white now is for the sweep. */
+    public void endMarking(Sweep prepared) {
+        colours = prepared.colours();
+        sweepDue = true;
         int listed = youngCount.getAndSet(0);
         epoch++;
-        if (!full) {
-            return new Sweep(this, colours, listed, at -> pages.address(Memory.loadInt(list + 4L * at)));
+        if (colours.sparesOld()) {
+            prepared.cover(listed);
+        } else {
+            partlyFree.forgetAll();
+            prepared.cover(pages.frontier());
         }
-        Arrays.fill(partlyFree, 0);
-        int current = epoch;
-        return new Sweep(this, colours, pages.frontier(), page -> {
-            long span = spanStartingAt(page);
-            return span != 0 && spans.epoch(span) != current ? span : 0;
-        });
     }
 
     /** True from {@link #endMarking} until its sweep has ended, or has spared everything. */
@@ -196,7 +232,7 @@ public final class CellSpace {
     }
 
     long newSpan(Layout layout, int sizeClass, long pageCount) {
-        long span = pages.take(pageCount);
+        long span = pages.take(pageCount, stalls);
         if (layout.kind() == Layout.Kind.UNCOLLECTABLE) {
             hasUncollectable = true;
         }
@@ -212,10 +248,11 @@ public final class CellSpace {
      * once pages fill the limit, where new ones would spread the objects ever thinner.
      */
     long takePartlyFree(Layout layout, int sizeClass) {
-        long span = pop(pool(layout, sizeClass));
+        int pool = pool(layout, sizeClass);
+        long span = partlyFree.take(pool);
         Sweep underWay = sweep;
-        for (int steps = 0; span == 0 && underWay != null && underWay.step(); ) {
-            span = pop(pool(layout, sizeClass));
+        for (int steps = 0; span == 0 && underWay != null && underWay.stepForAllocator(stalls); ) {
+            span = partlyFree.take(pool);
             if (++steps == MAX_SWEEP_STEPS_FOR_A_SPAN || !pages.areScarce()) {
                 break;
             }
@@ -227,22 +264,13 @@ public final class CellSpace {
         return span;
     }
 
-    void offerPartlyFree(long span, long descriptor) {
-        int pool = pool(spans.layout(descriptor), SpanTable.sizeClass(descriptor));
-        lock.lock();
-        try {
-            if (pool >= partlyFree.length) {
-                partlyFree = Arrays.copyOf(partlyFree, pool + SizeClasses.COUNT);
-            }
-            spans.setNext(span, partlyFree[pool]);
-            partlyFree[pool] = span;
-        } finally {
-            lock.unlock();
-        }
+    void offerPartlyFree(long span, long descriptor, int freeBytes) {
+        partlyFree.offer(span, pool(spans.layout(descriptor), SpanTable.sizeClass(descriptor)), freeBytes);
     }
 
     void freeSpan(long span) {
         int pageCount = (int) (spans.spanBytes(span) >>> Pages.SHIFT);
+        partlyFree.freed(span);
         spans.erase(span);
         pages.free(span, pageCount);
     }
@@ -251,24 +279,6 @@ public final class CellSpace {
     void listYoung(long span) {
         youngPages.add(span, spans.spanBytes(span), epoch);
         Memory.storeInt(youngSpans[epoch & 1] + 4L * youngCount.getAndIncrement(), pages.index(span));
-    }
-
-    private long pop(int pool) {
-        // A stale look only costs a new span.
-        long[] seen = partlyFree;
-        if (pool >= seen.length || seen[pool] == 0) {
-            return 0;
-        }
-        lock.lock();
-        try {
-            long span = partlyFree[pool];
-            if (span != 0) {
-                partlyFree[pool] = spans.next(span);
-            }
-            return span;
-        } finally {
-            lock.unlock();
-        }
     }
 
     private long spanStartingAt(int page) {

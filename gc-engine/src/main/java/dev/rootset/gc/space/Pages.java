@@ -1,17 +1,20 @@
 package dev.rootset.gc.space;
 
 import dev.rootset.gc.HeapFullException;
+import dev.rootset.gc.StallCause;
 import dev.rootset.gc.memory.Memory;
 import dev.rootset.gc.memory.Reservation;
 import dev.rootset.gc.memory.VirtualMemory;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Hands out runs of pages from a reservation, lowest address first, and gives spare ones back to the system.
  *
- * <p>Free pages are clear bits in a bitmap, so neighbouring runs coalesce with no further work.
+ * <p>Free pages are clear bits in a bitmap, so neighbouring runs coalesce with no further work. Where the system's
+ * pages are larger than these, they are counted as committed, and given back, a whole system page at a time.
  */
 @SuppressWarnings("NonAtomicVolatileUpdate") // The counters are written under the lock, and read without it.
 public final class Pages {
@@ -24,6 +27,10 @@ public final class Pages {
     // From this length on it is quicker to have the system zero a run.
     private static final int DISCARDED_RUN_PAGES = 512;
 
+    // A mutator takes the faults on a run up to this length at once, so that they can be timed.
+    private static final int TOUCHED_RUN_PAGES = 256;
+    private static final int SMALLEST_SYSTEM_PAGE_BYTES = 4096;
+
     private record SideTable(long bias, int shift) {}
 
     private final BriefLock lock = new BriefLock();
@@ -33,7 +40,7 @@ public final class Pages {
     private final long committedBits;
     private final Blacklist blacklist;
     private final HugePages hugePages = new HugePages();
-    private final Prefaulter prefaulter;
+    private final int pagesPerSystemPage;
     private final List<SideTable> sideTables = new ArrayList<>();
 
     // No free run of n pages starts below searchFrom[n], apart from those that reach lowestFreed or beyond.
@@ -41,18 +48,26 @@ public final class Pages {
     private int lowestFreed = Integer.MAX_VALUE;
 
     private volatile int frontier;
+
+    // Words of the bitmaps: none from the first on has a committed page, and none below the second lacks one.
+    private volatile int committedEndWord;
+    private int firstUncommittedWord;
     private volatile long takenEver;
     private volatile long freedEver;
     private volatile long committed;
     private volatile long keepAtMostBytes = Long.MAX_VALUE;
 
     public Pages(Reservation reservation) {
+        this(reservation, VirtualMemory.pageBytes());
+    }
+
+    Pages(Reservation reservation, long systemPageBytes) {
+        pagesPerSystemPage = Math.clamp(systemPageBytes >>> SHIFT, 1, Long.SIZE / 2);
         base = reservation.base();
         capacity = Math.toIntExact(reservation.bytes() >>> SHIFT);
         takenBits = reservation.newTable(BITMAP_SHIFT);
         committedBits = reservation.newTable(BITMAP_SHIFT);
         blacklist = new Blacklist(reservation);
-        prefaulter = new Prefaulter(base);
         hugePages.cover(base, reservation.bytes());
     }
 
@@ -72,22 +87,37 @@ public final class Pages {
         keepAtMostBytes = bytes;
     }
 
-    /** Has the system back pages shortly before they are taken, up to this much, until {@link #stopPrefaulting}. */
-    public void prefault(long bytes) {
-        prefaulter.start(Math.min(Math.min(bytes, keepAtMostBytes), (long) capacity << SHIFT));
-    }
-
-    /** Gives back what was backed in vain, which no figure counts. It must be called before the range is unmapped. */
-    public void stopPrefaulting() {
-        long end = base + prefaulter.stop();
+    /**
+     * Has the system back the lowest few pages that it does not yet, which are the next fresh ones to be taken. It changes
+     * no byte, so it needs no order with the threads that take them. Returns false if it cannot.
+     */
+    public boolean commitAhead() {
+        int word;
         lock.lock();
         try {
-            if (end > address(frontier)) {
-                VirtualMemory.discard(address(frontier), end - address(frontier));
+            while (firstUncommittedWord < capacity >>> 6
+                    && Memory.load(wordAt(committedBits, firstUncommittedWord)) == -1) {
+                firstUncommittedWord++;
             }
+            word = firstUncommittedWord;
         } finally {
             lock.unlock();
         }
+        long address = address(word << 6);
+        long bytes = (long) Long.SIZE << SHIFT;
+        if (word == capacity >>> 6 || !VirtualMemory.populate(address, bytes)) {
+            return false;
+        }
+        sideTables.forEach(
+                table -> VirtualMemory.populate(table.bias + (address >>> table.shift), bytes >>> table.shift));
+        lock.lock();
+        try {
+            commit(word << 6, Long.SIZE);
+        } finally {
+            lock.unlock();
+        }
+        hugePages.grew(committedBytes());
+        return true;
     }
 
     /** Whether as many are taken as {@link #keepAtMost} allows. */
@@ -97,12 +127,17 @@ public final class Pages {
 
     /** Takes a run of zeroed pages and returns its address. */
     public long take(long count) {
-        return take(count, -1);
+        return take(count, -1, null);
+    }
+
+    /** Like {@link #take(long)}, for a mutator, whose page faults are stalls. */
+    public long take(long count, StallTimer stalls) {
+        return take(count, -1, stalls);
     }
 
     /** Takes the run of pages that starts at an address, if it is free. */
     public boolean tryTakeAt(long address, long count) {
-        return take(count, index(address)) != 0;
+        return take(count, index(address), null) != 0;
     }
 
     /** The address of the lowest run of so many pages that is free now, or 0. It is not taken. */
@@ -116,7 +151,7 @@ public final class Pages {
         }
     }
 
-    private long take(long count, int wantedFirst) {
+    private long take(long count, int wantedFirst, @Nullable StallTimer stalls) {
         int first;
         int fresh;
         lock.lock();
@@ -126,11 +161,10 @@ public final class Pages {
                 return 0;
             }
             setBits(takenBits, first, (int) count, true);
-            fresh = setBits(committedBits, first, (int) count, true);
+            fresh = commit(first, (int) count);
             takenEver += count;
-            if (fresh > 0) {
-                committed += fresh;
-                frontier = Math.max(frontier, first + (int) count);
+            if (first + count > frontier) {
+                frontier = first + (int) count;
             }
         } finally {
             lock.unlock();
@@ -143,10 +177,31 @@ public final class Pages {
         }
         if (fresh > 0) {
             hugePages.grew(committedBytes());
-            prefaulter.reached((long) frontier << SHIFT);
+            if (stalls != null && count <= TOUCHED_RUN_PAGES) {
+                stalls.time(StallCause.PAGE_FAULT, () -> touch(address, count << SHIFT));
+            }
             trim(keepAtMostBytes);
         }
         return address;
+    }
+
+    /** Under the lock: counts the system pages under a run as committed. Returns how many of the run's own were not. */
+    private int commit(int first, int count) {
+        int fresh = setBits(committedBits, first, count, true);
+        if (fresh > 0) {
+            int from = first & -pagesPerSystemPage;
+            int to = (first + count + pagesPerSystemPage - 1) & -pagesPerSystemPage;
+            committed += fresh + setBits(committedBits, from, to - from, true);
+            committedEndWord = Math.max(committedEndWord, Math.ceilDiv(to, Long.SIZE));
+        }
+        return fresh;
+    }
+
+    private static boolean touch(long address, long bytes) {
+        for (long at = address; at < address + bytes; at += SMALLEST_SYSTEM_PAGE_BYTES) {
+            Memory.store(at, 0);
+        }
+        return true;
     }
 
     /** Frees a run, which stays committed until {@link #trim}. */
@@ -163,7 +218,9 @@ public final class Pages {
 
     /** Gives free pages back to the system, highest first, until at most {@code keepBytes} are committed. */
     public void trim(long keepBytes) {
-        for (int word = frontier >>> 6; word >= 0 && committedBytes() > Math.max(keepBytes, takenBytes()); word--) {
+        for (int word = committedEndWord - 1;
+                word >= 0 && committedBytes() > Math.max(keepBytes, takenBytes());
+                word--) {
             if (spareIn(word) != 0) {
                 hugePages.shrinking(committedBytes());
                 release(word);
@@ -268,8 +325,16 @@ public final class Pages {
         return -1;
     }
 
+    /** The committed pages that share their system page with no taken one. */
     private long spareIn(int word) {
-        return Memory.load(wordAt(committedBits, word)) & ~Memory.load(wordAt(takenBits, word));
+        long spare = Memory.load(wordAt(committedBits, word)) & ~Memory.load(wordAt(takenBits, word));
+        long group = (1L << pagesPerSystemPage) - 1;
+        for (int page = 0; pagesPerSystemPage > 1 && spare != 0 && page < Long.SIZE; page += pagesPerSystemPage) {
+            if ((spare >>> page & group) != group) {
+                spare &= ~(group << page);
+            }
+        }
+        return spare;
     }
 
     /** The spare pages count as taken during the system calls, which are too slow to make under the lock. */
@@ -298,6 +363,7 @@ public final class Pages {
             Memory.store(wordAt(committedBits, word), Memory.load(wordAt(committedBits, word)) & ~spare);
             committed -= Long.bitCount(spare);
             lowestFreed = Math.min(lowestFreed, word << 6);
+            firstUncommittedWord = Math.min(firstUncommittedWord, word);
         } finally {
             lock.unlock();
         }

@@ -18,6 +18,9 @@ public final class SizeClasses {
     private static final int[] SPAN_PAGES = new int[COUNT];
     private static final long[] RECIPROCALS = new long[COUNT];
 
+    // An entry for every byte value, which spares the marker a bounds check.
+    private static final int[] SHORT_RECIPROCALS = new int[256];
+
     static {
         for (int sizeClass = SMALLEST; sizeClass < COUNT; sizeClass++) {
             int bytes = cellBytes(sizeClass);
@@ -27,6 +30,7 @@ public final class SizeClasses {
             }
             SPAN_PAGES[sizeClass] = pages;
             RECIPROCALS[sizeClass] = (1L << RECIPROCAL_SHIFT) / bytes + 1;
+            SHORT_RECIPROCALS[sizeClass] = Integer.divideUnsigned(-1, bytes) + 1;
         }
     }
 
@@ -57,5 +61,11 @@ public final class SizeClasses {
     /** Divides an offset within a span by the cell size, by multiplying. */
     static long cellIndex(int sizeClass, long offset) {
         return (offset * RECIPROCALS[sizeClass]) >>> RECIPROCAL_SHIFT;
+    }
+
+    /** Whether an offset in a page is a multiple of the cell size (Lemire, Kaser and Kurz, "Faster Remainder by Direct Computation"). */
+    static boolean divides(int sizeClass, int offset) {
+        int reciprocal = SHORT_RECIPROCALS[sizeClass & 0xFF];
+        return Integer.compareUnsigned(offset * reciprocal, reciprocal) < 0;
     }
 }

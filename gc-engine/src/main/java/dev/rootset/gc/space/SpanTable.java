@@ -10,16 +10,17 @@ import dev.rootset.gc.memory.Reservation;
  * <p>Each page has a one-word descriptor, zero while it is free:
  *
  * <pre>
- * bit 63      quick: a span of one page, not conservative, with cells of at most 32 words
+ * bit 63      quick: a span of one page, with cells of at most 32 words and no mark procedure
+ * bit 50      ambiguous: its words may point into an object, or at none
  * bit 49      pointer-free
  * bit 48      a later page of a large object that only pointers into its first page keep alive
  * bits 40-47  size class, or LARGE
  * bits 32-39  layout id
- * bits 0-31   if quick, which words of a cell are pointers; otherwise how many pages back the span starts
+ * bits 0-31   if quick, which words of a cell are scanned; otherwise how many pages back the span starts
  * </pre>
  *
  * So the marker scans most objects with nothing but that word. A span's first page also has a record of its length,
- * its successor in a list and the epoch in which it was last allocated from.
+ * the epoch in which it was last allocated from, and while it is in a list, its successor and its free bytes.
  */
 public final class SpanTable {
     /** Stands in for the size class of a span with one large object. */
@@ -28,6 +29,7 @@ public final class SpanTable {
     private static final long QUICK = Long.MIN_VALUE;
     private static final long IGNORES_POINTERS = 1L << 48;
     private static final long POINTER_FREE = 1L << 49;
+    private static final long AMBIGUOUS = 1L << 50;
     private static final int CLASS_SHIFT = 40;
     private static final int LAYOUT_SHIFT = 32;
 
@@ -36,12 +38,15 @@ public final class SpanTable {
     private static final int PAGES_OFFSET = 0;
     private static final int EPOCH_OFFSET = 4;
     private static final int NEXT_OFFSET = 8;
+    private static final int FREE_BYTES_OFFSET = 12;
 
+    private final long base;
     private final long descriptorBias;
     private final long recordBias;
     private final Layout[] layouts = new Layout[Layout.MAX_LAYOUTS];
 
     SpanTable(Reservation reservation) {
+        base = reservation.base();
         descriptorBias = reservation.newBiasedTable(DESCRIPTOR_SHIFT);
         recordBias = reservation.newBiasedTable(RECORD_SHIFT);
     }
@@ -62,6 +67,15 @@ public final class SpanTable {
 
     public static boolean isPointerFree(long descriptor) {
         return (descriptor & POINTER_FREE) != 0;
+    }
+
+    public static boolean isAmbiguous(long descriptor) {
+        return (descriptor & AMBIGUOUS) != 0;
+    }
+
+    /** Whether an address is the start of a cell in a quick span. False for any other, and for a free page. */
+    public static boolean startsQuickCell(long descriptor, long address) {
+        return isQuick(descriptor) && SizeClasses.divides(sizeClass(descriptor), (int) address & (Pages.BYTES - 1));
     }
 
     public static boolean ignoresPointers(long descriptor) {
@@ -120,11 +134,18 @@ public final class SpanTable {
     }
 
     long next(long span) {
-        return Memory.load(recordAt(span) + NEXT_OFFSET);
+        long page = Memory.loadInt(recordAt(span) + NEXT_OFFSET);
+        return page < 0 ? 0 : base + (page << Pages.SHIFT);
     }
 
-    void setNext(long span, long next) {
-        Memory.store(recordAt(span) + NEXT_OFFSET, next);
+    int freeBytes(long span) {
+        return Memory.loadInt(recordAt(span) + FREE_BYTES_OFFSET);
+    }
+
+    /** {@code next} is 0 at the end of a list. */
+    void link(long span, long next, int freeBytes) {
+        Memory.storeInt(recordAt(span) + NEXT_OFFSET, next == 0 ? -1 : (int) ((next - base) >>> Pages.SHIFT));
+        Memory.storeInt(recordAt(span) + FREE_BYTES_OFFSET, freeBytes);
     }
 
     /** Describes a new span. Whoever sees a descriptor also sees the record. */
@@ -137,9 +158,11 @@ public final class SpanTable {
         long descriptor = (long) sizeClass << CLASS_SHIFT | (long) layout.id() << LAYOUT_SHIFT;
         descriptor |= layout.kind() == Layout.Kind.POINTER_FREE ? POINTER_FREE : 0;
         boolean exact = layout.kind() == Layout.Kind.TYPED || layout.kind() == Layout.Kind.POINTER_FREE;
-        if (exact && pages == 1 && SizeClasses.cellBytes(sizeClass) <= Integer.SIZE * Long.BYTES) {
+        descriptor |= exact ? 0 : AMBIGUOUS;
+        if (layout.procedure() == null && pages == 1 && SizeClasses.cellBytes(sizeClass) <= Integer.SIZE * Long.BYTES) {
             descriptor |= QUICK;
-            for (int word = 0; word < SizeClasses.cellBytes(sizeClass) / Long.BYTES; word++) {
+            int words = isPointerFree(descriptor) ? 0 : SizeClasses.cellBytes(sizeClass) / Long.BYTES;
+            for (int word = 0; word < words; word++) {
                 descriptor |= layout.follows(word) ? 1L << word : 0;
             }
         }

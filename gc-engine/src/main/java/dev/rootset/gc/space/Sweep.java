@@ -1,10 +1,12 @@
 package dev.rootset.gc.space;
 
+import dev.rootset.gc.StallCause;
 import dev.rootset.gc.memory.Memory;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.IntToLongFunction;
 import java.util.function.LongConsumer;
+import java.util.function.LongPredicate;
 
 /**
  * One cycle's sweep, shared between the collector and any allocator that runs short. It reads and writes only side
@@ -20,26 +22,40 @@ public final class Sweep {
     private final CellSpace space;
     private final ColourTable table;
     private final Colours colours;
-    private final int candidates;
     private final IntToLongFunction spanOrZero;
+    private final LongPredicate verdict = this::condemns;
     private final AtomicInteger claimed = new AtomicInteger();
     private final AtomicInteger swept = new AtomicInteger();
 
     // Set before the sweep is shared.
+    private int candidates;
     private boolean poisoning;
     private LongConsumer reclaimed = bytes -> {};
 
-    Sweep(CellSpace space, Colours colours, int candidates, IntToLongFunction spanOrZero) {
+    Sweep(CellSpace space, Colours colours, IntToLongFunction spanOrZero) {
         this.space = space;
         this.colours = colours;
-        this.candidates = candidates;
         this.spanOrZero = spanOrZero;
         table = space.colourTable();
+    }
+
+    Colours colours() {
+        return colours;
+    }
+
+    /** Sets how many places there are to ask for a span. */
+    void cover(int count) {
+        candidates = count;
     }
 
     /** Whether the sweep will free an object. */
     public boolean condemns(long object) {
         return (table.get(object) & colours.white()) != 0;
+    }
+
+    /** {@link #condemns} as a test that is made beforehand, to keep the pause short. */
+    public LongPredicate verdict() {
+        return verdict;
     }
 
     /** Starts to free every white object. Any thread may then {@link #step}, and tells {@code reclaimedBytes}. */
@@ -102,6 +118,11 @@ public final class Sweep {
         return true;
     }
 
+    /** Like {@link #step}, for a mutator, which it stalls. */
+    boolean stepForAllocator(StallTimer stalls) {
+        return claimed.get() < candidates && stalls.time(StallCause.SWEEP, this::step);
+    }
+
     private long sweep(long span) {
         long descriptor = space.spans().descriptor(span);
         int sizeClass = SpanTable.sizeClass(descriptor);
@@ -119,7 +140,7 @@ public final class Sweep {
             space.freeSpan(span);
         } else if (cells - live > cells / 32) {
             // With fewer free cells, taking the span would cost more than they are worth.
-            space.offerPartlyFree(span, descriptor);
+            space.offerPartlyFree(span, descriptor, (int) ((cells - live) * cellBytes));
         }
         return dead * cellBytes;
     }

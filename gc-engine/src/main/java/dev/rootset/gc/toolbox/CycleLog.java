@@ -7,6 +7,7 @@ import dev.rootset.gc.CycleReport;
 import dev.rootset.gc.Heap;
 import dev.rootset.gc.HeapListener;
 import dev.rootset.gc.HeapStats;
+import dev.rootset.gc.StallCause;
 import java.util.Locale;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
@@ -30,8 +31,8 @@ final class CycleLog implements HeapListener {
     }
 
     @Override
-    public void stalled(long nanos) {
-        next.stalled(nanos);
+    public void stalled(StallCause cause, long nanos) {
+        next.stalled(cause, nanos);
     }
 
     @Override

@@ -28,7 +28,7 @@ final class RootRanges {
         return range;
     }
 
-    /** In a pause. */
+    /** Beside the mutators it may miss some. */
     void forEach(LongConsumer visitor) {
         for (Range range : ranges) {
             for (int index = 0; index < range.words.limit(); index++) {

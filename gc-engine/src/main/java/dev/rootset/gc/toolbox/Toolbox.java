@@ -48,7 +48,7 @@ public final class Toolbox implements AutoCloseable {
         this.engine = engine;
         this.log = log;
         this.options = options;
-        registry = new Registry(engine, plan.space());
+        registry = new Registry(engine, plan.cellSpace());
         allocations = new Allocations(registry, options);
         finalization = new Finalization(registry);
         ranges = new RootRanges(engine);

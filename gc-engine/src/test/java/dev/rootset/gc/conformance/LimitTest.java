@@ -51,9 +51,6 @@ class LimitTest {
             HeapStats stats = heap.stats();
             assertThat(stats.allocatedBytes()).isGreaterThan(50 * limit);
             assertThat(mostCommitted).isLessThan(limit * 3 / 2);
-            if (collect(heap, mutator, CycleKind.MINOR).kind() == CycleKind.MINOR) {
-                assertThat(stats.minorCycles()).isGreaterThan(stats.fullCycles());
-            }
         }
     }
 

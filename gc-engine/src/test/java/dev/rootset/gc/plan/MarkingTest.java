@@ -22,6 +22,7 @@ import dev.rootset.gc.plan.concurrent.MostlyConcurrentPlan;
 import dev.rootset.gc.plan.stoptheworld.StopTheWorldPlan;
 import dev.rootset.gc.runtime.Engine;
 import dev.rootset.gc.runtime.Plan;
+import dev.rootset.gc.runtime.PlanContext;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -33,7 +34,7 @@ import org.junit.jupiter.api.Test;
 class MarkingTest {
     @Test
     void markingRecoversFromOverflowingStacks() {
-        List<Function<Engine, Plan>> cramped = List.of(
+        List<Function<PlanContext, Plan>> cramped = List.of(
                 engine -> new MostlyConcurrentPlan(engine) {
                     @Override
                     protected int maxExposedEntries() {
@@ -46,7 +47,7 @@ class MarkingTest {
                         return 64;
                     }
                 });
-        for (Function<Engine, Plan> planner : cramped) {
+        for (Function<PlanContext, Plan> planner : cramped) {
             try (Heap heap = Engine.create(HeapConfig.of(64 * MB).withWorkers(2).withVerifying(true), planner);
                     Mutator mutator = heap.mutator()) {
                 // A comb, whose teeth pile up on the stack while the marker follows its spine.
@@ -80,11 +81,12 @@ class MarkingTest {
                 finalPauses.addAndGet(phase.equals("final-mark") ? 1 : 0);
             }
         };
-        AtomicBoolean hideFromFirstPause = new AtomicBoolean();
-        Function<Engine, Plan> planner = engine -> new MostlyConcurrentPlan(engine) {
+        AtomicBoolean hideUntilAPause = new AtomicBoolean();
+        Function<PlanContext, Plan> planner = engine -> new MostlyConcurrentPlan(engine) {
             @Override
             protected void shadeRoots(Tracer tracer) {
-                if (!hideFromFirstPause.getAndSet(false)) {
+                hideUntilAPause.compareAndSet(true, !context.wantsMutators());
+                if (!hideUntilAPause.get()) {
                     super.shadeRoots(tracer);
                 }
             }
@@ -96,7 +98,7 @@ class MarkingTest {
             growChain(mutator, frame, frame.push(0), links, 16);
             collect(heap, mutator, CycleKind.FULL);
             finalPauses.set(0);
-            hideFromFirstPause.set(true);
+            hideUntilAPause.set(true);
 
             assertThat(collect(heap, mutator, CycleKind.FULL).reclaimedBytes()).isZero();
 

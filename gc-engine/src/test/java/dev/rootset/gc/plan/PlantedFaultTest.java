@@ -64,7 +64,7 @@ class PlantedFaultTest {
         try (Heap heap = Engine.create(VERIFYING, engine -> new MostlyConcurrentPlan(engine) {
                     @Override
                     protected void shadeRoots(Tracer tracer) {
-                        engine.roots().updateHandles(word -> {
+                        context.roots().updateHandles(word -> {
                             tracer.shade(word);
                             return word;
                         });

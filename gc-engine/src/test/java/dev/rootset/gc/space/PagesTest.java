@@ -87,22 +87,6 @@ class PagesTest {
         assertThat(before - residentBytesOfMappingAt(address)).isGreaterThan(32 * MB);
     }
 
-    @Test
-    void prefaultingChangesNoPageAndLeavesNothingBehind() throws IOException {
-        assumeTrue(Files.exists(Path.of("/proc/self/smaps")), "only Linux shows resident memory by mapping");
-        pages.prefault(Long.MAX_VALUE);
-        int count = (int) (70 * MB / Pages.BYTES);
-        for (int page = 0; page < count; page++) {
-            Memory.store(pages.take(1), page);
-        }
-        pages.stopPrefaulting();
-        for (int page = 0; page < count; page++) {
-            assertThat(Memory.load(pages.address(page))).isEqualTo(page);
-        }
-        assertThat(pages.committedBytes()).isEqualTo(70 * MB);
-        assertThat(residentBytesOfMappingAt(pages.address(0))).isLessThan(74 * MB);
-    }
-
     private static long residentBytesOfMappingAt(long address) throws IOException {
         boolean found = false;
         for (String line : Files.readAllLines(Path.of("/proc/self/smaps"))) {

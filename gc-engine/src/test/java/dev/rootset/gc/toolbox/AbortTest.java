@@ -6,9 +6,8 @@ import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
 import dev.rootset.gc.CycleKind;
 import dev.rootset.gc.CycleReport;
-import dev.rootset.gc.HeapListener;
+import dev.rootset.gc.conformance.Heaps;
 import dev.rootset.gc.runtime.Engine;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicInteger;
 
@@ -25,18 +24,12 @@ class AbortTest extends ToolboxFixture {
 
     @EveryNonMovingCollector
     void aCancelledCollectionFreesNothingAndDoesNotCount(String collector) {
-        CompletableFuture<Boolean> paused = new CompletableFuture<>();
-        open(config(collector).withListener(new HeapListener() {
-            @Override
-            public void paused(String phase, long nanos) {
-                paused.complete(true);
-            }
-        }));
+        open(collector);
         Link link = toolbox.link(mutator, chain(10));
 
-        // The running mutator keeps the cycle from its first pause, and the listener hears of the attempt.
+        // The running mutator holds the cycle at its first handshake.
         Future<CycleReport> cycle = toolbox.startCollection();
-        paused.join();
+        Heaps.eventually("the cycle has begun", ((Engine) heap).world()::wantsMutators);
         assertThat(cycle.cancel(false)).isTrue();
 
         assertThat(collect()).isEqualTo(10 * 32);

@@ -10,6 +10,7 @@ import static dev.rootset.bench.engine.work.Shapes.CHURN_TEMPORARY_BYTES;
 import dev.rootset.bench.engine.work.Dice;
 import dev.rootset.bench.engine.work.Job;
 import dev.rootset.bench.engine.work.Workload;
+import dev.rootset.bench.harness.Gaps;
 import dev.rootset.gc.Frame;
 import dev.rootset.gc.Layout;
 import dev.rootset.gc.Mutator;
@@ -19,12 +20,12 @@ import dev.rootset.gc.Mutator;
  * another, and gives a third a new payload. The job's size is the live data in megabytes.
  */
 final class Churn implements Workload {
-    private static final Layout NODE = Layout.typed(0b0011, 4);
+    private static final Layout NODE = Layouts.of(0b0011, 4);
     private static final int PEER = 0;
     private static final int PAYLOAD = 1;
     private static final int ID = 2;
     private static final int PEER_ID = 3;
-    private static final Layout TEMPORARY = Layout.typed(0b1, CHURN_TEMPORARY_BYTES / Long.BYTES);
+    private static final Layout TEMPORARY = Layouts.of(0b1, CHURN_TEMPORARY_BYTES / Long.BYTES);
     // The frame's slots.
     private static final int CHUNKS = 0;
     private static final int LIST = 1;
@@ -33,6 +34,7 @@ final class Churn implements Workload {
     private final Frame frame;
     private final int nodes;
     private final int stride;
+    private final Gaps gaps = new Gaps();
     private final Dice dice = new Dice(1);
 
     /** The old graph changes in one step of every {@code stride}. */
@@ -41,7 +43,7 @@ final class Churn implements Workload {
         this.mutator = mutator;
         frame = mutator.frame();
         nodes = job.size() * CHURN_NODES_PER_MEGABYTE;
-        frame.push(mutator.allocate(Layout.REFERENCES, (long) nodes / CHURN_CHUNK_SLOTS * Long.BYTES));
+        frame.push(mutator.allocate(Layouts.REFERENCES, (long) nodes / CHURN_CHUNK_SLOTS * Long.BYTES));
         frame.push(0);
         for (int id = 0; id < nodes; id++) {
             add(id);
@@ -51,8 +53,10 @@ final class Churn implements Workload {
     @Override
     public long iterate() {
         long sum = 0;
+        gaps.resume();
         for (int step = 0; step < CHURN_STEPS; step += stride) {
             for (int list = 0; list < stride; list++) {
+                gaps.step();
                 makeList();
             }
             sum += rewire(dice.below(nodes), dice.below(nodes));
@@ -63,6 +67,7 @@ final class Churn implements Workload {
 
     @Override
     public void finish() {
+        System.out.print(gaps.lines());
         for (int id = 0; id < nodes; id++) {
             long node = node(id);
             Workload.check(mutator.load(mutator.load(node, PAYLOAD), 0) == id, "a payload");
@@ -73,7 +78,7 @@ final class Churn implements Workload {
 
     private void add(int id) {
         if (id % CHURN_CHUNK_SLOTS == 0) {
-            long chunk = mutator.allocate(Layout.REFERENCES, (long) CHURN_CHUNK_SLOTS * Long.BYTES);
+            long chunk = mutator.allocate(Layouts.REFERENCES, (long) CHURN_CHUNK_SLOTS * Long.BYTES);
             mutator.store(frame.get(CHUNKS), id / CHURN_CHUNK_SLOTS, chunk);
         }
         long node = mutator.allocate(NODE, 32);

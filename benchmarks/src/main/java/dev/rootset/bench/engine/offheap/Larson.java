@@ -30,8 +30,8 @@ final class Larson implements Workload {
         this.job = job;
         tables = Stream.generate(heap::newHandle).limit(job.threads()).toList();
         try (Mutator mutator = heap.mutator()) {
-            tables.forEach(
-                    table -> table.set(mutator, mutator.allocate(Layout.REFERENCES, (long) LARSON_SLOTS * Long.BYTES)));
+            tables.forEach(table ->
+                    table.set(mutator, mutator.allocate(Layouts.REFERENCES, (long) LARSON_SLOTS * Long.BYTES)));
         }
     }
 

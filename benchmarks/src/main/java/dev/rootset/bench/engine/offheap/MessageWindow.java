@@ -30,7 +30,7 @@ final class MessageWindow implements Workload {
     public long iterate() {
         try (Mutator mutator = heap.mutator()) {
             Frame ring = mutator.frame();
-            ring.push(mutator.allocate(Layout.REFERENCES, (long) slots * Long.BYTES));
+            ring.push(mutator.allocate(Layouts.REFERENCES, (long) slots * Long.BYTES));
             worstNanos = 0;
             for (int id = 0; id < messages; id++) {
                 push(mutator, ring, id);

@@ -12,13 +12,11 @@ final class Recorder implements HeapListener {
     // Each event is its kind, when it ended and how long it took.
     private long[] events = new long[3 << 18];
     private int size;
-    private volatile int pauses;
     private volatile long mostCommittedBytes;
 
     @Override
-    public synchronized void paused(String phase, long nanos) {
+    public void paused(String phase, long nanos) {
         add(phase.equals("safepoint") ? 1 : 0, nanos);
-        pauses++;
     }
 
     @Override
@@ -31,10 +29,6 @@ final class Recorder implements HeapListener {
         add(3, report.durationNanos());
     }
 
-    int pauses() {
-        return pauses;
-    }
-
     /** From one thread. */
     void sample(Heap heap) {
         mostCommittedBytes = Math.max(mostCommittedBytes, heap.stats().committedBytes());
@@ -42,12 +36,6 @@ final class Recorder implements HeapListener {
 
     long mostCommittedBytes() {
         return mostCommittedBytes;
-    }
-
-    synchronized void forget() {
-        size = 0;
-        pauses = 0;
-        mostCommittedBytes = 0;
     }
 
     synchronized void print() {

@@ -17,7 +17,7 @@ import dev.rootset.gc.Mutator;
 
 /** A splay tree whose nodes, with their payloads, are replaced at random. The job's size is the number of rounds. */
 final class Splay implements Workload {
-    private static final Layout NODE = Layout.typed(0b0111, 4);
+    private static final Layout NODE = Layouts.of(0b0111, 4);
     // The children are words 0 and 1, so that a side is an index.
     private static final int PAYLOAD = 2;
     private static final int KEY = 3;
@@ -96,7 +96,7 @@ final class Splay implements Workload {
             frame.push(payload(depth - 1, key));
             frame.push(payload(depth - 1, key));
         }
-        long pair = mutator.allocate(Layout.REFERENCES, 16);
+        long pair = mutator.allocate(Layouts.REFERENCES, 16);
         mutator.store(pair, 1, frame.pop());
         mutator.store(pair, 0, frame.pop());
         return pair;

@@ -9,7 +9,7 @@ import dev.rootset.gc.Mutator;
  * safepoints with its addresses in locals, as {@link Mutator#allocateNow} allows.
  */
 final class Trees {
-    private static final Layout NODE = Layout.typed(0b011, 3);
+    private static final Layout NODE = Layouts.of(0b011, 3);
     private static final int NODE_BYTES = 24;
     private static final int TWIG_DEPTH = 3;
     private static final int LEFT = 0;

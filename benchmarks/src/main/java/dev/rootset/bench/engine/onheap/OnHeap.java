@@ -10,7 +10,7 @@ public final class OnHeap {
     public static void main(String[] arguments) {
         Job job = Job.parse(arguments);
         Workload workload = workload(job);
-        workload.measure(job, () -> {}, () -> false);
+        workload.measure(job, () -> {});
         workload.finish();
     }
 

@@ -6,6 +6,7 @@ import dev.rootset.bench.engine.work.Dice;
 import dev.rootset.bench.engine.work.Job;
 import dev.rootset.bench.engine.work.Shapes;
 import dev.rootset.bench.engine.work.Workload;
+import dev.rootset.bench.harness.Gaps;
 import org.jspecify.annotations.Nullable;
 
 /** The objects have fewer fields than Rootset's, so that with their headers they take about as much room. */
@@ -28,6 +29,7 @@ final class PlainChurn implements Workload {
 
     private final Node[][] chunks;
     private final int nodes;
+    private final Gaps gaps = new Gaps();
     private final Dice dice = new Dice(1);
     // In a field, so that the compiler cannot do away with the list.
     private @Nullable Temporary list;
@@ -44,7 +46,9 @@ final class PlainChurn implements Workload {
     @Override
     public long iterate() {
         long sum = 0;
+        gaps.resume();
         for (int step = 0; step < Shapes.CHURN_STEPS; step++) {
+            gaps.step();
             list = null;
             for (int made = 0; made < Shapes.CHURN_TEMPORARIES; made++) {
                 list = new Temporary(list, 0, 0, 0, 0, 0);
@@ -58,6 +62,7 @@ final class PlainChurn implements Workload {
 
     @Override
     public void finish() {
+        System.out.print(gaps.lines());
         for (int id = 0; id < nodes; id++) {
             Workload.check(node(id).payload[0] == id && node(id).peer.id == node(id).peerId, "a node");
         }

@@ -2,10 +2,10 @@ package dev.rootset.bench.engine.work;
 
 import dev.rootset.bench.harness.Fork;
 import dev.rootset.bench.harness.Sample;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.BooleanSupplier;
 import java.util.function.IntToLongFunction;
 import java.util.stream.IntStream;
 
@@ -17,25 +17,39 @@ public interface Workload {
     /** After the timing: checks what is left, and prints any figures of the workload's own. */
     default void finish() {}
 
-    /** Warms up, tells {@code starting}, and times the job's iterations and any {@code more} that are wanted. */
-    default void measure(Job job, Runnable starting, BooleanSupplier more) {
+    /** Warms up, tells {@code starting}, and times the job's iterations. The very first one is the cold figure. */
+    default void measure(Job job, Runnable starting) {
+        List<Double> millis = new ArrayList<>();
         for (int warmUp = 0; warmUp < job.warmUps(); warmUp++) {
-            iterate();
+            timeIteration(millis);
         }
         starting.run();
-        List<Double> millis = new ArrayList<>();
         long checksum = 0;
+        Duration cpuBefore = processCpu();
         long from = System.nanoTime();
-        while (millis.size() < job.iterations() || more.getAsBoolean()) {
-            long start = System.nanoTime();
-            long result = iterate();
-            checksum += millis.size() < job.iterations() ? result : 0;
-            millis.add((System.nanoTime() - start) / 1e6);
+        for (int iteration = 0; iteration < job.iterations(); iteration++) {
+            checksum += timeIteration(millis);
         }
         long to = System.nanoTime();
+        Duration cpu = processCpu().minus(cpuBefore);
         System.out.println("measured " + to + " " + (to - from));
-        Fork.print("time_ms", Sample.of(millis).median());
+        Fork.print(
+                "time_ms",
+                Sample.of(millis.subList(job.warmUps(), millis.size())).median());
+        Fork.print("cpu_ms", cpu.toNanos() / 1e6 / job.iterations());
+        Fork.print("cold_time_ms", millis.getFirst());
         Fork.print("checksum", (double) (checksum & Integer.MAX_VALUE));
+    }
+
+    private long timeIteration(List<Double> millis) {
+        long start = System.nanoTime();
+        long checksum = iterate();
+        millis.add((System.nanoTime() - start) / 1e6);
+        return checksum;
+    }
+
+    private static Duration processCpu() {
+        return ProcessHandle.current().info().totalCpuDuration().orElseThrow();
     }
 
     /** Runs a task on so many new threads, and adds up their results. */

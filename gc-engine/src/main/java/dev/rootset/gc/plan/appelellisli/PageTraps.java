@@ -1,11 +1,13 @@
 package dev.rootset.gc.plan.appelellisli;
 
+import dev.rootset.gc.StallCause;
 import dev.rootset.gc.moving.AddressStack;
 import dev.rootset.gc.moving.Chunk;
 import dev.rootset.gc.moving.MovingSpace;
 import dev.rootset.gc.moving.PageTable;
 import dev.rootset.gc.plan.flip.Scavenger;
 import dev.rootset.gc.space.Pages;
+import dev.rootset.gc.space.StallTimer;
 import java.util.List;
 import java.util.function.LongConsumer;
 
@@ -17,12 +19,12 @@ import java.util.function.LongConsumer;
  */
 final class PageTraps extends Scavenger {
     private final PageTable table;
-    private final LongConsumer stalls;
+    private final StallTimer stalls;
     // Every protected page, and some that a trap has opened since.
     private final AddressStack pending;
     private final LongConsumer coverer = this::cover;
 
-    PageTraps(MovingSpace space, long lowestStamp, LongConsumer stalls) {
+    PageTraps(MovingSpace space, long lowestStamp, StallTimer stalls) {
         super(space, lowestStamp);
         this.stalls = stalls;
         table = space.table();
@@ -106,14 +108,15 @@ final class PageTraps extends Scavenger {
     }
 
     private void trap(long page) {
-        long start = System.nanoTime();
-        lock.lock();
-        try {
-            scanPage(page);
-        } finally {
-            lock.unlock();
-        }
-        stalls.accept(System.nanoTime() - start);
+        stalls.time(StallCause.TRAP, () -> {
+            lock.lock();
+            try {
+                scanPage(page);
+                return true;
+            } finally {
+                lock.unlock();
+            }
+        });
     }
 
     /** Scans the words on one page, with any copies that this adds to it, and opens it. Returns their size. */

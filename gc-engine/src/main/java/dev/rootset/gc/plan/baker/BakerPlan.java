@@ -6,16 +6,16 @@ import dev.rootset.gc.plan.flip.FlipFirstPlan;
 import dev.rootset.gc.plan.flip.ScanPace;
 import dev.rootset.gc.plan.flip.Scavenger;
 import dev.rootset.gc.runtime.Cycle;
-import dev.rootset.gc.runtime.Engine;
+import dev.rootset.gc.runtime.PlanContext;
 
 /** Has mutators copy what they read, and scan as they allocate. */
 public final class BakerPlan extends FlipFirstPlan {
-    public BakerPlan(Engine engine) {
-        this(engine, ScanPace.ALLOCATION);
+    public BakerPlan(PlanContext context) {
+        this(context, ScanPace.ALLOCATION);
     }
 
-    BakerPlan(Engine engine, ScanPace pace) {
-        super(engine, pace);
+    BakerPlan(PlanContext context, ScanPace pace) {
+        super(context, pace, false);
     }
 
     @Override

@@ -4,24 +4,15 @@ import dev.rootset.gc.moving.Chunk;
 import dev.rootset.gc.moving.Evacuation;
 import dev.rootset.gc.plan.moving.MovingPlan;
 import dev.rootset.gc.runtime.Cycle;
-import dev.rootset.gc.runtime.Engine;
+import dev.rootset.gc.runtime.PlanContext;
+import dev.rootset.gc.runtime.PlanTraits;
 import java.util.ArrayList;
 import java.util.List;
 
 /** Copies all that is live in one pause. */
 public class CheneyPlan extends MovingPlan {
-    public CheneyPlan(Engine engine) {
-        super(engine);
-    }
-
-    @Override
-    public final boolean stopsTheWorld() {
-        return true;
-    }
-
-    @Override
-    public final long capacityBytes(long maxBytes) {
-        return allButOneOf(2, maxBytes);
+    public CheneyPlan(PlanContext context) {
+        super(context, PlanTraits.moving(2).stoppingTheWorld());
     }
 
     @Override
@@ -29,7 +20,7 @@ public class CheneyPlan extends MovingPlan {
         List<Chunk> from = new ArrayList<>();
         Evacuation evacuation = new Evacuation(space, 1);
         cycle.pause("copy", () -> {
-            engine.weak().freezeHold();
+            context.weak().freezeHold();
             from.addAll(withSurvivors(turnNursery(cycle)));
             cleanCards();
             List<Chunk> small = from.stream().filter(chunk -> !chunk.isLarge()).toList();
@@ -37,7 +28,7 @@ public class CheneyPlan extends MovingPlan {
             forwardRoots(evacuation::forward);
             visitHeld(NO_LIMIT, evacuation::forward);
             evacuation.scan(NO_LIMIT);
-            condemnUnreached(evacuation, engine.weak().endKey());
+            condemnUnreached(evacuation, context.weak().endKey());
             return true;
         });
         settleWeakTable(cycle);

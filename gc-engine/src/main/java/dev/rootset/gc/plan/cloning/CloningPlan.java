@@ -3,12 +3,12 @@ package dev.rootset.gc.plan.cloning;
 import dev.rootset.gc.Layout;
 import dev.rootset.gc.mark.Marking;
 import dev.rootset.gc.memory.Memory;
-import dev.rootset.gc.pace.Pacer;
+import dev.rootset.gc.plan.marksweep.AssistedMarking;
 import dev.rootset.gc.plan.marksweep.MarkSweepPlan;
 import dev.rootset.gc.runtime.Access;
 import dev.rootset.gc.runtime.Barrier;
 import dev.rootset.gc.runtime.Cycle;
-import dev.rootset.gc.runtime.Engine;
+import dev.rootset.gc.runtime.PlanContext;
 import dev.rootset.gc.space.BriefLock;
 import dev.rootset.gc.space.Pages;
 import dev.rootset.gc.space.SpanTable;
@@ -19,14 +19,12 @@ import org.jspecify.annotations.Nullable;
 
 /** Marks a snapshot of the heap, beside the mutators. */
 public class CloningPlan extends MarkSweepPlan {
-    private static final long MAX_ASSIST_NANOS = 200_000;
-
     private final PageCopies copies;
     private volatile @Nullable Clone underWay;
 
-    public CloningPlan(Engine engine) {
-        super(engine);
-        copies = new PageCopies(engine.reservation(), engine.pages());
+    public CloningPlan(PlanContext context) {
+        super(context);
+        copies = new PageCopies(context.reservation(), context.pages());
     }
 
     @Override
@@ -36,15 +34,15 @@ public class CloningPlan extends MarkSweepPlan {
     }
 
     @Override
+    public final boolean wantsAssist() {
+        Clone clone = underWay;
+        return clone != null && clone.assisted.isBehind();
+    }
+
+    @Override
     public final boolean assist(long allocatedBytes) {
         Clone clone = underWay;
-        Pacer.Pace pace = engine.pacer().pace();
-        long usedBytes = engine.usedBytes();
-        if (clone == null || usedBytes < pace.assistBytes()) {
-            return false;
-        }
-        long words = allocatedBytes / Long.BYTES * pace.assistRatio(usedBytes);
-        return clone.marking.step(words, System.nanoTime() + MAX_ASSIST_NANOS) == Marking.Step.WORKED;
+        return clone != null && clone.assisted.assist(0);
     }
 
     @Override
@@ -55,26 +53,29 @@ public class CloningPlan extends MarkSweepPlan {
             Marking marking = beginMarking(cycle);
             marking.readThrough(copies::load);
             // The epoch ends now rather than with the marking, so later objects get spans and a colour of their own.
-            underWay = new Clone(marking, space.endMarking(true));
+            Sweep sweep = space.prepareSweep(true);
+            space.endMarking(sweep);
+            underWay = new Clone(new AssistedMarking(cycle, marking), sweep);
             return true;
         });
         Clone clone = Objects.requireNonNull(underWay);
         markHeld(cycle, clone.marking);
         // An entry put after this last look names an object that a mutator had, which is safe already.
-        engine.weak().freezeHold();
+        context.weak().freezeHold();
         markHeld(cycle, clone.marking);
         while (!clone.tryToEnd(cycle)) {
             drain(cycle, clone.marking);
         }
-        if (engine.verifying()) {
+        if (context.verifying()) {
             cycle.pause("verify", () -> {
                 verify(cycle, clone.sweep);
                 return true;
             });
         }
         underWay = null;
-        engine.world().alertAll();
+        context.accessChanged();
         copies.close();
+        clone.assisted.report();
         return clone.sweep;
     }
 
@@ -82,14 +83,16 @@ public class CloningPlan extends MarkSweepPlan {
     private final class Clone implements Barrier {
         // Cards are cleaned to find uncollectable objects and to recover from overflow, never to find new pointers.
         final Access access = new Access(this, false, true, true);
+        final AssistedMarking assisted;
         final Marking marking;
         final Sweep sweep;
 
         private final BriefLock ending = new BriefLock();
         private volatile boolean ended;
 
-        Clone(Marking marking, Sweep sweep) {
-            this.marking = marking;
+        Clone(AssistedMarking assisted, Sweep sweep) {
+            this.assisted = assisted;
+            this.marking = assisted.marking();
             this.sweep = sweep;
         }
 
@@ -105,7 +108,7 @@ public class CloningPlan extends MarkSweepPlan {
         /** The verifier traces the heap as it is now, where a number stored since may look like a pointer to garbage. */
         @Override
         public void afterWrite(long object, long address, long bytes) {
-            if (engine.verifying()
+            if (context.verifying()
                     && bytes == Long.BYTES
                     && space.layoutOf(address).kind() != Layout.Kind.TYPED) {
                 long word = Memory.load(address);

@@ -2,11 +2,12 @@ package dev.rootset.gc.plan.flip;
 
 import dev.rootset.gc.moving.Chunk;
 import dev.rootset.gc.moving.MovingSpace;
-import dev.rootset.gc.pace.Pacer;
+import dev.rootset.gc.pace.Pace;
 import dev.rootset.gc.plan.moving.MovingPlan;
 import dev.rootset.gc.runtime.Access;
 import dev.rootset.gc.runtime.Cycle;
-import dev.rootset.gc.runtime.Engine;
+import dev.rootset.gc.runtime.PlanContext;
+import dev.rootset.gc.runtime.PlanTraits;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicLong;
@@ -43,7 +44,7 @@ public abstract class FlipFirstPlan extends MovingPlan {
             long endKey,
             long usedBytes,
             long oldBytes,
-            Pacer.Pace pace,
+            Pace pace,
             Thread thread) {}
 
     private final ScanPace scanPace;
@@ -54,14 +55,9 @@ public abstract class FlipFirstPlan extends MovingPlan {
     private volatile Access access = Access.PLAIN;
     private volatile long lastAssistNanos = System.nanoTime() - ABSENCE_NANOS;
 
-    protected FlipFirstPlan(Engine engine, ScanPace scanPace) {
-        super(engine);
+    protected FlipFirstPlan(PlanContext context, ScanPace scanPace, boolean generational) {
+        super(context, PlanTraits.moving(2).withGenerations(generational));
         this.scanPace = scanPace;
-    }
-
-    @Override
-    public final long capacityBytes(long maxBytes) {
-        return allButOneOf(2, maxBytes);
     }
 
     /**
@@ -75,7 +71,7 @@ public abstract class FlipFirstPlan extends MovingPlan {
             return 0;
         }
         long keptBytes = Math.max(current.pace.liveBytes(), current.oldBytes + current.scavenger.reachedBytes());
-        long semispaceBytes = engine.capacityBytes();
+        long semispaceBytes = context.capacityBytes();
         long garbageBytes = Math.min(current.usedBytes, semispaceBytes) - keptBytes;
         return Math.clamp(garbageBytes, 0, scanPace.maxCreditBytes(semispaceBytes));
     }
@@ -86,12 +82,17 @@ public abstract class FlipFirstPlan extends MovingPlan {
     }
 
     @Override
+    public final boolean wantsAssist() {
+        return scanPace.byMutators() && access.trapsReads();
+    }
+
+    @Override
     public final boolean assist(long allocatedBytes) {
         Flip current = flip;
-        if (current == null || !scanPace.byMutators() || !access.trapsReads()) {
+        if (current == null) {
             return false;
         }
-        long semispaceBytes = Math.min(engine.capacityBytes(), current.pace.goalBytes());
+        long semispaceBytes = Math.min(context.capacityBytes(), current.pace.goalBytes());
         long ratio = scanPace.ratio(current.pace.liveBytes(), semispaceBytes);
         if (owedBytes.addAndGet(allocatedBytes * ratio) < MIN_ASSIST_BYTES) {
             return false;
@@ -142,12 +143,12 @@ public abstract class FlipFirstPlan extends MovingPlan {
         cycle.retireAllocators();
         owedBytes.set(0);
         Scavenger scavenger = scavenge(cycle, cycle.isFull() ? 1 : space.nurseryStamp());
-        Pacer.Pace pace = engine.pacer().pace();
+        Pace pace = context.pace();
         flip = new Flip(
                 scavenger,
                 space.turnNursery(),
-                engine.weak().endKey(),
-                engine.usedBytes(),
+                context.weak().endKey(),
+                context.usedBytes(),
                 cycle.isFull() ? 0 : pace.liveBytes(),
                 pace,
                 Thread.currentThread());
@@ -160,8 +161,8 @@ public abstract class FlipFirstPlan extends MovingPlan {
         long start = System.nanoTime();
         visitHeld(NO_LIMIT, scavenger::loadedRoot);
         while (!scavenger.isDrained()) {
-            engine.world().checkOpen();
-            long roomBytes = engine.capacityBytes() + vacatedBytes() - engine.usedBytes();
+            context.checkOpen();
+            long roomBytes = context.capacityBytes() + vacatedBytes() - context.usedBytes();
             if (roomBytes < FULL_WITHIN_BYTES && cycle.isAwaited()) {
                 return false;
             }
@@ -177,11 +178,11 @@ public abstract class FlipFirstPlan extends MovingPlan {
     }
 
     private boolean tryToEnd(Flip current, long heldBlocks, long budgetBytes) {
-        engine.weak().freezeHold();
+        context.weak().freezeHold();
         boolean allHeld = visitHeld(heldBlocks, current.scavenger::forward);
         current.scavenger.scan(budgetBytes);
         if (!allHeld || current.scavenger.hasGrey()) {
-            engine.weak().thawHold();
+            context.weak().thawHold();
             return false;
         }
         access = Access.PLAIN;

@@ -1,16 +1,17 @@
 package dev.rootset.gc.plan.generational;
 
 import dev.rootset.gc.plan.concurrent.MostlyConcurrentPlan;
-import dev.rootset.gc.runtime.Engine;
+import dev.rootset.gc.runtime.PlanContext;
+import dev.rootset.gc.runtime.PlanTraits;
 
 /** Lets the pacer and callers ask for minor cycles, which the shared marker and sweeper know how to run. */
 public final class GenerationalPlan extends MostlyConcurrentPlan {
-    public GenerationalPlan(Engine engine) {
-        super(engine);
+    public GenerationalPlan(PlanContext context) {
+        super(context);
     }
 
     @Override
-    public boolean generational() {
-        return true;
+    public PlanTraits traits() {
+        return PlanTraits.NON_MOVING.withGenerations(true);
     }
 }

@@ -7,7 +7,8 @@ import dev.rootset.gc.moving.Sweeper;
 import dev.rootset.gc.moving.ToSpace;
 import dev.rootset.gc.plan.moving.MovingPlan;
 import dev.rootset.gc.runtime.Cycle;
-import dev.rootset.gc.runtime.Engine;
+import dev.rootset.gc.runtime.PlanContext;
+import dev.rootset.gc.runtime.PlanTraits;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -19,33 +20,18 @@ public final class LangDupontPlan extends MovingPlan {
     private final List<List<Chunk>> segments = new ArrayList<>();
     private final List<Chunk> large = new ArrayList<>();
 
-    public LangDupontPlan(Engine engine) {
-        super(engine);
+    public LangDupontPlan(PlanContext context) {
+        super(context, PlanTraits.moving(SEGMENTS + 1).stoppingTheWorld().compactingIn(SEGMENTS));
         for (int segment = 0; segment < SEGMENTS; segment++) {
             segments.add(new ArrayList<>());
         }
     }
 
     @Override
-    public boolean stopsTheWorld() {
-        return true;
-    }
-
-    @Override
-    public long capacityBytes(long maxBytes) {
-        return allButOneOf(SEGMENTS + 1, maxBytes);
-    }
-
-    @Override
-    public int cyclesToCompact() {
-        return SEGMENTS;
-    }
-
-    @Override
     protected void run(Cycle cycle) {
         Trace trace = new Trace();
         cycle.pause("mark-and-copy", () -> {
-            engine.weak().freezeHold();
+            context.weak().freezeHold();
             deal(turnNursery(cycle));
             cleanCards();
             segments.getFirst().forEach(chunk -> space.table().setStamp(chunk, trace.fromStamp));
@@ -54,8 +40,8 @@ public final class LangDupontPlan extends MovingPlan {
             trace.marker.grey().drain(NO_LIMIT);
             trace.marker.grey().release();
             verify(object -> trace.marker.isWhite(object) || space.hasMoved(object));
-            engine.weak().condemn(trace.marker::isWhite);
-            engine.weak().followMoves(space::newAddress);
+            context.weak().condemn(trace.marker::isWhite);
+            context.weak().followMoves(space::newAddress);
             return true;
         });
         settleWeakTable(cycle);

@@ -6,7 +6,8 @@ import dev.rootset.gc.moving.Sweeper;
 import dev.rootset.gc.moving.Windows;
 import dev.rootset.gc.plan.moving.MovingPlan;
 import dev.rootset.gc.runtime.Cycle;
-import dev.rootset.gc.runtime.Engine;
+import dev.rootset.gc.runtime.PlanContext;
+import dev.rootset.gc.runtime.PlanTraits;
 import java.util.List;
 
 /** Marks and then copies window by window, all in one pause. */
@@ -14,24 +15,14 @@ public final class MarkCopyPlan extends MovingPlan {
     private static final int WINDOWS = 15;
     private static final long MIN_WINDOW_BYTES = 64 << 10;
 
-    public MarkCopyPlan(Engine engine) {
-        super(engine);
-    }
-
-    @Override
-    public boolean stopsTheWorld() {
-        return true;
-    }
-
-    @Override
-    public long capacityBytes(long maxBytes) {
-        return allButOneOf(WINDOWS + 1, maxBytes);
+    public MarkCopyPlan(PlanContext context) {
+        super(context, PlanTraits.moving(WINDOWS + 1).stoppingTheWorld());
     }
 
     @Override
     protected void run(Cycle cycle) {
         cycle.pause("mark-and-copy", () -> {
-            engine.weak().freezeHold();
+            context.weak().freezeHold();
             Windows windows = new Windows(space);
             List<Chunk> all = withSurvivors(turnNursery(cycle));
             cleanCards();
@@ -45,20 +36,20 @@ public final class MarkCopyPlan extends MovingPlan {
 
     private void mark(Windows windows) {
         Marker marker = windows.marker();
-        engine.roots().forEach(windows::shade);
+        context.roots().forEach(windows::shade);
         visitHeld(NO_LIMIT, windows::shade);
         marker.grey().drain(NO_LIMIT);
         // Dead objects are gone before the reaper answers, so their entries get an address that no object can have.
-        long tombstone = engine.reservation().base();
-        engine.weak().forward(0, NO_LIMIT, object -> marker.isWhite(object) ? tombstone : object);
-        engine.weak().condemn(object -> object == tombstone);
+        long tombstone = context.reservation().base();
+        context.weak().forward(0, NO_LIMIT, object -> marker.isWhite(object) ? tombstone : object);
+        context.weak().condemn(object -> object == tombstone);
     }
 
     private void copy(Cycle cycle, Windows windows) {
         windows.sweepLarge(new Sweeper(space, cycle::reclaimed), survivors);
         while (windows.hasNext()) {
             windows.copyNextGroup(Double.POSITIVE_INFINITY, this::forwardRoots);
-            engine.weak().forward(0, NO_LIMIT, space::newAddress);
+            context.weak().forward(0, NO_LIMIT, space::newAddress);
             cycle.reclaimed(windows.freeEmptied());
         }
         survivors.addAll(windows.close());

@@ -8,7 +8,7 @@ import java.util.function.LongConsumer;
 public interface Attachment {
     default void beforeMarking() {}
 
-    /** In a pause: shows further ambiguous roots. */
+    /** Shows further ambiguous roots. It may be called beside the mutators, and need not show them all then. */
     default void forEachRoot(LongConsumer visitor) {}
 
     /** At the point where the white objects are condemned, so it must be quick. An aborted cycle never gets here. */

@@ -4,14 +4,18 @@ import dev.rootset.gc.mark.Marking;
 import dev.rootset.gc.mark.Tracer;
 import dev.rootset.gc.mark.Verifier;
 import dev.rootset.gc.runtime.Cycle;
-import dev.rootset.gc.runtime.Engine;
 import dev.rootset.gc.runtime.Plan;
+import dev.rootset.gc.runtime.PlanContext;
+import dev.rootset.gc.runtime.PlanTraits;
 import dev.rootset.gc.space.Allocator;
 import dev.rootset.gc.space.CellSpace;
+import dev.rootset.gc.space.Colours;
 import dev.rootset.gc.space.Sweep;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** The steps that non-moving collectors share. A subclass says which run in pauses, and who marks. */
@@ -27,40 +31,32 @@ public abstract class MarkSweepPlan implements Plan {
     private static final int MIN_SPANS_FOR_HELPERS = 4096;
     private static final int SWEEP_STEPS_IN_A_ROW = 64;
 
-    protected final Engine engine;
+    protected final PlanContext context;
     protected final CellSpace space;
+    protected final Consumer<Tracer> rootShader = this::shadeRoots;
     private final @Nullable Verifier verifier;
     private volatile Attachment attachment = new Attachment() {};
     private BooleanSupplier abandoned = () -> false;
 
-    protected MarkSweepPlan(Engine engine) {
-        this.engine = engine;
-        space = new CellSpace(engine.reservation(), engine.pages());
-        verifier = engine.verifying() ? new Verifier(space) : null;
+    protected MarkSweepPlan(PlanContext context) {
+        this.context = context;
+        space = new CellSpace(context.reservation(), context.pages(), context.stalls());
+        verifier = context.verifying() ? new Verifier(space) : null;
     }
 
-    public final CellSpace space() {
+    @Override
+    public PlanTraits traits() {
+        return PlanTraits.NON_MOVING;
+    }
+
+    @Override
+    public final CellSpace cellSpace() {
         return space;
     }
 
     /** Before the heap is first used. */
     public final void attach(Attachment only) {
         attachment = only;
-    }
-
-    @Override
-    public boolean generational() {
-        return false;
-    }
-
-    @Override
-    public boolean canSpareCondemned() {
-        return true;
-    }
-
-    @Override
-    public boolean isSweepDue() {
-        return space.isSweepDue();
     }
 
     @Override
@@ -86,9 +82,9 @@ public abstract class MarkSweepPlan implements Plan {
     @Override
     public final void collect(Cycle cycle) {
         attachment.beforeMarking();
-        engine.weak().beginCycle(cycle);
+        context.weak().beginCycle(cycle);
         if (cycle.isFull()) {
-            engine.pages().ageBlacklist();
+            context.pages().ageBlacklist();
             if (verifier != null) {
                 verifier.forgetNearMisses();
             }
@@ -97,15 +93,15 @@ public abstract class MarkSweepPlan implements Plan {
         Sweep sweep = mark(cycle);
         if (cycle.isAborted()) {
             // Black objects were left unscanned, and only dirty cards will make a minor cycle look at them.
-            engine.cards()
+            context.cards()
                     .markRange(
-                            engine.reservation().base(),
-                            engine.pages().address(engine.pages().frontier()));
+                            context.reservation().base(),
+                            context.pages().address(context.pages().frontier()));
             sweep.spare();
             return;
         }
         attachment.afterMarking(cycle);
-        if (engine.weak().reap(cycle)) {
+        if (context.weak().reap(cycle)) {
             attachment.beforeSweep(sweep);
             reclaim(cycle, sweep);
         } else {
@@ -114,24 +110,26 @@ public abstract class MarkSweepPlan implements Plan {
         attachment.afterSweep();
     }
 
-    /** Marks, from {@link #beginMarking} to {@link #endMarking}, and returns the latter's result. */
+    /** Marks, from {@link #beginMarking} to {@link #endMarking}, and returns the sweep. */
     protected abstract Sweep mark(Cycle cycle);
 
-    /** In a pause: starts the first round, with the roots shaded. */
+    /** In a pause, or after a handshake that lets cards be cleaned: starts the first round, with the roots shaded. */
     protected final Marking beginMarking(Cycle cycle) {
+        Colours colours = space.beginMarking(cycle.isFull());
         Marking marking = new Marking(
-                space, engine.cards(), space.beginMarking(cycle.isFull()), maxExposedEntries(), this::noteNearMiss);
+                space, context.cards(), colours, maxExposedEntries(), verifier == null ? null : verifier::noteNearMiss);
         marking.abandonWhen(cycle::isUnwanted);
         abandoned = marking::isAbandoned;
         marking.beginRound();
-        marking.shade(this::shadeRoots);
+        marking.shade(rootShader);
         return marking;
     }
 
-    /** In a pause. */
+    /** Only in a pause does it find every root. */
     protected void shadeRoots(Tracer tracer) {
-        engine.roots().forEach(tracer::shadeAmbiguous);
-        attachment.forEachRoot(tracer::shadeAmbiguous);
+        LongConsumer shade = tracer::shadeAmbiguous;
+        context.roots().forEach(shade);
+        attachment.forEachRoot(shade);
     }
 
     /** Where the mark stacks overflow. */
@@ -147,7 +145,7 @@ public abstract class MarkSweepPlan implements Plan {
         AtomicBoolean wanted = new AtomicBoolean(true);
         long alone = System.nanoTime() + STEP_NANOS / 4;
         if (!workUntil(marking, alone)) {
-            engine.workers().startHelpers(() -> work(marking, wanted));
+            context.workers().startHelpers(() -> work(marking, wanted));
             work(marking, wanted);
             wanted.set(false);
         }
@@ -156,7 +154,7 @@ public abstract class MarkSweepPlan implements Plan {
     /** Marks from the weak table's held entries, as far as they went when this was called. */
     protected final void markHeld(Cycle cycle, Marking marking) {
         for (int blocks = HELD_BLOCKS_PER_DRAIN; blocks == HELD_BLOCKS_PER_DRAIN; ) {
-            for (blocks = 0; blocks < HELD_BLOCKS_PER_DRAIN && engine.weak().hasUnvisitedHeld(); blocks++) {
+            for (blocks = 0; blocks < HELD_BLOCKS_PER_DRAIN && context.weak().hasUnvisitedHeld(); blocks++) {
                 shadeSomeHeld(marking);
             }
             drain(cycle, marking);
@@ -164,7 +162,7 @@ public abstract class MarkSweepPlan implements Plan {
     }
 
     protected final void shadeSomeHeld(Marking marking) {
-        marking.shade(tracer -> engine.weak().visitHeld(tracer::shade));
+        marking.shade(tracer -> context.weak().visitHeld(tracer::shade));
     }
 
     /** Works on the calling thread alone. Returns whether the round was done by the deadline. */
@@ -178,22 +176,21 @@ public abstract class MarkSweepPlan implements Plan {
     }
 
     /** In the pause in which marking is complete: the one point at which unmarked objects are condemned. */
-    protected final Sweep endMarking(Cycle cycle) {
+    protected final void endMarking(Cycle cycle, Sweep prepared) {
         cycle.retireAllocators();
-        Sweep sweep = space.endMarking(cycle.isFull());
-        condemn(cycle, sweep);
-        verify(cycle, sweep);
-        return sweep;
+        space.endMarking(prepared);
+        condemn(cycle, prepared);
+        verify(cycle, prepared);
     }
 
     /** Once marking is complete or abandoned, at a point where no mutator can come by a white object. */
     protected final void condemn(Cycle cycle, Sweep sweep) {
         if (abandoned.getAsBoolean()) {
             cycle.abort();
-            engine.weak().thawHold();
+            context.weak().thawHold();
         } else {
             attachment.condemned(sweep);
-            engine.weak().condemn(sweep::condemns);
+            context.weak().condemn(sweep.verdict());
         }
     }
 
@@ -209,18 +206,18 @@ public abstract class MarkSweepPlan implements Plan {
         if (verifier != null && !cycle.isAborted()) {
             verifier.verify(
                     visitor -> {
-                        engine.roots().forEach(visitor);
+                        context.roots().forEach(visitor);
                         attachment.forEachRoot(visitor);
-                        engine.weak().forEachKept(visitor);
+                        context.weak().forEachKept(visitor);
                     },
                     sweep::condemns);
         }
     }
 
     private void reclaim(Cycle cycle, Sweep sweep) {
-        sweep.begin(engine.verifying(), cycle::reclaimed);
+        sweep.begin(context.verifying(), cycle::reclaimed);
         if (sweep.size() >= MIN_SPANS_FOR_HELPERS) {
-            engine.workers().startHelpers(() -> work(sweep));
+            context.workers().startHelpers(() -> work(sweep));
         }
         work(sweep);
         sweep.end();
@@ -229,19 +226,19 @@ public abstract class MarkSweepPlan implements Plan {
     private void work(Sweep sweep) {
         for (int steps = 1; sweep.step(); steps++) {
             if (steps % SWEEP_STEPS_IN_A_ROW == 0) {
-                engine.workers().giveWay();
+                context.workers().giveWay();
             }
         }
     }
 
     private void work(Marking marking, AtomicBoolean wanted) {
         for (int starved = 0; wanted.get(); ) {
-            engine.world().checkOpen();
+            context.checkOpen();
             Marking.Step step = marking.step(NO_WORD_LIMIT, System.nanoTime() + STEP_NANOS);
             if (step == Marking.Step.DONE) {
                 return;
             }
-            engine.workers().giveWay();
+            context.workers().giveWay();
             starved = step == Marking.Step.STARVED ? starved + 1 : 0;
             if (starved > STARVED_SPINS) {
                 LockSupport.parkNanos(STARVED_SLEEP_NANOS);
@@ -252,6 +249,6 @@ public abstract class MarkSweepPlan implements Plan {
     /** They count as marked in every cycle, so a dirty card is what gets them scanned. */
     private void dirtyUncollectables() {
         space.forEachUncollectableSpan(
-                span -> engine.cards().markRange(span, span + space.spans().spanBytes(span)));
+                span -> context.cards().markRange(span, span + space.spans().spanBytes(span)));
     }
 }

@@ -11,7 +11,8 @@ import dev.rootset.gc.plan.moving.MovingPlan;
 import dev.rootset.gc.runtime.Access;
 import dev.rootset.gc.runtime.Barrier;
 import dev.rootset.gc.runtime.Cycle;
-import dev.rootset.gc.runtime.Engine;
+import dev.rootset.gc.runtime.PlanContext;
+import dev.rootset.gc.runtime.PlanTraits;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.locks.LockSupport;
@@ -34,14 +35,9 @@ public final class Mc2Plan extends MovingPlan {
     private boolean marked;
     private long lastStepNanos;
 
-    public Mc2Plan(Engine engine) {
-        super(engine);
-        log = new WriteLog(engine.reservation(), engine.pages());
-    }
-
-    @Override
-    public long capacityBytes(long maxBytes) {
-        return allButOneOf(BATCHES, maxBytes);
+    public Mc2Plan(PlanContext context) {
+        super(context, PlanTraits.moving(BATCHES));
+        log = new WriteLog(context.reservation(), context.pages());
     }
 
     @Override
@@ -82,16 +78,16 @@ public final class Mc2Plan extends MovingPlan {
             }
         };
         Runnable markSome = () -> {
-            engine.weak().freezeHold();
-            engine.roots().forEach(windows::shade);
+            context.weak().freezeHold();
+            context.roots().forEach(windows::shade);
             boolean allHeld = visitHeld(HELD_BLOCKS_PER_STEP, windows::shade);
             marker.grey().drain(MAX_WINDOW_BYTES);
             marked = allHeld && marker.grey().isEmpty();
             if (marked) {
                 verify(marker::isWhite);
-                engine.weak().condemn(marker::isWhite);
+                context.weak().condemn(marker::isWhite);
             } else {
-                engine.weak().thawHold();
+                context.weak().thawHold();
             }
         };
         for (marked = false; !marked; ) {
@@ -109,11 +105,11 @@ public final class Mc2Plan extends MovingPlan {
             } else {
                 step(cycle, "copy", written, () -> {
                     windows.copyNextGroup(HIGH_OCCUPANCY, this::forwardRoots);
-                    engine.weak().followMoves(space::newAddress);
+                    context.weak().followMoves(space::newAddress);
                 });
             }
             if (windows.emptiedPageBytes() >= batchBytes || !windows.hasNext()) {
-                engine.weak().settleMoves();
+                context.weak().settleMoves();
                 cycle.reclaimed(windows.freeEmptied());
             }
         }

@@ -6,8 +6,9 @@ import dev.rootset.gc.moving.MovingSpace;
 import dev.rootset.gc.moving.MovingVerifier;
 import dev.rootset.gc.runtime.Access;
 import dev.rootset.gc.runtime.Cycle;
-import dev.rootset.gc.runtime.Engine;
 import dev.rootset.gc.runtime.Plan;
+import dev.rootset.gc.runtime.PlanContext;
+import dev.rootset.gc.runtime.PlanTraits;
 import dev.rootset.gc.space.Allocator;
 import dev.rootset.gc.space.CardTable;
 import dev.rootset.gc.space.Pages;
@@ -21,29 +22,21 @@ import java.util.function.LongUnaryOperator;
 public abstract class MovingPlan implements Plan {
     protected static final long NO_LIMIT = Long.MAX_VALUE;
 
-    protected final Engine engine;
+    protected final PlanContext context;
     protected final MovingSpace space;
+    private final PlanTraits traits;
     /** The chunks that the last cycle left. The cycle thread's own. */
     protected List<Chunk> survivors = new ArrayList<>();
 
-    protected MovingPlan(Engine engine) {
-        this.engine = engine;
-        space = new MovingSpace(engine.reservation(), engine.pages(), engine.config());
-    }
-
-    /** The capacity of a collector that keeps one of so many equal parts of the heap free to copy into. */
-    protected static long allButOneOf(int parts, long maxBytes) {
-        return maxBytes - maxBytes / parts;
+    protected MovingPlan(PlanContext context, PlanTraits traits) {
+        this.traits = traits;
+        this.context = context;
+        space = new MovingSpace(context.reservation(), context.pages(), context.config(), context.stalls());
     }
 
     @Override
-    public boolean generational() {
-        return false;
-    }
-
-    @Override
-    public final boolean canSpareCondemned() {
-        return false;
+    public final PlanTraits traits() {
+        return traits;
     }
 
     @Override
@@ -74,7 +67,7 @@ public abstract class MovingPlan implements Plan {
 
     @Override
     public final void collect(Cycle cycle) {
-        engine.weak().beginCycle(cycle);
+        context.weak().beginCycle(cycle);
         run(cycle);
         cycle.survivorsTake(Chunk.pageBytes(survivors));
     }
@@ -89,7 +82,7 @@ public abstract class MovingPlan implements Plan {
 
     /** In a pause. */
     protected void forwardRoots(LongUnaryOperator forward) {
-        engine.roots().update(forward);
+        context.roots().update(forward);
     }
 
     /** In a pause: ends allocation in the chunks so far, and returns the newest of them. */
@@ -108,32 +101,32 @@ public abstract class MovingPlan implements Plan {
 
     /** Shows {@code roots} up to so many blocks of the weak table's held entries, and returns whether that was all. */
     protected final boolean visitHeld(long blocks, LongConsumer roots) {
-        for (long block = 0; block < blocks && engine.weak().hasUnvisitedHeld(); block++) {
-            engine.weak().visitHeld(roots);
+        for (long block = 0; block < blocks && context.weak().hasUnvisitedHeld(); block++) {
+            context.weak().visitHeld(roots);
         }
-        return !engine.weak().hasUnvisitedHeld();
+        return !context.weak().hasUnvisitedHeld();
     }
 
     /** In a pause, when verifying: checks that nothing reachable is at an address that the cycle will free. */
     protected final void verify(LongPredicate leftBehind) {
-        if (engine.verifying()) {
+        if (context.verifying()) {
             MovingVerifier verifier = new MovingVerifier(space, leftBehind);
-            engine.roots().forEach(verifier::verifyFrom);
-            engine.weak().forEachKept(object -> verifier.verifyFrom(space.newAddress(object)));
+            context.roots().forEach(verifier::verifyFrom);
+            context.weak().forEachKept(object -> verifier.verifyFrom(space.newAddress(object)));
         }
     }
 
     /** In the pause that ends an evacuation: condemns the entries below {@code endKey} that it has not reached. */
     protected final void condemnUnreached(Evacuation evacuation, long endKey) {
         verify(evacuation::isFrom);
-        engine.weak().condemn(evacuation::isWhite, endKey);
-        engine.weak().followMoves(space::newAddress);
+        context.weak().condemn(evacuation::isWhite, endKey);
+        context.weak().followMoves(space::newAddress);
     }
 
     /** Outside pauses: afterwards no weak entry has a dead object's address, or a moved one's old address. */
     protected final void settleWeakTable(Cycle cycle) {
-        engine.weak().reap(cycle);
-        engine.weak().settleMoves();
+        context.weak().reap(cycle);
+        context.weak().settleMoves();
     }
 
     /**
@@ -141,8 +134,8 @@ public abstract class MovingPlan implements Plan {
      * while {@link Access#cleaningCards}, since an idle heap learns of writes only when they dirty a card.
      */
     protected final void cleanCards(LongConsumer written) {
-        CardTable cards = engine.cards();
-        int regions = Math.ceilDiv(engine.pages().frontier(), CardTable.REGION_PAGES);
+        CardTable cards = context.cards();
+        int regions = Math.ceilDiv(context.pages().frontier(), CardTable.REGION_PAGES);
         int[] dirty = new int[CardTable.REGION_PAGES];
         for (int region = 0; (region = cards.nextDirtyRegion(region, regions)) < regions; region++) {
             long start = cards.clean(region, dirty);

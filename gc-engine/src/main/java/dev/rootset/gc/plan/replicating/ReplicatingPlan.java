@@ -7,7 +7,8 @@ import dev.rootset.gc.plan.moving.MovingPlan;
 import dev.rootset.gc.runtime.Access;
 import dev.rootset.gc.runtime.Barrier;
 import dev.rootset.gc.runtime.Cycle;
-import dev.rootset.gc.runtime.Engine;
+import dev.rootset.gc.runtime.PlanContext;
+import dev.rootset.gc.runtime.PlanTraits;
 import java.util.List;
 
 /** Copies beside the mutators, and flips last. */
@@ -21,14 +22,9 @@ public final class ReplicatingPlan extends MovingPlan {
     private volatile Access access = Access.PLAIN;
     private List<Chunk> young = List.of();
 
-    public ReplicatingPlan(Engine engine) {
-        super(engine);
-        log = new WriteLog(engine.reservation(), engine.pages());
-    }
-
-    @Override
-    public long capacityBytes(long maxBytes) {
-        return allButOneOf(2, maxBytes);
+    public ReplicatingPlan(PlanContext context) {
+        super(context, PlanTraits.moving(2));
+        log = new WriteLog(context.reservation(), context.pages());
     }
 
     @Override
@@ -46,7 +42,7 @@ public final class ReplicatingPlan extends MovingPlan {
         Replication replication = new Replication(space);
         cycle.pause("begin", () -> {
             access = new Access(new MutationLogging(replication), false, true, true);
-            engine.roots().forEach(replication::forward);
+            context.roots().forEach(replication::forward);
             return true;
         });
         cleanCards();
@@ -71,7 +67,7 @@ public final class ReplicatingPlan extends MovingPlan {
             visitHeld(NO_LIMIT, replication::forward);
             bytes = log.drain(replication::update);
             while (replication.hasGrey()) {
-                engine.world().checkOpen();
+                context.checkOpen();
                 bytes += replication.scan(STEP_BYTES);
             }
         } while (bytes > STEP_BYTES / 8 && bytes < before - before / 4);
@@ -81,22 +77,22 @@ public final class ReplicatingPlan extends MovingPlan {
         if (!log.tryToEmpty(replication::update, budgetBytes / BYTES_PER_LOG_ENTRY)) {
             return false;
         }
-        engine.weak().freezeHold();
-        engine.roots().forEach(replication::forward);
+        context.weak().freezeHold();
+        context.roots().forEach(replication::forward);
         boolean allHeld = visitHeld(8 * budgetBytes / STEP_BYTES, replication::forward);
         replication.scan(budgetBytes);
         if (!allHeld || replication.hasGrey()) {
-            engine.weak().thawHold();
+            context.weak().thawHold();
             return false;
         }
         young = turnNursery(cycle);
-        if (engine.verifying()) {
+        if (context.verifying()) {
             replication.verify(survivors);
             replication.verify(young);
         }
         forwardRoots(replication::forward);
         access = Access.PLAIN;
-        condemnUnreached(replication, engine.weak().endKey());
+        condemnUnreached(replication, context.weak().endKey());
         return true;
     }
 

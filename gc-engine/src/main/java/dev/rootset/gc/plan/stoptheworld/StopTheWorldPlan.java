@@ -4,7 +4,7 @@ import dev.rootset.gc.mark.Marking;
 import dev.rootset.gc.plan.marksweep.MarkSweepPlan;
 import dev.rootset.gc.runtime.Access;
 import dev.rootset.gc.runtime.Cycle;
-import dev.rootset.gc.runtime.Engine;
+import dev.rootset.gc.runtime.PlanContext;
 import dev.rootset.gc.space.Sweep;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -13,8 +13,8 @@ import org.jspecify.annotations.Nullable;
 public class StopTheWorldPlan extends MarkSweepPlan {
     private @Nullable Sweep sweep;
 
-    public StopTheWorldPlan(Engine engine) {
-        super(engine);
+    public StopTheWorldPlan(PlanContext context) {
+        super(context);
     }
 
     @Override
@@ -25,14 +25,15 @@ public class StopTheWorldPlan extends MarkSweepPlan {
     @Override
     protected final Sweep mark(Cycle cycle) {
         cycle.pause("mark", () -> {
-            engine.weak().freezeHold();
+            context.weak().freezeHold();
             Marking marking = beginMarking(cycle);
             markHeld(cycle, marking);
             while (marking.overflowed()) {
                 marking.beginRound();
                 drain(cycle, marking);
             }
-            sweep = endMarking(cycle);
+            sweep = space.prepareSweep(true);
+            endMarking(cycle, sweep);
             return true;
         });
         return Objects.requireNonNull(sweep);

@@ -63,7 +63,7 @@ class Mc2Test {
 
             // The mutator reaches no safepoint until a pause is waiting for it, so all of this is left to pauses.
             watch.release();
-            eventually("a pause is wanted", heap.world()::isStopping);
+            eventually("a pause is wanted", heap.world()::wantsMutators);
             for (int slot = 0; slot < slots; slot++) {
                 mutator.store(frame.get(0), slot, frame.get(1));
             }

@@ -33,7 +33,7 @@ class MovingFaultTest {
         try (Heap heap = Engine.create(verifying("cheney"), engine -> new CheneyPlan(engine) {
                     @Override
                     protected void forwardRoots(LongUnaryOperator forward) {
-                        engine.roots().updateHandles(forward);
+                        context.roots().updateHandles(forward);
                     }
                 });
                 Mutator mutator = heap.mutator()) {

@@ -3,13 +3,13 @@ package dev.rootset.gc.runtime;
 import dev.rootset.gc.space.Allocator;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
+import org.jspecify.annotations.Nullable;
 
 /**
- * The right to run, with the allocation buffers that go with it. A mutator holds a seat only while it runs, so
- * buffers number no more than the mutators that run at once, and the world is stopped when every seat is vacant.
+ * The right to run, with the allocation buffers that go with it. A mutator holds a context only while it runs, so
+ * buffers number no more than the mutators that run at once, and the world is stopped when no context is held.
  */
-final class Seat {
-    private static final long VACANT = 0;
+final class AllocationContext {
     private static final VarHandle HOLDER = holderHandle();
 
     final Allocator allocator;
@@ -17,44 +17,46 @@ final class Seat {
     /** The one word that a poll reads. Anyone sets it; the holder clears it and then looks for the reason. */
     volatile boolean due = true;
 
-    private volatile long holder;
+    /** Null while the context is vacant. The holder clears it with no call, which could overflow its stack. */
+    volatile @Nullable Thread holder;
+
+    /** The number of the latest handshake that a holder has answered. */
+    volatile long answered;
 
     // The rest belong to the holder, or to a pause.
     /** Writes that may have dropped an object. */
     long writes;
+
     /** The value of {@link #writes} when its holder last helped to end a cycle. */
     long writesHelpedFor;
-    /** How much of the allocator's count the ledger has been told. */
+
+    /** How much of the allocator's count the statistics include. */
     long reportedBytes;
+
     /** Allocation for which the plan has not yet been offered help. */
     long unassistedBytes;
+
+    /** Until this time the holder does none of the collector's work, so that it keeps its share of the time. */
+    long restsUntilNanos = System.nanoTime();
+
     /** The limit under which the buffers were filled. */
     long maxBytes;
 
-    Seat(Allocator allocator) {
+    AllocationContext(Allocator allocator) {
         this.allocator = allocator;
     }
 
     boolean tryTake() {
-        return holder == VACANT
-                && HOLDER.compareAndSet(this, VACANT, Thread.currentThread().threadId());
-    }
-
-    void vacate() {
-        holder = VACANT;
+        return holder == null && HOLDER.compareAndSet(this, (Thread) null, Thread.currentThread());
     }
 
     boolean isVacant() {
-        return holder == VACANT;
-    }
-
-    boolean isHeldByCurrentThread() {
-        return holder == Thread.currentThread().threadId();
+        return holder == null;
     }
 
     private static VarHandle holderHandle() {
         try {
-            return MethodHandles.lookup().findVarHandle(Seat.class, "holder", long.class);
+            return MethodHandles.lookup().findVarHandle(AllocationContext.class, "holder", Thread.class);
         } catch (ReflectiveOperationException e) {
             throw new LinkageError("no holder field", e);
         }

@@ -5,9 +5,9 @@ import dev.rootset.gc.HeapStats;
 import java.util.concurrent.atomic.AtomicLong;
 
 /** The heap's running totals. */
-final class Ledger {
+final class CycleStatistics {
     private final Engine engine;
-    // Lags by what seats have allocated since they last took a buffer.
+    // Lags by what contexts have allocated since they last took a buffer.
     private final AtomicLong reportedBytes = new AtomicLong();
     private final AtomicLong reclaimedBytes = new AtomicLong();
     private final AtomicLong cpuNanos = new AtomicLong();
@@ -15,16 +15,16 @@ final class Ledger {
     private final AtomicLong fullCycles = new AtomicLong();
     private volatile long survivedBytes;
 
-    Ledger(Engine engine) {
+    CycleStatistics(Engine engine) {
         this.engine = engine;
     }
 
-    /** Takes in what a seat has allocated. Called by its holder, or in a pause. */
-    void report(Seat seat) {
-        long bytes = seat.allocator.allocatedBytes() - seat.reportedBytes;
+    /** Takes in what a context has allocated. Called by its holder, or in a pause. */
+    void report(AllocationContext context) {
+        long bytes = context.allocator.allocatedBytes() - context.reportedBytes;
         if (bytes > 0) {
-            seat.reportedBytes += bytes;
-            seat.unassistedBytes += bytes;
+            context.reportedBytes += bytes;
+            context.unassistedBytes += bytes;
             reportedBytes.addAndGet(bytes);
         }
     }
@@ -45,6 +45,10 @@ final class Ledger {
         reclaimedBytes.addAndGet(bytes);
     }
 
+    long cpuNanos() {
+        return cpuNanos.get();
+    }
+
     void addCpu(long nanos) {
         cpuNanos.addAndGet(nanos);
     }
@@ -57,7 +61,7 @@ final class Ledger {
 
     HeapStats stats() {
         long reclaimed = reclaimedBytes.get();
-        long allocated = engine.world().activity().allocatedBytes();
+        long allocated = engine.world().contexts().activity().allocatedBytes();
         long weakBytes = engine.weak().bytes();
         return new HeapStats(
                 allocated - reclaimed + weakBytes,

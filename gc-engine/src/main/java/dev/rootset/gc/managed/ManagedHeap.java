@@ -1,0 +1,31 @@
+package dev.rootset.gc.managed;
+
+import dev.rootset.gc.Heap;
+import dev.rootset.gc.Mutator;
+
+/** A heap whose owner knows its objects well enough to help the collector. Every heap of this engine is one. */
+public interface ManagedHeap extends Heap {
+    /** The size of the pages that hold objects or the weak table, with the free cells in them. */
+    long pageBytes();
+
+    /**
+     * From now on stores are no reason for a cycle, and allocation only in bulk: the owner calls {@link #noteDrop} after
+     * whatever may have made garbage that should be found soon.
+     */
+    void awaitReportedDrops();
+
+    void noteDrop();
+
+    /**
+     * Sets what to call, on a timer's thread, when a {@link Defragmentation} would give back enough pages to be worth its
+     * time. It must be quick. It is never called where the collector moves objects.
+     */
+    void whenFragmented(Runnable request);
+
+    /**
+     * Chooses the sparse pages to empty. One defragmentation may be open at a time. A safepoint.
+     *
+     * @param thorough whether to pack everything as tightly as can be, and not only what allocation is not filling anyway
+     */
+    Defragmentation defragment(Mutator mutator, boolean thorough);
+}

@@ -1,0 +1,62 @@
+package dev.rootset.gc.runtime;
+
+import dev.rootset.gc.StallCause;
+import java.util.function.BooleanSupplier;
+
+/**
+ * Has mutators do some of a cycle's work at their safepoints. After each spell a mutator is left alone for long enough
+ * to keep its configured share of the time, and the spells are short, so the share holds in any few milliseconds. The
+ * collectors that move objects are exempt: their to-space fills up unless scanning keeps pace with allocation.
+ */
+final class Assists {
+    // Writes between two spells of help, when a cycle cannot end for all the writing.
+    private static final int WRITES_PER_HELP = 64;
+
+    private final Engine engine;
+    private final BooleanSupplier help;
+
+    Assists(Engine engine) {
+        this.engine = engine;
+        help = () -> {
+            engine.plan().help();
+            return true;
+        };
+    }
+
+    /** For the context's holder, at a safepoint. */
+    void offer(AllocationContext context) {
+        long allocatedBytes = context.unassistedBytes;
+        if (allocatedBytes > 0 && isRested(context)) {
+            context.unassistedBytes = 0;
+            if (engine.plan().wantsAssist()) {
+                work(context, () -> engine.plan().assist(allocatedBytes));
+            }
+        }
+        if (engine.world().writersMustHelp()) {
+            context.due = true;
+            if (context.writes - context.writesHelpedFor >= WRITES_PER_HELP) {
+                context.writesHelpedFor = context.writes;
+                if (isRested(context)) {
+                    work(context, help);
+                }
+            }
+        }
+    }
+
+    private boolean isRested(AllocationContext context) {
+        return engine.traits().moves() || System.nanoTime() - context.restsUntilNanos >= 0;
+    }
+
+    private void work(AllocationContext context, BooleanSupplier work) {
+        long start = System.nanoTime();
+        try {
+            engine.stalls().time(StallCause.ASSIST, work);
+        } catch (RuntimeException | Error e) {
+            // The work that this mutator held is lost, so the cycle could never end.
+            engine.end(e);
+            throw e;
+        }
+        long now = System.nanoTime();
+        context.restsUntilNanos = now + engine.restNanosAfter(now - start);
+    }
+}

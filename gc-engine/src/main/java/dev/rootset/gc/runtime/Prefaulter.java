@@ -1,0 +1,67 @@
+package dev.rootset.gc.runtime;
+
+import dev.rootset.gc.space.Pages;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/**
+ * Takes a growing heap's page faults on a collector thread, a little ahead of the mutators. In a virtual machine the
+ * fault on one huge page can take milliseconds.
+ */
+final class Prefaulter {
+    /** A smaller heap has no huge pages, and its faults are short. */
+    private static final long FROM_BYTES = 6 << 20;
+
+    private static final long MIN_LEAD_BYTES = 4 << 20;
+    private static final long MAX_LEAD_BYTES = 32 << 20;
+
+    private final Engine engine;
+    private final Pages pages;
+    private final AtomicBoolean working = new AtomicBoolean();
+    private volatile long allocatedAtTrimBytes;
+
+    Prefaulter(Engine engine) {
+        this.engine = engine;
+        pages = engine.pages();
+    }
+
+    /** Called after each allocation on the slow path. */
+    void keepAhead() {
+        if (pages.committedBytes() >= FROM_BYTES
+                && pages.committedBytes() - pages.takenBytes() < leadBytes() / 2
+                && !working.get()
+                && isGrowing()
+                && wantedBytes() > pages.committedBytes()
+                && working.compareAndSet(false, true)) {
+            engine.workers().startUntimed(this::work);
+        }
+    }
+
+    /** A trickle of allocation is not worth a lead, which an idle heap would give back again and again. */
+    private boolean isGrowing() {
+        return engine.statistics().reportedBytes() - allocatedAtTrimBytes >= MIN_LEAD_BYTES / 4;
+    }
+
+    /** The heap has given back its free pages. */
+    void trimmed() {
+        allocatedAtTrimBytes = engine.statistics().reportedBytes();
+    }
+
+    private void work() {
+        boolean possible = true;
+        while (possible && !engine.world().isEnded() && pages.committedBytes() < wantedBytes()) {
+            possible = pages.commitAhead();
+        }
+        // Where the system cannot do it, nobody asks again.
+        working.set(!possible);
+    }
+
+    private long wantedBytes() {
+        long taken = pages.takenBytes();
+        long untilGoal = Math.max(MIN_LEAD_BYTES, engine.pacer().pace().goalBytes() - engine.usedBytes());
+        return Math.min(taken + Math.min(leadBytes(), untilGoal), engine.limit().maxBytes() - MIN_LEAD_BYTES);
+    }
+
+    private long leadBytes() {
+        return Math.clamp(pages.takenBytes() / 4, MIN_LEAD_BYTES, MAX_LEAD_BYTES);
+    }
+}
