@@ -62,8 +62,12 @@ public final class HeapConfig {
      * such failures in a row is the next given more time.
      */
     public HeapConfig withPauseTarget(Duration target) {
+        if (target.compareTo(Duration.ofNanos(10_000)) < 0 || target.compareTo(Duration.ofSeconds(1)) > 0) {
+            throw new IllegalArgumentException(
+                    "the pause target must be from 10 microseconds to 1 second, not " + target);
+        }
         HeapConfig copy = copy();
-        copy.pauseTarget = Objects.requireNonNull(target);
+        copy.pauseTarget = target;
         return copy;
     }
 
@@ -74,7 +78,7 @@ public final class HeapConfig {
      */
     public HeapConfig withGrowthPercent(int percent) {
         HeapConfig copy = copy();
-        copy.growthPercent = percent;
+        copy.growthPercent = checkPercent("the growth", percent, 10, 1_600);
         return copy;
     }
 
@@ -84,7 +88,7 @@ public final class HeapConfig {
      */
     public HeapConfig withMutatorSharePercent(int percent) {
         HeapConfig copy = copy();
-        copy.mutatorSharePercent = percent;
+        copy.mutatorSharePercent = checkPercent("the mutator's share", percent, 0, 95);
         return copy;
     }
 
@@ -162,6 +166,14 @@ public final class HeapConfig {
 
     public HeapListener listener() {
         return listener;
+    }
+
+    private static int checkPercent(String what, int percent, int least, int most) {
+        if (percent < least || percent > most) {
+            throw new IllegalArgumentException(
+                    what + " must be from " + least + " to " + most + " percent, not " + percent);
+        }
+        return percent;
     }
 
     private HeapConfig copy() {

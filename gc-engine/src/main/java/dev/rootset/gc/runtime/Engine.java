@@ -16,7 +16,6 @@ import dev.rootset.gc.pace.Pacer;
 import dev.rootset.gc.space.CardTable;
 import dev.rootset.gc.space.Pages;
 import dev.rootset.gc.weak.WeakIndex;
-import java.time.Duration;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
@@ -27,11 +26,6 @@ import org.jspecify.annotations.Nullable;
 /** A heap: the parts that every collector shares, and one {@link Plan} that uses them. */
 public final class Engine implements ManagedHeap {
     private static final long MAX_LIMIT_BYTES = WeakIndex.MAX_HEAP_BYTES / 8;
-    private static final int MIN_GROWTH_PERCENT = 10;
-    private static final int MAX_GROWTH_PERCENT = 1_600;
-    private static final int MAX_MUTATOR_SHARE_PERCENT = 95;
-    private static final Duration MIN_PAUSE_TARGET = Duration.ofNanos(10_000);
-    private static final Duration MAX_PAUSE_TARGET = Duration.ofSeconds(1);
     private static final long SPARE_RESERVATION_BYTES = 1L << 30;
     // A process has 128 TB of addresses. Past this many, new heaps get only what their first limit needs.
     private static final long GENEROUS_RESERVATIONS_BYTES = 32L << 40;
@@ -94,13 +88,6 @@ public final class Engine implements ManagedHeap {
         checkRange("maxBytes", config.maxBytes(), 1, MAX_LIMIT_BYTES);
         checkRange("workers", config.workers(), 1, 1024);
         checkRange("collectEveryAllocations", config.collectEveryAllocations(), 0, Long.MAX_VALUE);
-        checkRange("growthPercent", config.growthPercent(), MIN_GROWTH_PERCENT, MAX_GROWTH_PERCENT);
-        checkRange("mutatorSharePercent", config.mutatorSharePercent(), 0, MAX_MUTATOR_SHARE_PERCENT);
-        if (config.pauseTarget().compareTo(MIN_PAUSE_TARGET) < 0
-                || config.pauseTarget().compareTo(MAX_PAUSE_TARGET) > 0) {
-            throw new IllegalArgumentException(
-                    "pauseTarget must be from 10 microseconds to 1 second, not " + config.pauseTarget());
-        }
         Engine engine = new Engine(config, planner);
         if (config.collectingWhenIdle()) {
             engine.idleWatch.start();

@@ -81,9 +81,10 @@ public final class WeakKeys implements WeakTable {
 
     @Override
     public void remove(Mutator mutator, long from, long to) {
-        BorrowedMutator.running(mutator, engine).noteWrite();
+        BorrowedMutator.running(mutator, engine);
         StackProbe.check();
         index.update(from, to, object -> 0);
+        engine.idleWatch().noteDrop();
     }
 
     @Override

@@ -2,6 +2,7 @@ package dev.rootset.service.console;
 
 import dev.rootset.gc.CycleReport;
 import dev.rootset.gc.HeapListener;
+import dev.rootset.gc.StallCause;
 import dev.rootset.service.metrics.HeapWatcher;
 import java.util.List;
 import java.util.Map;
@@ -44,9 +45,9 @@ final class RecentPauses implements HeapWatcher {
         }
 
         @Override
-        public void stalled(long nanos) {
+        public void stalled(StallCause cause, long nanos) {
             stalls.add("stall", nanos, System.nanoTime());
-            meters.stalled(nanos);
+            meters.stalled(cause, nanos);
         }
 
         @Override

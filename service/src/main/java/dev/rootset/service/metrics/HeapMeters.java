@@ -3,6 +3,7 @@ package dev.rootset.service.metrics;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.rootset.gc.HeapListener;
+import dev.rootset.gc.StallCause;
 import dev.rootset.store.StoredHeap.Stats;
 import dev.rootset.store.heap.ServedHeap.Figures;
 import io.micrometer.core.instrument.FunctionCounter;
@@ -12,7 +13,10 @@ import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.Timer;
 import java.time.Duration;
+import java.util.EnumMap;
+import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -93,8 +97,12 @@ final class HeapMeters {
         return new Listener(collector);
     }
 
-    /** Adds the one meter that a heap's {@link Stats} cannot feed. */
-    void watchEvents(Supplier<Figures> figures) {
+    /** Adds the meters that a heap's {@link Stats} cannot feed. */
+    void watchFigures(Supplier<Figures> figures) {
+        keep(Gauge.builder("rootset.heap.page.bytes", () -> read(figures, Figures::pageBytes))
+                .description("Pages that hold objects, with the free cells in them")
+                .tags(heap)
+                .register(registry));
         keep(Gauge.builder("rootset.heap.pending.events", () -> read(figures, Figures::pendingEvents))
                 .description("Finalizer events that wait to be acknowledged")
                 .tags(heap)
@@ -166,8 +174,21 @@ final class HeapMeters {
         private final Timer stalls = histogram(
                 "rootset.gc.stall", "Time a request waited for memory or did the collector's work", Tags.empty());
 
+        // A timer of its own, since a label would split the series of the one above.
+        private final Map<StallCause, Timer> stallsByCause = new EnumMap<>(StallCause.class);
+
         Listener(String collector) {
             this.collector = collector;
+            for (StallCause cause : StallCause.values()) {
+                stallsByCause.put(
+                        cause,
+                        keep(Timer.builder("rootset.gc.stall.cause")
+                                .description("The same stalls by their cause")
+                                .tags(heap.and(
+                                        "cause",
+                                        cause.name().toLowerCase(Locale.ROOT).replace('_', '-')))
+                                .register(registry)));
+            }
         }
 
         @Override
@@ -176,8 +197,9 @@ final class HeapMeters {
         }
 
         @Override
-        public void stalled(long nanos) {
+        public void stalled(StallCause cause, long nanos) {
             stalls.record(nanos, NANOSECONDS);
+            Objects.requireNonNull(stallsByCause.get(cause)).record(nanos, NANOSECONDS);
         }
 
         private Timer pauses(String phase) {

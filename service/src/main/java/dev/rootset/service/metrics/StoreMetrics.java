@@ -30,7 +30,7 @@ final class StoreMetrics implements ServedHeap.Observer {
 
     @Override
     public void opened(String heap, Supplier<ServedHeap.Figures> figures) {
-        metersOf(heap).watchEvents(figures);
+        metersOf(heap).watchFigures(figures);
     }
 
     @Override

@@ -3,6 +3,7 @@ package dev.rootset.service.settings;
 import dev.rootset.gc.HeapConfig;
 import dev.rootset.store.Limits;
 import dev.rootset.store.local.Durability;
+import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.bind.DefaultValue;
@@ -60,17 +61,37 @@ public record Settings(
     public record Gc(
             @DefaultValue("false") boolean verify,
             @Nullable Integer workers,
+            @DefaultValue("250us") Duration pauseTarget,
+            @DefaultValue("300") int growthPercent,
+            @DefaultValue("70") int mutatorSharePercent,
             @DefaultValue("0") long collectEveryAllocations) {
 
         public Gc {
             if (workers != null) {
                 positive("gc.workers", workers);
             }
+            check("gc.pause-target", () -> HeapConfig.of(1).withPauseTarget(pauseTarget));
+            check("gc.growth-percent", () -> HeapConfig.of(1).withGrowthPercent(growthPercent));
+            check("gc.mutator-share-percent", () -> HeapConfig.of(1).withMutatorSharePercent(mutatorSharePercent));
         }
 
         public HeapConfig applyTo(HeapConfig config) {
-            HeapConfig tuned = config.withVerifying(verify).withCollectEveryAllocations(collectEveryAllocations);
+            HeapConfig tuned = config.withPauseTarget(pauseTarget)
+                    .withGrowthPercent(growthPercent)
+                    .withMutatorSharePercent(mutatorSharePercent)
+                    .withVerifying(verify)
+                    .withCollectEveryAllocations(collectEveryAllocations);
             return workers == null ? tuned : tuned.withWorkers(workers);
+        }
+    }
+
+    /** The engine knows the range of its own figures. */
+    private static void check(String property, Runnable use) {
+        try {
+            use.run();
+        } catch (IllegalArgumentException e) {
+            throw new SettingsException(
+                    "rootset." + property + " is out of range.", "Correct it: " + e.getMessage() + ".");
         }
     }
 

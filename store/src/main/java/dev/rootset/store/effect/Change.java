@@ -36,4 +36,12 @@ public enum Change {
             case DELETE_ROOT, RENEW, REVOKE, RELEASE, DELETE_FINALIZER, ACKNOWLEDGE, DETACH -> false;
         };
     }
+
+    /** Whether it may let go of anything. {@link #PUT_ROOT} does only if the root exists. */
+    boolean mayDrop() {
+        return switch (this) {
+            case PUT_ROOT, DELETE_ROOT, REVOKE, RELEASE, PUT_FINALIZER, DELETE_FINALIZER, ACKNOWLEDGE -> true;
+            case GRANT, GRANT_FOR_ROOT, RENEW, HOLD, DETACH -> false;
+        };
+    }
 }

@@ -132,7 +132,8 @@ public final class NextVersion implements AutoCloseable {
             State after = before.plus(revision - before.revision(), serials, moreEvents, moreObjects);
             after = epoch == 0 ? after : after.inNewEpoch(epoch);
             space.timeline().order(after, tables, lists.get(0), lists.get(1));
-            return new Ordered(after, before.nextSerial(), editor.created(), editor.lastLease(), discarded);
+            boolean garbage = editor.mayHaveDropped() || (batch != null && batch.mayMakeGarbage());
+            return new Ordered(after, before.nextSerial(), editor.created(), editor.lastLease(), discarded, garbage);
         }
     }
 

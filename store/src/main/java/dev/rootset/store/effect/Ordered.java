@@ -18,13 +18,15 @@ import org.jspecify.annotations.Nullable;
  * @param created whether its last root or finalizer is new
  * @param lease the lease that it last put something under, granted or renewed
  * @param discarded the staged serials that will never have objects
+ * @param mayMakeGarbage false if it only adds or renews, and so is no reason for a cycle
  */
 public record Ordered(
         State state,
         long firstSerial,
         boolean created,
         @Nullable Lease lease,
-        List<Run> discarded) {
+        List<Run> discarded,
+        boolean mayMakeGarbage) {
     /** The serials from one up to, but without, another. */
     public record Run(long from, long to) {}
 
@@ -48,5 +50,8 @@ public record Ordered(
             space.versions().prune(m, object, state.revision());
             step.run();
         });
+        if (mayMakeGarbage) {
+            space.heap().noteDrop();
+        }
     }
 }

@@ -39,6 +39,7 @@ final class TableEditor implements AutoCloseable {
     private final Spool undated;
 
     private boolean created;
+    private boolean mayHaveDropped;
     private long lastLease = Leases.NO_LEASE;
 
     /** {@code step} runs after each change of an entry, and may be a safepoint. */
@@ -55,6 +56,11 @@ final class TableEditor implements AutoCloseable {
     /** Whether the last change made a root or a finalizer that was not there before. */
     boolean created() {
         return created;
+    }
+
+    /** Whether any change has let go of something. */
+    boolean mayHaveDropped() {
+        return mayHaveDropped;
     }
 
     /** The lease that the last change put something under, granted or renewed. */
@@ -102,6 +108,7 @@ final class TableEditor implements AutoCloseable {
                 }
                 case ACKNOWLEDGE -> acknowledge(a);
             }
+            mayHaveDropped |= changes.kind(i).mayDrop() && !(changes.kind(i) == Change.PUT_ROOT && created);
             step.run();
         }
     }

@@ -37,6 +37,7 @@ public final class WriteBatch implements AutoCloseable {
     // For each changed serial, the index of its body in `changed`.
     private final LongMap overlay;
     private boolean mayHaveOrphans;
+    private boolean mayHaveDropped;
     private boolean staged;
 
     public WriteBatch(HeapAccess access) {
@@ -120,6 +121,8 @@ public final class WriteBatch implements AutoCloseable {
      */
     public void edit(Edit edit, long object, long body, long place, long value) {
         long newBody = edit == Edit.REPLACE ? value : edited(edit, Node.kind(m, object), body, place, value);
+        boolean onlyAdds = edit == Edit.INSERT || (edit == Edit.PUT && Maps.size(m, newBody) > Maps.size(m, body));
+        mayHaveDropped |= !onlyAdds;
         if (Node.isFresh(m, object)) {
             Node.setBody(m, object, newBody);
             return;
@@ -143,6 +146,11 @@ public final class WriteBatch implements AutoCloseable {
     /** Notes that some fresh objects may be in no effect, such as those of a {@code test} or of a repeated key. */
     public void mayHaveOrphans() {
         mayHaveOrphans = true;
+    }
+
+    /** Whether its edits may make garbage of anything, or some of its fresh objects may be garbage from the start. */
+    boolean mayMakeGarbage() {
+        return mayHaveDropped || mayHaveOrphans || freshWeakCount() > 0;
     }
 
     /** Ends the preparation, and fixes the order of the fresh objects. A safepoint. */

@@ -5,6 +5,7 @@ import dev.rootset.gc.CycleReport;
 import dev.rootset.gc.Heap;
 import dev.rootset.gc.HeapConfig;
 import dev.rootset.gc.HeapListener;
+import dev.rootset.gc.managed.ManagedHeap;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.HeapOptions;
 import dev.rootset.store.HeapSettings;
@@ -64,15 +65,18 @@ public final class GraphHeap implements ServedHeap, AutoCloseable {
 
     /** {@code stallMillis} is how far the clock may run ahead of the lease timer before the leases get grace. */
     GraphHeap(HeapSettings settings, HeapOptions options, Journal journal, long stallMillis) {
-        HeapConfig config =
-                options.engine().apply(HeapConfig.of(settings.maxBytes()).withCollector(settings.collector()));
-        Heap heap = Heap.create(config.withListener(pauses));
+        HeapConfig config = options.engine()
+                .apply(HeapConfig.of(settings.maxBytes())
+                        .withName(settings.name())
+                        .withCollector(settings.collector()));
+        ManagedHeap heap = (ManagedHeap) Heap.create(config.withListener(pauses));
         if (journal.replicated() && !heap.canSpareCondemned()) {
             heap.close();
             throw new StoreException(
                     ErrorCode.BAD_PARAMETER,
                     "the collector " + settings.collector() + " cannot serve a cluster: it cannot call off a cycle");
         }
+        heap.awaitReportedDrops();
         this.opened = settings;
         this.observer = options.observer();
         this.journal = journal;
@@ -81,7 +85,8 @@ public final class GraphHeap implements ServedHeap, AutoCloseable {
         this.space = new ObjectSpace(heap, options.limits(), trim::request);
         this.pipeline = new CommitPipeline(space, leader, journal, options.clock());
         IdPinning pinning = new IdPinning(space, leader, pipeline, journal.replicated());
-        this.writes = new WriteRunner(space, leader, pipeline, journal, new MemoryRelief(space, pinning));
+        MemoryRelief relief = new MemoryRelief(space, pinning, new DefragmentationRunner(space, leader));
+        this.writes = new WriteRunner(space, leader, pipeline, journal, relief);
         LeaseTimer leases = new LeaseTimer(space, leader, pipeline, writes, options.clock(), stallMillis);
         this.machine = new HeapStateMachine(space, leader, pipeline, journal, pinning, leases);
         pauses.forwardTo(config.listener(), observer.opened(settings, this::stats), new HeapListener() {
@@ -197,7 +202,7 @@ public final class GraphHeap implements ServedHeap, AutoCloseable {
                 visible.leases(),
                 space.heap().stats(),
                 pauses.summary());
-        return new Figures(stats, visible.events());
+        return new Figures(stats, visible.events(), space.heap().pageBytes());
     }
 
     @Override

@@ -12,7 +12,7 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;
 
 /**
- * For a write that found no room: frees what only readers keep alive. A read that is still at work is waited for. One
+ * For a write that found no room: packs sparse pages, and frees what only readers keep alive. A read that is still at work is waited for. One
  * that waits for its client is broken off, but only if it does keep something that the heap has dropped.
  */
 final class MemoryRelief {
@@ -21,9 +21,11 @@ final class MemoryRelief {
 
     private final ObjectSpace space;
     private final IdPinning pinning;
+    private final DefragmentationRunner defragmentation;
     private final ReentrantLock tracing = new ReentrantLock();
 
-    MemoryRelief(ObjectSpace space, IdPinning pinning) {
+    MemoryRelief(ObjectSpace space, IdPinning pinning, DefragmentationRunner defragmentation) {
+        this.defragmentation = defragmentation;
         this.space = space;
         this.pinning = pinning;
     }
@@ -38,7 +40,8 @@ final class MemoryRelief {
             space.trimVersions();
             freed = true;
         }
-        return breakOffReadsOfGarbage() || freed;
+        freed |= breakOffReadsOfGarbage();
+        return defragmentation.makeRoom() || freed;
     }
 
     private boolean awaitRunningReads() {

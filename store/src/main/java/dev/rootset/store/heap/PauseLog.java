@@ -2,6 +2,7 @@ package dev.rootset.store.heap;
 
 import dev.rootset.gc.CycleReport;
 import dev.rootset.gc.HeapListener;
+import dev.rootset.gc.StallCause;
 import dev.rootset.store.StoredHeap;
 import java.util.List;
 import org.HdrHistogram.Histogram;
@@ -28,8 +29,8 @@ final class PauseLog implements HeapListener {
     }
 
     @Override
-    public void stalled(long stallNanos) {
-        listeners.forEach(listener -> listener.stalled(stallNanos));
+    public void stalled(StallCause cause, long stallNanos) {
+        listeners.forEach(listener -> listener.stalled(cause, stallNanos));
     }
 
     @Override

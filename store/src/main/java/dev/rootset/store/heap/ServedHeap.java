@@ -12,8 +12,8 @@ import org.jspecify.annotations.Nullable;
 
 /** What the server needs of a heap beyond the exported API. Every heap of this project's stores is one. */
 public interface ServedHeap extends StoredHeap {
-    /** A heap's {@link Stats}, and how many finalizer events wait to be acknowledged. */
-    record Figures(Stats stats, long pendingEvents) {}
+    /** A heap's {@link Stats}, how many finalizer events wait to be acknowledged, and the size of its pages in use. */
+    record Figures(Stats stats, long pendingEvents, long pageBytes) {}
 
     /** An observer that also wants the {@link Figures}. */
     interface Observer extends StoreObserver {

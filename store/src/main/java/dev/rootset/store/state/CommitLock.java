@@ -57,6 +57,13 @@ public final class CommitLock {
         }
     }
 
+    /** Lets go of the lock, and takes it again after those who wait. A safepoint. If it throws, the lock is not held. */
+    void letOthersIn(HeapAccess access) {
+        lock.unlock();
+        access.longSafepoint();
+        lockInTurn(access);
+    }
+
     /** Most holders stay for less time than it takes to park a thread. */
     private boolean tryBriefly() {
         for (int spin = 0; spin < SPINS && lock.isLocked() && !isHeld(); spin++) {

@@ -35,8 +35,8 @@ public final class Leases {
 
     private static final int TTL_SECONDS = 1;
     private static final int EXPIRY_MILLIS = 2;
-    private static final int HELD = 3;
-    private static final int BOUND = 4;
+    static final int HELD = 3;
+    static final int BOUND = 4;
     private static final int FIELDS = 4;
     /** The header's flag for {@link #endsWithItsRoot}. */
     private static final int FOR_ROOT = 1;

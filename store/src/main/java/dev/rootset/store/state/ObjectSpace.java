@@ -1,6 +1,6 @@
 package dev.rootset.store.state;
 
-import dev.rootset.gc.Heap;
+import dev.rootset.gc.managed.ManagedHeap;
 import dev.rootset.store.Limits;
 import dev.rootset.store.value.HeapAccess;
 import dev.rootset.store.value.Shapes;
@@ -14,7 +14,7 @@ public final class ObjectSpace implements AutoCloseable {
     /** In a full heap, removals may cost this fraction of the limit before each has to show that it frees as much. */
     private static final int REMOVALS_SHARE = 64;
 
-    private final Heap heap;
+    private final ManagedHeap heap;
     private final Limits limits;
     private final Shapes shapes;
     private final CommitLock lock = new CommitLock();
@@ -26,7 +26,7 @@ public final class ObjectSpace implements AutoCloseable {
     private volatile long maxBytes;
 
     /** {@code trimSoon} must see that {@link #trimVersions} runs soon, on another thread. */
-    public ObjectSpace(Heap heap, Limits limits, Runnable trimSoon) {
+    public ObjectSpace(ManagedHeap heap, Limits limits, Runnable trimSoon) {
         this.heap = heap;
         this.limits = limits;
         this.maxBytes = heap.stats().maxBytes();
@@ -37,7 +37,7 @@ public final class ObjectSpace implements AutoCloseable {
         this.versions = new VersionChains(lock, timeline, snapshots, ids);
     }
 
-    public Heap heap() {
+    public ManagedHeap heap() {
         return heap;
     }
 
@@ -98,6 +98,7 @@ public final class ObjectSpace implements AutoCloseable {
             try (HeapAccess access = access()) {
                 versions.trim(access);
             }
+            heap.noteDrop();
             snapshots.overAllowance().forEach(Snapshot.SlowRead::breakOff);
         }
     }

@@ -131,6 +131,12 @@ public final class Timeline {
         m.store(orderedCell.get(m), 1L + Tables.REDO, on ? Word.EMPTY : Word.NONE);
     }
 
+    /** The cell whose words from 1 on are the ordered tables. */
+    long orderedCell(Mutator m) {
+        assert lock.isHeld();
+        return orderedCell.get(m);
+    }
+
     private long next(Mutator m) {
         assert lock.isHeld();
         long cell = m.load(visibleCell.get(m), NEXT);

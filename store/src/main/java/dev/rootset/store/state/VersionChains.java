@@ -9,6 +9,7 @@ import dev.rootset.store.value.Bodies;
 import dev.rootset.store.value.Cell;
 import dev.rootset.store.value.HeapAccess;
 import dev.rootset.store.value.Node;
+import dev.rootset.store.value.Relocator;
 import dev.rootset.store.value.Word;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -160,6 +161,17 @@ public final class VersionChains {
         } finally {
             trimming.unlock();
         }
+    }
+
+    /** Relocates a piece of an object's body, unless it has several versions. Returns the next position. */
+    static long relocate(Mutator m, Relocator relocator, long latestCell, long position) {
+        if (isLink(m, Node.rawBody(m, latestCell))) {
+            return Relocator.DONE;
+        }
+        long word = relocator.bodyWordOf(latestCell);
+        return isVersion(m, word)
+                ? relocator.body(word, BODY, Node.kind(m, latestCell), position)
+                : relocator.body(latestCell, position);
     }
 
     void close() {

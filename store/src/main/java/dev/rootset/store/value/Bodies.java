@@ -81,7 +81,7 @@ public final class Bodies {
     }
 
     private static boolean plainlyEqual(Mutator m, long a, long b) {
-        return a == b
+        return Node.same(m, a, b)
                 || (Text.is(m, a) && Text.is(m, b) && Text.length(m, a) <= Text.PIECE_BYTES && Text.equal(m, a, b));
     }
 }

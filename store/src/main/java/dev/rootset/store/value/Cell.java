@@ -52,8 +52,16 @@ public final class Cell {
 
     /** A traced cell of this header and {@code words} more words. */
     public static long allocate(Mutator m, long header, int words) {
-        long cell = m.allocateNow(Layout.REFERENCES, (words + 1L) * Long.BYTES);
+        long cell = allocateWords(m, words + 1L);
         m.store(cell, 0, header);
         return cell;
+    }
+
+    /**
+     * A traced cell of zeros. It is scanned conservatively unless the collector moves objects, and that loses nothing,
+     * since no {@link Word} but an address looks like one.
+     */
+    static long allocateWords(Mutator m, long words) {
+        return m.allocateNow(m.movesObjects() ? Layout.REFERENCES : Layout.CONSERVATIVE, words * Long.BYTES);
     }
 }

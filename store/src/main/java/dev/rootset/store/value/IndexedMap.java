@@ -13,12 +13,12 @@ import dev.rootset.store.scratch.Scratch;
  * (hash of the key, arrival number) and finds a key. Every edit takes logarithmic time, wherever it falls.
  */
 final class IndexedMap {
-    private static final int ORDER = 1;
-    private static final int INDEX = 2;
+    static final int ORDER = 1;
+    static final int INDEX = 2;
     private static final int ORDER_WIDTH = 3;
     private static final int INDEX_WIDTH = 2;
     private static final int ARRIVAL = 0;
-    private static final int KEY = 1;
+    static final int KEY = 1;
     private static final int VALUE = 2;
 
     private IndexedMap() {}

@@ -6,12 +6,20 @@ import dev.rootset.gc.Mutator;
 /**
  * The object cell, and the weak cell that names one. Until its write commits an object is <em>fresh</em>: private to
  * that write, and numbered by its place among the write's new objects in place of a serial.
+ *
+ * <p>Defragmentation may give a stored object a new cell. The old one then <em>forwards</em> to it for as long as anything
+ * points there, so two addresses can be one object: compare them with {@link #same}.
  */
 public final class Node {
     /** The size of an object cell and of its entry in the id index. */
     public static final int OVERHEAD_BYTES = 24;
 
-    private static final int BODY = 1;
+    static final int BODY = 1;
+
+    // A forwarding cell's body word points this far into the new cell, which a conservative collector takes as a
+    // pointer.
+    private static final int FORWARDING_OFFSET = 1;
+    private static final long TAG_AND_OFFSET = 0xFFL << 56 | 7;
     private static final int KIND_MASK = 3;
     private static final int FRESH = 4;
     private static final int LABELLED = 8;
@@ -105,11 +113,39 @@ public final class Node {
 
     /** The body word as it stands; for a stored object it may be a {@link Cell#VERSION}. */
     public static long rawBody(Mutator m, long object) {
-        return m.loadAcquire(object, BODY);
+        long body = m.loadAcquire(object, BODY);
+        while (isForwarding(body)) {
+            body = m.loadAcquire(body - FORWARDING_OFFSET, BODY);
+        }
+        return body;
     }
 
+    /** For a stored object, under the commit lock. */
     public static void setBody(Mutator m, long object, long body) {
-        m.storeRelease(object, BODY, body);
+        m.storeRelease(latestCell(m, object), BODY, body);
+    }
+
+    /** Whether two values are the same word, or cells of the same object. */
+    public static boolean same(Mutator m, long a, long b) {
+        return a == b || (isObject(m, a) && isObject(m, b) && !isFresh(m, a) && identity(m, a) == identity(m, b));
+    }
+
+    /** The one cell of an object that does not forward. */
+    static long latestCell(Mutator m, long object) {
+        long cell = object;
+        for (long body = m.loadAcquire(cell, BODY); isForwarding(body); body = m.loadAcquire(cell, BODY)) {
+            cell = body - FORWARDING_OFFSET;
+        }
+        return cell;
+    }
+
+    /** Under the commit lock: has an object's latest cell forward to a copy of itself. */
+    static void forward(Mutator m, long object, long copy) {
+        m.storeRelease(object, BODY, copy + FORWARDING_OFFSET);
+    }
+
+    private static boolean isForwarding(long body) {
+        return (body & TAG_AND_OFFSET) == FORWARDING_OFFSET;
     }
 
     /** For messages: "it is …". */

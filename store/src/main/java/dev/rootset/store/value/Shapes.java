@@ -3,7 +3,6 @@ package dev.rootset.store.value;
 import dev.rootset.gc.Frame;
 import dev.rootset.gc.Handle;
 import dev.rootset.gc.Heap;
-import dev.rootset.gc.Layout;
 import dev.rootset.gc.Mutator;
 
 /**
@@ -61,7 +60,7 @@ public final class Shapes {
         }
         long slots = cache.get(m);
         if (slots == Word.NONE) {
-            slots = m.allocateNow(Layout.REFERENCES, Long.BYTES << SLOT_BITS);
+            slots = Cell.allocateWords(m, 1 << SLOT_BITS);
             cache.set(m, slots);
         }
         int slot = slotOf(sketch);

@@ -1,7 +1,6 @@
 package dev.rootset.store.value;
 
 import dev.rootset.gc.Frame;
-import dev.rootset.gc.Layout;
 import dev.rootset.gc.Mutator;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -76,13 +75,13 @@ public final class Spool implements AutoCloseable {
 
     private void addChunk(Frame first) {
         if (chunks == 0) {
-            first.push(m.allocateNow(Layout.REFERENCES, Long.BYTES));
+            first.push(Cell.allocateWords(m, 1));
         } else if (Long.bitCount(chunks) == 1) {
-            long longer = m.allocateNow(Layout.REFERENCES, 2 * chunks * Long.BYTES);
+            long longer = Cell.allocateWords(m, 2 * chunks);
             m.copyWords(first.get(IN_FRAME), 0, longer, 0, (int) chunks);
             first.set(IN_FRAME, longer);
         }
-        m.store(first.get(IN_FRAME), chunks++, m.allocateNow(Layout.REFERENCES, (long) CHUNK_WORDS * Long.BYTES));
+        m.store(first.get(IN_FRAME), chunks++, Cell.allocateWords(m, CHUNK_WORDS));
     }
 
     private long chunkOf(Frame first, long index) {

@@ -233,7 +233,7 @@ public final class Tree {
     }
 
     /** The child that holds an index; the last one for an index past the end. */
-    private static int slotOf(Mutator m, long branch, int count, long index) {
+    static int slotOf(Mutator m, long branch, int count, long index) {
         int low = 0;
         int high = count - 1;
         while (low < high) {

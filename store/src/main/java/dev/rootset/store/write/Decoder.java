@@ -69,7 +69,7 @@ final class Decoder implements AutoCloseable {
             resolver.alias(topId, stack, slot, in);
         }
         read(in, format, slot);
-        if (stack.get(stack.size() - 1) != stack.get(slot)) {
+        if (!Node.same(m, stack.get(stack.size() - 1), stack.get(slot))) {
             definitions.assignContents(slot, in);
         }
     }

@@ -89,7 +89,7 @@ final class Definitions implements AutoCloseable {
     /** Gives the body to the object that the request names. */
     void replaceTarget(int target, Kind kind, @Nullable String id, GraphSource in) {
         if (id != null && resolver.isStoredId(id)) {
-            if (resolver.stored(id, in) != stack.get(target)) {
+            if (!Node.same(m, resolver.stored(id, in), stack.get(target))) {
                 throw in.error(
                         ErrorCode.BAD_GRAPH,
                         "the body defines " + id + ", which is not the object being replaced; ids=copy allows that");

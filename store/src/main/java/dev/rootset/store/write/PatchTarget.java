@@ -3,6 +3,7 @@ package dev.rootset.store.write;
 import dev.rootset.gc.Frame;
 import dev.rootset.store.Format;
 import dev.rootset.store.txn.Roots;
+import dev.rootset.store.value.Node;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,7 +22,7 @@ record PatchTarget(@Nullable String root, int slot) {
             Roots roots = context.txn.roots();
             roots.put(root, value, roots.leaseOf(root));
             stack.set(slot, value);
-        } else if (value != stack.get(slot)) {
+        } else if (!Node.same(context.txn.mutator(), value, stack.get(slot))) {
             context.decoding()
                     .definitions()
                     .assignContents(slot, context.decoding().in());
