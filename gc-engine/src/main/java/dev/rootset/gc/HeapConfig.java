@@ -13,7 +13,7 @@ public final class HeapConfig {
     private String name = "";
     private Duration pauseTarget = Duration.ofNanos(250_000);
     private int growthPercent = 300;
-    private int mutatorSharePercent = 70;
+    private int mutatorSharePercent = 60;
     private boolean verifying;
     private long collectEveryAllocations;
     private boolean collectingWhenIdle = true;
@@ -83,7 +83,7 @@ public final class HeapConfig {
     }
 
     /**
-     * The least share of its time that a mutator keeps while it has to help with marking: from 0 to 95, and 70 unless
+     * The least share of its time that a mutator keeps while it has to help with marking: from 0 to 95, and 60 unless
      * set. A mutator that still outruns the cycle waits at the limit. Collectors that move objects do not keep to it.
      */
     public HeapConfig withMutatorSharePercent(int percent) {

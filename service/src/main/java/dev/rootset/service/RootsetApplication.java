@@ -14,6 +14,7 @@ public final class RootsetApplication {
     private RootsetApplication() {}
 
     public static void main(String[] args) {
+        JavaHeapTarget.follow();
         // With one to spare, small requests keep a carrier thread for each core while a large one holds another.
         System.getProperties().putIfAbsent(CARRIERS, "" + (Runtime.getRuntime().availableProcessors() + 1));
         FrameCopies.enable();

@@ -32,7 +32,7 @@ class LifecycleIT {
                             .info()
                             .commandLine()
                             .orElseThrow())
-                    .contains("java ", "-XX:+UseG1GC", "-Xmx128m");
+                    .contains("java ", "-XX:+UseZGC", "-Xmx128m");
             Http heap = server.http().under("/v1/heaps/default");
             residentMemoryFallsAfterASpike(server, heap);
             drains(server, heap);

@@ -21,7 +21,6 @@ public final class EngineSuite {
     private static final String P99 = "pause_p99_ms";
     private static final String WORST = "worst_ms";
     private static final String CPU = "cpu_ms";
-    private static final String MMU = "mmu_10ms_percent";
     private static final String CONSERVATIVE = "Rootset, conservative";
 
     private final Settings settings;
@@ -108,9 +107,10 @@ public final class EngineSuite {
         subjects.addJvms("", job);
         subjects.addGapNoise(Duration.ofMillis(settings.smoke() ? 10 : 10_000));
         Runs runs = subjects.run(3);
-        report.atLeast(
-                "MMU at 10 ms in %, against 50 or the machine's own",
-                runs.median("Rootset", MMU), Math.min(50, runs.median(Subjects.GAP_NOISE, MMU)));
+        for (String mmu : List.of("mmu_10ms_percent", "late_mmu_10ms_percent")) {
+            double bound = Math.min(50, runs.median(Subjects.GAP_NOISE, mmu));
+            report.atLeast(mmu + ", against 50 or the machine's own", runs.median("Rootset", mmu), bound);
+        }
         report.atMost("p99 in ms", runs.median("Rootset", P99), 0.5);
         report.atMost("p99 against bdwgc's", runs.median("Rootset", P99) / runs.median("bdwgc", P99), 0.01);
         report.chart(P99, "99th percentile of pauses, ms");

@@ -87,12 +87,19 @@ final class Timeline {
 
     /** What the mutator itself saw, whatever the cause. */
     Map<String, Double> gapFigures() {
-        return Map.of("mmu_10ms_percent", 100 * minimumUtilisation(), "gap_max_ms", most(millis("gap")));
+        long middle = measured.end - measured.nanos / 2;
+        List<Span> gaps = of("gap").toList();
+        List<Span> late = gaps.stream().filter(gap -> gap.end > middle).toList();
+        Map<String, Double> figures = new LinkedHashMap<>();
+        figures.put("mmu_10ms_percent", 100 * minimumUtilisation(gaps));
+        // By then a heap that is not touched beforehand has stopped growing, and takes no more page faults.
+        figures.put("late_mmu_10ms_percent", 100 * minimumUtilisation(late));
+        figures.put("gap_max_ms", most(millis("gap")));
+        return figures;
     }
 
     /** The least share of any 10 ms that lies in no gap. The worst such window begins with one. */
-    private double minimumUtilisation() {
-        List<Span> held = of("gap").toList();
+    private static double minimumUtilisation(List<Span> held) {
         long worst = 0;
         for (int from = 0; from < held.size(); from++) {
             long end = held.get(from).start() + WINDOW_NANOS;

@@ -135,6 +135,10 @@ final class Server implements AutoCloseable {
                         "--initial-cluster=default=" + peers));
     }
 
+    long pid() {
+        return Objects.requireNonNull(process).handle().pid();
+    }
+
     Duration cpu() {
         return Objects.requireNonNull(process)
                 .handle()

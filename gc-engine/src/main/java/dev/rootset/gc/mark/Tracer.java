@@ -9,6 +9,7 @@ import dev.rootset.gc.space.ColourTable;
 import dev.rootset.gc.space.Colours;
 import dev.rootset.gc.space.ObjectWords;
 import dev.rootset.gc.space.Pages;
+import dev.rootset.gc.space.SizeClasses;
 import dev.rootset.gc.space.SpanTable;
 import dev.rootset.gc.space.YoungPages;
 import java.lang.invoke.VarHandle;
@@ -30,6 +31,10 @@ public final class Tracer {
     private static final int FIRST_STACK_ENTRIES = 256;
     // More suits random graphs, but takes a tree out of address order and so defeats the hardware's prefetching.
     private static final int BATCH_WORDS = 10;
+    private static final long DENSE_WORDS = Integer.SIZE;
+
+    // What cards lead to is scattered anyway. With an object on top, each word of a batch has a bit in a long.
+    private static final int WIDE_BATCH_WORDS = Long.SIZE - Integer.SIZE;
     private static final int SLICE_BYTES = 2048;
     private static final int CARD_BYTES = 1 << CardTable.CARD_SHIFT;
 
@@ -48,7 +53,7 @@ public final class Tracer {
 
     private final int[] dirtyCards = new int[CardTable.REGION_PAGES];
     // A quick object is gathered whole, and may take a batch past its size.
-    private final long[] batch = new long[BATCH_WORDS + Integer.SIZE];
+    private final long[] batch = new long[WIDE_BATCH_WORDS + Integer.SIZE];
     private int gathered;
 
     // The descriptors of the objects that the batch came from, or-ed together.
@@ -56,6 +61,9 @@ public final class Tracer {
     private long[] stack = new long[FIRST_STACK_ENTRIES];
     private int top;
     private long scannedWords;
+
+    @SuppressWarnings("unused") // Storing the sum keeps the compiler from dropping the loads.
+    private long prefetched;
 
     Tracer(Marking marking, CellSpace space, Colours colours) {
         this.marking = marking;
@@ -167,10 +175,15 @@ public final class Tracer {
         byte mark = black;
         int depth = top;
         long unusual = 0;
+        long page = 0;
+        int reciprocal = 0;
         for (int at = count - 1; at >= 0; at--) {
             long word = words[at];
-            long descriptor = spans.descriptor(word);
-            if (!SpanTable.startsQuickCell(descriptor, word)) {
+            if ((word & -Pages.BYTES) != page) {
+                page = word & -Pages.BYTES;
+                reciprocal = SpanTable.quickReciprocal(spans.descriptor(word));
+            }
+            if (!SizeClasses.divides(reciprocal, (int) (word - page))) {
                 unusual |= 1L << at;
                 continue;
             }
@@ -178,8 +191,7 @@ public final class Tracer {
             byte found = Memory.loadByte(colour);
             if ((found & whites) != 0) {
                 Memory.storeByte(colour, mark);
-                entries[depth] = word;
-                depth += SpanTable.isPointerFree(descriptor) ? 0 : 1;
+                entries[depth++] = word;
             } else if (found == Colours.FREE) {
                 unusual |= 1L << at;
             }
@@ -218,9 +230,14 @@ public final class Tracer {
         int words = 0;
         boolean quick = true;
         long seen = sources;
+        long page = 0;
+        long descriptor = 0;
         for (int least = Math.max(0, depth - SLICE_BYTES / Long.BYTES); depth > least && count < BATCH_WORDS; depth--) {
             long object = entries[depth - 1];
-            long descriptor = spans.descriptor(object);
+            if ((object & -Pages.BYTES) != page) {
+                page = object & -Pages.BYTES;
+                descriptor = spans.descriptor(object);
+            }
             if (!SpanTable.isQuick(descriptor)) {
                 if (SpanTable.isPointerFree(descriptor)) {
                     continue;
@@ -271,6 +288,7 @@ public final class Tracer {
     void clean(CardTable cards, int region) {
         long page = cards.clean(region, dirtyCards);
         scannedWords += CardTable.REGION_PAGES;
+        prefetchScattered(page);
         for (int dirty : dirtyCards) {
             long descriptor = dirty == 0 ? 0 : spans.descriptorAcquire(page);
             if (descriptor != 0 && !SpanTable.isPointerFree(descriptor)) {
@@ -282,6 +300,20 @@ public final class Tracer {
             }
             page += Pages.BYTES;
         }
+    }
+
+    /** Loads what lies under the dirty cards of pages that are partly dirty, so that those cache misses overlap. */
+    private void prefetchScattered(long region) {
+        long sum = 0;
+        for (int at = 0; at < dirtyCards.length; at++) {
+            long page = region + (long) at * Pages.BYTES;
+            for (int rest = dirtyCards[at] == -1 ? 0 : dirtyCards[at]; rest != 0; rest &= rest - 1) {
+                long card = page + (long) Integer.numberOfTrailingZeros(rest) * CARD_BYTES;
+                sum += table.get(card) + Memory.load(card) + Memory.load(card + CARD_BYTES / 2);
+                sum += Memory.load(card + CARD_BYTES / 4) + Memory.load(card + 3 * CARD_BYTES / 4);
+            }
+        }
+        prefetched = sum;
     }
 
     private void scanMarked(long descriptor, long from, long to) {
@@ -296,7 +328,9 @@ public final class Tracer {
                 continue;
             }
             if (SpanTable.isQuick(descriptor) && marking.snapshot() == null) {
-                flushIfFull();
+                if (gathered >= WIDE_BATCH_WORDS) {
+                    shadeGathered();
+                }
                 gatherUnderCard(cell, descriptor);
                 scannedWords += cellBytes / Long.BYTES;
             } else {
@@ -315,6 +349,10 @@ public final class Tracer {
             return;
         }
         scannedWords += (to - from) / Long.BYTES;
+        if (SpanTable.isDense(descriptor) && marking.snapshot() == null) {
+            scanDense(descriptor, from, to);
+            return;
+        }
         for (long at = from; at < to; at += Long.BYTES) {
             long word = load(at);
             if (mayBeWhite(word, descriptor) && layout.follows((at - object) >>> 3)) {
@@ -322,6 +360,23 @@ public final class Tracer {
                 sources |= descriptor;
                 batch[gathered++] = word;
             }
+        }
+    }
+
+    /** Arrays and tree nodes have many pointers in a row, so their batches are as large as can be. */
+    private void scanDense(long descriptor, long from, long to) {
+        long[] words = batch;
+        for (long at = from; at < to; ) {
+            flushIfFull();
+            int count = gathered;
+            for (long end = Math.min(to, at + DENSE_WORDS * Long.BYTES); at < end; at += Long.BYTES) {
+                long word = Memory.load(at);
+                if (mayBeWhite(word, descriptor)) {
+                    words[count++] = word;
+                }
+            }
+            gathered = count;
+            sources |= descriptor;
         }
     }
 

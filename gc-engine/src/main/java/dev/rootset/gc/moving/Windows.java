@@ -12,13 +12,19 @@ import java.util.function.LongUnaryOperator;
  *
  * <p>Windows are emptied from the lowest up. So a window's set need not hold slots that lie in the same or a lower
  * window: those will have moved by then, and are remembered when their copies are scanned. Large objects lie in no
- * window and never move. For one thread, except where it says otherwise.
+ * window and never move.
+ *
+ * <p>A window whose set would pass its bound is <em>popular</em>. The set is dropped, and the window stays where it is for
+ * this cycle, so no pointer into it needs mending.
+ *
+ * <p>For one thread, except where it says otherwise.
  */
 public final class Windows {
     private static final class Window {
         final List<Chunk> chunks = new ArrayList<>();
         final AddressStack remembered;
         long pageBytes;
+        boolean popular;
         // Of the marked objects that have not been copied, with their headers.
         long liveBytes;
 
@@ -32,6 +38,7 @@ public final class Windows {
 
     private final MovingSpace space;
     private final long firstStamp;
+    private final long maxRemembered;
     private final Marker marker;
     private final ToSpace to;
     private final SlotVisitor fixer = this::fix;
@@ -45,8 +52,9 @@ public final class Windows {
     private long emptiedPageBytes;
     private long accountedCopyBytes;
 
-    /** The cycle judges what is allocated until the nursery is next turned. */
-    public Windows(MovingSpace space) {
+    /** The cycle judges what is allocated until the nursery is next turned. No set gets more than so many slots. */
+    public Windows(MovingSpace space, long maxRemembered) {
+        this.maxRemembered = maxRemembered;
         this.space = space;
         firstStamp = space.newStamps(STAMPS);
         long toStamp = space.newStamps(1);
@@ -100,7 +108,7 @@ public final class Windows {
         if (window >= groupEnd) {
             int source = windowOf(slot);
             if (source < groupEnd || source > window) {
-                windows.get(window).remembered.push(slot);
+                add(windows.get(window), slot);
             }
         }
     }
@@ -115,9 +123,9 @@ public final class Windows {
         return next < windows.size();
     }
 
-    /** How full of live objects the next window is, from 0 to 1. */
-    public double nextOccupancy() {
-        return occupancy(next);
+    /** Whether the next window is less full of live objects than this, from 0 to 1, and is not popular. */
+    public boolean isNextWorthCopying(double maxOccupancy) {
+        return isWorthCopying(next, maxOccupancy);
     }
 
     /** Passes over the next window without copying it: it is swept, and now ranks above all the others. */
@@ -135,18 +143,21 @@ public final class Windows {
     }
 
     /**
-     * In a pause: empties the next windows, as many as have their live objects fit in one and are less full than
-     * {@code maxOccupancy}, and at least one.
+     * In a pause: empties the next windows, as many as have their live objects fit in one and their sets
+     * within one's bound, and {@linkplain #isNextWorthCopying are worth it}. The first must be.
      *
      * @param roots applies its argument to every root
      */
     public void copyNextGroup(double maxOccupancy, Consumer<LongUnaryOperator> roots) {
         long liveBytes = 0;
+        long slots = 0;
         do {
+            slots += windows.get(groupEnd).remembered.size();
             liveBytes += windows.get(groupEnd++).liveBytes;
         } while (groupEnd < windows.size()
                 && liveBytes + windows.get(groupEnd).liveBytes <= windowBytes
-                && occupancy(groupEnd) < maxOccupancy);
+                && slots + windows.get(groupEnd).remembered.size() <= maxRemembered
+                && isWorthCopying(groupEnd, maxOccupancy));
         List<Window> group = windows.subList(next, groupEnd);
         roots.accept(this::forward);
         for (Window window : group) {
@@ -230,8 +241,19 @@ public final class Windows {
         return to.copy(word);
     }
 
-    private double occupancy(int window) {
-        return (double) windows.get(window).liveBytes / windows.get(window).pageBytes;
+    private void add(Window window, long slot) {
+        if (window.remembered.size() == maxRemembered) {
+            window.popular = true;
+            window.remembered.clear();
+        }
+        if (!window.popular) {
+            window.remembered.push(slot);
+        }
+    }
+
+    private boolean isWorthCopying(int index, double maxOccupancy) {
+        Window window = windows.get(index);
+        return !window.popular && (double) window.liveBytes / window.pageBytes < maxOccupancy;
     }
 
     /** The window that an address in the heap lies in, or -1. */

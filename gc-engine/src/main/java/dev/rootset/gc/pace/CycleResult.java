@@ -6,6 +6,7 @@ import dev.rootset.gc.CycleKind;
  * What the {@link Pacer} learns from a cycle.
  *
  * @param startBytes how much was in use when it began
+ * @param startPageBytes the size of the pages that held that
  * @param allocatedBytes how much mutators allocated while it ran
  * @param liveBytes what survived it
  * @param scannedWords its marking work, or 0 if the collector does not count that
@@ -16,6 +17,7 @@ import dev.rootset.gc.CycleKind;
 public record CycleResult(
         CycleKind kind,
         long startBytes,
+        long startPageBytes,
         long allocatedBytes,
         long reclaimedBytes,
         long liveBytes,

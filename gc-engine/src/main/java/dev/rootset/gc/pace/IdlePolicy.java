@@ -11,8 +11,8 @@ package dev.rootset.gc.pace;
 public final class IdlePolicy {
     static final long QUIET_NANOS = 1_500_000_000L;
 
-    /** A heap that is never quiet runs these cycles no more often than this. */
-    static final long BUSY_REST_NANOS = 3_000_000_000L;
+    /** A heap that is never quiet lets its garbage wait this long. */
+    static final long BUSY_WAIT_NANOS = 2_000_000_000L;
 
     private static final int REST_PER_CPU_TIME = 33;
     private static final int SAVED_CYCLES = 2;
@@ -32,6 +32,7 @@ public final class IdlePolicy {
     private MutationCounts atFullCycle = new MutationCounts(0, 0);
     private long changes;
     private long changedNanos;
+    private long firstChangedNanos;
     private long fullCycleEndNanos;
     private long restNanos;
     private int backOffs;
@@ -55,6 +56,7 @@ public final class IdlePolicy {
         // Each cycle catches some readers' frames, so on a heap that is only read it would call for the next.
         backOffs = counts.changes == atFullCycle.changes ? Math.min(backOffs + 1, MAX_BACK_OFFS) : 0;
         atFullCycle = counts;
+        changes = counts.changes;
     }
 
     public synchronized void fullCycleEnded(long nowNanos, long cpuNanos) {
@@ -67,6 +69,7 @@ public final class IdlePolicy {
     /** Whether to start a full cycle now. A yes is charged to the credit. */
     public synchronized boolean shouldCollect(long nowNanos, MutationCounts counts) {
         if (counts.changes != changes) {
+            firstChangedNanos = changes == atFullCycle.changes ? nowNanos : firstChangedNanos;
             changes = counts.changes;
             changedNanos = nowNanos;
         }
@@ -99,6 +102,6 @@ public final class IdlePolicy {
         if (nowNanos - changedNanos >= QUIET_NANOS) {
             return paidAtNanos - nowNanos <= (SAVED_CYCLES - 1) * restNanos;
         }
-        return rested >= Math.max(BUSY_REST_NANOS, restNanos) && paidAtNanos - nowNanos <= 0;
+        return nowNanos - firstChangedNanos >= BUSY_WAIT_NANOS && rested >= restNanos && paidAtNanos - nowNanos <= 0;
     }
 }

@@ -35,6 +35,9 @@ public final class Pacer {
     private double stretch = 1;
     private long minorRunwayBytes;
     private long fullRunwayBytes;
+    private long fullCpuNanos;
+    private double bytesPerNano;
+    private long unusedPageBytes;
     private long minorWords;
     private double fullWordsPerLiveByte = 1.0 / Long.BYTES;
     private volatile Pace pace;
@@ -71,6 +74,11 @@ public final class Pacer {
         // A cycle that somebody asked for early says little about the cost of those that allocation calls for.
         boolean paced = cycle.startBytes() - liveBytes >= (pace.triggerBytes() - liveBytes) / 2;
         adjustStretch(cycle, paced);
+        if (paced) {
+            bytesPerNano = (double) (cycle.startBytes() - liveBytes + cycle.allocatedBytes())
+                    / Math.max(1, cycle.periodNanos());
+            unusedPageBytes = Math.max(0, cycle.startPageBytes() - cycle.startBytes());
+        }
         liveBytes = cycle.liveBytes();
         if (cycle.kind() == CycleKind.FULL) {
             liveAfterFullBytes = liveBytes;
@@ -78,6 +86,7 @@ public final class Pacer {
             if (cycle.scannedWords() > 0) {
                 fullWordsPerLiveByte = (double) cycle.scannedWords() / Math.max(liveBytes, MIN_STEP_BYTES);
             }
+            fullCpuNanos = cycle.cpuNanos();
             generations.fullEnded(cycle);
         } else if (paced) {
             minorRunwayBytes = runwayAfter(cycle, minorRunwayBytes);
@@ -103,11 +112,12 @@ public final class Pacer {
     }
 
     private Pace plan() {
-        long headroom = headroom(Math.min(stretch, growth));
+        long headroom = withinPages(headroom(Math.min(stretch, growth)));
         long goal = liveAfterFullBytes + headroom;
         long ceiling = liveAfterFullBytes + headroom(growth);
         long fullWords = (long) (fullWordsPerLiveByte * liveAfterFullBytes);
-        long fullTrigger = goal - runway(fullRunwayBytes, headroom);
+        // Allocation may have sped up since the last full cycle, and minor ones show that.
+        long fullTrigger = goal - runway(Math.max(fullRunwayBytes, (long) (bytesPerNano * fullCpuNanos)), headroom);
         boolean promotedLittle = liveBytes - liveAfterFullBytes <= headroom / 2 && liveBytes < fullTrigger;
         if (generational && promotedLittle && generations.minorsPay()) {
             // A small nursery stays in the processor's cache, and a large one gives objects time to die.
@@ -123,7 +133,16 @@ public final class Pacer {
     private long runway(long measuredBytes, long roomBytes) {
         // Until a cycle of the kind has been seen, nothing says that it will be quick.
         long wanted = measuredBytes == 0 ? roomBytes / 4 : measuredBytes;
-        return stopsTheWorld ? 0 : Math.clamp(wanted, roomBytes / 16, roomBytes - roomBytes / 4);
+        return stopsTheWorld ? 0 : Math.clamp(wanted, roomBytes / 16, roomBytes - roomBytes / 8);
+    }
+
+    /**
+     * Less headroom, if the pages would otherwise pass the limit for the free cells that allocation has no use for. Pages
+     * past the limit are given back after each cycle, and a large heap would then fault them in again each time.
+     */
+    private long withinPages(long headroom) {
+        long fitting = maxBytes - liveAfterFullBytes - unusedPageBytes;
+        return Math.min(headroom, Math.max(fitting, Math.max(headroom / 2, 4 * MIN_HEADROOM_BYTES)));
     }
 
     /** So many times the live data, within the limit. */

@@ -3,6 +3,7 @@ package dev.rootset.gc.runtime;
 import dev.rootset.gc.CycleKind;
 import dev.rootset.gc.CycleReport;
 import dev.rootset.gc.pace.CycleResult;
+import dev.rootset.gc.pace.Pace;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
@@ -18,6 +19,12 @@ public final class Cycle {
     private static final long MAX_URGENT_STOP_NANOS = 1_000_000_000;
     private static final int MAX_DOUBLINGS = 20;
 
+    /** Where mutators never park, or write too much, no moment is better than another. */
+    private static final int MAX_POSTPONEMENTS = 16;
+
+    /** Well under any scheduler's time slice. */
+    private static final long FRESH_NANOS = 500_000;
+
     /**
      * A cycle's report, and how many bytes of objects and of pages its survivors take.
      *
@@ -31,6 +38,7 @@ public final class Cycle {
     private final long startNanos = System.nanoTime();
     private final long allocatedAtStartBytes;
     private final long usedAtStartBytes;
+    private final long pagesAtStartBytes;
     private final long cpuAtStartNanos;
     private final AtomicLong reclaimedBytes = new AtomicLong();
     private final BooleanSupplier unwanted;
@@ -43,6 +51,9 @@ public final class Cycle {
     private long scannedWords;
     private long assistedWords;
 
+    private int postponements;
+    private long wokeNanos = startNanos;
+
     // Since the last pause that was committed: how the tries have failed.
     private int staleHandshakes;
     private int failedStops;
@@ -54,6 +65,7 @@ public final class Cycle {
         this.kind = kind;
         allocatedAtStartBytes = engine.statistics().reportedBytes();
         usedAtStartBytes = engine.usedBytes();
+        pagesAtStartBytes = engine.pageBytes();
         cpuAtStartNanos = engine.statistics().cpuNanos();
     }
 
@@ -111,10 +123,15 @@ public final class Cycle {
      * Tries once to do some work within the pause target, and returns whether it was committed. Until the work has
      * called {@link Pause#commit} with success, it must be safe beside running mutators.
      *
-     * <p>Such work has to catch up with what mutators did since the caller last looked. So if the handshake before the
-     * stop is slow, this returns without stopping anybody.
+     * <p>Such work has to catch up with what mutators did since the caller last looked. So where a moment is not right,
+     * this waits for a better one and returns without stopping anybody, and the caller catches up and tries again.
      */
     public boolean tryBoundedPause(String phase, Consumer<Pause> work) {
+        if (postponements < MAX_POSTPONEMENTS && !isPressed() && !isGoodMoment()) {
+            postponements++;
+            wokeNanos = System.nanoTime();
+            return false;
+        }
         long staleAfterNanos = staleHandshakes < TRIES_WITHIN_TARGET ? limitNanos() : Long.MAX_VALUE;
         return tryPause(phase, Pause.Kind.BOUNDED, staleAfterNanos, work);
     }
@@ -141,6 +158,11 @@ public final class Cycle {
     public void scanned(long words, long byMutators) {
         scannedWords = words;
         assistedWords = byMutators;
+    }
+
+    /** Wakes the mutators that wait for memory, now that they can sweep for it. */
+    public void sweepBegan() {
+        engine.cycles().sweepBegan();
     }
 
     /** Counts objects as freed. Any thread may call it. */
@@ -175,6 +197,7 @@ public final class Cycle {
                 .cycleEnded(new CycleResult(
                         kind,
                         usedAtStartBytes,
+                        pagesAtStartBytes,
                         statistics.reportedBytes() - allocatedAtStartBytes,
                         reclaimedBytes.get(),
                         liveBytes,
@@ -187,6 +210,28 @@ public final class Cycle {
         }
         CycleReport report = new CycleReport(kind, reclaimedBytes.get(), reapedKeys, pauseNanos, now - startNanos);
         return new Outcome(report, liveBytes, pageBytes, judgedBytes - allocatedAtStartBytes, cpuNanos);
+    }
+
+    /**
+     * A pause is long only if a thread loses its processor in it. That is least likely if this one has just woken, and so
+     * has a whole time slice, and if no mutator is running that would have to stop. If not, this sleeps or shakes hands.
+     */
+    private boolean isGoodMoment() {
+        if (System.nanoTime() - wokeNanos > FRESH_NANOS) {
+            LockSupport.parkNanos(1);
+            return false;
+        }
+        if (engine.world().safepoints().seesNoneRunning()) {
+            return true;
+        }
+        handshake();
+        return false;
+    }
+
+    /** Whether mutators have used half the room that the cycle had. */
+    private boolean isPressed() {
+        Pace pace = engine.pacer().pace();
+        return engine.usedBytes() > pace.ceilingBytes() - (pace.ceilingBytes() - usedAtStartBytes) / 2;
     }
 
     private boolean pauseUntilDone(String phase, Pause.Kind pauseKind, BooleanSupplier work) {

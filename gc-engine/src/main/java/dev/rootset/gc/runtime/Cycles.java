@@ -27,6 +27,9 @@ final class Cycles {
     private @Nullable CompletableFuture<Cycle.Outcome> current;
     private @Nullable CompletableFuture<Cycle.Outcome> next;
     private boolean nextIsFull;
+
+    // Completes when the cycle that is running, or about to, begins its sweep or ends.
+    private volatile CompletableFuture<Boolean> marked = new CompletableFuture<>();
     private BooleanSupplier nextUnwanted = () -> false;
 
     Cycles(Engine engine) {
@@ -91,6 +94,25 @@ final class Cycles {
         }
     }
 
+    /** Like {@link #awaitCurrent}, but returns as soon as that cycle begins to sweep. */
+    void awaitMarking() {
+        checkNotOnCycleThread();
+        CompletableFuture<Boolean> awaited;
+        lock.lock();
+        try {
+            awaited = busy ? marked : null;
+        } finally {
+            lock.unlock();
+        }
+        if (awaited != null) {
+            await(awaited);
+        }
+    }
+
+    void sweepBegan() {
+        marked.complete(true);
+    }
+
     boolean isOnCycleThread() {
         return Thread.currentThread().equals(thread);
     }
@@ -105,6 +127,7 @@ final class Cycles {
     void abandon() {
         lock.lock();
         try {
+            marked.completeExceptionally(engine.world().endedException());
             if (current != null) {
                 current.completeExceptionally(engine.world().endedException());
             }
@@ -142,7 +165,7 @@ final class Cycles {
         }
     }
 
-    private Cycle.Outcome await(CompletableFuture<Cycle.Outcome> cycle) {
+    private <T> T await(CompletableFuture<T> cycle) {
         waiters.incrementAndGet();
         try {
             return cycle.join();
@@ -170,6 +193,10 @@ final class Cycles {
         try {
             Turn turn =
                     next == null ? null : new Turn(next, nextIsFull ? CycleKind.FULL : CycleKind.MINOR, nextUnwanted);
+            if (current != null && !engine.world().isEnded()) {
+                marked.complete(true);
+                marked = new CompletableFuture<>();
+            }
             current = next;
             next = null;
             nextIsFull = false;

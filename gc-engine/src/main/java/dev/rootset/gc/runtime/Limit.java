@@ -18,6 +18,7 @@ final class Limit {
     // Other mutators may take the room that a cycle made. After so many, a waiter goes ahead regardless.
     private static final int MAX_FULL_CYCLES = 2;
     private static final int MAX_MINOR_CYCLES = 2;
+    private static final long SWEPT_AHEAD_BYTES = 1 << 20;
 
     private final Engine engine;
     private volatile long maxBytes;
@@ -104,6 +105,9 @@ final class Limit {
     /** Returns why there is no room, if there is none. */
     private @Nullable String awaitRoom(long bytes) {
         engine.world().checkNotRunning();
+        if (sweepForRoom(bytes)) {
+            return null;
+        }
         engine.cycles().awaitCurrent();
         // A minor cycle is cheap and may be enough, but only a full one can justify a refusal.
         for (int cycles = 0; cycles < MAX_MINOR_CYCLES && !fits(bytes); cycles++) {
@@ -112,6 +116,24 @@ final class Limit {
             }
         }
         return collectFully(bytes);
+    }
+
+    /** A waiter need not sleep through a sweep: it can do some, and go on as soon as that has freed enough. */
+    private boolean sweepForRoom(long bytes) {
+        CellSpace space = engine.plan().cellSpace();
+        if (space == null) {
+            return false;
+        }
+        engine.cycles().awaitMarking();
+        engine.world()
+                .whileOpen(() -> engine.stalls().countCpu(() -> {
+                    boolean more = true;
+                    while (more && !fits(bytes + SWEPT_AHEAD_BYTES)) {
+                        more = space.sweepSome();
+                    }
+                    return true;
+                }));
+        return fits(bytes);
     }
 
     private @Nullable String collectFully(long bytes) {

@@ -1,8 +1,12 @@
 package dev.rootset.gc.runtime;
 
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -42,6 +46,9 @@ public final class Pause {
 
     final Kind kind;
     final long handshake;
+
+    /** {@link #tryToWork}, made beforehand, since making the first of a kind of lambda takes a millisecond. */
+    final BooleanSupplier worker = this::tryToWork;
 
     private final Consumer<Pause> work;
     private final long limitNanos;
@@ -157,9 +164,24 @@ public final class Pause {
         }
     }
 
-    /** Waits until the mutators may run, or the heap has ended. */
+    /** Sleeps until the mutators may run, the stop is overdue or the heap has ended. It may return sooner. */
     void awaitRelease() {
-        released.join();
+        if (state.get() == COMMITTED) {
+            released.join();
+            return;
+        }
+        // The thread that would end the stop may be the one that has lost its processor.
+        boolean interrupted = Thread.interrupted();
+        try {
+            released.get(remainingNanos(), TimeUnit.NANOSECONDS);
+        } catch (InterruptedException e) {
+            interrupted = true;
+        } catch (TimeoutException | ExecutionException overdue) {
+            // The caller ends it.
+        }
+        if (interrupted) {
+            Thread.currentThread().interrupt();
+        }
     }
 
     /** When the heap has ended: wakes those who wait, and calls off what has not begun its work. */

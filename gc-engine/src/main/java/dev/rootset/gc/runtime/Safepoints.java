@@ -81,6 +81,18 @@ final class Safepoints {
         return attempt;
     }
 
+    /** On the cycle thread: whether a moment comes soon in which every mutator is parked. */
+    boolean seesNoneRunning() {
+        long start = System.nanoTime();
+        while (contexts.countHeld() > 0) {
+            if (System.nanoTime() - start >= 2 * REQUESTER_SPIN_NANOS) {
+                return false;
+            }
+            Thread.onSpinWait();
+        }
+        return true;
+    }
+
     /** Whether a running mutator has to park at this safepoint, if only for a moment. */
     boolean needsParking(AllocationContext context) {
         return context.answered != handshake || isStopping();
@@ -121,16 +133,15 @@ final class Safepoints {
         do {
             int running = contexts.countHeld();
             if (brief && running == 0 && current.isUnclaimed()) {
-                stalls.countCpu(current::tryToWork);
+                stalls.countCpu(current.worker);
             } else if (brief
                     && running < 2 * AllocationContexts.PROCESSORS
                     && current.elapsedNanos() < MUTATOR_SPIN_NANOS) {
                 Thread.onSpinWait();
-            } else if (!current.lapseIfOverdue()) {
+            } else {
                 sleep(current);
-                return;
             }
-        } while (!current.lapseIfOverdue());
+        } while (!current.lapseIfOverdue() && !ended.getAsBoolean());
     }
 
     /** Wakes everybody, once the heap has ended. */
@@ -201,8 +212,6 @@ final class Safepoints {
     private void sleep(Pause current) {
         sleepers.incrementAndGet();
         try {
-            // The requester ends an overdue stop for those who sleep.
-            current.wakeRequester();
             current.awaitRelease();
         } finally {
             sleepers.decrementAndGet();

@@ -179,6 +179,12 @@ public final class CellSpace {
         return sweepDue;
     }
 
+    /** Sweeps a batch of spans, if a sweep is under way and has any left. */
+    public boolean sweepSome() {
+        Sweep underWay = sweep;
+        return underWay != null && underWay.step();
+    }
+
     void sweepEnded() {
         sweepDue = false;
     }

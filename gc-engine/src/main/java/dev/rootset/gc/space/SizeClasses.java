@@ -64,8 +64,11 @@ public final class SizeClasses {
     }
 
     /** Whether an offset in a page is a multiple of the cell size (Lemire, Kaser and Kurz, "Faster Remainder by Direct Computation"). */
-    static boolean divides(int sizeClass, int offset) {
-        int reciprocal = SHORT_RECIPROCALS[sizeClass & 0xFF];
-        return Integer.compareUnsigned(offset * reciprocal, reciprocal) < 0;
+    public static boolean divides(int shortReciprocal, int offset) {
+        return Integer.compareUnsigned(offset * shortReciprocal, shortReciprocal) < 0;
+    }
+
+    static int shortReciprocal(int sizeClass) {
+        return SHORT_RECIPROCALS[sizeClass & 0xFF];
     }
 }

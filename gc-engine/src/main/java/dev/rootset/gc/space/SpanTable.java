@@ -11,6 +11,7 @@ import dev.rootset.gc.memory.Reservation;
  *
  * <pre>
  * bit 63      quick: a span of one page, with cells of at most 32 words and no mark procedure
+ * bit 51      dense: every word is scanned
  * bit 50      ambiguous: its words may point into an object, or at none
  * bit 49      pointer-free
  * bit 48      a later page of a large object that only pointers into its first page keep alive
@@ -30,6 +31,7 @@ public final class SpanTable {
     private static final long IGNORES_POINTERS = 1L << 48;
     private static final long POINTER_FREE = 1L << 49;
     private static final long AMBIGUOUS = 1L << 50;
+    private static final long DENSE = 1L << 51;
     private static final int CLASS_SHIFT = 40;
     private static final int LAYOUT_SHIFT = 32;
 
@@ -73,9 +75,13 @@ public final class SpanTable {
         return (descriptor & AMBIGUOUS) != 0;
     }
 
-    /** Whether an address is the start of a cell in a quick span. False for any other, and for a free page. */
-    public static boolean startsQuickCell(long descriptor, long address) {
-        return isQuick(descriptor) && SizeClasses.divides(sizeClass(descriptor), (int) address & (Pages.BYTES - 1));
+    public static boolean isDense(long descriptor) {
+        return (descriptor & DENSE) != 0;
+    }
+
+    /** For {@link SizeClasses#divides}: that of a quick span's cell size, and otherwise 0, which divides nothing. */
+    public static int quickReciprocal(long descriptor) {
+        return isQuick(descriptor) ? SizeClasses.shortReciprocal(sizeClass(descriptor)) : 0;
     }
 
     public static boolean ignoresPointers(long descriptor) {
@@ -159,6 +165,7 @@ public final class SpanTable {
         descriptor |= layout.kind() == Layout.Kind.POINTER_FREE ? POINTER_FREE : 0;
         boolean exact = layout.kind() == Layout.Kind.TYPED || layout.kind() == Layout.Kind.POINTER_FREE;
         descriptor |= exact ? 0 : AMBIGUOUS;
+        descriptor |= !exact || layout.equals(Layout.REFERENCES) ? DENSE : 0;
         if (layout.procedure() == null && pages == 1 && SizeClasses.cellBytes(sizeClass) <= Integer.SIZE * Long.BYTES) {
             descriptor |= QUICK;
             int words = isPointerFree(descriptor) ? 0 : SizeClasses.cellBytes(sizeClass) / Long.BYTES;

@@ -25,18 +25,42 @@ import org.junit.jupiter.params.provider.MethodSource;
 class ConservativeTest {
     @Retention(RetentionPolicy.RUNTIME)
     @ParameterizedTest(name = "{0}")
-    @MethodSource("nonMoving")
+    @MethodSource("dev.rootset.gc.conformance.ConservativeTest#nonMoving")
     @interface EveryNonMovingCollector {}
 
+    /** By name, so that a collector which wrongly refuses these layouts fails, and does not drop out. */
     static Stream<String> nonMoving() {
-        return Heap.collectors().stream().filter(collector -> {
-            try (Heap heap = Heaps.plain(collector, MB);
-                    Mutator mutator = heap.mutator()) {
-                return mutator.allocate(Layout.CONSERVATIVE, 16) != 0;
-            } catch (IllegalArgumentException refused) {
-                return false;
+        return Stream.of("generational", "mostly-concurrent", "incremental", "stop-the-world", "cloning");
+    }
+
+    @EveryCollector
+    void onlyTheOthersSayThatTheyMoveObjects(String collector) {
+        try (Heap heap = Heaps.plain(collector, MB);
+                Mutator mutator = heap.mutator()) {
+            assertThat(mutator.movesObjects()).isEqualTo(nonMoving().noneMatch(collector::equals));
+        }
+    }
+
+    @EveryNonMovingCollector
+    void everyOffsetInEverySmallSizeKeepsJustItsOwnObject(String collector) {
+        try (Heap heap = Heaps.plain(collector, 64 * MB);
+                Mutator mutator = heap.mutator()) {
+            Frame frame = mutator.frame();
+            frame.push(0);
+            long garbageBytes = 0;
+            for (int bytes = 16; bytes <= 128; bytes += 8) {
+                for (int offset = 0; offset < bytes; offset++) {
+                    long link = mutator.allocateNow(Layout.CONSERVATIVE, 16);
+                    mutator.store(link, 0, frame.get(0));
+                    mutator.store(link, 1, mutator.allocateNow(Layout.POINTER_FREE, bytes) + offset);
+                    frame.set(0, link);
+                    mutator.allocateNow(Layout.POINTER_FREE, bytes);
+                    garbageBytes += bytes;
+                }
             }
-        });
+
+            assertThat(collect(heap, mutator, CycleKind.FULL).reclaimedBytes()).isEqualTo(garbageBytes);
+        }
     }
 
     @EveryNonMovingCollector

@@ -18,6 +18,8 @@ import java.util.List;
 import java.util.SplittableRandom;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class PagesTest {
     private final Reservation reservation = new Reservation(256 * MB);
@@ -87,15 +89,69 @@ class PagesTest {
         assertThat(before - residentBytesOfMappingAt(address)).isGreaterThan(32 * MB);
     }
 
+    @Test
+    void committingAheadChangesNoPageAndIsCounted() throws IOException {
+        long taken = pages.take(3);
+        Memory.store(taken, 7);
+        assumeTrue(pages.commitAhead(), "this system cannot back pages ahead");
+        pages.commitAhead();
+
+        assertThat(Memory.load(taken)).isEqualTo(7);
+        assertThat(pages.committedBytes()).isEqualTo(MB);
+        assertThat(residentBytesOfMappingAt(taken)).isGreaterThanOrEqualTo(MB);
+        pages.trim(0);
+        assertThat(pages.committedBytes()).isEqualTo(pages.takenBytes());
+    }
+
+    @ParameterizedTest
+    @ValueSource(longs = {16 * KB, 64 * KB})
+    void largeSystemPagesAreCountedAndGivenBackWhole(long systemPageBytes) {
+        Pages grouped = new Pages(reservation, systemPageBytes);
+        int perSystemPage = (int) (systemPageBytes / Pages.BYTES);
+        for (int page = 0; page < 100 * perSystemPage - 1; page++) {
+            Memory.store(grouped.take(1), -1);
+        }
+        assertThat(grouped.committedBytes()).isEqualTo(100 * systemPageBytes);
+
+        // Every other system page keeps one page of ours.
+        for (int page = 0; page < 100 * perSystemPage - 1; page++) {
+            if (page % (2 * perSystemPage) != 1) {
+                grouped.free(grouped.address(page), 1);
+            }
+        }
+        grouped.trim(0);
+
+        assertThat(grouped.committedBytes()).isEqualTo(50 * systemPageBytes);
+        assertThat(Memory.load(grouped.address(1))).isEqualTo(-1);
+        assertThat(Memory.load(grouped.take(1))).isZero();
+        assertThat(grouped.committedBytes()).isEqualTo(50 * systemPageBytes);
+    }
+
+    @Test
+    void aMappingRefusesHugePagesUntilItHasGrown() throws IOException {
+        assumeTrue(Files.exists(Path.of("/sys/kernel/mm/transparent_hugepage")), "this system has no huge pages");
+        long table = reservation.newTable(4);
+        long address = pages.take(1);
+        assertThat(fieldOfMappingAt(address, "VmFlags:")).contains("nh");
+
+        pages.take(16 * MB / Pages.BYTES);
+        assertThat(fieldOfMappingAt(address, "VmFlags:")).contains("hg");
+        assertThat(fieldOfMappingAt(table, "VmFlags:")).contains("nh");
+    }
+
     private static long residentBytesOfMappingAt(long address) throws IOException {
+        return Long.parseLong(fieldOfMappingAt(address, "Rss:").getFirst()) * KB;
+    }
+
+    private static List<String> fieldOfMappingAt(long address, String name) throws IOException {
         boolean found = false;
         for (String line : Files.readAllLines(Path.of("/proc/self/smaps"))) {
-            String[] fields = line.split("[- ]+", 3);
-            if (!fields[0].endsWith(":")) {
-                found = Long.parseUnsignedLong(fields[0], 16) <= address
-                        && address < Long.parseUnsignedLong(fields[1], 16);
-            } else if (found && fields[0].equals("Rss:")) {
-                return Long.parseLong(fields[1]) * KB;
+            List<String> fields = List.of(line.split("[- ]+", -1));
+            if (!fields.getFirst().endsWith(":")) {
+                found = Long.parseUnsignedLong(fields.get(0), 16) <= address
+                        && address < Long.parseUnsignedLong(fields.get(1), 16);
+            } else if (found && fields.getFirst().equals(name)) {
+                return fields.subList(1, fields.size());
             }
         }
         throw new AssertionError("no mapping holds the address");

@@ -63,7 +63,7 @@ public record Settings(
             @Nullable Integer workers,
             @DefaultValue("250us") Duration pauseTarget,
             @DefaultValue("300") int growthPercent,
-            @DefaultValue("70") int mutatorSharePercent,
+            @DefaultValue("60") int mutatorSharePercent,
             @DefaultValue("0") long collectEveryAllocations) {
 
         public Gc {

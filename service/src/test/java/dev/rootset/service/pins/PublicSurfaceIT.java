@@ -86,7 +86,7 @@ class PublicSurfaceIT {
     void aClusterNodesMetricsAreKept(@TempDir Path folder) throws IOException {
         try (ServerProcess node = ServerProcess.start(
                 folder,
-                "-XX:G1PeriodicGCInterval=1000",
+                "-XX:ZCollectionInterval=1",
                 "--rootset.cluster.node=a",
                 "--rootset.cluster.peers=a=127.0.0.1:" + Ports.free(1).getFirst())) {
             await().atMost(Duration.ofMinutes(1))

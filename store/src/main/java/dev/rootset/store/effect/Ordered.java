@@ -51,7 +51,7 @@ public record Ordered(
             step.run();
         });
         if (mayMakeGarbage) {
-            space.heap().noteDrop();
+            space.noteDrop();
         }
     }
 }

@@ -37,7 +37,7 @@ public final class WriteBatch implements AutoCloseable {
     // For each changed serial, the index of its body in `changed`.
     private final LongMap overlay;
     private boolean mayHaveOrphans;
-    private boolean mayHaveDropped;
+    private boolean mayMakeGarbage;
     private boolean staged;
 
     public WriteBatch(HeapAccess access) {
@@ -122,7 +122,7 @@ public final class WriteBatch implements AutoCloseable {
     public void edit(Edit edit, long object, long body, long place, long value) {
         long newBody = edit == Edit.REPLACE ? value : edited(edit, Node.kind(m, object), body, place, value);
         boolean onlyAdds = edit == Edit.INSERT || (edit == Edit.PUT && Maps.size(m, newBody) > Maps.size(m, body));
-        mayHaveDropped |= !onlyAdds;
+        mayMakeGarbage |= !onlyAdds;
         if (Node.isFresh(m, object)) {
             Node.setBody(m, object, newBody);
             return;
@@ -148,9 +148,14 @@ public final class WriteBatch implements AutoCloseable {
         mayHaveOrphans = true;
     }
 
+    /** Notes a fresh object that gets an id whether or not anything refers to it, as one with a label does. */
+    public void mayHaveUnreachable() {
+        mayMakeGarbage = true;
+    }
+
     /** Whether its edits may make garbage of anything, or some of its fresh objects may be garbage from the start. */
     boolean mayMakeGarbage() {
-        return mayHaveDropped || mayHaveOrphans || freshWeakCount() > 0;
+        return mayMakeGarbage || freshWeakCount() > 0;
     }
 
     /** Ends the preparation, and fixes the order of the fresh objects. A safepoint. */

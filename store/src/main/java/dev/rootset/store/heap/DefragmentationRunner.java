@@ -21,7 +21,7 @@ final class DefragmentationRunner {
     DefragmentationRunner(ObjectSpace space, LeaderState leader) {
         this.space = space;
         this.leader = leader;
-        space.heap().whenFragmented(new CoalescingTask("rootset-defrag", leader::isStopped, this::tidy)::request);
+        space.heap().whenFragmented(new CoalescingTask("rootset-defrag", leader::isStopped, () -> run(false))::request);
     }
 
     /** Returns whether another try may find room. The caller must have no running mutator. */
@@ -39,20 +39,17 @@ final class DefragmentationRunner {
         }
     }
 
-    private void tidy() {
+    /** Returns whether there were pages to empty. The caller must have no running mutator. */
+    boolean run(boolean thorough) {
         running.lock();
         try {
-            run(false);
+            if (!Defragmenter.run(space, thorough, leader::isStopped)) {
+                return false;
+            }
+            space.heap().collect(CycleKind.FULL);
+            return true;
         } finally {
             running.unlock();
         }
-    }
-
-    private boolean run(boolean thorough) {
-        if (!Defragmenter.run(space, thorough, leader::isStopped)) {
-            return false;
-        }
-        space.heap().collect(CycleKind.FULL);
-        return true;
     }
 }

@@ -56,6 +56,7 @@ public final class GraphHeap implements ServedHeap, AutoCloseable {
     private final HeapStateMachine machine;
     private final WriteRunner writes;
     private final CoalescingTask trim;
+    private final DefragmentationRunner defragmentation;
     private final AtomicBoolean closing = new AtomicBoolean();
 
     /** Opens an empty heap, and takes over the journal: closing the heap closes it. */
@@ -85,7 +86,8 @@ public final class GraphHeap implements ServedHeap, AutoCloseable {
         this.space = new ObjectSpace(heap, options.limits(), trim::request);
         this.pipeline = new CommitPipeline(space, leader, journal, options.clock());
         IdPinning pinning = new IdPinning(space, leader, pipeline, journal.replicated());
-        MemoryRelief relief = new MemoryRelief(space, pinning, new DefragmentationRunner(space, leader));
+        this.defragmentation = new DefragmentationRunner(space, leader);
+        MemoryRelief relief = new MemoryRelief(space, pinning, defragmentation);
         this.writes = new WriteRunner(space, leader, pipeline, journal, relief);
         LeaseTimer leases = new LeaseTimer(space, leader, pipeline, writes, options.clock(), stallMillis);
         this.machine = new HeapStateMachine(space, leader, pipeline, journal, pinning, leases);
@@ -222,6 +224,11 @@ public final class GraphHeap implements ServedHeap, AutoCloseable {
             observer.closed(opened.name());
             space.close();
         }
+    }
+
+    /** Packs the heap as tightly as can be, now. Returns whether there were pages to empty. */
+    boolean defragment() {
+        return defragmentation.run(true);
     }
 
     private <T extends @Nullable Object> T current(Supplier<T> request) {

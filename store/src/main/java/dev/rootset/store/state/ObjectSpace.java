@@ -4,6 +4,7 @@ import dev.rootset.gc.managed.ManagedHeap;
 import dev.rootset.store.Limits;
 import dev.rootset.store.value.HeapAccess;
 import dev.rootset.store.value.Shapes;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 
 /** The parts of one heap that every request shares. */
@@ -23,6 +24,9 @@ public final class ObjectSpace implements AutoCloseable {
     private final Snapshots snapshots;
     private final VersionChains versions;
     private final AtomicLong removalBytes = new AtomicLong();
+
+    // Whether an old version may keep alive what a write has dropped, which then takes another cycle.
+    private final AtomicBoolean versionsMayHoldGarbage = new AtomicBoolean();
     private volatile long maxBytes;
 
     /** {@code trimSoon} must see that {@link #trimVersions} runs soon, on another thread. */
@@ -87,6 +91,14 @@ public final class ObjectSpace implements AutoCloseable {
         return removalBytes.addAndGet(bytes) <= maxBytes / REMOVALS_SHARE;
     }
 
+    /** Says that something has been let go of, so that a cycle follows within seconds. */
+    public void noteDrop() {
+        heap.noteDrop();
+        if (versions.anyKept()) {
+            versionsMayHoldGarbage.set(true);
+        }
+    }
+
     /** Access for the store's own work. The calling thread must have no other mutator running. */
     public HeapAccess access() {
         return new HeapAccess(heap, shapes);
@@ -95,10 +107,13 @@ public final class ObjectSpace implements AutoCloseable {
     /** Drops the old versions that nobody needs, and breaks off the slow reads that keep too many. */
     public void trimVersions() {
         if (versions.anyKept()) {
+            boolean mayHoldGarbage = versionsMayHoldGarbage.getAndSet(false);
             try (HeapAccess access = access()) {
                 versions.trim(access);
             }
-            heap.noteDrop();
+            if (mayHoldGarbage) {
+                noteDrop();
+            }
             snapshots.overAllowance().forEach(Snapshot.SlowRead::breakOff);
         }
     }

@@ -89,6 +89,7 @@ final class Resolver implements AutoCloseable {
             throw definedTwice(label, in);
         }
         Node.define(m, object, kind, body);
+        txn.batch().mayHaveUnreachable();
         undefined--;
     }
 
@@ -229,6 +230,7 @@ final class Resolver implements AutoCloseable {
         }
         if (Node.isFresh(m, value)) {
             Node.markLabelled(m, value);
+            txn.batch().mayHaveUnreachable();
         }
         return value;
     }

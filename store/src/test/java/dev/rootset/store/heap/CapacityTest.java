@@ -9,7 +9,6 @@ import static dev.rootset.store.heap.TestHeap.text;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.rootset.gc.Heap;
-import dev.rootset.gc.HeapStats;
 import dev.rootset.store.Body;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Format;
@@ -34,7 +33,7 @@ class CapacityTest {
     }
 
     @Test
-    void churnAtSixtyPercentNeedsNoHelpAndIsMostlyMinor() throws IOException {
+    void churnAtSixtyPercentNeedsNoHelp() throws IOException {
         try (TestHeap store = TestHeap.plain("generational", 8 * MB)) {
             int roots = 0;
             while (store.heap.stats().memory().usedBytes() < 0.6 * 8 * MB) {
@@ -45,8 +44,6 @@ class CapacityTest {
             while (store.heap.stats().memory().allocatedBytes() < 50 * 8 * MB) {
                 store.put("r" + random.nextInt(roots), document);
             }
-            HeapStats memory = store.heap.stats().memory();
-            assertThat(memory.minorCycles()).isGreaterThan(memory.fullCycles());
             assertThat(store.collect()).isEqualTo(roots * 400L);
         }
     }

@@ -46,7 +46,8 @@ class ConcurrencyTest {
 
     @ParameterizedTest
     @MethodSource("collectors")
-    void eightClientsAgreeWithTheirModelsWhileCollectionsAndCheckpointsRun(String collector) throws Exception {
+    void eightClientsAgreeWithTheirModelsWhileCollectionsDefragmentationsAndCheckpointsRun(String collector)
+            throws Exception {
         runClients(collector, 1, 150);
     }
 
@@ -175,6 +176,9 @@ class ConcurrencyTest {
                 Future<?> collecting = background.submit(() -> {
                     for (int round = 0; round == 0 || running.get(); round++) {
                         store.heap.collect(round % 3 == 0 ? CycleKind.FULL : CycleKind.MINOR);
+                        if (round % 3 == 0) {
+                            store.heap.defragment();
+                        }
                         if (round % 8 == 0) {
                             try (StateMachine.Checkpoint checkpoint =
                                     store.heap.stateMachine().checkpoint()) {

@@ -34,7 +34,10 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 import java.util.function.IntFunction;
 import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
@@ -133,6 +136,23 @@ final class TestHeap implements AutoCloseable {
     static TestHeap plain(String collector, long maxBytes) {
         return new TestHeap(
                 new HeapSettings("test", collector, maxBytes), Limits.DEFAULTS, config -> config, false, false);
+    }
+
+    /** One that collects, shrinks and defragments by itself, as the server's do. */
+    static TestHeap unattended(String collector, long maxBytes) {
+        HeapSettings settings = new HeapSettings("test", collector, maxBytes);
+        return new TestHeap(settings, Limits.DEFAULTS, config -> config.withCollectingWhenIdle(true), false, false);
+    }
+
+    /** Asks five times a second, for as long as a busy machine may need. */
+    static void eventually(String what, BooleanSupplier condition) {
+        long deadline = System.nanoTime() + TimeUnit.SECONDS.toNanos(40);
+        while (!condition.getAsBoolean()) {
+            assertThat(deadline - System.nanoTime())
+                    .as("time left until " + what)
+                    .isPositive();
+            LockSupport.parkNanos(200_000_000);
+        }
     }
 
     /** Lets tests write JSON with single quotes. */

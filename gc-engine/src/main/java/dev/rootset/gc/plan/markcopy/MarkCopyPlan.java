@@ -23,7 +23,7 @@ public final class MarkCopyPlan extends MovingPlan {
     protected void run(Cycle cycle) {
         cycle.pause("mark-and-copy", () -> {
             context.weak().freezeHold();
-            Windows windows = new Windows(space);
+            Windows windows = new Windows(space, NO_LIMIT);
             List<Chunk> all = withSurvivors(turnNursery(cycle));
             cleanCards();
             windows.divide(all, Math.max(MIN_WINDOW_BYTES, Chunk.pageBytes(all) / WINDOWS));

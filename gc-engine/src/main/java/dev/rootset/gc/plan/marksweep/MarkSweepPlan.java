@@ -216,6 +216,7 @@ public abstract class MarkSweepPlan implements Plan {
 
     private void reclaim(Cycle cycle, Sweep sweep) {
         sweep.begin(context.verifying(), cycle::reclaimed);
+        cycle.sweepBegan();
         if (sweep.size() >= MIN_SPANS_FOR_HELPERS) {
             context.workers().startHelpers(() -> work(sweep));
         }

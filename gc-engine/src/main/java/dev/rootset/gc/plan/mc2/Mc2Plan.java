@@ -21,6 +21,9 @@ import java.util.concurrent.locks.LockSupport;
 public final class Mc2Plan extends MovingPlan {
     static final long MAX_WINDOW_BYTES = 256 << 10;
 
+    /** A window's remembered set takes at most half as much as the largest window. */
+    static final long MAX_REMEMBERED_SLOTS = MAX_WINDOW_BYTES / 2 / Long.BYTES;
+
     private static final long MIN_WINDOW_BYTES = 32 << 10;
     // Emptied windows are freed in so many batches at most, since each batch takes a pass over the weak table.
     private static final int BATCHES = 16;
@@ -47,7 +50,7 @@ public final class Mc2Plan extends MovingPlan {
 
     @Override
     protected void run(Cycle cycle) {
-        Windows windows = new Windows(space);
+        Windows windows = new Windows(space, MAX_REMEMBERED_SLOTS);
         List<List<Chunk>> young = new ArrayList<>();
         cycle.pause("begin", () -> {
             access = new Access(new SlotLogging(windows), false, true, true);
@@ -100,12 +103,15 @@ public final class Mc2Plan extends MovingPlan {
         windows.sweepLarge(sweeper, survivors);
         GreyStack.Scanner written = (object, from, to) -> space.scan(object, from, to, windows::remember);
         while (windows.hasNext()) {
-            if (windows.nextOccupancy() >= HIGH_OCCUPANCY) {
+            if (!windows.isNextWorthCopying(HIGH_OCCUPANCY)) {
                 windows.keepNext(sweeper, survivors);
             } else {
                 step(cycle, "copy", written, () -> {
-                    windows.copyNextGroup(HIGH_OCCUPANCY, this::forwardRoots);
-                    context.weak().followMoves(space::newAddress);
+                    // The last slots from the log may have made it popular.
+                    if (windows.isNextWorthCopying(HIGH_OCCUPANCY)) {
+                        windows.copyNextGroup(HIGH_OCCUPANCY, this::forwardRoots);
+                        context.weak().followMoves(space::newAddress);
+                    }
                 });
             }
             if (windows.emptiedPageBytes() >= batchBytes || !windows.hasNext()) {

@@ -8,7 +8,7 @@
  *   <li>Each marking pause shades the roots and the logged slots, and marks a little, building the remembered sets. The
  *       one that runs out of grey objects condemns, and the reaper answers.
  *   <li>Each copying pause remembers the logged slots, and empties a group of windows whose live objects fit in one. A
- *       nearly full window is not copied, but only renumbered.
+ *       window that is nearly full, or whose remembered set has passed its bound, is not copied, but only renumbered.
  *   <li>A last pause turns the barrier off.
  * </ol>
  *

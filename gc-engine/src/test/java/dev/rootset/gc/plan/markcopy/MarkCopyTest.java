@@ -14,6 +14,7 @@ import dev.rootset.gc.Mutator;
 import dev.rootset.gc.conformance.Heaps;
 import dev.rootset.gc.plan.moving.Chains;
 import dev.rootset.gc.plan.moving.PauseWatch;
+import dev.rootset.gc.runtime.Engine;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -55,10 +56,7 @@ class MarkCopyTest {
             for (int link = 0; link < links; link++) {
                 mutator.store(before[link], 2, before[links - 1 - link]);
             }
-            long fullBytes = heap.stats().committedBytes();
-            AtomicLong peakBytes = new AtomicLong();
-            // Below the limit, no page is given back before the cycle's end.
-            watch.afterEachPause(phase -> peakBytes.set(heap.stats().committedBytes()));
+            int fullPages = ((Engine) heap).pages().frontier();
 
             collect(heap, mutator, CycleKind.FULL);
 
@@ -66,7 +64,7 @@ class MarkCopyTest {
             assertThat(Chains.moved(before, after)).isEqualTo(links);
             assertThat(IntStream.range(0, links))
                     .allMatch(link -> mutator.load(after[link], 2) == after[links - 1 - link]);
-            assertThat(peakBytes.get()).isBetween(fullBytes, fullBytes + fullBytes / 10);
+            assertThat(((Engine) heap).pages().frontier()).isBetween(fullPages + 1, fullPages + fullPages / 10);
         }
     }
 }

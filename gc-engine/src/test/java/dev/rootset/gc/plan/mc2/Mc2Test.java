@@ -95,4 +95,30 @@ class Mc2Test {
             assertThat(chainLength(mutator, chain)).isEqualTo(1000);
         }
     }
+
+    @Test
+    void aPopularObjectStaysPutAndItsReferrersAreNotRemembered() {
+        long referrers = 64 * Mc2Plan.MAX_REMEMBERED_SLOTS;
+        try (Engine heap = watch.heap(Heaps.config("mc2", 64 * MB).withVerifying(true));
+                Mutator mutator = heap.mutator()) {
+            Frame frame = mutator.frame();
+            Chains.growSparse(mutator, frame, 1, 16, KB);
+            Chains.litter(mutator, MB);
+            Chains.growSparse(mutator, frame, 1, 16, KB);
+            long popular = frame.get(0);
+            long obscure = frame.get(1);
+            long array = mutator.allocateNow(Layout.REFERENCES, referrers * 8);
+            frame.push(array);
+            for (long index = 0; index < referrers; index++) {
+                mutator.store(array, index, popular);
+            }
+            long pagesBefore = heap.pages().takenEverBytes();
+
+            collect(heap, mutator, CycleKind.FULL);
+
+            assertThat(frame.get(0)).isEqualTo(popular).isEqualTo(mutator.load(array, referrers - 1));
+            assertThat(frame.get(1)).isNotEqualTo(obscure);
+            assertThat(heap.pages().takenEverBytes() - pagesBefore).isLessThan(2 * MAX_WINDOW_BYTES);
+        }
+    }
 }
