@@ -6,6 +6,8 @@ import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.sli
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import dev.rootset.gc.runtime.Engine;
+import dev.rootset.gc.runtime.World;
 import org.junit.jupiter.api.Test;
 
 class ArchitectureTest {
@@ -37,6 +39,17 @@ class ArchitectureTest {
                 .should()
                 .dependOnClassesThat()
                 .resideInAPackage("dev.rootset.gc.*..")
+                .check(ENGINE);
+    }
+
+    @Test
+    void plansSeeTheirHeapOnlyThroughTheirContext() {
+        noClasses()
+                .that()
+                .resideInAPackage("dev.rootset.gc.plan..")
+                .should()
+                .dependOnClassesThat()
+                .belongToAnyOf(Engine.class, World.class)
                 .check(ENGINE);
     }
 

@@ -31,7 +31,7 @@ public final class DefragmentationPolicy {
 
     /** It takes two looks in a row, since allocation has had no time to fill what a sweep has only just found. */
     public synchronized boolean isDue(long nowNanos, long wasteBytes, long liveBytes) {
-        boolean wasteful = wasteBytes >= Math.max(MIN_WASTE_BYTES, liveBytes / 2);
+        boolean wasteful = wasteBytes >= Math.max(MIN_WASTE_BYTES, liveBytes / 8);
         boolean due = wasteful && wastefulAtLastLook && nowNanos - restsUntilNanos >= 0;
         lookedNanos = nowNanos;
         wastefulAtLastLook = wasteful && !due;

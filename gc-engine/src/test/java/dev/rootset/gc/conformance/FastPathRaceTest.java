@@ -90,7 +90,7 @@ class FastPathRaceTest {
         for (int step = 1; racing.get(); step++) {
             int slot = random.nextInt(SLOTS);
             long node = check(mutator, mutator.loadAcquire(table, slot));
-            long edge = EDGES + random.nextInt(2);
+            long edge = (long) EDGES + random.nextInt(2);
             int choice = node == 0 ? 0 : random.nextInt(4);
             if (choice == 0) {
                 long fresh = newNode(mutator, layout);

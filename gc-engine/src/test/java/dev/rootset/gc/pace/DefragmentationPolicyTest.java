@@ -13,7 +13,7 @@ class DefragmentationPolicyTest {
 
     @Test
     void wasteThatIsSmallOrGoneByTheNextLookIsLeftAlone() {
-        assertThat(secondsOfWalks(_ -> 4 * MB)).isEmpty();
+        assertThat(secondsOfWalks(_ -> MB)).isEmpty();
         assertThat(secondsOfWalks(second -> second % 2 * 50 * MB)).isEmpty();
     }
 

@@ -104,7 +104,7 @@ public final class CardFenceStress {
         }
     }
 
-    /** The control: the barrier that mutators use between cycles, where it must not be used. */
+    /** The control: the barrier that mutators use between cycles, where it must not be used. {@code scripts/check-fences} fails unless this loses a write. */
     @JCStressTest
     @Outcome(id = "false, false", expect = ACCEPTABLE_INTERESTING, desc = "Skipping a dirty card loses the write.")
     @Outcome(expect = ACCEPTABLE, desc = "This pass or the next sees the write.")

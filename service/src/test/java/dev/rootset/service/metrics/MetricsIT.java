@@ -50,6 +50,14 @@ class MetricsIT {
                                 .isPositive()
                                 .isCloseTo(stats.requiredAt(field).asDouble(), within(1e-7)));
                 assertThat(sum(lines, "rootset_journal_sync_seconds_count")).isPositive();
+                assertThat(sum(lines, "rootset_heap_page_bytes{"))
+                        .isBetween(
+                                stats.get("liveBytes").asDouble(),
+                                stats.get("committedBytes").asDouble());
+                assertThat(sum(lines, "rootset_gc_stall_cause_seconds_count{cause=\"page-fault\""))
+                        .isPositive();
+                assertThat(sum(lines, "rootset_gc_stall_cause_seconds_count{"))
+                        .isEqualTo(sum(lines, "rootset_gc_stall_seconds_count{"));
                 assertThat(lines)
                         .anyMatch(
                                 line -> line.matches(

@@ -3,11 +3,11 @@
  * the virtual memory's dirty bits.
  *
  * <ol>
- *   <li>A pause turns the heap white and shades the roots.
+ *   <li>A handshake has every mutator mark cards in earnest. The heap turns white, and the roots are shaded.
  *   <li>Workers mark while mutators run. New objects are white.
- *   <li>Workers clean dirty cards, round after round, until a round finds little to do.
- *   <li>A pause shades the roots again and runs one more round. If that passes its budget, the world resumes and
- *       step 3 goes on. After a few such tries mutators that write must help, and after a few more the budget grows.
+ *   <li>Workers shade the roots again and clean dirty cards, round after round, until a round finds little to do.
+ *   <li>The only pause runs one more round. If that passes the pause target, the world resumes and step 3 goes on. After
+ *       a few such tries mutators that write must help, and after a few more the pause is given longer.
  *   <li>The reaper answers for the condemned weak entries, and the sweep runs beside the mutators.
  * </ol>
  *
