@@ -338,6 +338,7 @@ final class BorrowedMutator implements Mutator {
     }
 
     private long allocateSlowly(Layout layout, long bytes, boolean atSafepoint) {
+        AllocationContext held = context();
         checkSize(bytes);
         StackProbe.check();
         try {
@@ -345,6 +346,7 @@ final class BorrowedMutator implements Mutator {
         } catch (StackOverflowError e) {
             world.failure = e;
             world.ended = true;
+            held.due = true;
             throw e;
         }
     }
@@ -422,6 +424,7 @@ final class BorrowedMutator implements Mutator {
             return Memory.loadAcquire(address);
         }
         Barrier barrier = access.barrier();
+        AllocationContext held = context();
         try {
             barrier.beforeRead(object, address, Long.BYTES);
             return barrier.loaded(object, address, Memory.loadAcquire(address));
@@ -429,6 +432,7 @@ final class BorrowedMutator implements Mutator {
             // A probe for each load would cost more than the barrier.
             world.failure = e;
             world.ended = true;
+            held.due = true;
             throw e;
         }
     }

@@ -71,7 +71,7 @@ public final class Engine implements ManagedHeap {
         stalls = new Stalls(this);
         world = new World(() -> plan().newAllocator(), stalls, this::unmap);
         roots = new Roots(this);
-        weak = new WeakKeys(this, new WeakIndex(weakPages, reservation));
+        weak = new WeakKeys(this, new WeakIndex(weakPages, reservation, stalls));
         statistics = new CycleStatistics(this);
         limit = new Limit(this, config.maxBytes());
         workers = new Workers(this);

@@ -3,6 +3,7 @@ package dev.rootset.gc.weak;
 import dev.rootset.gc.memory.Reservation;
 import dev.rootset.gc.space.BriefLock;
 import dev.rootset.gc.space.Pages;
+import dev.rootset.gc.space.StallTimer;
 import java.lang.invoke.VarHandle;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongUnaryOperator;
@@ -27,6 +28,7 @@ public final class WeakIndex {
 
     private final BriefLock lock = new BriefLock();
     private final Pages pages;
+    private final StallTimer stalls;
     private final long origin;
     private volatile Directory directory = new Directory(0);
     private final AtomicLong endKey = new AtomicLong(1);
@@ -34,7 +36,8 @@ public final class WeakIndex {
     private final AtomicLong bytes = new AtomicLong();
     private long removedSinceCompaction;
 
-    public WeakIndex(Pages pages, Reservation heap) {
+    public WeakIndex(Pages pages, Reservation heap, StallTimer stalls) {
+        this.stalls = stalls;
         this.pages = pages;
         origin = heap.base() - Long.BYTES;
     }
@@ -59,7 +62,7 @@ public final class WeakIndex {
                 directory.get(size - 1).append(key, encode(object));
                 bytes.setRelease(bytes() + Long.BYTES);
             } else {
-                Block block = new Block(key, pages.take(1));
+                Block block = new Block(key, pages.take(1, stalls));
                 block.append(key, encode(object));
                 directory = directory.append(block);
                 recount();

@@ -16,7 +16,8 @@ import org.junit.jupiter.api.Test;
 
 class WeakIndexTest {
     private final Reservation reservation = new Reservation(256 * MB);
-    private final WeakIndex index = new WeakIndex(new Pages(reservation), reservation);
+    private final WeakIndex index =
+            new WeakIndex(new Pages(reservation), reservation, (_, work) -> work.getAsBoolean());
 
     @AfterEach
     void unmap() {

@@ -13,10 +13,8 @@ import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.Timer;
 import java.time.Duration;
-import java.util.EnumMap;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -162,7 +160,7 @@ final class HeapMeters {
     private <M extends Meter> M keep(M meter) {
         registered.add(meter);
         if (removed) {
-            // A collector's first pause of some phase came as its heap was closing.
+            // A collector's first pause or stall of some kind came as its heap was closing.
             remove();
         }
         return meter;
@@ -174,21 +172,11 @@ final class HeapMeters {
         private final Timer stalls = histogram(
                 "rootset.gc.stall", "Time a request waited for memory or did the collector's work", Tags.empty());
 
-        // A timer of its own, since a label would split the series of the one above.
-        private final Map<StallCause, Timer> stallsByCause = new EnumMap<>(StallCause.class);
+        // Timers of their own, since a label would split the series of the one above.
+        private final Map<StallCause, Timer> stallsByCause = new ConcurrentHashMap<>();
 
         Listener(String collector) {
             this.collector = collector;
-            for (StallCause cause : StallCause.values()) {
-                stallsByCause.put(
-                        cause,
-                        keep(Timer.builder("rootset.gc.stall.cause")
-                                .description("The same stalls by their cause")
-                                .tags(heap.and(
-                                        "cause",
-                                        cause.name().toLowerCase(Locale.ROOT).replace('_', '-')))
-                                .register(registry)));
-            }
         }
 
         @Override
@@ -199,7 +187,15 @@ final class HeapMeters {
         @Override
         public void stalled(StallCause cause, long nanos) {
             stalls.record(nanos, NANOSECONDS);
-            Objects.requireNonNull(stallsByCause.get(cause)).record(nanos, NANOSECONDS);
+            stallsByCause.computeIfAbsent(cause, this::stalls).record(nanos, NANOSECONDS);
+        }
+
+        private Timer stalls(StallCause cause) {
+            return keep(Timer.builder("rootset.gc.stall.cause")
+                    .description("The stalls by their cause")
+                    .tags(heap.and(
+                            "cause", cause.name().toLowerCase(Locale.ROOT).replace('_', '-')))
+                    .register(registry));
         }
 
         private Timer pauses(String phase) {

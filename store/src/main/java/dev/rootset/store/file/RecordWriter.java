@@ -2,13 +2,18 @@ package dev.rootset.store.file;
 
 import java.io.IOException;
 import java.io.OutputStream;
+import java.util.Arrays;
 import java.util.Objects;
 
 /** Cuts records into frames. Flushing and closing it do nothing. After a failure it is of no further use. */
 public final class RecordWriter extends OutputStream {
+    // An open heap has a writer for as long as it lives, so the frame is large only between two seals.
+    private static final int SMALL_FRAME_BYTES = 4 << 10;
+    private static final int FULL_FRAME_BYTES = Frames.HEADER_BYTES + Frames.MAX_PAYLOAD_BYTES;
+
     private final Sink sink;
     private final Frames frames;
-    private final byte[] frame = new byte[Frames.HEADER_BYTES + Frames.MAX_PAYLOAD_BYTES];
+    private byte[] frame = new byte[SMALL_FRAME_BYTES];
     private int filled = Frames.HEADER_BYTES;
     private long offset;
 
@@ -33,9 +38,7 @@ public final class RecordWriter extends OutputStream {
 
     @Override
     public void write(int value) throws IOException {
-        if (filled == frame.length) {
-            emit(Frames.PART);
-        }
+        makeRoom();
         frame[filled++] = (byte) value;
     }
 
@@ -43,9 +46,7 @@ public final class RecordWriter extends OutputStream {
     public void write(byte[] bytes, int from, int length) throws IOException {
         Objects.checkFromIndexSize(from, length, bytes.length);
         for (int done = 0; done < length; ) {
-            if (filled == frame.length) {
-                emit(Frames.PART);
-            }
+            makeRoom();
             int count = Math.min(length - done, frame.length - filled);
             System.arraycopy(bytes, from + done, frame, filled, count);
             filled += count;
@@ -60,6 +61,9 @@ public final class RecordWriter extends OutputStream {
 
     /** Writes a seal, between records. */
     public void seal() throws IOException {
+        if (frame.length > SMALL_FRAME_BYTES) {
+            frame = new byte[SMALL_FRAME_BYTES];
+        }
         frames.putSealPayload(frame);
         filled = Frames.SEAL_BYTES;
         emit(Frames.SEAL);
@@ -68,6 +72,14 @@ public final class RecordWriter extends OutputStream {
     /** Where the next frame goes. */
     public long offset() {
         return offset;
+    }
+
+    private void makeRoom() throws IOException {
+        if (filled == FULL_FRAME_BYTES) {
+            emit(Frames.PART);
+        } else if (filled == frame.length) {
+            frame = Arrays.copyOf(frame, Math.min(4 * frame.length, FULL_FRAME_BYTES));
+        }
     }
 
     private void emit(int kind) throws IOException {

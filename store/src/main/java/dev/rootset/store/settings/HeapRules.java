@@ -15,7 +15,7 @@ public final class HeapRules {
     /** A heap reserves several times its limit in addresses, and a process has 128 TiB of them. */
     public static final long MAX_MAX_BYTES = 512L << 30;
 
-    /** An open heap keeps about 120 KiB of the Java heap, so all of them together keep under a quarter of it. */
+    /** An open heap keeps about 70 KiB of the Java heap, so all of them together keep under a seventh of it. */
     private static final long JAVA_HEAP_BYTES_PER_HEAP = 512 << 10;
 
     private static final Pattern NAME = Pattern.compile("[a-z0-9][a-z0-9-]{0,62}");

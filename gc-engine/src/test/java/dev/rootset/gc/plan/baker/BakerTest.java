@@ -62,6 +62,8 @@ class BakerTest {
         try (Engine heap = Engine.create(config, engine -> new BakerPlan(engine, new ScanPace(true, k)));
                 Mutator mutator = heap.mutator()) {
             Frame frame = mutator.frame();
+            // A cycle during the load would teach the pacer to start the next one before the test does.
+            heap.assumeLive(Long.MAX_VALUE);
             growChain(mutator, frame, frame.push(0), reachableKb, KB);
             collect(heap, mutator, CycleKind.FULL);
             Chains.litter(mutator, (4 * MB - reachableKb * KB) / 3);
