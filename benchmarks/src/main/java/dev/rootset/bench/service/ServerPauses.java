@@ -5,6 +5,7 @@ import dev.rootset.bench.harness.Runs;
 import dev.rootset.bench.harness.Settings;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -17,7 +18,8 @@ import java.util.regex.Pattern;
  */
 final class ServerPauses {
     private static final String SUBJECT = "Rootset";
-    private static final String SLOW_PAUSES = "pauses over 0.5 ms, %";
+    private static final String SLOW_PAUSES = "pauses over 0.5 ms";
+    private static final String PAUSES = "pauses";
     private static final String JVM_PAUSE = "JVM pause max ms";
     private static final String STALLED = "stalled s";
     private static final int CONNECTIONS = 16;
@@ -29,10 +31,22 @@ final class ServerPauses {
     private ServerPauses() {}
 
     static void run(Settings settings, Report report) throws IOException, InterruptedException {
-        Runs runs = Runs.interleave(settings.runsOr(3), Map.of(SUBJECT, () -> measure(settings)), report);
-        report.atMost(SLOW_PAUSES, runs.median(SUBJECT, SLOW_PAUSES), 1);
+        List<Map<String, Double>> each = new ArrayList<>();
+        Runs.Subject server = () -> {
+            each.add(measure(settings));
+            return each.getLast();
+        };
+        Runs runs = Runs.interleave(settings.runsOr(5), Map.of(SUBJECT, server), report);
+        // One run has too few pauses to show one in a hundred.
+        report.atMost("% of all runs' pauses over 0.5 ms", 100 * sum(each, SLOW_PAUSES) / sum(each, PAUSES), 1);
         report.atMost(JVM_PAUSE, runs.median(SUBJECT, JVM_PAUSE), 2);
         report.atMost(STALLED, runs.median(SUBJECT, STALLED), 0.3);
+    }
+
+    private static double sum(List<Map<String, Double>> runs, String figure) {
+        return runs.stream()
+                .mapToDouble(run -> run.getOrDefault(figure, Double.NaN))
+                .sum();
     }
 
     private static Map<String, Double> measure(Settings settings) throws IOException, InterruptedException {
@@ -55,8 +69,8 @@ final class ServerPauses {
         figures.put("requests-per-s", requests * 1e9 / length.toNanos());
         figures.put("cycles", metrics.sum("rootset_gc_cycles_total"));
         figures.put("full cycles", metrics.sum("rootset_gc_cycles_total", "kind=\"full\""));
-        figures.put("pauses", pauses);
-        figures.put(SLOW_PAUSES, pauses == 0 ? 0 : 100 * (pauses - quick) / pauses);
+        figures.put(PAUSES, pauses);
+        figures.put(SLOW_PAUSES, pauses - quick);
         figures.put("pause mean ms", 1e3 * metrics.sum("rootset_gc_pause_seconds_sum") / Math.max(1, pauses));
         figures.put("pause max ms", 1e3 * metrics.max("rootset_gc_pause_seconds_max"));
         figures.put(STALLED, metrics.sum("rootset_gc_stall_seconds_sum"));

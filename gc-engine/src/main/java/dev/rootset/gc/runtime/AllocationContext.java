@@ -39,8 +39,8 @@ final class AllocationContext {
     /** Until this time the holder does none of the collector's work, so that it keeps its share of the time. */
     long restsUntilNanos = System.nanoTime();
 
-    /** The limit under which the buffers were filled. */
-    long maxBytes;
+    /** The pool's {@link AllocationContexts#bufferEpoch} when the buffers were last retired. */
+    long bufferEpoch;
 
     AllocationContext(Allocator allocator) {
         this.allocator = allocator;

@@ -5,6 +5,8 @@ import dev.rootset.gc.space.BriefLock;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 
 /** A heap's pool of {@link AllocationContext}s, which grows with the number of mutators that run at once. */
@@ -18,6 +20,7 @@ final class AllocationContexts {
 
     private final Supplier<Allocator> allocators;
     private final BriefLock lock = new BriefLock();
+    private final AtomicLong bufferEpoch = new AtomicLong();
     private volatile AllocationContext[] all = new AllocationContext[0];
 
     // What dropped contexts had counted. Guarded by the lock.
@@ -87,8 +90,17 @@ final class AllocationContexts {
         }
     }
 
-    /** In a pause, with the buffers retired: drops the contexts that a past burst of mutators left behind. */
-    void trim() {
+    /** Has each context's buffers retired before they are next used. */
+    void expireBuffers() {
+        bufferEpoch.incrementAndGet();
+    }
+
+    long bufferEpoch() {
+        return bufferEpoch.get();
+    }
+
+    /** Drops the contexts that a past burst of mutators left behind, after showing each to {@code last}. */
+    void trim(Consumer<AllocationContext> last) {
         if (all.length <= KEPT) {
             return;
         }
@@ -99,6 +111,7 @@ final class AllocationContexts {
             // A dropped context stays taken for ever, for whoever still has the old array.
             while (kept > KEPT && known[kept - 1].tryTake()) {
                 kept--;
+                last.accept(known[kept]);
                 droppedAllocatedBytes += known[kept].allocator.allocatedBytes();
                 droppedWrites += known[kept].writes;
             }

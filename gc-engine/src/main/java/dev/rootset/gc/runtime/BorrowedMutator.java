@@ -257,7 +257,7 @@ final class BorrowedMutator implements Mutator {
         quickWriteBytes = access.trapsWrites() ? 0 : heapBytes;
         quickAllocator = engine.countsAllocations() ? null : taken.allocator;
         cardToSkip = access.cleaningCards() ? NO_CARD : CardTable.DIRTY;
-        engine.limit().dropBuffersIfChanged(taken);
+        engine.retireIfExpired(taken);
         if (frames != null) {
             frames.catchUp();
         }
@@ -397,7 +397,7 @@ final class BorrowedMutator implements Mutator {
     private void attend() {
         AllocationContext held = context();
         held.due = false;
-        engine.limit().dropBuffersIfChanged(held);
+        engine.retireIfExpired(held);
         Safepoints safepoints = world.safepoints();
         if (safepoints.needsParking(held)
                 || world.isEnded()

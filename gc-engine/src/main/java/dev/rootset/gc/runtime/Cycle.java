@@ -143,15 +143,32 @@ public final class Cycle {
 
     /** In a pause: takes back every allocation buffer. This cycle judges what was allocated until now, and no more. */
     public void retireAllocators() {
-        AllocationContexts contexts = engine.world().contexts();
-        for (AllocationContext context : contexts.all()) {
-            engine.statistics().report(context);
-            context.unassistedBytes = 0;
-            context.allocator.retire();
+        fixJudged();
+        expireBuffers();
+        for (AllocationContext context : engine.world().contexts().all()) {
+            engine.retireIfExpired(context);
         }
-        contexts.trim();
-        judgedBytes = engine.statistics().reportedBytes();
+    }
+
+    /** In a pause, committed or not: this cycle judges what was allocated until now, unless this is called again. */
+    public void fixJudged() {
+        judgedBytes = engine.world().contexts().activity().allocatedBytes();
         judgedPageBytes = engine.pages().takenEverBytes();
+    }
+
+    /** In a pause: has each mutator give up its buffers before it runs on, which is quicker than taking them. */
+    public void expireBuffers() {
+        engine.world().contexts().expireBuffers();
+    }
+
+    /** After {@link #expireBuffers} and its pause: retires the buffers that no mutator has come back to. */
+    public void retireIdleBuffers() {
+        for (AllocationContext context : engine.world().contexts().all()) {
+            if (context.tryTake()) {
+                engine.retireIfExpired(context);
+                context.holder = null;
+            }
+        }
     }
 
     /** Tells the pacer how many words marking scanned, and how many of them mutators did. */
@@ -189,6 +206,7 @@ public final class Cycle {
         if (aborted) {
             return new Outcome(new CycleReport(kind, 0, 0, pauseNanos, now - startNanos), 0, 0, 0, 0);
         }
+        engine.world().contexts().trim(this::retire);
         statistics.cycleEnded(kind, judgedBytes);
         long liveBytes = statistics.liveBytes();
         long pageBytes = judgedPageBytes - engine.pages().freedEverBytes();
@@ -232,6 +250,11 @@ public final class Cycle {
     private boolean isPressed() {
         Pace pace = engine.pacer().pace();
         return engine.usedBytes() > pace.ceilingBytes() - (pace.ceilingBytes() - usedAtStartBytes) / 2;
+    }
+
+    private void retire(AllocationContext context) {
+        engine.statistics().report(context);
+        context.allocator.retire();
     }
 
     private boolean pauseUntilDone(String phase, Pause.Kind pauseKind, BooleanSupplier work) {

@@ -263,8 +263,23 @@ public final class Engine implements ManagedHeap {
         return assists;
     }
 
+    Pages weakPages() {
+        return weakPages;
+    }
+
     Prefaulter prefaulter() {
         return prefaulter;
+    }
+
+    /** For a context's holder, or in a pause. */
+    void retireIfExpired(AllocationContext context) {
+        long epoch = world.contexts().bufferEpoch();
+        if (context.bufferEpoch != epoch) {
+            context.bufferEpoch = epoch;
+            statistics.report(context);
+            context.unassistedBytes = 0;
+            context.allocator.retire();
+        }
     }
 
     /** How long a mutator must be left alone after being held up for so long, to keep its share of the time. */
@@ -299,7 +314,8 @@ public final class Engine implements ManagedHeap {
 
     /** Gives free pages back until at most {@code keepBytes} are committed. */
     void trim(long keepBytes) {
-        weakPages.trim(Math.min(keepBytes / 16, 2 * weakPages.takenBytes()));
+        long freeBytes = Math.max(0, keepBytes - pageBytes());
+        weakPages.trim(weakPages.takenBytes() + Math.min(freeBytes / 8, 4 * weakPages.takenBytes()));
         pages.trim(keepBytes - weakPages.committedBytes());
     }
 

@@ -37,16 +37,9 @@ final class Limit {
     void setMaxBytes(long bytes) {
         maxBytes = bytes;
         hopelessBelowBytes = 0;
+        // Buffers filled under another limit must not let allocation pass this one unseen.
+        engine.world().contexts().expireBuffers();
         engine.world().contexts().alertAll();
-    }
-
-    /** Buffers filled under another limit must not let allocation pass this one unseen. */
-    void dropBuffersIfChanged(AllocationContext context) {
-        long max = maxBytes;
-        if (context.maxBytes != max) {
-            context.maxBytes = max;
-            context.allocator.retire();
-        }
     }
 
     boolean fits(long bytes) {

@@ -13,27 +13,40 @@ final class Prefaulter {
 
     private static final long MIN_LEAD_BYTES = 4 << 20;
     private static final long MAX_LEAD_BYTES = 32 << 20;
+    private static final long TABLE_LEAD_BYTES = 2 << 20;
 
     private final Engine engine;
     private final Pages pages;
+    private final Pages weakPages;
     private final AtomicBoolean working = new AtomicBoolean();
     private volatile long allocatedAtTrimBytes;
 
     Prefaulter(Engine engine) {
         this.engine = engine;
         pages = engine.pages();
+        weakPages = engine.weakPages();
     }
 
     /** Called after each allocation on the slow path. */
     void keepAhead() {
-        if (pages.committedBytes() >= FROM_BYTES
-                && pages.committedBytes() - pages.takenBytes() < leadBytes() / 2
+        boolean behind = (pages.committedBytes() >= FROM_BYTES && freeBytes(pages) < leadBytes() / 2) || isTableShort();
+        if (behind
                 && !working.get()
                 && isGrowing()
-                && wantedBytes() > pages.committedBytes()
+                && (wantedBytes() > pages.committedBytes() || isTableShort())
                 && working.compareAndSet(false, true)) {
             engine.workers().startUntimed(this::work);
         }
+    }
+
+    private boolean isTableShort() {
+        return weakPages.takenBytes() >= TABLE_LEAD_BYTES
+                && freeBytes(weakPages) < TABLE_LEAD_BYTES
+                && engine.committedBytes() < engine.limit().maxBytes() - MIN_LEAD_BYTES;
+    }
+
+    private static long freeBytes(Pages of) {
+        return of.committedBytes() - of.takenBytes();
     }
 
     /** A trickle of allocation is not worth a lead, which an idle heap would give back again and again. */
@@ -48,8 +61,14 @@ final class Prefaulter {
 
     private void work() {
         boolean possible = true;
-        while (possible && !engine.world().isEnded() && pages.committedBytes() < wantedBytes()) {
-            possible = pages.commitAhead();
+        while (possible && !engine.world().isEnded()) {
+            if (isTableShort()) {
+                possible = weakPages.commitAhead();
+            } else if (pages.committedBytes() >= FROM_BYTES && pages.committedBytes() < wantedBytes()) {
+                possible = pages.commitAhead();
+            } else {
+                break;
+            }
         }
         // Where the system cannot do it, nobody asks again.
         working.set(!possible);

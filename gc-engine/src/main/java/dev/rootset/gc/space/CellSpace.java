@@ -160,7 +160,7 @@ public final class CellSpace {
         return new Sweep(this, colours.afterMarking(), full ? all : young);
     }
 
-    /** In a pause, with every allocator retired: starts a new epoch. What is white now is for the sweep. */
+    /** In a pause, after which no allocator uses its old buffers: starts a new epoch. What is white now is for the sweep. */
     public void endMarking(Sweep prepared) {
         colours = prepared.colours();
         sweepDue = true;

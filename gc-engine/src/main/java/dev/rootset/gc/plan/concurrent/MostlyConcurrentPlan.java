@@ -73,6 +73,11 @@ public class MostlyConcurrentPlan extends MarkSweepPlan {
             drain(cycle, marking);
             catchUp(cycle, marking);
         } while (!cycle.tryBoundedPause("final-mark", finish));
+        underWay = null;
+        access = Access.PLAIN;
+        context.askWritersToHelp(false);
+        context.accessChanged();
+        cycle.retireIdleBuffers();
         assisted.report();
         return sweep;
     }
@@ -101,10 +106,10 @@ public class MostlyConcurrentPlan extends MarkSweepPlan {
             shadeSomeHeld(marking);
         }
         boolean marked = !context.weak().hasUnvisitedHeld() && workUntil(marking, deadline) && !marking.overflowed();
+        cycle.fixJudged();
         if (marked && pause.commit()) {
-            underWay = null;
-            access = Access.PLAIN;
-            context.askWritersToHelp(false);
+            // Mutators now wait for this thread, even if it loses its processor, so all else is done before or after.
+            cycle.expireBuffers();
             endMarking(cycle, sweep);
         } else {
             context.weak().thawHold();

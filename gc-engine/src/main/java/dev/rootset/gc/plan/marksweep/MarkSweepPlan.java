@@ -175,9 +175,8 @@ public abstract class MarkSweepPlan implements Plan {
         return true;
     }
 
-    /** In the pause in which marking is complete: the one point at which unmarked objects are condemned. */
+    /** In the pause in which marking is complete, with no buffer usable: the one point at which unmarked objects are condemned. */
     protected final void endMarking(Cycle cycle, Sweep prepared) {
-        cycle.retireAllocators();
         space.endMarking(prepared);
         condemn(cycle, prepared);
         verify(cycle, prepared);

@@ -33,6 +33,7 @@ public class StopTheWorldPlan extends MarkSweepPlan {
                 drain(cycle, marking);
             }
             sweep = space.prepareSweep(true);
+            cycle.retireAllocators();
             endMarking(cycle, sweep);
             return true;
         });
