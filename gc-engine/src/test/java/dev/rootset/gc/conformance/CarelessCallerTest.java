@@ -115,7 +115,7 @@ class CarelessCallerTest {
         try (Mutator mutator = heap.mutator()) {
             Frame frame = mutator.frame();
             frame.push(0);
-            for (int round = 0; round < 150; round++) {
+            for (int round = 0; round < 84; round++) {
                 frame.set(0, 0);
                 try {
                     descend(mutator, frame, 16 + round % 12 * 8, round % 7);

@@ -148,7 +148,7 @@ public final class WriteBatch implements AutoCloseable {
         mayHaveOrphans = true;
     }
 
-    /** Notes a fresh object that gets an id whether or not anything refers to it, as one with a label does. */
+    /** Notes that a fresh object may be garbage from the start. */
     public void mayHaveUnreachable() {
         mayMakeGarbage = true;
     }

@@ -284,6 +284,11 @@ public final class Transaction extends HeapAccess {
         }
     }
 
+    /** Notes a fresh object that gets an id whether or not anything refers to it, as one with a label does. */
+    public void mayHaveUnreachable() {
+        batch().mayHaveUnreachable();
+    }
+
     /** Notes that some fresh objects may end up unused, so that those get no ids. */
     public void mayHaveOrphans() {
         batch().mayHaveOrphans();

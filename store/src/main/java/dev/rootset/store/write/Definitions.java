@@ -71,7 +71,7 @@ final class Definitions implements AutoCloseable {
         if (id == null && top && inTable()) {
             long object = element(element, in);
             Node.define(m, object, kind, stack.get(slot));
-            txn.batch().mayHaveUnreachable();
+            txn.mayHaveUnreachable();
             stack.set(slot, object);
         } else if (id == null || (comparing && resolver.isStoredId(id))) {
             stack.set(slot, txn.create(kind, stack.get(slot)));

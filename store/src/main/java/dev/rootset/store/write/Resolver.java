@@ -89,7 +89,7 @@ final class Resolver implements AutoCloseable {
             throw definedTwice(label, in);
         }
         Node.define(m, object, kind, body);
-        txn.batch().mayHaveUnreachable();
+        txn.mayHaveUnreachable();
         undefined--;
     }
 
@@ -230,7 +230,7 @@ final class Resolver implements AutoCloseable {
         }
         if (Node.isFresh(m, value)) {
             Node.markLabelled(m, value);
-            txn.batch().mayHaveUnreachable();
+            txn.mayHaveUnreachable();
         }
         return value;
     }

@@ -22,6 +22,10 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntFunction;
 import java.util.function.IntPredicate;
 import java.util.stream.Collectors;
@@ -152,6 +156,50 @@ class DefragmentationTest {
                 assertThat(text(slow)).isEqualTo(expected);
             }
             assertThat(store.collect()).isEqualTo(2001);
+        }
+    }
+
+    @Test
+    void smallAndStagedWritesGoOnBesideIt() throws Exception {
+        try (TestHeap store = TestHeap.verifying("generational", 0);
+                ExecutorService threads = Executors.newFixedThreadPool(2)) {
+            AtomicInteger walks = new AtomicInteger();
+            store.put("counters", mapOf(200, _ -> "{'n':0,'text':'a text that takes a cell'}"));
+            Future<Integer> counting = threads.submit(() -> {
+                int rounds = 0;
+                while (walks.get() < 6) {
+                    rounds++;
+                    for (int key = 0; key < 200; key += 7) {
+                        String path = "'path':'/k" + key + "/n'";
+                        store.patch(
+                                "counters",
+                                "[{'op':'test'," + path + ",'value':" + (rounds - 1) + "},{'op':'replace'," + path
+                                        + ",'value':" + rounds + "}]");
+                    }
+                }
+                return rounds;
+            });
+            Future<?> thinning = threads.submit(() -> {
+                for (int round = 0; walks.get() < 6; round++) {
+                    String root = "r" + round % 3;
+                    store.putGraph(
+                            root, list(3000, i -> "{'$id':'a" + i + "','self':{'$weak':'a" + i + "'},'n':" + i + "}"));
+                    store.patch(root, keepOneIn(20, 3000));
+                    assertThat(TestHeap.JSON.readTree(store.getGraph(root)).findValuesAsString("n"))
+                            .hasSize(150)
+                            .endsWith("2980");
+                }
+            });
+            while (walks.get() < 6 && !counting.isDone() && !thinning.isDone()) {
+                store.collect();
+                walks.addAndGet(store.heap.defragment() ? 1 : 0);
+            }
+            walks.set(6);
+
+            thinning.get();
+            int rounds = counting.get();
+            assertThat(store.get("counters"))
+                    .startsWith(json("{'k0':{'n':" + rounds + ",'text':'a text that takes a cell'}"));
         }
     }
 
