@@ -103,7 +103,7 @@ public final class EngineSuite {
     private void pauses() throws IOException, InterruptedException {
         Job job = addChurn("Rootset", 640);
         subjects.add("bdwgc", subjects.bdwgc(job, 1));
-        subjects.add("bdwgc, incremental", subjects.bdwgcIncremental(job));
+        // bdwgc's incremental mode protects pages one by one, and on this heap passes Linux's limit on mappings.
         subjects.addJvms("", job);
         subjects.addGapNoise(Duration.ofMillis(settings.smoke() ? 10 : 10_000));
         Runs runs = subjects.run(3);
