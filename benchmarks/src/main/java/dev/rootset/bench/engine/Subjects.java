@@ -4,7 +4,6 @@ import dev.rootset.bench.engine.offheap.OffHeap;
 import dev.rootset.bench.engine.onheap.OnHeap;
 import dev.rootset.bench.engine.work.Job;
 import dev.rootset.bench.harness.Fork;
-import dev.rootset.bench.harness.Gaps;
 import dev.rootset.bench.harness.Noise;
 import dev.rootset.bench.harness.Report;
 import dev.rootset.bench.harness.Runs;
@@ -17,7 +16,6 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 
 /** The processes that one benchmark compares. All that do the same work must give the same checksum. */
@@ -108,20 +106,9 @@ final class Subjects {
         add("scheduling noise", () -> Map.of("worst_ms", Noise.worstGapMillis(duration)));
     }
 
-    /** Adds a thread that only reads the clock, while another keeps a second core busy as a collector's worker would. */
     void addGapNoise(Duration duration) {
-        add(GAP_NOISE, () -> {
-            CompletableFuture<Double> other =
-                    CompletableFuture.supplyAsync(() -> Noise.worstGapMillis(duration), Thread.ofPlatform()::start);
-            Gaps gaps = new Gaps();
-            long start = System.nanoTime();
-            while (!other.isDone()) {
-                gaps.step();
-            }
-            long end = System.nanoTime();
-            return Timeline.parse(gaps.lines() + "measured " + end + " " + (end - start), false)
-                    .gapFigures();
-        });
+        List<String> command = Fork.java(ROOTSET_FLAGS, GapNoise.class, List.of("" + duration.toMillis()));
+        add(GAP_NOISE, () -> Fork.run(command, LIMIT));
     }
 
     private boolean buildBdwgc(String program) throws InterruptedException {
