@@ -151,6 +151,11 @@ class CrashIT {
             if (!ends.get()) {
                 throw e;
             }
+        } catch (AssertionError e) {
+            // A request that arrives just as a shutdown begins is turned away, with nothing done.
+            if (!ends.get() || !String.valueOf(e.getMessage()).contains("the server is starting or stopping")) {
+                throw e;
+            }
         }
     }
 

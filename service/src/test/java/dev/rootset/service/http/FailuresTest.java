@@ -29,7 +29,9 @@ import java.time.Duration;
 import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
+import org.apache.catalina.connector.Connector;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
@@ -39,6 +41,8 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.boot.builder.SpringApplicationBuilder;
+import org.springframework.boot.tomcat.TomcatWebServer;
+import org.springframework.boot.web.server.context.WebServerApplicationContext;
 import org.springframework.context.ConfigurableApplicationContext;
 
 /** What clients see when the store or they themselves fail half way. The server runs here, over a store that does. */
@@ -140,6 +144,35 @@ class FailuresTest {
             blob.begin("POST", "/blobs", "Content-Length: 6").send("123");
             json.answer().expect(408, "request-timeout");
             blob.answer().expect(408, "request-timeout");
+        }
+    }
+
+    /** A shutdown begins by pausing the connector, and may catch a request at any point. */
+    @Test
+    void aRequestThatAShutdownCatchesIsNeverBlamed() throws IOException {
+        Connector connector = ((TomcatWebServer) ((WebServerApplicationContext) server).getWebServer())
+                .getTomcat()
+                .getConnector();
+        // Blank lines before a request are allowed, and keep the server reading long enough to be caught.
+        String blankLines = "\r\n".repeat(7_000);
+        for (int round = 0; round < 100; round++) {
+            try (Wire wire = new Wire(root)) {
+                wire.begin("GET", "/v1/heaps").answer().expect(200);
+                wire.send(blankLines + "GET /v1/heaps HTTP/1.1\r\nHost: localhost\r\n\r\n");
+                LockSupport.parkNanos(3_000L * round);
+                connector.pause();
+                assertThat(statusUnlessClosed(wire)).isIn(null, 200, 503);
+            } finally {
+                connector.resume();
+            }
+        }
+    }
+
+    private static Integer statusUnlessClosed(Wire wire) {
+        try {
+            return wire.head().status();
+        } catch (IOException closed) {
+            return null;
         }
     }
 

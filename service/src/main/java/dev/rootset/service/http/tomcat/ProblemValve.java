@@ -36,7 +36,7 @@ final class ProblemValve extends ErrorReportValve {
                 response.getMessage() == null && failure != null ? failure.getMessage() : response.getMessage();
         StoreException refusal = request.getAttribute(Problems.TOO_LATE) instanceof StoreException known
                 ? known
-                : Problems.ofStatus(request, response.getStatus(), message);
+                : Problems.ofStatus(request, statusOf(request, response), message);
         request.removeAttribute(Problems.TOO_LATE);
         try {
             Problems.send(response, refusal);
@@ -44,5 +44,12 @@ final class ProblemValve extends ErrorReportValve {
         } catch (IOException | IllegalStateException e) {
             container.getLogger().debug("The client left before its error was sent", e);
         }
+    }
+
+    /** A shutdown that begins just after a request's line has Tomcat skip the headers, and then miss the Host. */
+    private static int statusOf(Request request, Response response) {
+        boolean stopping =
+                request.getConnector().getProtocolHandler() instanceof BoundedProtocol http && http.isPaused();
+        return stopping && request.getCoyoteRequest().getMimeHeaders().size() == 0 ? 503 : response.getStatus();
     }
 }
