@@ -84,7 +84,8 @@ public final class HeapConfig {
 
     /**
      * The least share of its time that a mutator keeps while it has to help with marking: from 0 to 95, and 60 unless
-     * set. A mutator that still outruns the cycle waits at the limit. Collectors that move objects do not keep to it.
+     * set. One that would still outrun the cycle and wait at the limit keeps less. Collectors that move objects do not
+     * keep to it.
      */
     public HeapConfig withMutatorSharePercent(int percent) {
         HeapConfig copy = copy();

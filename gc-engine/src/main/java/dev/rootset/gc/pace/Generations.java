@@ -10,8 +10,6 @@ package dev.rootset.gc.pace;
 final class Generations {
     private static final int MAX_PERIODS_WITHOUT_MINORS = 16;
 
-    private long fullCpuNanos;
-
     // Sums over this period's minor cycles.
     private long minorCpuNanos;
     private long minorReclaimedBytes;
@@ -25,8 +23,13 @@ final class Generations {
         return paying;
     }
 
-    /** {@code headroomBytes} is about what the full cycle that ends the period will free. */
-    void minorEnded(CycleResult minor, long headroomBytes) {
+    /** What this period's minor cycles have freed. */
+    long minorReclaimedBytes() {
+        return minorReclaimedBytes;
+    }
+
+    /** The full cycle that ends the period will free about {@code headroomBytes}, in {@code fullCpuNanos} if known. */
+    void minorEnded(CycleResult minor, long headroomBytes, long fullCpuNanos) {
         double periodYield = (double) (minorReclaimedBytes + headroomBytes) / (minorCpuNanos + fullCpuNanos + 1);
         paying = fullCpuNanos == 0 || minor.reclaimedBytes() >= periodYield * minor.cpuNanos();
         minorCpuNanos += minor.cpuNanos();
@@ -38,8 +41,7 @@ final class Generations {
         }
     }
 
-    void fullEnded(CycleResult full) {
-        fullCpuNanos = full.cpuNanos();
+    void fullEnded() {
         minorCpuNanos = 0;
         minorReclaimedBytes = 0;
         minors = 0;

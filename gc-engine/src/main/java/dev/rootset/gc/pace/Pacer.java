@@ -12,6 +12,8 @@ import dev.rootset.gc.CycleKind;
  *       below a twentieth. The configured growth and the limit bound the headroom, at the <em>ceiling</em>.
  *   <li>A cycle starts a <em>runway</em> short of the goal: what mutators allocated during the last ones of its kind, and
  *       more if they had to help. If it falls behind all the same, {@link Pace#wordsBehind} has them help.
+ *   <li>The past is a poor guide to a heap that grows or speeds up. So a full cycle's work is forecast as if the live data
+ *       went on growing, and its runway follows the rate of allocation, which is reviewed as the headroom fills.
  *   <li>Minor cycles run for as long as {@link Generations} finds that they pay, and they leave a full one its runway.
  * </ol>
  */
@@ -21,6 +23,7 @@ public final class Pacer {
 
     private static final long MIN_STEP_BYTES = 32 << 10;
     private static final long MAX_NURSERY_BYTES = 256 << 20;
+    private static final int REVIEWS_PER_HEADROOM = 8;
     private static final double CPU_SHARE = 0.1;
     private static final double MAX_STRETCH = 16;
 
@@ -37,6 +40,11 @@ public final class Pacer {
     private long fullRunwayBytes;
     private long fullCpuNanos;
     private double bytesPerNano;
+    // Of what was allocated of late, the share by which the live data grew.
+    private double retention;
+    // What was in use at the last review or the last cycle's end, and how long after that end.
+    private long reviewedBytes;
+    private long reviewedNanos;
     private long unusedPageBytes;
     private long minorWords;
     private double fullWordsPerLiveByte = 1.0 / Long.BYTES;
@@ -67,7 +75,20 @@ public final class Pacer {
     public synchronized void assumeLive(long bytes) {
         liveBytes = bytes;
         liveAfterFullBytes = bytes;
+        reviewedBytes = bytes;
         pace = plan();
+    }
+
+    /** Between cycles, once {@link Pace#reviewBytes} are in use, so long after the last one ended. */
+    public synchronized Pace review(long usedBytes, long nanos) {
+        if (usedBytes >= pace.reviewBytes() && nanos > reviewedNanos) {
+            bytesPerNano = (double) (usedBytes - reviewedBytes) / (nanos - reviewedNanos);
+            reviewedBytes = usedBytes;
+            reviewedNanos = nanos;
+            // A minor cycle that is planned goes ahead, since it will make room for the full one.
+            pace = plan(pace.kind());
+        }
+        return pace;
     }
 
     public synchronized void cycleEnded(CycleResult cycle) {
@@ -80,20 +101,29 @@ public final class Pacer {
             unusedPageBytes = Math.max(0, cycle.startPageBytes() - cycle.startBytes());
         }
         liveBytes = cycle.liveBytes();
+        reviewedBytes = cycle.startBytes() + cycle.allocatedBytes() - cycle.reclaimedBytes();
+        reviewedNanos = 0;
         if (cycle.kind() == CycleKind.FULL) {
+            retention = retentionAfter(generations.minorReclaimedBytes() + cycle.reclaimedBytes());
             liveAfterFullBytes = liveBytes;
             fullRunwayBytes = runwayAfter(cycle, fullRunwayBytes);
             if (cycle.scannedWords() > 0) {
                 fullWordsPerLiveByte = (double) cycle.scannedWords() / Math.max(liveBytes, MIN_STEP_BYTES);
             }
             fullCpuNanos = cycle.cpuNanos();
-            generations.fullEnded(cycle);
+            generations.fullEnded();
         } else if (paced) {
             minorRunwayBytes = runwayAfter(cycle, minorRunwayBytes);
             minorWords = cycle.scannedWords();
-            generations.minorEnded(cycle, pace.goalBytes() - liveAfterFullBytes);
+            generations.minorEnded(cycle, pace.goalBytes() - liveAfterFullBytes, fullCpuNanos);
+            retention = Math.min(retention, retentionAfter(generations.minorReclaimedBytes()));
         }
         pace = plan();
+    }
+
+    private double retentionAfter(long freedSinceFullBytes) {
+        long grownBytes = Math.max(0, liveBytes - liveAfterFullBytes);
+        return (double) grownBytes / Math.max(1, grownBytes + freedSinceFullBytes);
     }
 
     private void adjustStretch(CycleResult cycle, boolean paced) {
@@ -112,22 +142,41 @@ public final class Pacer {
     }
 
     private Pace plan() {
-        long headroom = withinPages(headroom(Math.min(stretch, growth)));
+        boolean promotedLittle = liveBytes - liveAfterFullBytes <= headroom() / 2 && liveBytes < fullTrigger();
+        return plan(generational && promotedLittle && generations.minorsPay() ? CycleKind.MINOR : CycleKind.FULL);
+    }
+
+    private Pace plan(CycleKind kind) {
+        long headroom = headroom();
         long goal = liveAfterFullBytes + headroom;
-        long ceiling = liveAfterFullBytes + headroom(growth);
-        long fullWords = (long) (fullWordsPerLiveByte * liveAfterFullBytes);
-        // Allocation may have sped up since the last full cycle, and minor ones show that.
-        long fullTrigger = goal - runway(Math.max(fullRunwayBytes, (long) (bytesPerNano * fullCpuNanos)), headroom);
-        boolean promotedLittle = liveBytes - liveAfterFullBytes <= headroom / 2 && liveBytes < fullTrigger;
-        if (generational && promotedLittle && generations.minorsPay()) {
-            // A small nursery stays in the processor's cache, and a large one gives objects time to die.
-            double wanted = stretch * Math.min(Math.max(headroom(1) / 4, MIN_HEADROOM_BYTES / 2), MAX_NURSERY_BYTES);
-            long room = goal - liveBytes;
-            long nursery = Math.max(MIN_STEP_BYTES, Math.min((long) wanted, room - runway(minorRunwayBytes, room)));
-            return new Pace(CycleKind.MINOR, liveBytes + nursery, goal, ceiling, liveBytes, minorWords, fullWords);
-        }
-        long trigger = Math.max(liveBytes + MIN_STEP_BYTES, fullTrigger);
-        return new Pace(CycleKind.FULL, trigger, goal, ceiling, liveBytes, minorWords, fullWords);
+        long wanted = kind == CycleKind.FULL ? fullTrigger() : liveBytes + nursery(goal - liveBytes);
+        long trigger = Math.max(liveBytes + MIN_STEP_BYTES, wanted);
+        return new Pace(
+                kind,
+                trigger,
+                reviewedBytes + Math.max(headroom, MIN_HEADROOM_BYTES) / REVIEWS_PER_HEADROOM,
+                goal,
+                liveAfterFullBytes + headroom(growth),
+                liveBytes,
+                minorWords,
+                (long) (fullWordsPerLiveByte * (liveAfterFullBytes + retention * (trigger - liveAfterFullBytes))));
+    }
+
+    private long fullTrigger() {
+        long headroom = headroom();
+        double nanos = fullCpuNanos * (1 + retention * headroom / Math.max(liveAfterFullBytes, MIN_HEADROOM_BYTES));
+        long runway = runway(Math.max(fullRunwayBytes, (long) (bytesPerNano * nanos)), headroom);
+        return liveAfterFullBytes + headroom - runway;
+    }
+
+    /** A small nursery stays in the processor's cache, and a large one gives objects time to die. */
+    private long nursery(long roomBytes) {
+        double wanted = stretch * Math.min(Math.max(headroom(1) / 4, MIN_HEADROOM_BYTES / 2), MAX_NURSERY_BYTES);
+        return Math.min((long) wanted, roomBytes - runway(minorRunwayBytes, roomBytes));
+    }
+
+    private long headroom() {
+        return withinPages(headroom(Math.min(stretch, growth)));
     }
 
     private long runway(long measuredBytes, long roomBytes) {

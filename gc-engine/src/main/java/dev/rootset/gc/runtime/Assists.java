@@ -6,11 +6,15 @@ import java.util.function.BooleanSupplier;
 /**
  * Has mutators do some of a cycle's work at their safepoints. After each spell a mutator is left alone for long enough
  * to keep its configured share of the time, and the spells are short, so the share holds in any few milliseconds. The
- * collectors that move objects are exempt: their to-space fills up unless scanning keeps pace with allocation.
+ * collectors that move objects are exempt: their to-space fills up unless scanning keeps pace with allocation. So is a
+ * cycle that is overdue, since running slowly throughout is better than standing still at the limit.
  */
 final class Assists {
     // Writes between two spells of help, when a cycle cannot end for all the writing.
     private static final int WRITES_PER_HELP = 64;
+
+    // However overdue a cycle is, a mutator owes it only one spell for so many bytes of its own.
+    private static final int BYTES_PER_SPELL = 4096;
 
     private final Engine engine;
     private final BooleanSupplier help;
@@ -26,10 +30,10 @@ final class Assists {
     /** For the context's holder, at a safepoint. */
     void offer(AllocationContext context) {
         long allocatedBytes = context.unassistedBytes;
-        if (allocatedBytes > 0 && isRested(context)) {
+        if (allocatedBytes > 0 && (isRested(context) || engine.plan().isOverdue())) {
             context.unassistedBytes = 0;
             if (engine.plan().wantsAssist()) {
-                work(context, () -> engine.plan().assist(allocatedBytes));
+                work(context, () -> assist(allocatedBytes));
             }
         }
         if (engine.world().writersMustHelp()) {
@@ -41,6 +45,16 @@ final class Assists {
                 }
             }
         }
+    }
+
+    private boolean assist(long allocatedBytes) {
+        Plan plan = engine.plan();
+        boolean worked = plan.assist(allocatedBytes);
+        boolean more = worked;
+        for (long owed = allocatedBytes - BYTES_PER_SPELL; more && owed > 0; owed -= BYTES_PER_SPELL) {
+            more = plan.isOverdue() && !engine.world().wantsMutators() && plan.assist(0);
+        }
+        return worked;
     }
 
     private boolean isRested(AllocationContext context) {

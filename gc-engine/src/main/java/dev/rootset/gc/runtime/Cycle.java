@@ -78,6 +78,13 @@ public final class Cycle {
         return engine.pacer().pace().wordsBehind(kind, usedAtStartBytes, engine.usedBytes(), scanned);
     }
 
+    /** Whether marking that has scanned so many words is about to make mutators wait at the limit. */
+    public boolean isOverdue(long scanned) {
+        return engine.pacer()
+                .pace()
+                .isOverdue(kind, usedAtStartBytes, engine.usedBytes(), scanned, engine.capacityBytes());
+    }
+
     /** Whether all who asked for this cycle have changed their minds. A plan may then {@link #abort} it. */
     public boolean isUnwanted() {
         return unwanted.getAsBoolean();

@@ -55,7 +55,11 @@ final class Cycles {
         }
         if (!busy) {
             Pace pace = engine.pacer().pace();
-            if (engine.statistics().usedBytes() >= pace.triggerBytes()) {
+            long usedBytes = engine.statistics().usedBytes();
+            if (usedBytes >= pace.reviewBytes()) {
+                pace = engine.pacer().review(usedBytes, System.nanoTime() - lastEndNanos);
+            }
+            if (usedBytes >= pace.triggerBytes()) {
                 startUnlessBusy(pace.kind());
             }
         }

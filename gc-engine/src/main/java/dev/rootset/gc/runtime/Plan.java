@@ -35,6 +35,11 @@ public interface Plan {
         return false;
     }
 
+    /** Whether mutators must {@link #assist} without rest, or soon wait at the limit. It must be quick. */
+    default boolean isOverdue() {
+        return false;
+    }
+
     /** Has a running mutator do its share of the cycle for the bytes it has allocated. Returns whether it did any. */
     default boolean assist(long allocatedBytes) {
         return false;

@@ -48,20 +48,48 @@ class PacerTest {
     }
 
     @Test
-    void afterAJumpInAllocationMutatorsHelpAndThenTheTriggerMovesInstead() {
-        SimulatedHeap heap = new SimulatedHeap(false, GROWTH, 500 * MB, 200 * MB, 300.0 * MB);
+    void aJumpInAllocationMovesTheTriggerOfTheVeryNextCycle() {
+        SimulatedHeap heap = new SimulatedHeap(false, GROWTH, 500 * MB, 200 * MB, 50.0 * MB);
         heap.run(10);
 
         heap.bytesPerSecond = 500.0 * MB;
-        Observed surprised = heap.run(1).getFirst();
-        heap.run(2);
 
-        assertThat(surprised.assistedSteps()).isPositive();
-        assertThat(surprised.blockedSteps()).isZero();
         assertThat(heap.run(10)).allSatisfy(cycle -> {
-            assertThat(cycle.assistedSteps()).isLessThan(surprised.assistedSteps() / 2);
+            assertThat(cycle.overdueSteps()).isZero();
             assertThat(cycle.blockedSteps()).isZero();
         });
+    }
+
+    @Test
+    void aHeapThatKeepsGrowingIsExpectedTo() {
+        SimulatedHeap heap = new SimulatedHeap(false, GROWTH, 16_000 * MB, 50 * MB, 300.0 * MB);
+        heap.retention = 0.9;
+
+        assertThat(heap.run(7)).allSatisfy(cycle -> {
+            assertThat(cycle.overdueSteps()).isZero();
+            assertThat(cycle.blockedSteps()).isZero();
+        });
+        assertThat(heap.liveBytes).isGreaterThan(6_000 * MB);
+    }
+
+    @Test
+    void aMutatorThatOutrunsItsShareIsSlowedAndNeverWaits() {
+        SimulatedHeap heap = new SimulatedHeap(false, GROWTH, 500 * MB, 200 * MB, 8_000.0 * MB);
+
+        assertThat(heap.run(10)).allSatisfy(cycle -> {
+            assertThat(cycle.overdueSteps()).isPositive();
+            assertThat(cycle.blockedSteps()).isZero();
+        });
+    }
+
+    @Test
+    void theRoomLastsWhenThereIsFarMoreToMarkThanWasForecast() {
+        SimulatedHeap heap = new SimulatedHeap(false, GROWTH, 500 * MB, 100 * MB, 500.0 * MB);
+        heap.run(10);
+
+        heap.liveBytes = 350 * MB;
+
+        assertThat(heap.run(1).getFirst().blockedSteps()).isZero();
     }
 
     @Test

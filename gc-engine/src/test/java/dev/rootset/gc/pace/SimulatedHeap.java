@@ -11,14 +11,17 @@ final class SimulatedHeap {
     private static final double WORDS_PER_SECOND = 100e6;
     private static final double ASSIST_SHARE = 0.4;
 
-    /** One cycle, the most that was in use during it, and for how many steps the mutator helped or waited. */
-    record Observed(CycleKind kind, long peakBytes, int assistedSteps, int blockedSteps) {}
+    /** One cycle, the most that was in use during it, and for how many steps the mutator helped, only helped, or waited. */
+    record Observed(CycleKind kind, long peakBytes, int assistedSteps, int overdueSteps, int blockedSteps) {}
 
     final List<Observed> cycles = new ArrayList<>();
     final Pacer pacer;
 
     /** Of so many bytes allocated since the last cycle, the share that is still reachable. */
     LongToDoubleFunction survival = _ -> 0.02;
+
+    /** Of what is allocated, the share by which the live data grows. */
+    double retention;
 
     double bytesPerSecond;
     long liveBytes;
@@ -42,9 +45,13 @@ final class SimulatedHeap {
     List<Observed> run(int count) {
         for (int cycle = 0; cycle < count; cycle++) {
             Pace pace = pacer.pace();
-            long wait = Math.max(0, Math.min(pace.triggerBytes(), maxBytes) - usedBytes);
-            periodNanos = (long) (wait / bytesPerSecond * 1e9);
-            usedBytes += wait;
+            periodNanos = 0;
+            while (usedBytes < Math.min(pace.triggerBytes(), maxBytes)) {
+                long next = Math.min(Math.min(pace.triggerBytes(), pace.reviewBytes()), maxBytes);
+                periodNanos += (long) ((next - usedBytes) / bytesPerSecond * 1e9);
+                usedBytes = next;
+                pace = pacer.review(usedBytes, periodNanos);
+            }
             collect(pace);
         }
         return List.copyOf(cycles.subList(cycles.size() - count, cycles.size()));
@@ -52,6 +59,7 @@ final class SimulatedHeap {
 
     private void collect(Pace pace) {
         long startBytes = usedBytes;
+        liveBytes += (long) (retention * (usedBytes - oldBytes));
         long survivors =
                 Math.min(liveBytes, (long) ((usedBytes - oldBytes) * survival.applyAsDouble(usedBytes - oldBytes)));
         long words = (pace.kind() == CycleKind.FULL ? liveBytes : survivors) / 8 + 20_000;
@@ -59,9 +67,14 @@ final class SimulatedHeap {
         long scanned = 0;
         long assisted = 0;
         int assistedSteps = 0;
+        int overdueSteps = 0;
         int blockedSteps = 0;
         while (scanned < words) {
             double share = pace.wordsBehind(pace.kind(), startBytes, usedBytes, scanned) > 0 ? ASSIST_SHARE : 0;
+            if (pace.isOverdue(pace.kind(), startBytes, usedBytes, scanned, maxBytes)) {
+                share = 1;
+                overdueSteps++;
+            }
             assistedSteps += share > 0 ? 1 : 0;
             blockedSteps += usedBytes >= maxBytes ? 1 : 0;
             assisted += (long) (share * wordsPerStep);
@@ -71,7 +84,7 @@ final class SimulatedHeap {
         }
         long left = pace.kind() == CycleKind.FULL ? liveBytes : oldBytes + survivors;
         long cpuNanos = (long) (scanned / WORDS_PER_SECOND * 1e9);
-        cycles.add(new Observed(pace.kind(), usedBytes, assistedSteps, blockedSteps));
+        cycles.add(new Observed(pace.kind(), usedBytes, assistedSteps, overdueSteps, blockedSteps));
         pacer.cycleEnded(new CycleResult(
                 pace.kind(),
                 startBytes,

@@ -38,6 +38,12 @@ public class MostlyConcurrentPlan extends MarkSweepPlan {
     }
 
     @Override
+    public final boolean isOverdue() {
+        AssistedMarking current = underWay;
+        return current != null && current.isOverdue();
+    }
+
+    @Override
     public boolean assist(long allocatedBytes) {
         AssistedMarking current = underWay;
         return current != null && current.assist(0);

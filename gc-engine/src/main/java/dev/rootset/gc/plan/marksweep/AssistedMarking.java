@@ -29,6 +29,10 @@ public final class AssistedMarking {
         return cycle.wordsBehind(marking.scannedWords()) > 0;
     }
 
+    public boolean isOverdue() {
+        return cycle.isOverdue(marking.scannedWords());
+    }
+
     /** For a mutator: works until the marking is back on schedule and {@code leastWords} are done, or for one spell. */
     public boolean assist(long leastWords) {
         long before = marking.scannedWords();
