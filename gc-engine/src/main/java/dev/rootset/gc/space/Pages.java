@@ -337,35 +337,42 @@ public final class Pages {
         return spare;
     }
 
-    /** The spare pages count as taken during the system calls, which are too slow to make under the lock. */
+    /** The free pages count as taken during the system calls, which are too slow to make under the lock. */
     private void release(int word) {
         long taken = wordAt(takenBits, word);
         long spare;
+        long free;
         lock.lock();
         try {
             spare = spareIn(word);
-            Memory.store(taken, Memory.load(taken) | spare);
+            free = ~Memory.load(taken);
+            Memory.store(taken, -1);
         } finally {
             lock.unlock();
         }
-        for (long rest = spare; rest != 0; rest &= rest + Long.lowestOneBit(rest)) {
-            int first = Long.numberOfTrailingZeros(rest);
-            long address = address((word << 6) + first);
-            long bytes = (long) Long.numberOfTrailingZeros(~(rest >>> first)) << SHIFT;
-            VirtualMemory.discard(address, bytes);
-            for (SideTable table : sideTables) {
-                VirtualMemory.discard(table.bias + (address >>> table.shift), bytes >>> table.shift);
-            }
+        discard(word, spare, 0, 0);
+        // A page of a table describes several of the heap's, some of which may have been given back earlier.
+        for (SideTable table : sideTables) {
+            discard(word, free, table.bias, table.shift);
         }
         lock.lock();
         try {
-            Memory.store(taken, Memory.load(taken) & ~spare);
+            Memory.store(taken, Memory.load(taken) & ~free);
             Memory.store(wordAt(committedBits, word), Memory.load(wordAt(committedBits, word)) & ~spare);
             committed -= Long.bitCount(spare);
             lowestFreed = Math.min(lowestFreed, word << 6);
             firstUncommittedWord = Math.min(firstUncommittedWord, word);
         } finally {
             lock.unlock();
+        }
+    }
+
+    /** Discards what describes some of a word's pages in a table, or with no bias and no shift, those pages themselves. */
+    private void discard(int word, long pages, long bias, int shift) {
+        for (long rest = pages; rest != 0; rest &= rest + Long.lowestOneBit(rest)) {
+            int first = Long.numberOfTrailingZeros(rest);
+            long bytes = (long) Long.numberOfTrailingZeros(~(rest >>> first)) << SHIFT;
+            VirtualMemory.discard(bias + (address((word << 6) + first) >>> shift), bytes >>> shift);
         }
     }
 

@@ -90,6 +90,27 @@ class PagesTest {
     }
 
     @Test
+    void aSideTableIsGivenBackThoughItsPagesGoOneByOne() throws IOException {
+        assumeTrue(Files.exists(Path.of("/proc/self/smaps")), "only Linux shows resident memory by mapping");
+        long bias = reservation.newBiasedTable(ColourTable.SHIFT);
+        pages.releaseAlong(bias, ColourTable.SHIFT);
+        int count = (int) (128 * MB / Pages.BYTES);
+        long address = pages.take(count);
+        long table = bias + (address >>> ColourTable.SHIFT);
+        Memory.zero(table, 8 * MB);
+        long before = residentBytesOfMappingAt(table);
+
+        for (int parity = 0; parity < 2; parity++) {
+            for (int page = parity; page < count; page += 2) {
+                pages.free(address + (long) page * Pages.BYTES, 1);
+            }
+            pages.trim(0);
+        }
+
+        assertThat(before - residentBytesOfMappingAt(table)).isGreaterThan(7 * MB);
+    }
+
+    @Test
     void committingAheadChangesNoPageAndIsCounted() throws IOException {
         long taken = pages.take(3);
         Memory.store(taken, 7);
