@@ -23,7 +23,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Until it is committed, a stop <em>lapses</em> at its deadline: any thread that finds it overdue ends it and runs
  * on. So neither a mutator nor a collector thread that has lost its processor can hold up the others for longer. Work
- * that ends late may still commit if no mutator has come by, since the world is then as it was.
+ * that ends late may still commit if no mutator has come by, since the world is then as it was. If what remains after the
+ * commit is {@linkplain #commit(Runnable) repeatable}, nobody waits for that either, but does it.
  */
 public final class Pause {
     /** Who may do the work, and when it can no longer lapse. */
@@ -61,10 +62,13 @@ public final class Pause {
     // Those that have still to finish with it: whoever ends it, and the thread that does the work.
     private final AtomicInteger unfinished = new AtomicInteger(1);
     private volatile boolean awaited;
+    private volatile long lapsedNanos;
+
+    // What is left to do once it is committed, if any thread may do that.
+    private volatile @Nullable Runnable rest;
 
     // Each has one writer. The requester reads them once the pause has finished.
     private long startNanos;
-    private long lapsedNanos;
     private long nanos = -1;
     private boolean stopped;
     private boolean committed;
@@ -90,9 +94,22 @@ public final class Pause {
     /** Keeps the world stopped until the work returns. False if the stop has lapsed, and mutators may have run. */
     public boolean commit() {
         long overdueNanos = -remainingNanos();
-        committed = state.compareAndSet(WORKING, COMMITTED);
-        if (committed && overdueNanos > 0 && !awaited) {
+        if (overdueNanos > 0 && !awaited) {
             lapsedNanos = overdueNanos;
+        }
+        committed = state.compareAndSet(WORKING, COMMITTED);
+        return committed;
+    }
+
+    /**
+     * Like {@link #commit()}, and then runs the rest of the work, after which the caller must do no more. Each thread that
+     * would have to wait runs it too, and the first to finish releases the world. So it must only store values that were
+     * fixed before, where no mutator changes them. The requester goes on once all those threads are done.
+     */
+    public boolean commit(Runnable repeatable) {
+        rest = repeatable;
+        if (commit()) {
+            repeatable.run();
         }
         return committed;
     }
@@ -135,11 +152,14 @@ public final class Pause {
         return limitNanos - elapsedNanos();
     }
 
-    /** Ends a stop that is overdue and not committed. Returns whether the mutators may run. */
-    boolean lapseIfOverdue() {
+    /** Ends a stop that is overdue and not committed, or has only repeatable work left. Returns whether mutators may run. */
+    boolean tryToEnd() {
         int seen = state.get();
+        Runnable repeatable = rest;
         if ((seen == STOPPING || seen == WORKING) && remainingNanos() <= 0) {
             end(seen);
+        } else if (seen == COMMITTED && repeatable != null) {
+            repeat(repeatable);
         }
         return state.get() == OVER;
     }
@@ -167,7 +187,9 @@ public final class Pause {
     /** Sleeps until the mutators may run, the stop is overdue or the heap has ended. It may return sooner. */
     void awaitRelease() {
         if (state.get() == COMMITTED) {
-            released.join();
+            if (rest == null) {
+                released.join();
+            }
             return;
         }
         // The thread that would end the stop may be the one that has lost its processor.
@@ -200,7 +222,7 @@ public final class Pause {
 
     /** Whether no thread has anything more to do with it, so that the methods below hold. */
     boolean isFinished() {
-        return unfinished.get() == 0;
+        return unfinished.get() <= 0;
     }
 
     /** Throws what the work threw. */
@@ -246,11 +268,25 @@ public final class Pause {
         }
     }
 
+    private void repeat(Runnable repeatable) {
+        // Counted first, so that the requester cannot go on, and change what this is about to store.
+        unfinished.incrementAndGet();
+        try {
+            if (state.get() == COMMITTED) {
+                repeatable.run();
+                end(COMMITTED);
+            }
+        } finally {
+            finish();
+        }
+    }
+
     private void end(int from) {
         // Before the mutators are woken: one of them may take this thread's processor, and that is no pause.
         long elapsed = elapsedNanos();
         if (state.compareAndSet(from, OVER)) {
-            nanos = from == COMMITTED || awaited ? elapsed - lapsedNanos : Math.min(elapsed, limitNanos);
+            boolean binding = awaited || (from == COMMITTED && rest == null);
+            nanos = binding ? elapsed - lapsedNanos : Math.min(elapsed, limitNanos);
             released.complete(true);
             finish();
         }

@@ -125,7 +125,7 @@ final class Safepoints {
     /** For a mutator that holds no context: waits while the world is stopped. */
     void awaitResume() {
         Pause current = pause;
-        if (current == null || !current.isStopping() || current.lapseIfOverdue()) {
+        if (current == null || !current.isStopping() || current.tryToEnd()) {
             return;
         }
         current.noteAwaited();
@@ -141,7 +141,7 @@ final class Safepoints {
             } else {
                 sleep(current);
             }
-        } while (!current.lapseIfOverdue() && !ended.getAsBoolean());
+        } while (!current.tryToEnd() && !ended.getAsBoolean());
     }
 
     /** Wakes everybody, once the heap has ended. */
@@ -202,7 +202,7 @@ final class Safepoints {
     }
 
     private static void awaitBriefly(Pause attempt) {
-        boolean over = attempt.lapseIfOverdue();
+        boolean over = attempt.tryToEnd();
         if (!attempt.isFinished()) {
             long remainingNanos = over ? LOOK_AGAIN_NANOS : attempt.remainingNanos();
             LockSupport.parkNanos(remainingNanos > 0 ? remainingNanos : MUTATOR_SPIN_NANOS + 1);

@@ -5,7 +5,7 @@ import dev.rootset.gc.MarkProcedure;
 import dev.rootset.gc.memory.Memory;
 import dev.rootset.gc.memory.Reservation;
 import java.lang.invoke.VarHandle;
-import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicIntegerArray;
 import java.util.function.IntToLongFunction;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
@@ -33,7 +33,7 @@ public final class CellSpace {
 
     // Two arrays of page indexes, for this epoch and the last. These and the young colour change only in pauses.
     private final long[] youngSpans;
-    private final AtomicInteger youngCount = new AtomicInteger();
+    private final AtomicIntegerArray youngCounts = new AtomicIntegerArray(2);
     private int epoch;
     private Colours colours = Colours.INITIAL;
 
@@ -157,20 +157,25 @@ public final class CellSpace {
             long span = spanStartingAt(page);
             return span != 0 && spans.epoch(span) != next ? span : 0;
         };
-        return new Sweep(this, colours.afterMarking(), full ? all : young);
+        youngCounts.set(next & 1, 0);
+        return new Sweep(this, next, colours.afterMarking(), full ? all : young);
     }
 
-    /** In a pause, after which no allocator uses its old buffers: starts a new epoch. What is white now is for the sweep. */
+    /** In a pause, committed or not: has the sweep cover what was allocated until now, unless this is called again. */
+    public void cover(Sweep prepared) {
+        prepared.cover(prepared.colours().sparesOld() ? youngCounts.get(epoch & 1) : pages.frontier());
+    }
+
+    /**
+     * In that pause, after which no allocator uses its old buffers: starts a new epoch. What is white now is for the sweep.
+     * Until that begins, calling this again changes nothing.
+     */
     public void endMarking(Sweep prepared) {
         colours = prepared.colours();
         sweepDue = true;
-        int listed = youngCount.getAndSet(0);
-        epoch++;
-        if (colours.sparesOld()) {
-            prepared.cover(listed);
-        } else {
-            partlyFree.forgetAll();
-            prepared.cover(pages.frontier());
+        epoch = prepared.epoch();
+        if (!prepared.colours().sparesOld()) {
+            partlyFree.forgetAll(prepared.epoch());
         }
     }
 
@@ -284,7 +289,7 @@ public final class CellSpace {
     /** Makes a span that nobody has taken young, so that the next minor cycle sweeps it. */
     void listYoung(long span) {
         youngPages.add(span, spans.spanBytes(span), epoch);
-        Memory.storeInt(youngSpans[epoch & 1] + 4L * youngCount.getAndIncrement(), pages.index(span));
+        Memory.storeInt(youngSpans[epoch & 1] + 4L * youngCounts.getAndIncrement(epoch & 1), pages.index(span));
     }
 
     private long spanStartingAt(int page) {

@@ -102,9 +102,8 @@ public final class PartlyFreeSpans {
     }
 
     /** In the pause before a full cycle's sweep, which offers every span anew. */
-    @SuppressWarnings("NonAtomicVolatileUpdate") // Pauses do not overlap.
-    void forgetAll() {
-        period++;
+    void forgetAll(int newEpoch) {
+        period = newEpoch;
     }
 
     void offer(long span, int index, int freeBytes) {

@@ -21,6 +21,7 @@ public final class Sweep {
 
     private final CellSpace space;
     private final ColourTable table;
+    private final int epoch;
     private final Colours colours;
     private final IntToLongFunction spanOrZero;
     private final LongPredicate verdict = this::condemns;
@@ -32,11 +33,17 @@ public final class Sweep {
     private boolean poisoning;
     private LongConsumer reclaimed = bytes -> {};
 
-    Sweep(CellSpace space, Colours colours, IntToLongFunction spanOrZero) {
+    Sweep(CellSpace space, int epoch, Colours colours, IntToLongFunction spanOrZero) {
+        this.epoch = epoch;
         this.space = space;
         this.colours = colours;
         this.spanOrZero = spanOrZero;
         table = space.colourTable();
+    }
+
+    /** The epoch in which it runs. */
+    int epoch() {
+        return epoch;
     }
 
     Colours colours() {

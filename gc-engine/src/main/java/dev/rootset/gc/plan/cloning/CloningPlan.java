@@ -54,6 +54,7 @@ public class CloningPlan extends MarkSweepPlan {
             marking.readThrough(copies::load);
             // The epoch ends now rather than with the marking, so later objects get spans and a colour of their own.
             Sweep sweep = space.prepareSweep(true);
+            space.cover(sweep);
             space.endMarking(sweep);
             underWay = new Clone(new AssistedMarking(cycle, marking), sweep);
             return true;

@@ -9,6 +9,7 @@ import dev.rootset.gc.runtime.Pause;
 import dev.rootset.gc.runtime.PlanContext;
 import dev.rootset.gc.space.Sweep;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Marks beside the mutators, from a handshake to one short pause. */
@@ -73,7 +74,8 @@ public class MostlyConcurrentPlan extends MarkSweepPlan {
         AssistedMarking assisted = new AssistedMarking(cycle, marking);
         underWay = assisted;
         Sweep sweep = space.prepareSweep(cycle.isFull());
-        Consumer<Pause> finish = pause -> tryToFinish(cycle, marking, sweep, pause);
+        Predicate<Pause> ending = prepareEnding(cycle, sweep);
+        Consumer<Pause> finish = pause -> tryToFinish(cycle, marking, ending, pause);
         do {
             context.askWritersToHelp(cycle.overruns() >= OVERRUNS_BEFORE_HELP);
             drain(cycle, marking);
@@ -103,7 +105,7 @@ public class MostlyConcurrentPlan extends MarkSweepPlan {
     }
 
     /** One more round, which is all that is left if no mutator runs meanwhile. */
-    private void tryToFinish(Cycle cycle, Marking marking, Sweep sweep, Pause pause) {
+    private void tryToFinish(Cycle cycle, Marking marking, Predicate<Pause> ending, Pause pause) {
         long deadline = pause.workDeadlineNanos();
         context.weak().freezeHold();
         marking.beginRound();
@@ -113,11 +115,7 @@ public class MostlyConcurrentPlan extends MarkSweepPlan {
         }
         boolean marked = !context.weak().hasUnvisitedHeld() && workUntil(marking, deadline) && !marking.overflowed();
         cycle.fixJudged();
-        if (marked && pause.commit()) {
-            // Mutators now wait for this thread, even if it loses its processor, so all else is done before or after.
-            cycle.expireBuffers();
-            endMarking(cycle, sweep);
-        } else {
+        if (!marked || !ending.test(pause)) {
             context.weak().thawHold();
         }
     }

@@ -11,7 +11,7 @@ public interface Attachment {
     /** Shows further ambiguous roots. It may be called beside the mutators, and need not show them all then. */
     default void forEachRoot(LongConsumer visitor) {}
 
-    /** At the point where the white objects are condemned, so it must be quick. An aborted cycle never gets here. */
+    /** At the point where the white objects are condemned, so it must be quick, and bear repeating. An aborted cycle never gets here. */
     default void condemned(Sweep sweep) {}
 
     /** Outside pauses, before the reaper is asked. */

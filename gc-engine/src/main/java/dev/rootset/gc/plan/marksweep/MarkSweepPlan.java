@@ -4,6 +4,7 @@ import dev.rootset.gc.mark.Marking;
 import dev.rootset.gc.mark.Tracer;
 import dev.rootset.gc.mark.Verifier;
 import dev.rootset.gc.runtime.Cycle;
+import dev.rootset.gc.runtime.Pause;
 import dev.rootset.gc.runtime.Plan;
 import dev.rootset.gc.runtime.PlanContext;
 import dev.rootset.gc.runtime.PlanTraits;
@@ -16,6 +17,7 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** The steps that non-moving collectors share. A subclass says which run in pauses, and who marks. */
@@ -177,9 +179,36 @@ public abstract class MarkSweepPlan implements Plan {
 
     /** In the pause in which marking is complete, with no buffer usable: the one point at which unmarked objects are condemned. */
     protected final void endMarking(Cycle cycle, Sweep prepared) {
+        space.cover(prepared);
         space.endMarking(prepared);
         condemn(cycle, prepared);
         verify(cycle, prepared);
+    }
+
+    /**
+     * {@link #endMarking} for a bounded pause, which it commits if it can. All is decided before the commit, so that the
+     * mutators need not wait for a thread that loses its processor after it.
+     */
+    protected final Predicate<Pause> prepareEnding(Cycle cycle, Sweep prepared) {
+        long[] endKey = {0};
+        Runnable repeatable = () -> {
+            space.endMarking(prepared);
+            attachment.condemned(prepared);
+            context.weak().condemn(prepared.verdict(), endKey[0]);
+        };
+        return pause -> {
+            cycle.expireBuffers();
+            if (verifier == null && !abandoned.getAsBoolean()) {
+                space.cover(prepared);
+                endKey[0] = context.weak().endKey();
+                return pause.commit(repeatable);
+            }
+            boolean committed = pause.commit();
+            if (committed) {
+                endMarking(cycle, prepared);
+            }
+            return committed;
+        };
     }
 
     /** Once marking is complete or abandoned, at a point where no mutator can come by a white object. */
