@@ -39,6 +39,9 @@ public final class Pacer {
     private long minorRunwayBytes;
     private long fullRunwayBytes;
     private long fullCpuNanos;
+    // How long the last full cycle took, in time of allocation at the rate before it. Less than it seems if that
+    // slowed.
+    private double fullNanos;
     private double bytesPerNano;
     // Of what was allocated of late, the share by which the live data grew.
     private double retention;
@@ -95,6 +98,7 @@ public final class Pacer {
         // A cycle that somebody asked for early says little about the cost of those that allocation calls for.
         boolean paced = cycle.startBytes() - liveBytes >= (pace.triggerBytes() - liveBytes) / 2;
         adjustStretch(cycle, paced);
+        double rateBefore = paced ? bytesPerNano : 0;
         if (paced) {
             bytesPerNano = (double) (cycle.startBytes() - liveBytes + cycle.allocatedBytes())
                     / Math.max(1, cycle.periodNanos());
@@ -111,6 +115,7 @@ public final class Pacer {
                 fullWordsPerLiveByte = (double) cycle.scannedWords() / Math.max(liveBytes, MIN_STEP_BYTES);
             }
             fullCpuNanos = cycle.cpuNanos();
+            fullNanos = rateBefore > 0 ? Math.min(fullCpuNanos, fullRunwayBytes / rateBefore) : fullCpuNanos;
             generations.fullEnded();
         } else if (paced) {
             minorRunwayBytes = runwayAfter(cycle, minorRunwayBytes);
@@ -164,7 +169,7 @@ public final class Pacer {
 
     private long fullTrigger() {
         long headroom = headroom();
-        double nanos = fullCpuNanos * (1 + retention * headroom / Math.max(liveAfterFullBytes, MIN_HEADROOM_BYTES));
+        double nanos = fullNanos * (1 + retention * headroom / Math.max(liveAfterFullBytes, MIN_HEADROOM_BYTES));
         long runway = runway(Math.max(fullRunwayBytes, (long) (bytesPerNano * nanos)), headroom);
         return liveAfterFullBytes + headroom - runway;
     }

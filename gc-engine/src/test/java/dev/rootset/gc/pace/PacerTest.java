@@ -113,6 +113,23 @@ class PacerTest {
     }
 
     @Test
+    void aCollectorThatSlowsItsMutatorsGetsOnlyTheRunwayThatItUses() {
+        Pacer pacer = new Pacer(false, false, GROWTH, 200 * MB);
+        pacer.assumeLive(100 * MB);
+        long start = 0;
+        for (int cycle = 0; cycle < 10; cycle++) {
+            // A byte a nanosecond between cycles, and 8 MB in the tenth of a second that each takes.
+            for (start = 108 * MB; start < pacer.review(start, start - 108 * MB).triggerBytes(); ) {
+                start += MB;
+            }
+            long nanos = 100_000_000;
+            pacer.cycleEnded(new CycleResult(
+                    CycleKind.FULL, start, start, 8 * MB, start - 100 * MB, 100 * MB, 0, 0, nanos, 2 * nanos));
+        }
+        assertThat(start).isBetween(185 * MB, 192 * MB);
+    }
+
+    @Test
     void cyclesThatCallersAskForDoNotStretchTheGoal() {
         Pacer pacer = new Pacer(false, false, GROWTH, 4000 * MB);
         pacer.assumeLive(100 * MB);
