@@ -115,7 +115,7 @@ public final class Pacer {
                 fullWordsPerLiveByte = (double) cycle.scannedWords() / Math.max(liveBytes, MIN_STEP_BYTES);
             }
             fullCpuNanos = cycle.cpuNanos();
-            fullNanos = rateBefore > 0 ? Math.min(fullCpuNanos, fullRunwayBytes / rateBefore) : fullCpuNanos;
+            fullNanos = rateBefore > 0 ? Math.min((double) fullCpuNanos, fullRunwayBytes / rateBefore) : fullCpuNanos;
             generations.fullEnded();
         } else if (paced) {
             minorRunwayBytes = runwayAfter(cycle, minorRunwayBytes);
