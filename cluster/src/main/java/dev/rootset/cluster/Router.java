@@ -5,6 +5,7 @@ import dev.rootset.cluster.catalog.Placement;
 import dev.rootset.cluster.raft.Replica;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
+import dev.rootset.store.budget.RequestBudget;
 import dev.rootset.store.settings.HeapRules;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -80,6 +81,7 @@ final class Router {
 
     /** @param repeatable whether the call is still whole after a try: an upload that has begun is not */
     <R> R route(Supplier<Placement> group, Call<R> call, BooleanSupplier repeatable) {
+        RequestBudget.current().beforeBlocking();
         long deadline = System.nanoTime() + node.config().timeouts(PATIENCE).toNanos();
         while (true) {
             Placement placement = group.get();

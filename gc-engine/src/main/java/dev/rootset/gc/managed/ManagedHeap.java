@@ -8,6 +8,12 @@ public interface ManagedHeap extends Heap {
     /** The size of the pages that hold objects or the weak table, with the free cells in them. */
     long pageBytes();
 
+    /** Whether every pause lapses at the pause target, so that taking a mutator never means a long wait. */
+    boolean boundsPauses();
+
+    /** Whether reserving this many bytes would succeed now, with no wait for a cycle. */
+    boolean hasRoomFor(long bytes);
+
     /**
      * From now on stores are no reason for a cycle, and allocation only in bulk: the owner calls {@link #noteDrop} after
      * whatever may have made garbage that should be found soon.

@@ -165,6 +165,16 @@ public final class Engine implements ManagedHeap {
     }
 
     @Override
+    public boolean boundsPauses() {
+        return traits.boundsPauses();
+    }
+
+    @Override
+    public boolean hasRoomFor(long bytes) {
+        return limit.fits(bytes);
+    }
+
+    @Override
     public void awaitReportedDrops() {
         idleWatch.awaitReportedDrops();
     }

@@ -18,12 +18,20 @@ public final class RequestBudget implements AutoCloseable {
 
     private static final long LOOK_AGAIN_MILLIS = 20;
 
+    /** About a tenth of a millisecond of the store's work, which is what a request may take on an event loop. */
+    private static final int SHORT_STEPS = 2_048;
+
     private final MemoryBudget shared;
     private final BooleanSupplier cancelled;
+
+    // These belong to the thread that runs the request.
+    private boolean mayBlock = true;
+    private long stepsWithoutBlocking;
 
     // Guarded by this.
     private long heapBytes;
     private long takenHeapBytes;
+    private long heldBytes;
     private long nativeBytes;
     private boolean pastThePool;
     private boolean closed;
@@ -52,6 +60,52 @@ public final class RequestBudget implements AutoCloseable {
     /** Whether a transport opened this, and so will close it once the client is answered. */
     public boolean isLimited() {
         return !shared.equals(MemoryBudget.UNLIMITED);
+    }
+
+    /** Says whether the thread that runs the request from now on is its own, or an event loop. */
+    public void setMayBlock(boolean mayBlock) {
+        this.mayBlock = mayBlock;
+        stepsWithoutBlocking = 0;
+    }
+
+    public boolean mayBlock() {
+        return mayBlock;
+    }
+
+    /**
+     * Must come before any wait for a client, a disk, a peer or a cycle, and while the request has changed nothing.
+     *
+     * @throws WouldBlockException on an event loop
+     */
+    public void beforeBlocking() {
+        if (!mayBlock) {
+            throw new WouldBlockException();
+        }
+    }
+
+    /** Counts steps of work. Many of them are as bad for an event loop as {@linkplain #beforeBlocking a wait}. */
+    public void worked(long steps) {
+        if (!mayBlock && (stepsWithoutBlocking += steps) > SHORT_STEPS) {
+            beforeBlocking();
+        }
+    }
+
+    /**
+     * Counts what a transport keeps for the request merely because it is in flight, or with a negative number gives
+     * some back. None of it is free of charge, since there may be tens of thousands of such requests.
+     *
+     * @throws StoreException {@link ErrorCode#UNAVAILABLE} if not even the reserve has room
+     */
+    public void hold(long bytes) {
+        hold(bytes, bytes <= 0 ? Long.MAX_VALUE : shared.totalHeapBytes());
+    }
+
+    /**
+     * Like {@link #hold} for a request that is about to wait for an event or for a slow client. It is refused unless
+     * there is room outside the reserve, or a crowd of such requests, each of them small, would shut out all short ones.
+     */
+    public void holdForLongWait(long bytes) {
+        hold(bytes, shared.sharedHeapBytes());
     }
 
     /**
@@ -124,6 +178,7 @@ public final class RequestBudget implements AutoCloseable {
     public void awaitRoom() {
         long start = System.nanoTime();
         while (isOverdrawn()) {
+            beforeBlocking();
             if (tryToPassThePool()) {
                 return;
             }
@@ -157,10 +212,23 @@ public final class RequestBudget implements AutoCloseable {
             atClose = null;
         }
         refundHeap(heapBytes);
+        if (heldBytes > 0) {
+            shared.returnHeap(heldBytes);
+            heldBytes = 0;
+        }
         if (nativeBytes > 0) {
             refundNative(nativeBytes);
         }
         closed = true;
+    }
+
+    private synchronized void hold(long bytes, long ceilingBytes) {
+        if (!closed) {
+            if (!shared.takeHeap(bytes, ceilingBytes)) {
+                throw overloaded();
+            }
+            heldBytes += bytes;
+        }
     }
 
     private boolean tryToPassThePool() {

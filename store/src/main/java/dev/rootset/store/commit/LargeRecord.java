@@ -163,6 +163,7 @@ final class LargeRecord implements AutoCloseable {
 
     private void enterGate() {
         if (number == 0) {
+            access.budget().beforeBlocking();
             access.parked(() -> number = gate.enter());
         }
     }

@@ -3,6 +3,7 @@ package dev.rootset.store.commit;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.StoreObserver;
+import dev.rootset.store.budget.RequestBudget;
 import java.util.Objects;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.Future;
@@ -44,6 +45,9 @@ public final class LeaderState {
         CommitQueue current = term;
         if (current == null) {
             throw refusal;
+        }
+        if (!current.begun.isDone()) {
+            RequestBudget.current().beforeBlocking();
         }
         try {
             current.begun.join();

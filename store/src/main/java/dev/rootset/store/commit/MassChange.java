@@ -52,6 +52,7 @@ final class MassChange {
      */
     PendingCommit commit(
             Attempt attempt, Proposal proposal, @Nullable WriteBatch batch, Consumer<PendingCommit> ordered) {
+        attempt.access().budget().beforeBlocking();
         long ticket = space.versions().openTicket();
         PendingCommit commit = null;
         try {

@@ -10,7 +10,6 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.function.Consumer;
 import java.util.function.LongUnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -52,11 +51,12 @@ public final class PendingCommit implements Entry {
 
     /** Returns the record's position once it is visible, or throws why it failed. An interrupt does not end this. */
     public long await() {
-        try {
-            return position.join();
-        } catch (CompletionException e) {
-            throw e.getCause() instanceof StoreException refusal ? refusal : e;
-        }
+        return Outcomes.await(position);
+    }
+
+    /** Gives a result once the record is visible, or else why it failed. It completes on the journal's thread. */
+    public <T> CompletableFuture<T> thenGive(T result) {
+        return position.thenApply(_ -> result);
     }
 
     @Override

@@ -16,9 +16,11 @@ import dev.rootset.store.StoreException;
 import dev.rootset.store.StoreObserver;
 import dev.rootset.store.Write;
 import dev.rootset.store.WriteResult;
+import dev.rootset.store.budget.RequestBudget;
 import dev.rootset.store.commit.CommitListener;
 import dev.rootset.store.commit.CommitPipeline;
 import dev.rootset.store.commit.LeaderState;
+import dev.rootset.store.commit.Outcomes;
 import dev.rootset.store.graph.GraphEncoding;
 import dev.rootset.store.journal.Journal;
 import dev.rootset.store.journal.StateMachine;
@@ -130,7 +132,13 @@ public final class GraphHeap implements ServedHeap, AutoCloseable {
 
     @Override
     public WriteResult write(Write write) {
-        return leader.serve(() -> writes.write(write));
+        return Outcomes.await(submit(write));
+    }
+
+    @Override
+    public CompletableFuture<WriteResult> submit(Write write) {
+        beforeServing();
+        return leader.serve(() -> writes.submit(write));
     }
 
     @Override
@@ -232,10 +240,18 @@ public final class GraphHeap implements ServedHeap, AutoCloseable {
     }
 
     private <T extends @Nullable Object> T current(Supplier<T> request) {
+        beforeServing();
         return leader.serve(() -> {
             journal.awaitCurrent();
             return request.get();
         });
+    }
+
+    /** An event loop must wait neither for a long pause nor for other nodes. */
+    private void beforeServing() {
+        if (journal.replicated() || !space.heap().boundsPauses()) {
+            RequestBudget.current().beforeBlocking();
+        }
     }
 
     private <T extends @Nullable Object> T inTransaction(Function<Transaction, T> read) {

@@ -5,8 +5,11 @@ import dev.rootset.store.Read;
 import dev.rootset.store.Reading;
 import dev.rootset.store.StoreObserver;
 import dev.rootset.store.StoredHeap;
+import dev.rootset.store.Write;
+import dev.rootset.store.WriteResult;
 import dev.rootset.store.graph.GraphEncoding;
 import dev.rootset.store.json.JsonEncoding;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -29,6 +32,14 @@ public interface ServedHeap extends StoredHeap {
      *     and any total, and the answer is empty
      */
     Reading read(Read read, GraphEncoding tableEncoding, @Nullable String ifNoneMatch);
+
+    /**
+     * Like {@link #write}, but may return as soon as the write has its place in the log, with no need of its body. The
+     * result then completes on the journal's thread, which must not be kept waiting.
+     */
+    default CompletableFuture<WriteResult> submit(Write write) {
+        return CompletableFuture.completedFuture(write(write));
+    }
 
     /** Like {@link #stats}. */
     Figures figures();

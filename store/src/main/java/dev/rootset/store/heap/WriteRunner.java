@@ -13,6 +13,7 @@ import dev.rootset.store.commit.CommitPipeline;
 import dev.rootset.store.commit.CommitQueue;
 import dev.rootset.store.commit.ConflictException;
 import dev.rootset.store.commit.LeaderState;
+import dev.rootset.store.commit.Outcomes;
 import dev.rootset.store.commit.PendingCommit;
 import dev.rootset.store.conflict.Claims;
 import dev.rootset.store.journal.Journal;
@@ -25,6 +26,7 @@ import dev.rootset.store.write.Commands;
 import dev.rootset.store.write.WriteContext;
 import java.io.InputStream;
 import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Semaphore;
 import org.jspecify.annotations.Nullable;
 
@@ -53,22 +55,28 @@ final class WriteRunner {
         this.commands = new Commands(space);
     }
 
-    WriteResult write(Write write) {
+    /** Returns once the write has its place in the log. */
+    CompletableFuture<WriteResult> submit(Write write) {
         if (write instanceof Write.CreateBlob(InputStream bytes, String lease)) {
-            return writeBlob(bytes, lease);
+            return CompletableFuture.completedFuture(writeBlob(bytes, lease));
         }
         try (Scratch plan = new Scratch(RequestBudget.current())) {
-            return run(commands.plan(write, plan));
+            return submit(commands.plan(write, plan));
         }
     }
 
     WriteResult run(Command command) {
+        return Outcomes.await(submit(command));
+    }
+
+    private CompletableFuture<WriteResult> submit(Command command) {
         try (Claims.Claim claim = pipeline.newClaim()) {
-            return new Run(command, claim).untilAnswered();
+            return new Run(command, claim).untilOrdered();
         }
     }
 
     private WriteResult writeBlob(InputStream bytes, @Nullable String lease) {
+        RequestBudget.current().beforeBlocking();
         leader.awaitTerm();
         if (lease != null) {
             // The commit checks it again; this only spares the client a long upload.
@@ -110,15 +118,21 @@ final class WriteRunner {
             this.claim = claim;
         }
 
-        WriteResult untilAnswered() {
+        CompletableFuture<WriteResult> untilOrdered() {
             while (true) {
                 CommitQueue queue = leader.awaitTerm();
                 try {
-                    return mode == HeapRoom.Mode.OVERDRAFT ? attemptPastTheLimit(queue) : attempt(queue);
+                    return mode == HeapRoom.Mode.OVERDRAFT
+                            ? CompletableFuture.completedFuture(attemptPastTheLimit(queue))
+                            : attempt(queue);
                 } catch (ConflictException conflict) {
+                    if (conflict.isBlocked()) {
+                        RequestBudget.current().beforeBlocking();
+                    }
                     conflict.awaitTurn();
                 } catch (HeapFullException e) {
                     claim.close();
+                    RequestBudget.current().beforeBlocking();
                     if (mode == HeapRoom.Mode.OVERDRAFT) {
                         throw confirmed(queue, full(e));
                     }
@@ -142,25 +156,21 @@ final class WriteRunner {
                 throw new HeapFullException("the write was interrupted while it waited for room");
             }
             try {
-                return attempt(queue);
+                return Outcomes.await(attempt(queue));
             } finally {
                 overdraft.release();
             }
         }
 
-        private WriteResult attempt(CommitQueue queue) {
-            PendingCommit commit;
-            WriteResult result;
+        private CompletableFuture<WriteResult> attempt(CommitQueue queue) {
             try (Transaction txn = Transaction.write(space, queue.history(), mode);
                     WriteContext context = new WriteContext(txn)) {
                 basis = txn.state().revision();
                 prepare(queue, txn, context);
-                commit = order(queue, txn);
+                PendingCommit commit = order(queue, txn);
                 claim.close();
-                result = context.answer(commit.ordered(), commit::id);
+                return commit.thenGive(context.answer(commit.ordered(), commit::id));
             }
-            commit.await();
-            return result;
         }
 
         private void prepare(CommitQueue queue, Transaction txn, WriteContext context) {
@@ -193,6 +203,7 @@ final class WriteRunner {
         /** A refusal is a read. It stands only once what it saw is committed, and if no other node had taken over. */
         private StoreException confirmed(CommitQueue queue, StoreException refusal) {
             if (basis > space.timeline().visible().state().revision()) {
+                RequestBudget.current().beforeBlocking();
                 queue.awaitOrdered();
             }
             journal.awaitCurrent();

@@ -1,6 +1,5 @@
 package dev.rootset.store.read;
 
-import com.dynatrace.hash4j.hashing.HashStream64;
 import com.dynatrace.hash4j.hashing.Hasher64;
 import com.dynatrace.hash4j.hashing.Hashing;
 import dev.rootset.gc.Frame;
@@ -12,6 +11,8 @@ import dev.rootset.store.scratch.Scratch;
 import dev.rootset.store.txn.Transaction;
 import dev.rootset.store.value.Quote;
 import dev.rootset.store.value.Word;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.util.Arrays;
 import java.util.function.Predicate;
 import java.util.regex.Matcher;
@@ -54,27 +55,37 @@ public final class Etags {
     /** The tag for all that the transaction has loaded, which must be exactly the way to a view and that view. */
     static String of(Transaction txn, Subject subject, WeakTargets weakTargets) {
         long revision = txn.newestRead();
-        HashStream64 hash = HASHER.hashStream()
+        String name = switch (subject.target()) {
+            case Target.Root(String root) -> root;
+            case Target.Id(String id) -> id;
+        };
+        String code = subject.code();
+        Style style = subject.style();
+        int partBytes = code.equals(OF_A_PART) ? bytesOf(subject.path()) + bytesOf(style.code()) + 2 * Long.BYTES : 0;
+        ByteBuffer hashed = ByteBuffer.allocate(2 * Long.BYTES + 1 + bytesOf(name) + partBytes)
+                .order(ByteOrder.LITTLE_ENDIAN)
                 .putLong(txn.state().epochs().ofRevision(revision))
-                .putLong(weakTargets.clearedDigest());
-        switch (subject.target()) {
-            case Target.Root(String name) -> hash.putBoolean(true).putString(name);
-            case Target.Id(String id) -> hash.putBoolean(false).putString(id);
+                .putLong(weakTargets.clearedDigest())
+                .put((byte) (subject.target() instanceof Target.Root ? 1 : 0));
+        put(hashed, name);
+        if (partBytes > 0) {
+            put(hashed, subject.path());
+            put(hashed, style.code());
+            hashed.putLong(style.window().offset()).putLong(style.window().limit());
         }
-        if (subject.code().equals(OF_A_PART)) {
-            Style style = subject.style();
-            hash.putString(subject.path())
-                    .putString(style.code())
-                    .putLong(style.window().offset())
-                    .putLong(style.window().limit());
+        long hash = HASHER.hashBytesToLong(hashed.array()) >>> 1;
+        return '"' + code + '.' + Long.toString(revision, RADIX) + '.' + Long.toString(hash, RADIX) + '"';
+    }
+
+    private static int bytesOf(String text) {
+        return text.length() * Character.BYTES + Integer.BYTES;
+    }
+
+    private static void put(ByteBuffer to, String text) {
+        for (int i = 0; i < text.length(); i++) {
+            to.putChar(text.charAt(i));
         }
-        return '"'
-                + subject.code()
-                + '.'
-                + Long.toString(revision, RADIX)
-                + '.'
-                + Long.toString(hash.getAsLong() >>> 1, RADIX)
-                + '"';
+        to.putInt(text.length());
     }
 
     /** The view's tag if it is one of those in a read's {@code If-None-Match}, else null. A safepoint. */
@@ -99,28 +110,25 @@ public final class Etags {
             held.push(value);
             Predicate<String> fits = tag -> tag.equals("*") || isCurrent(txn, target, held.get(0), tag);
             String ifMatch = condition.ifMatch();
-            if (ifMatch != null && (value == Word.NONE || tags(ifMatch, false).noneMatch(fits))) {
+            if (ifMatch != null && (value == Word.NONE || tags(ifMatch).noneMatch(fits))) {
                 throw failed(
                         target, value == Word.NONE ? "does not exist" : "does not have the ETag " + Quote.of(ifMatch));
             }
             String ifNoneMatch = condition.ifNoneMatch();
-            if (ifNoneMatch != null
-                    && value != Word.NONE
-                    && tags(ifNoneMatch, true).anyMatch(fits)) {
+            if (ifNoneMatch != null && value != Word.NONE && tags(ifNoneMatch).anyMatch(fits)) {
                 throw failed(
                         target, ifNoneMatch.strip().equals("*") ? "exists" : "has the ETag " + Quote.of(ifNoneMatch));
             }
         }
     }
 
-    private static Stream<String> tags(String list, boolean weakToo) {
+    /** A proxy that compresses an answer marks its tag as weak, but the tag still names exactly one version. */
+    private static Stream<String> tags(String list) {
         String[] tags = list.split(",", MAX_TAGS + 1);
         if (tags.length > MAX_TAGS) {
             throw new StoreException(ErrorCode.BAD_PARAMETER, "a precondition may list at most " + MAX_TAGS + " ETags");
         }
-        return Arrays.stream(tags)
-                .map(String::strip)
-                .map(tag -> weakToo && tag.startsWith("W/") ? tag.substring(2) : tag);
+        return Arrays.stream(tags).map(String::strip).map(tag -> tag.startsWith("W/\"") ? tag.substring(2) : tag);
     }
 
     /** A tag counts without its quotes too, since shells strip them. */

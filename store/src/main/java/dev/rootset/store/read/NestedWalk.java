@@ -39,7 +39,7 @@ abstract class NestedWalk extends Walk {
     private static final int LEVEL_BYTES = 96;
 
     final JsonRenderer out;
-    private final List<Level> levels = new ArrayList<>();
+    private final List<Level> levels = new ArrayList<>(2);
     private final Frame bodies;
     private @Nullable SerializedKeys serializedKeys;
     private int depth;

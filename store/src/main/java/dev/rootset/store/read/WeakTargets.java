@@ -5,36 +5,39 @@ import dev.rootset.store.scratch.Scratch;
 import dev.rootset.store.txn.Transaction;
 import dev.rootset.store.value.Spool;
 import dev.rootset.store.value.Word;
+import org.jspecify.annotations.Nullable;
 
 /** Decides once for each weak reference in a view whether it is cleared, so that every pass shows it alike. */
 final class WeakTargets implements AutoCloseable {
     private final Transaction txn;
-    private final LongSet living;
-    private final LongSet cleared;
-    private final Spool pins;
+    private final Scratch scratch;
+    private @Nullable Met met;
     private long digest;
+
+    /** The targets that have been met. Most views have none. */
+    private record Met(LongSet living, LongSet cleared, Spool pins) {}
 
     WeakTargets(Transaction txn, Scratch scratch) {
         this.txn = txn;
-        this.living = new LongSet(scratch);
-        this.cleared = new LongSet(scratch);
-        this.pins = new Spool(txn.mutator());
+        this.scratch = scratch;
     }
 
     /** Whether the target lives. With {@code pin} it then does for as long as this is open. A safepoint. */
     boolean lives(long serial, boolean pin) {
-        if (serial == 0 || cleared.contains(serial)) {
+        Met known = met == null ? new Met(new LongSet(scratch), new LongSet(scratch), new Spool(txn.mutator())) : met;
+        met = known;
+        if (serial == 0 || known.cleared().contains(serial)) {
             return false;
         }
-        if (living.contains(serial)) {
+        if (known.living().contains(serial)) {
             return true;
         }
         long object = pin ? txn.find(serial) : Word.NONE;
         boolean lives = pin ? object != Word.NONE : txn.lives(serial);
         if (object != Word.NONE) {
-            pins.add(object);
+            known.pins().add(object);
         }
-        (lives ? living : cleared).add(serial);
+        (lives ? known.living() : known.cleared()).add(serial);
         digest += lives ? 0 : Etags.HASHER.hashLongToLong(serial);
         return lives;
     }
@@ -46,6 +49,8 @@ final class WeakTargets implements AutoCloseable {
 
     @Override
     public void close() {
-        pins.close();
+        if (met != null) {
+            met.pins().close();
+        }
     }
 }

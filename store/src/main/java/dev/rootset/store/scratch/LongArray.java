@@ -50,7 +50,7 @@ public final class LongArray {
         long start = size;
         size += count;
         if (size > first.length && first.length < CHUNK) {
-            int length = Math.clamp(Math.max(size, 2L * first.length), 8, CHUNK);
+            int length = Math.clamp(Math.max(size, 2L * first.length), 4, CHUNK);
             if (length > FREE_LENGTH) {
                 scratch.chargeHeap((long) (length - first.length) * Long.BYTES);
             }

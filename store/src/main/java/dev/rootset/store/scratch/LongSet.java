@@ -2,14 +2,24 @@ package dev.rootset.store.scratch;
 
 import java.util.function.LongConsumer;
 import java.util.function.LongPredicate;
+import org.jspecify.annotations.Nullable;
 
-/** A set of longs that takes under a byte for each where they are dense. */
+/** A set of longs that takes under a byte for each where they are dense. A page is a word, with a bit for each of 64. */
 public final class LongSet {
-    private final PageTable pages;
+    private static final long NO_PAGE = -1;
+
+    private final Scratch scratch;
     private long size;
 
+    // Most sets are a small request's, and never have more than these two pages.
+    private long firstPage = NO_PAGE;
+    private long firstBits;
+    private long secondPage = NO_PAGE;
+    private long secondBits;
+    private @Nullable PageTable others;
+
     public LongSet(Scratch scratch) {
-        pages = new PageTable(scratch, 1);
+        this.scratch = scratch;
     }
 
     public long size() {
@@ -18,44 +28,59 @@ public final class LongSet {
 
     /** Returns whether the key is new. */
     public boolean add(long key) {
-        long at = pages.findOrAdd(key >>> 6);
-        long bits = pages.words.get(at);
-        if ((bits & 1L << key) != 0) {
-            return false;
+        long page = key >>> 6;
+        long before;
+        if (page == firstPage || firstPage == NO_PAGE) {
+            firstPage = page;
+            before = firstBits;
+            firstBits |= 1L << key;
+        } else if (page == secondPage || secondPage == NO_PAGE) {
+            secondPage = page;
+            before = secondBits;
+            secondBits |= 1L << key;
+        } else {
+            others = others == null ? new PageTable(scratch, 1) : others;
+            long at = others.findOrAdd(page);
+            before = others.words.get(at);
+            others.words.set(at, before | 1L << key);
         }
-        pages.words.set(at, bits | 1L << key);
-        size++;
-        return true;
+        size += ~before >>> key & 1;
+        return (before & 1L << key) == 0;
     }
 
     public void remove(long key) {
-        long at = pages.find(key >>> 6);
-        if (has(at, key)) {
-            pages.words.set(at, pages.words.get(at) & ~(1L << key));
-            size--;
+        if (!contains(key)) {
+            return;
+        }
+        long page = key >>> 6;
+        size--;
+        if (page == firstPage) {
+            firstBits &= ~(1L << key);
+        } else if (page == secondPage) {
+            secondBits &= ~(1L << key);
+        } else if (others != null) {
+            long at = others.find(page);
+            others.words.set(at, others.words.get(at) & ~(1L << key));
         }
     }
 
     public boolean contains(long key) {
-        return has(pages.find(key >>> 6), key);
+        return (bitsOf(key >>> 6, false) & 1L << key) != 0;
     }
 
     /** Like {@link #contains}, for any number of threads while nobody changes the set. */
     public boolean containsShared(long key) {
-        return has(pages.peek(key >>> 6), key);
+        return (bitsOf(key >>> 6, true) & 1L << key) != 0;
     }
 
     /** Whether the test accepts any key. It changes nothing, as {@link #containsShared} does not. */
     public boolean anyMatch(LongPredicate test) {
-        for (long place = 0; place < pages.places(); place++) {
-            long page = pages.pageAt(place);
-            for (long bits = page < 0 ? 0 : pages.words.get(pages.peek(page)); bits != 0; bits &= bits - 1) {
-                if (test.test(page << 6 | Long.numberOfTrailingZeros(bits))) {
-                    return true;
-                }
-            }
+        boolean found = anyMatch(firstPage, firstBits, test) || anyMatch(secondPage, secondBits, test);
+        for (long place = 0; !found && others != null && place < others.places(); place++) {
+            long page = others.pageAt(place);
+            found = page >= 0 && anyMatch(page, bitsOf(page, true), test);
         }
-        return false;
+        return found;
     }
 
     /** Visits the keys in no order. */
@@ -66,7 +91,23 @@ public final class LongSet {
         });
     }
 
-    private boolean has(long at, long key) {
-        return at >= 0 && (pages.words.get(at) & 1L << key) != 0;
+    private long bitsOf(long page, boolean shared) {
+        if (page == firstPage || page == secondPage) {
+            return page == firstPage ? firstBits : secondBits;
+        }
+        if (others == null) {
+            return 0;
+        }
+        long at = shared ? others.peek(page) : others.find(page);
+        return at < 0 ? 0 : others.words.get(at);
+    }
+
+    private static boolean anyMatch(long page, long bits, LongPredicate test) {
+        for (long left = bits; left != 0; left &= left - 1) {
+            if (test.test(page << 6 | Long.numberOfTrailingZeros(left))) {
+                return true;
+            }
+        }
+        return false;
     }
 }

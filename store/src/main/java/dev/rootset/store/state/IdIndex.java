@@ -181,6 +181,7 @@ public final class IdIndex {
             if (found != WeakTable.CONDEMNED && (found != WeakTable.ABSENT || inFlight.isEmpty())) {
                 return found;
             }
+            access.budget().beforeBlocking();
             access.park();
             try {
                 if (found == WeakTable.ABSENT) {

@@ -62,6 +62,7 @@ public final class HeapRoom {
     void expect(long bytes) {
         expectedBytes += bytes;
         if (expectedBytes > UNASKED_BYTES && mode == Mode.WITHIN_LIMIT && !admitted) {
+            txn.budget().beforeBlocking();
             txn.mutator().room(Room.REFUSE);
         }
     }
@@ -92,14 +93,22 @@ public final class HeapRoom {
                 throw new HeapFullException("the write would leave more alive than it found");
             }
         } else if (adds || !removalsFit(batch)) {
-            txn.mutator().room(Room.REFUSE);
-            txn.mutator()
-                    .reserve(batch.freshCount() * FRESH_BYTES
-                            + batch.changedCount() * CHANGED_BYTES
-                            + batch.changes().size() * CHANGE_BYTES);
+            reserve(batch.freshCount() * FRESH_BYTES
+                    + batch.changedCount() * CHANGED_BYTES
+                    + batch.changes().size() * CHANGE_BYTES);
         }
         txn.mutator().room(Room.EXCEED);
         admitted = true;
+    }
+
+    /** On an event loop it only looks whether there is room, since making some means waiting for a cycle. */
+    private void reserve(long bytes) {
+        boolean mayBlock = txn.budget().mayBlock();
+        txn.mutator().room(mayBlock ? Room.REFUSE : Room.EXCEED);
+        txn.mutator().reserve(bytes);
+        if (!mayBlock && !space.heap().hasRoomFor(bytes)) {
+            txn.budget().beforeBlocking();
+        }
     }
 
     private boolean addsData(WriteBatch batch) {

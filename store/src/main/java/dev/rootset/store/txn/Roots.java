@@ -172,7 +172,10 @@ public final class Roots {
 
     private void note(String name, long step) {
         if (changed.isEmpty()) {
-            changed = new HashMap<>();
+            changed = Map.of(name, step);
+            return;
+        } else if (changed.size() == 1) {
+            changed = new HashMap<>(changed);
         }
         changed.put(name, step);
     }

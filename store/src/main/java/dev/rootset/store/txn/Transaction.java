@@ -50,6 +50,7 @@ public final class Transaction extends HeapAccess {
     private static final long LONG_STEPS = 4_096;
     private static final int ENTRIES_PER_UNIT = 16;
     private static final int BYTES_PER_UNIT = 128;
+    private static final int ANSWER_BYTES_PER_STEP = 32;
     /** Set in the handle of an object that the id index does not have yet. */
     private static final long UNINDEXED = 1L << 49;
 
@@ -120,6 +121,7 @@ public final class Transaction extends HeapAccess {
 
     /** Counts Java objects that are part of the answer, and so outlast the transaction. */
     public void chargeAnswer(long bytes) {
+        budget().worked(bytes / ANSWER_BYTES_PER_STEP);
         if (budget().isLimited()) {
             budget().chargeHeap(bytes);
         }

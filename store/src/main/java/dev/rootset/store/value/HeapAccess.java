@@ -118,6 +118,7 @@ public class HeapAccess implements AutoCloseable {
         int taken = steps;
         steps = 0;
         if (refusable) {
+            budget.worked(taken);
             onTick(taken);
             if (budget.isOverdrawn()) {
                 parked(budget::awaitRoom);

@@ -18,7 +18,7 @@ public class Output {
     }
 
     private static final int SLACK_BYTES = 16 << 10;
-    private static final int FIRST_BYTES = 256;
+    private static final int FIRST_BYTES = 128;
 
     protected final HeapAccess access;
     protected final Mutator m;
@@ -92,9 +92,12 @@ public class Output {
 
     /** A safepoint, which drains the buffer if it is full. */
     public final void safepoint() throws IOException {
-        if (size >= drainBytes && !holdMore()) {
-            drain();
-            access.longSafepoint();
+        if (size >= drainBytes) {
+            access.budget().beforeBlocking();
+            if (!holdMore()) {
+                drain();
+                access.longSafepoint();
+            }
         }
         access.safepoint();
     }

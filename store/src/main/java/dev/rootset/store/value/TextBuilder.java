@@ -18,7 +18,7 @@ public final class TextBuilder implements AutoCloseable {
     private final Scratch scratch;
     private @Nullable Chunks earlier;
     private boolean earlierVerbatim;
-    private byte[] last = new byte[96];
+    private byte[] last = new byte[48];
     private int lastBytes;
     // The first half of a pair whose second half may start the next part; else 0.
     private char heldSurrogate;

@@ -38,7 +38,7 @@ final class Decoder implements AutoCloseable {
     private final Resolver resolver;
     private final TextBuilder text;
 
-    private final List<ParseFrame> frames = new ArrayList<>();
+    private final List<ParseFrame> frames = new ArrayList<>(2);
     private final KeyPaths keys;
 
     private int depth;
@@ -162,7 +162,7 @@ final class Decoder implements AutoCloseable {
             txn.scratch().chargeHeap(LEVEL_BYTES);
             frames.add(new ParseFrame());
         }
-        frames.get(depth++).reset(form, form == ParseFrame.Form.MAP ? keys.empty() : null);
+        frames.get(depth++).reset(form, form == ParseFrame.Form.MAP ? keys.begin() : null);
     }
 
     private void member(GraphSource in, ParseFrame frame) {

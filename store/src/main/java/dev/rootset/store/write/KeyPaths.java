@@ -5,6 +5,7 @@ import dev.rootset.gc.Mutator;
 import dev.rootset.store.graph.GraphSource;
 import dev.rootset.store.txn.Transaction;
 import dev.rootset.store.value.Maps;
+import dev.rootset.store.value.Spool;
 import dev.rootset.store.value.Text;
 import dev.rootset.store.value.Word;
 import java.util.HashMap;
@@ -43,20 +44,28 @@ final class KeyPaths implements AutoCloseable {
 
     private final Mutator m;
     private final Transaction txn;
-    private final Path empty = new Path("", null, 0);
+    private @Nullable Path empty;
+    private boolean hasMetMap;
 
     // The keys that are cells, so that each takes one however many maps have it, and the shapes.
-    private final Frame words;
-    private final Map<String, Integer> keySlots = new HashMap<>();
+    private final Spool words;
+    private Map<String, Integer> keySlots = Map.of();
     private int paths;
 
     KeyPaths(Transaction txn) {
         this.m = txn.mutator();
         this.txn = txn;
-        this.words = m.frame();
+        this.words = new Spool(m);
     }
 
-    Path empty() {
+    /** The path of a map that begins, or null for the request's first map, which is often its only one. */
+    @Nullable
+    Path begin() {
+        if (hasMetMap && empty == null) {
+            empty = new Path("", null, 0);
+            keySlots = new HashMap<>();
+        }
+        hasMetMap = true;
         return empty;
     }
 
@@ -88,7 +97,7 @@ final class KeyPaths implements AutoCloseable {
         }
         long body = Maps.finish(txn, stack, count);
         if (path != null && count > 0 && Maps.size(m, body) == count) {
-            path.shapeSlot = words.push(Maps.shape(m, body));
+            path.shapeSlot = (int) words.add(Maps.shape(m, body));
         }
         return body;
     }
@@ -116,7 +125,7 @@ final class KeyPaths implements AutoCloseable {
         Path next = new Path(key, in.hint(key), path.length + 1);
         next.immediate = Text.ofShortAscii(key);
         if (next.immediate == Word.NONE) {
-            next.keySlot = keySlots.computeIfAbsent(key, _ -> words.push(Text.of(m, key)));
+            next.keySlot = keySlots.computeIfAbsent(key, _ -> (int) words.add(Text.of(m, key)));
         }
         Path sibling = path.latest;
         if (sibling != null) {

@@ -155,10 +155,11 @@ final class Resolver implements AutoCloseable {
     WriteResult.Labels takeLabels(LongFunction<String> idOf) {
         Labels names = labels;
         LongArray objectsOfNames = identities;
-        if (names.count() > 0) {
-            taken = true;
-            kept.keepUntilAnswered();
+        if (names.count() == 0) {
+            return WriteContext.NO_LABELS;
         }
+        taken = true;
+        kept.keepUntilAnswered();
         return visitor -> {
             for (long number = 0; number < objectsOfNames.size(); number++) {
                 if (objectsOfNames.get(number) != 0) {

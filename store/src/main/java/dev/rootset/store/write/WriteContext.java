@@ -30,6 +30,9 @@ import org.jspecify.annotations.Nullable;
 
 /** What a command works with in one transaction: a stack of operands, its body's decoder, and its result. */
 public final class WriteContext implements AutoCloseable {
+    /** The labels of every write that has none. */
+    public static final WriteResult.Labels NO_LABELS = _ -> {};
+
     /** The slot of the stack that holds the write's top value. */
     private static final int RESULT = 0;
 
@@ -87,7 +90,7 @@ public final class WriteContext implements AutoCloseable {
                 top == 0 ? null : idOf.apply(top),
                 ordered.state().revision(),
                 ordered.created(),
-                decoding == null ? _ -> {} : decoding.resolver().takeLabels(idOf),
+                decoding == null ? NO_LABELS : decoding.resolver().takeLabels(idOf),
                 ordered.lease() != null ? ordered.lease() : lease);
     }
 

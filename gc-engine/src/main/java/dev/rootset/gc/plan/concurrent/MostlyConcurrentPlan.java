@@ -7,6 +7,7 @@ import dev.rootset.gc.runtime.Access;
 import dev.rootset.gc.runtime.Cycle;
 import dev.rootset.gc.runtime.Pause;
 import dev.rootset.gc.runtime.PlanContext;
+import dev.rootset.gc.runtime.PlanTraits;
 import dev.rootset.gc.space.Sweep;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
@@ -25,6 +26,11 @@ public class MostlyConcurrentPlan extends MarkSweepPlan {
 
     public MostlyConcurrentPlan(PlanContext context) {
         super(context);
+    }
+
+    @Override
+    public PlanTraits traits() {
+        return super.traits().boundingPauses();
     }
 
     @Override

@@ -12,6 +12,6 @@ public final class GenerationalPlan extends MostlyConcurrentPlan {
 
     @Override
     public PlanTraits traits() {
-        return PlanTraits.NON_MOVING.withGenerations(true);
+        return super.traits().withGenerations(true);
     }
 }
