@@ -32,8 +32,9 @@ RUN useradd --uid 10001 --user-group --no-create-home --home-dir /data --shell /
 WORKDIR /opt/rootset
 COPY --from=layers /layers/dependencies/ ./
 COPY --from=layers /layers/snapshot-dependencies/ ./
-COPY scripts/image/ ./
 COPY --from=layers /layers/application/ ./
+COPY scripts/image/ ./
+RUN ["bash", "-c", ". ./jvm-flags.sh && train /opt/rootset && chmod a+r rootset.aot"]
 USER 10001:10001
 VOLUME /data
 EXPOSE 8080 9090

@@ -1,6 +1,5 @@
 package dev.rootset.service;
 
-import dev.rootset.service.grpc.call.FrameCopies;
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.autoconfigure.SpringBootApplication;
 import org.springframework.boot.context.properties.ConfigurationPropertiesScan;
@@ -17,7 +16,8 @@ public final class RootsetApplication {
         JavaHeapTarget.follow();
         // With one to spare, small requests keep a carrier thread for each core while a large one holds another.
         System.getProperties().putIfAbsent(CARRIERS, "" + (Runtime.getRuntime().availableProcessors() + 1));
-        FrameCopies.enable();
+        // It takes a stack trace for one buffer in a hundred. The tests turn it on.
+        System.getProperties().putIfAbsent("io.netty.leakDetection.level", "disabled");
         SpringApplication.run(RootsetApplication.class, args);
     }
 }

@@ -28,12 +28,12 @@ class ArchitectureTest {
     void whatBothTransportsShareKnowsNeither() {
         noClasses()
                 .that()
-                .resideInAnyPackage(Stream.of("access", "body", "heaps", "metrics", "problem", "settings")
+                .resideInAnyPackage(Stream.of("access", "heaps", "loop", "metrics", "problem", "settings")
                         .map(name -> "dev.rootset.service." + name)
                         .toArray(String[]::new))
                 .should()
                 .dependOnClassesThat()
-                .resideInAnyPackage("jakarta.servlet..", "org.springframework.web..", "io.grpc..")
+                .resideInAnyPackage("io.netty.handler.codec.http..", "org.springframework.web..", "io.grpc..")
                 .check(MAIN);
     }
 }

@@ -39,6 +39,21 @@ public record Http(URI base, HttpClient client, List<String> headers) {
         return new Http(URI.create(base + path), client, headers);
     }
 
+    /** A client whose requests share one HTTP/2 connection. */
+    public Http overHttp2() {
+        Http upgraded = new Http(
+                base, HttpClient.newBuilder().proxy(HttpClient.Builder.NO_PROXY).build(), headers);
+        // Only a request with no body upgrades a connection.
+        HttpRequest first =
+                HttpRequest.newBuilder(base.resolve("/actuator/info")).build();
+        assertThat(upgraded.client
+                        .sendAsync(first, HttpResponse.BodyHandlers.discarding())
+                        .join()
+                        .version())
+                .isEqualTo(HttpClient.Version.HTTP_2);
+        return upgraded;
+    }
+
     public Http with(String header, String value) {
         List<String> more = new ArrayList<>(headers);
         more.addAll(List.of(header, value));

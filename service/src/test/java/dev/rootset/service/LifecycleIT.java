@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
+import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -33,6 +34,8 @@ class LifecycleIT {
                             .commandLine()
                             .orElseThrow())
                     .contains("java ", "-XX:+UseZGC", "-Xmx128m");
+            assertThat(ServerProcess.CHECKOUT.resolve("service/target/app/rootset.aot"))
+                    .isNotEmptyFile();
             Http heap = server.http().under("/v1/heaps/default");
             residentMemoryFallsAfterASpike(server, heap);
             drains(server, heap);
@@ -46,6 +49,24 @@ class LifecycleIT {
             assertThat(server.log())
                     .contains("rootset.tokens", "rootset.insecure=true")
                     .doesNotContain("\tat ", "started on port");
+        }
+    }
+
+    @Test
+    void theActuatorCanHaveAPortOfItsOwnAndATakenPortIsNamed() {
+        try (ServerProcess server = ServerProcess.launch(folder, "--management.server.port=0")) {
+            Http management = new Http(URI.create("http://127.0.0.1:" + server.managementPort()));
+            server.awaitReady(management);
+            management.get("/v1/heaps").expect(404, "no-such-route");
+            server.http().get("/actuator/health").expect(404, "no-such-route");
+            server.http().get("/v1/heaps").expect(200);
+            try (ServerProcess second =
+                    ServerProcess.launch(folder, "--rootset.durability=none", "--server.port=" + server.httpPort())) {
+                assertThat(second.awaitExit()).isEqualTo(1);
+                assertThat(second.log())
+                        .contains("Port " + server.httpPort() + " was already in use")
+                        .doesNotContain("\tat ");
+            }
         }
     }
 
@@ -105,7 +126,10 @@ class LifecycleIT {
 
     private ServerProcess runWith(String javaOptions, String... flags) {
         ProcessBuilder command = new ProcessBuilder(
-                ServerProcess.CHECKOUT.resolve("run").toString(), "--server.port=0", "--spring.grpc.server.port=0");
+                ServerProcess.CHECKOUT.resolve("run").toString(),
+                "--server.port=0",
+                "--spring.grpc.server.port=0",
+                "--rootset.warm-up=200ms");
         command.command().addAll(List.of(flags));
         command.environment().put("JAVA_OPTS", javaOptions + " -XX:TieredStopAtLevel=1");
         return ServerProcess.launch(command.directory(folder.toFile()));

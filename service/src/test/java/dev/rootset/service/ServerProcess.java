@@ -1,6 +1,7 @@
 package dev.rootset.service;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
@@ -13,8 +14,11 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.springframework.util.function.SingletonSupplier;
 
 /**
  * The packaged server in a process of its own, on ports that the system picks. For tests named {@code *IT}, which run
@@ -25,8 +29,11 @@ public final class ServerProcess implements AutoCloseable {
     public static final Path CHECKOUT = Path.of(System.getProperty("rootset.checkout"));
 
     private static final Duration PATIENCE = Duration.ofMinutes(3);
-    private static final Pattern HTTP_PORT = Pattern.compile("Tomcat started on port (\\d+) ");
+    private static final Pattern HTTP_PORT = Pattern.compile("Netty started on port (\\d+) ");
     private static final Pattern GRPC_PORT = Pattern.compile("gRPC Server started.*port: (\\d+)\\s");
+
+    /** The server as {@code ./run} unpacks it, which starts sooner than the jar does. */
+    private static final Supplier<Path> APP = SingletonSupplier.of(ServerProcess::unpack);
 
     private final Process process;
     private final Path log;
@@ -46,16 +53,22 @@ public final class ServerProcess implements AutoCloseable {
 
     /** Starts a server and returns at once. Flags that begin with {@code --} are the server's, the rest the JVM's. */
     public static ServerProcess launch(Path folder, String... flags) {
+        Path app = APP.get();
         List<String> command = new ArrayList<>(List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "-Xmx256m",
                 "-XX:+UseZGC",
+                "-XX:+UseCompactObjectHeaders",
+                "-XX:AOTCache=" + app.resolve("rootset.aot"),
+                "-Xlog:aot=off",
                 "-XX:TieredStopAtLevel=1",
                 "-XX:+ExitOnOutOfMemoryError",
+                "-Dio.netty.leakDetection.level=simple",
+                "-Drootset.warm-up=0",
                 "-Dserver.port=0",
                 "-Dspring.grpc.server.port=0",
                 "-jar",
-                CHECKOUT.resolve("service/target/rootset.jar").toString()));
+                app.resolve("rootset.jar").toString()));
         for (String flag : flags) {
             command.add(flag.startsWith("--") ? command.size() : command.indexOf("-jar"), flag);
         }
@@ -87,6 +100,23 @@ public final class ServerProcess implements AutoCloseable {
     /** Waits until the port is open. */
     public int httpPort() {
         return loggedPort(HTTP_PORT);
+    }
+
+    /** The port of the actuator, for a server that has {@code management.server.port}. */
+    public int managementPort() {
+        return loggedPort(Pattern.compile("(?s)started on port.*started on port (\\d+) "));
+    }
+
+    /** The sum of the series that have this name and all these labels, or NaN if there is none. */
+    public double metric(String name, String... labels) throws IOException {
+        return Wire.exchange(http(), "GET", "/actuator/prometheus")
+                .expect(200)
+                .text()
+                .lines()
+                .filter(line -> line.startsWith(name + "{") && Stream.of(labels).allMatch(line::contains))
+                .mapToDouble(line -> Double.parseDouble(line.substring(line.lastIndexOf(' '))))
+                .reduce(Double::sum)
+                .orElse(Double.NaN);
     }
 
     /** Waits until the port is open. */
@@ -134,6 +164,17 @@ public final class ServerProcess implements AutoCloseable {
     public void close() {
         kill();
         Runtime.getRuntime().removeShutdownHook(reaper);
+    }
+
+    private static Path unpack() {
+        ProcessBuilder command =
+                new ProcessBuilder(CHECKOUT.resolve("scripts/build-server").toString());
+        command.environment().put("JAVA_HOME", System.getProperty("java.home"));
+        try (ServerProcess build = launch(
+                command.directory(CHECKOUT.resolve("service/target/servers").toFile()))) {
+            assertThat(build.awaitExit()).as(build::log).isZero();
+        }
+        return CHECKOUT.resolve("service/target/app");
     }
 
     private int loggedPort(Pattern line) {

@@ -23,6 +23,7 @@ public final class SharedServer {
     private final int httpPort;
     private final int grpcPort;
     private final Rpc rpc;
+    private Http http2;
 
     private SharedServer(ServerProcess process, String host, int httpPort, int grpcPort) {
         this.process = process;
@@ -63,6 +64,11 @@ public final class SharedServer {
 
     public Http http() {
         return new Http(URI.create("http://" + host + ":" + httpPort));
+    }
+
+    public synchronized Http http2() {
+        http2 = http2 == null ? http().overHttp2() : http2;
+        return http2;
     }
 
     public Rpc rpc() {

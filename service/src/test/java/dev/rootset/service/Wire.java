@@ -19,10 +19,14 @@ public final class Wire implements AutoCloseable {
     private final Socket socket = new Socket();
     private final URI base;
 
+    /** With a window so small that an answer that is not being read soon blocks the server. */
     public Wire(Http server) throws IOException {
+        this(server, 64 << 10);
+    }
+
+    public Wire(Http server, int windowBytes) throws IOException {
         base = server.base();
-        // So that an answer that is not being read soon blocks the server.
-        socket.setReceiveBufferSize(64 << 10);
+        socket.setReceiveBufferSize(windowBytes);
         socket.setSoTimeout(120_000);
         socket.connect(new InetSocketAddress(base.getHost(), base.getPort()));
     }
@@ -77,6 +81,11 @@ public final class Wire implements AutoCloseable {
 
     public Answer answer() throws IOException {
         return body(head());
+    }
+
+    /** All that comes until the server closes the connection. */
+    public String rest() throws IOException {
+        return new String(socket.getInputStream().readAllBytes(), ISO_8859_1);
     }
 
     /** Reads until the server closes the connection. */

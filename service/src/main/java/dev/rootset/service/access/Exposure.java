@@ -22,6 +22,9 @@ public final class Exposure {
 
     private final boolean localOnly;
 
+    /** Nearly every request has the host of the one before it, and matching costs as much as a small read. */
+    private volatile String lastLocalHost = "localhost";
+
     public Exposure(Environment environment, Settings settings, Tokens tokens) {
         localOnly = !tokens.required() && !settings.insecure();
         for (String property : ADDRESSES) {
@@ -44,11 +47,20 @@ public final class Exposure {
         return localOnly;
     }
 
-    /** Whether a request's host, with or without a port, can only be this machine. */
-    public static boolean isLocalHost(String host) {
-        return host.equals("localhost")
-                || host.equals("127.0.0.1")
-                || LOCAL_HOST.matcher(host).matches();
+    /** Whether a request for this host, with or without a port, is served: on a local server, only this machine's. */
+    public boolean serves(String host) {
+        if (!localOnly || host.equals(lastLocalHost)) {
+            return true;
+        }
+        boolean local = isLocalHost(host);
+        if (local) {
+            lastLocalHost = host;
+        }
+        return local;
+    }
+
+    static boolean isLocalHost(String host) {
+        return LOCAL_HOST.matcher(host).matches();
     }
 
     private static boolean isLoopback(String address) {

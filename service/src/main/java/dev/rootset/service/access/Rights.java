@@ -7,6 +7,8 @@ import java.util.Set;
 
 /** What one caller may do. */
 public final class Rights {
+    public static final Rights NONE = new Rights(List.of());
+
     static final String EVERY_HEAP = "*";
     static final Rights ALL = new Rights(List.of(new Grant(Set.of(EVERY_HEAP), Access.ADMIN)));
 

@@ -9,6 +9,7 @@ import java.security.NoSuchAlgorithmException;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.annotation.Autowired;
 import org.springframework.core.env.Environment;
 import org.springframework.stereotype.Component;
 
@@ -19,10 +20,20 @@ public final class Tokens {
 
     private final List<Known> known;
 
+    @Autowired
     public Tokens(Environment environment) {
-        known = TokenSetting.readAll(environment).stream()
+        this(TokenSetting.readAll(environment));
+    }
+
+    private Tokens(List<TokenSetting> settings) {
+        known = settings.stream()
                 .map(token -> new Known(digest(token.secret()), token.grant()))
                 .toList();
+    }
+
+    /** For a port of the server's own use. */
+    public static Tokens ofOneAdmin(String secret) {
+        return new Tokens(List.of(new TokenSetting(secret, List.of(Rights.EVERY_HEAP), Access.ADMIN)));
     }
 
     /** Whether any token is set. If none is, every caller may do everything. */

@@ -11,21 +11,23 @@ import dev.rootset.store.Store;
 import dev.rootset.store.StoreException;
 import java.io.IOException;
 import java.util.List;
-import org.springframework.web.bind.annotation.GetMapping;
-import org.springframework.web.bind.annotation.RestController;
+import org.springframework.stereotype.Component;
 
 /** Nodes, leaders and lag. */
-@RestController
-final class ClusterRoutes {
+@Component
+final class ClusterRoutes implements Route.Source {
     private final Store store;
 
     ClusterRoutes(Store store) {
         this.store = store;
     }
 
-    @GetMapping("/v1/cluster")
-    @Route(access = READ)
-    void status(Call call) throws IOException {
+    @Override
+    public List<Route> routes() {
+        return List.of(Route.of("GET", "/v1/cluster", READ, this::status));
+    }
+
+    private void status(Call call) throws IOException {
         if (!(store instanceof ClusterStore cluster)) {
             throw new StoreException(
                     ErrorCode.NO_SUCH_ROUTE,

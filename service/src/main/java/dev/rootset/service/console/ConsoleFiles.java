@@ -1,33 +1,35 @@
 package dev.rootset.service.console;
 
+import dev.rootset.service.http.Call;
+import dev.rootset.service.http.Reply;
 import dev.rootset.service.http.Route;
-import jakarta.servlet.http.HttpServletRequest;
-import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
+import java.util.List;
+import java.util.Map;
 import org.springframework.core.io.ClassPathResource;
-import org.springframework.http.HttpHeaders;
-import org.springframework.web.bind.annotation.GetMapping;
-import org.springframework.web.bind.annotation.RestController;
-import org.springframework.web.servlet.HandlerInterceptor;
-import org.springframework.web.servlet.config.annotation.InterceptorRegistry;
-import org.springframework.web.servlet.config.annotation.ResourceHandlerRegistry;
-import org.springframework.web.servlet.config.annotation.WebMvcConfigurer;
+import org.springframework.stereotype.Component;
+import org.springframework.web.reactive.config.ResourceHandlerRegistry;
+import org.springframework.web.reactive.config.WebFluxConfigurer;
+import org.springframework.web.server.ServerWebExchange;
+import org.springframework.web.server.WebFilter;
+import org.springframework.web.server.WebFilterChain;
+import reactor.core.publisher.Mono;
 
 /** Serves the page and its files. They hold nothing stored, so they need no token. */
-@RestController
-final class ConsoleFiles implements WebMvcConfigurer, HandlerInterceptor {
+@Component
+final class ConsoleFiles implements Route.Source, WebFluxConfigurer, WebFilter {
     /** With no Trusted Types policy allowed, the browser refuses every way of turning a string into markup or code. */
     private static final String POLICY = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self';"
             + " connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none';"
             + " require-trusted-types-for 'script'; trusted-types 'none'";
 
-    @GetMapping("/")
-    @Route.Open
-    void page(HttpServletResponse response) throws IOException {
-        byte[] page = new ClassPathResource("console/index.html").getContentAsByteArray();
-        response.setContentType("text/html;charset=UTF-8");
-        response.setContentLength(page.length);
-        response.getOutputStream().write(page);
+    /** The routes change with the jar, so a browser must never keep an older version's scripts. */
+    private static final Map<String, String> HEADERS =
+            Map.of("Content-Security-Policy", POLICY, "Referrer-Policy", "no-referrer", "Cache-Control", "no-store");
+
+    @Override
+    public List<Route> routes() {
+        return List.of(Route.open("/", this::page));
     }
 
     @Override
@@ -36,16 +38,16 @@ final class ConsoleFiles implements WebMvcConfigurer, HandlerInterceptor {
     }
 
     @Override
-    public void addInterceptors(InterceptorRegistry registry) {
-        registry.addInterceptor(this).addPathPatterns("/", "/console/**");
+    public Mono<Void> filter(ServerWebExchange exchange, WebFilterChain chain) {
+        if (exchange.getRequest().getURI().getPath().startsWith("/console/")) {
+            exchange.getResponse().getHeaders().setAll(HEADERS);
+        }
+        return chain.filter(exchange);
     }
 
-    @Override
-    public boolean preHandle(HttpServletRequest request, HttpServletResponse response, Object handler) {
-        response.setHeader("Content-Security-Policy", POLICY);
-        response.setHeader("Referrer-Policy", "no-referrer");
-        // The routes change with the jar, so a browser must never run an older version's scripts against them.
-        response.setHeader(HttpHeaders.CACHE_CONTROL, "no-store");
-        return true;
+    private void page(Call call) throws IOException {
+        Reply reply = call.reply();
+        HEADERS.forEach(reply::header);
+        reply.bytes("text/html;charset=UTF-8", new ClassPathResource("console/index.html").getContentAsByteArray());
     }
 }

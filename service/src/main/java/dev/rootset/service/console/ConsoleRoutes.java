@@ -13,14 +13,11 @@ import java.util.List;
 import java.util.Objects;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
-import org.springframework.web.bind.annotation.GetMapping;
-import org.springframework.web.bind.annotation.RequestMapping;
-import org.springframework.web.bind.annotation.RestController;
+import org.springframework.stereotype.Component;
 
 /** What the console needs and the public API does not give. All of them only read. */
-@RestController
-@RequestMapping("/console/api")
-final class ConsoleRoutes {
+@Component
+final class ConsoleRoutes implements Route.Source {
     private static final int MAP_CELLS = 768;
 
     /** No heap has this name, so only a token for every heap has rights on it. */
@@ -34,9 +31,17 @@ final class ConsoleRoutes {
         this.pauses = pauses;
     }
 
-    @GetMapping("/overview")
-    @Route(access = READ)
-    void overview(Call call) throws IOException {
+    @Override
+    public List<Route> routes() {
+        return List.of(
+                Route.of("GET", "/console/api/overview", READ, this::overview),
+                Route.of("GET", "/console/api/heaps/{heap}/activity", READ, this::activity),
+                Route.of("GET", "/console/api/heaps/{heap}/objects/{id}", READ, this::object)
+                        .taking("offset"),
+                Route.of("GET", "/console/api/heaps/{heap}/roots/{name}", READ, this::root));
+    }
+
+    private void overview(Call call) throws IOException {
         Rights rights = call.rights();
         List<VisibleHeap> heaps = store.heaps().stream()
                 .filter(heap -> rights.allows(heap.name(), READ))
@@ -45,9 +50,7 @@ final class ConsoleRoutes {
         call.reply().json(new Overview(heaps, List.copyOf(Heap.collectors()), rights.allows(ANY_HEAP, ADMIN)));
     }
 
-    @GetMapping("/heaps/{heap}/activity")
-    @Route(access = READ)
-    void activity(Call call) throws IOException {
+    private void activity(Call call) throws IOException {
         byte[] fills = call.heap().occupancy(MAP_CELLS);
         List<Integer> pages = IntStream.range(0, fills.length)
                 .mapToObj(cell -> (int) fills[cell])
@@ -55,16 +58,12 @@ final class ConsoleRoutes {
         call.reply().json(new Activity(pauses.of(call.part("heap")), pages, MAP_CELLS));
     }
 
-    @GetMapping("/heaps/{heap}/objects/{id}")
-    @Route(access = READ, query = "offset")
-    void object(Call call) throws IOException {
+    private void object(Call call) throws IOException {
         long offset = Objects.requireNonNullElse(call.query().count("offset"), 0L);
         call.reply().json(Previews.ofObject(call.heap(), call.part("id"), offset));
     }
 
-    @GetMapping("/heaps/{heap}/roots/{name}")
-    @Route(access = READ)
-    void root(Call call) throws IOException {
+    private void root(Call call) throws IOException {
         call.reply().json(Previews.ofRoot(call.heap(), call.part("name")));
     }
 

@@ -20,7 +20,6 @@ import dev.rootset.store.Store;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.StoredHeap;
 import dev.rootset.store.Write;
-import dev.rootset.store.budget.RequestBudget;
 import dev.rootset.store.heap.ServedHeap;
 import dev.rootset.store.scratch.Scratch;
 import dev.rootset.v1.AcknowledgeFinalizedRequest;
@@ -40,7 +39,7 @@ import dev.rootset.v1.Stats;
 import dev.rootset.v1.WhyRequest;
 import dev.rootset.v1.WhyResponse;
 import dev.rootset.v1.WriteResponse;
-import java.util.List;
+import java.io.IOException;
 import java.util.regex.Pattern;
 
 /** What the collector offers clients: finalizers, reachability, cycles and figures. */
@@ -61,48 +60,48 @@ final class CollectorMethods {
     }
 
     void bindTo(Methods methods) {
-        methods.unary(RootsetGrpc.getPutFinalizerMethod(), WRITE, PutFinalizerRequest::getHeap, this::putFinalizer);
-        methods.unary(
-                RootsetGrpc.getDeleteFinalizerMethod(), WRITE, DeleteFinalizerRequest::getHeap, this::deleteFinalizer);
-        methods.bind(RootsetGrpc.getListFinalizedMethod(), READ, ListFinalizedRequest::getHeap, this::finalized);
-        methods.unary(
+        methods.quick()
+                .bind(RootsetGrpc.getPutFinalizerMethod(), WRITE, PutFinalizerRequest::getHeap, this::putFinalizer);
+        methods.write(
+                RootsetGrpc.getDeleteFinalizerMethod(),
+                store,
+                DeleteFinalizerRequest::getHeap,
+                request -> new Write.DeleteFinalizer(request.getId()),
+                Answers::written);
+        methods.quick()
+                .bind(RootsetGrpc.getListFinalizedMethod(), READ, ListFinalizedRequest::getHeap, this::finalized);
+        methods.write(
                 RootsetGrpc.getAcknowledgeFinalizedMethod(),
-                WRITE,
+                store,
                 AcknowledgeFinalizedRequest::getHeap,
-                this::acknowledge);
+                request -> new Write.Acknowledge(request.getThrough()),
+                Answers::written);
         methods.unary(RootsetGrpc.getWhyMethod(), READ, WhyRequest::getHeap, this::why);
         methods.unary(RootsetGrpc.getListRetainersMethod(), READ, ListRetainersRequest::getHeap, this::retainers);
         methods.unary(RootsetGrpc.getCollectMethod(), ADMIN, CollectRequest::getHeap, this::collect);
         methods.unary(RootsetGrpc.getGetStatsMethod(), READ, GetStatsRequest::getHeap, this::stats);
     }
 
-    private WriteResponse putFinalizer(PutFinalizerRequest request) {
-        RequestBudget budget = RequestBudget.current();
-        try (Scratch scratch = new Scratch(budget)) {
-            Body note = Payload.ofPlainJson(new Payload.Room(scratch, budget, bodyBytes), request.getNote());
-            return write(request.getHeap(), new Write.PutFinalizer(request.getId(), note));
+    private void putFinalizer(PutFinalizerRequest request, Call<PutFinalizerRequest, WriteResponse> call) {
+        try (Scratch scratch = new Scratch(call.budget())) {
+            Body note = Payload.ofPlainJson(new Payload.Room(scratch, call.budget(), bodyBytes), request.getNote());
+            call.write(
+                    store.heap(request.getHeap()),
+                    new Write.PutFinalizer(request.getId(), note),
+                    result -> call.send(Answers.written(result)));
         }
     }
 
-    private WriteResponse deleteFinalizer(DeleteFinalizerRequest request) {
-        return write(request.getHeap(), new Write.DeleteFinalizer(request.getId()));
-    }
-
-    private void finalized(ListFinalizedRequest request, Call<ListFinalizedRequest, ListFinalizedResponse> call) {
-        StoredHeap heap = store.heap(request.getHeap());
-        int limit = Fields.pageSize(request.getLimit());
-        if (request.getWaitSeconds() > 0) {
-            call.expectLongWait();
-        }
-        List<StoredHeap.Finalized> events = call.interruptibly(
-                () -> polls.finalized(heap, Fields.optional(request.getAfter()), limit, request.getWaitSeconds()));
-        call.send(ListFinalizedResponse.newBuilder()
-                .addAllEvents(Answers.fitting(events, CollectorMethods::event))
-                .build());
-    }
-
-    private WriteResponse acknowledge(AcknowledgeFinalizedRequest request) {
-        return write(request.getHeap(), new Write.Acknowledge(request.getThrough()));
+    private void finalized(ListFinalizedRequest request, Call<ListFinalizedRequest, ListFinalizedResponse> call)
+            throws IOException {
+        polls.answer(
+                call,
+                new LongPolls.Feed(store.heap(request.getHeap()), Fields.optional(request.getAfter())),
+                Fields.pageSize(request.getLimit()),
+                request.getWaitSeconds(),
+                events -> call.send(ListFinalizedResponse.newBuilder()
+                        .addAllEvents(Answers.fitting(events, CollectorMethods::event))
+                        .build()));
     }
 
     private WhyResponse why(WhyRequest request) {
@@ -168,10 +167,6 @@ final class CollectorMethods {
                         .setP50Seconds(pauses.p50Nanos() / NANOS_PER_SECOND)
                         .setP99Seconds(pauses.p99Nanos() / NANOS_PER_SECOND))
                 .build();
-    }
-
-    private WriteResponse write(String heap, Write write) {
-        return Answers.written(store.heap(heap).write(write));
     }
 
     private static FinalizedEvent event(StoredHeap.Finalized event) {

@@ -2,11 +2,14 @@ package dev.rootset.service.grpc;
 
 import dev.rootset.service.access.Exposure;
 import dev.rootset.service.access.Tokens;
-import dev.rootset.service.grpc.call.Arrivals;
-import dev.rootset.service.grpc.call.Call;
 import dev.rootset.service.grpc.call.LocalAuthority;
 import dev.rootset.service.grpc.call.Methods;
+import dev.rootset.service.grpc.call.Port;
+import dev.rootset.service.grpc.call.TokenlessCalls;
 import dev.rootset.service.heaps.LongPolls;
+import dev.rootset.service.loop.Connections;
+import dev.rootset.service.loop.EventLoops;
+import dev.rootset.service.settings.Settings;
 import dev.rootset.store.HeapOptions;
 import dev.rootset.store.Store;
 import dev.rootset.store.budget.MemoryBudget;
@@ -16,6 +19,8 @@ import io.grpc.ServerInterceptor;
 import io.grpc.netty.NettyServerBuilder;
 import io.grpc.protobuf.services.ProtoReflectionService;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBooleanProperty;
+import org.springframework.boot.availability.ApplicationAvailability;
+import org.springframework.boot.availability.ReadinessState;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.grpc.server.GlobalServerInterceptor;
@@ -24,11 +29,24 @@ import org.springframework.grpc.server.ServerBuilderCustomizer;
 /** What the gRPC port serves. */
 @Configuration(proxyBeanMethods = false)
 final class GrpcConfiguration {
+    /** With this, all connections together take about a quarter of the Java heap. */
+    private static final int BYTES_PER_CONNECTION = 128 << 10;
+
+    private static final double SHARE_OF_FILES = 1.0 / 8;
+
     @Bean
-    BindableService rootsetGrpcService(Store store, Tokens tokens, HeapOptions options, LongPolls polls) {
+    Port grpcPort(EventLoops loops, Settings settings) {
+        Integer limit = settings.limits().connections();
+        return new Port(
+                loops,
+                new Connections(limit != null ? limit : Connections.limitFor(BYTES_PER_CONNECTION, SHARE_OF_FILES)));
+    }
+
+    @Bean
+    BindableService rootsetGrpcService(Store store, Tokens tokens, HeapOptions options, LongPolls polls, Port port) {
         return service(
                 store,
-                new Methods(tokens, MemoryBudget.ofThisProcess()),
+                new Methods(tokens, MemoryBudget.ofThisProcess(), port),
                 options.limits().bodyBytes(),
                 polls);
     }
@@ -44,8 +62,9 @@ final class GrpcConfiguration {
     }
 
     @Bean
-    StoreHealth grpcHealthService(Store store) {
-        return new StoreHealth(store::ready);
+    StoreHealth grpcHealthService(Store store, ApplicationAvailability availability) {
+        return new StoreHealth(
+                () -> store.ready() && availability.getReadinessState() == ReadinessState.ACCEPTING_TRAFFIC);
     }
 
     /** Spring serves reflection v1. Python's client, among others, asks for v1alpha only. */
@@ -59,16 +78,17 @@ final class GrpcConfiguration {
     @Bean
     @GlobalServerInterceptor
     ServerInterceptor grpcLocalAuthority(Exposure exposure) {
-        return new LocalAuthority(exposure.localOnly());
+        return new LocalAuthority(exposure);
     }
 
-    /**
-     * No service here blocks in a callback: each starts a virtual thread for what may wait. The window is fixed, since
-     * Netty would otherwise widen it past what a call is charged for.
-     */
     @Bean
-    ServerBuilderCustomizer<NettyServerBuilder> grpcCallbacksOnNetty() {
-        return server ->
-                server.directExecutor().flowControlWindow(Call.WINDOW_BYTES).addStreamTracerFactory(new Arrivals());
+    @GlobalServerInterceptor
+    ServerInterceptor grpcTokenlessCalls(Port port) {
+        return new TokenlessCalls(RootsetGrpc.SERVICE_NAME, port.connections());
+    }
+
+    @Bean
+    ServerBuilderCustomizer<NettyServerBuilder> grpcOnTheEventLoops(Port port) {
+        return port::applyTo;
     }
 }

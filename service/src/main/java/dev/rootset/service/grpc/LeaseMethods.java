@@ -1,7 +1,6 @@
 package dev.rootset.service.grpc;
 
 import static dev.rootset.service.access.Access.READ;
-import static dev.rootset.service.access.Access.WRITE;
 
 import com.google.protobuf.Timestamp;
 import dev.rootset.service.grpc.call.Methods;
@@ -18,7 +17,6 @@ import dev.rootset.v1.ReleaseObjectRequest;
 import dev.rootset.v1.RenewLeaseRequest;
 import dev.rootset.v1.RevokeLeaseRequest;
 import dev.rootset.v1.RootsetGrpc;
-import dev.rootset.v1.WriteResponse;
 import java.time.Instant;
 import java.util.Objects;
 
@@ -31,17 +29,38 @@ final class LeaseMethods {
     }
 
     void bindTo(Methods methods) {
-        methods.unary(RootsetGrpc.getGrantLeaseMethod(), WRITE, GrantLeaseRequest::getHeap, this::grant);
-        methods.unary(RootsetGrpc.getGetLeaseMethod(), READ, GetLeaseRequest::getHeap, this::get);
-        methods.unary(RootsetGrpc.getListLeasesMethod(), READ, ListLeasesRequest::getHeap, this::list);
-        methods.unary(RootsetGrpc.getRenewLeaseMethod(), WRITE, RenewLeaseRequest::getHeap, this::renew);
-        methods.unary(RootsetGrpc.getRevokeLeaseMethod(), WRITE, RevokeLeaseRequest::getHeap, this::revoke);
-        methods.unary(RootsetGrpc.getHoldObjectMethod(), WRITE, HoldObjectRequest::getHeap, this::hold);
-        methods.unary(RootsetGrpc.getReleaseObjectMethod(), WRITE, ReleaseObjectRequest::getHeap, this::release);
-    }
-
-    private Lease grant(GrantLeaseRequest request) {
-        return leaseOf(write(request.getHeap(), new Write.GrantLease(request.getTtlSeconds())));
+        methods.quick().unary(RootsetGrpc.getGetLeaseMethod(), READ, GetLeaseRequest::getHeap, this::get);
+        methods.quick().unary(RootsetGrpc.getListLeasesMethod(), READ, ListLeasesRequest::getHeap, this::list);
+        methods.write(
+                RootsetGrpc.getGrantLeaseMethod(),
+                store,
+                GrantLeaseRequest::getHeap,
+                request -> new Write.GrantLease(request.getTtlSeconds()),
+                LeaseMethods::leaseOf);
+        methods.write(
+                RootsetGrpc.getRenewLeaseMethod(),
+                store,
+                RenewLeaseRequest::getHeap,
+                request -> new Write.RenewLease(request.getLease()),
+                LeaseMethods::leaseOf);
+        methods.write(
+                RootsetGrpc.getRevokeLeaseMethod(),
+                store,
+                RevokeLeaseRequest::getHeap,
+                request -> new Write.RevokeLease(request.getLease()),
+                Answers::written);
+        methods.write(
+                RootsetGrpc.getHoldObjectMethod(),
+                store,
+                HoldObjectRequest::getHeap,
+                request -> new Write.Hold(request.getLease(), request.getId()),
+                Answers::written);
+        methods.write(
+                RootsetGrpc.getReleaseObjectMethod(),
+                store,
+                ReleaseObjectRequest::getHeap,
+                request -> new Write.Release(request.getLease(), request.getId()),
+                Answers::written);
     }
 
     private Lease get(GetLeaseRequest request) {
@@ -56,26 +75,6 @@ final class LeaseMethods {
                 .setNext(Fields.orEmpty(page.next()))
                 .setRevision(page.revision())
                 .build();
-    }
-
-    private Lease renew(RenewLeaseRequest request) {
-        return leaseOf(write(request.getHeap(), new Write.RenewLease(request.getLease())));
-    }
-
-    private WriteResponse revoke(RevokeLeaseRequest request) {
-        return Answers.written(write(request.getHeap(), new Write.RevokeLease(request.getLease())));
-    }
-
-    private WriteResponse hold(HoldObjectRequest request) {
-        return Answers.written(write(request.getHeap(), new Write.Hold(request.getLease(), request.getId())));
-    }
-
-    private WriteResponse release(ReleaseObjectRequest request) {
-        return Answers.written(write(request.getHeap(), new Write.Release(request.getLease(), request.getId())));
-    }
-
-    private WriteResult write(String heap, Write write) {
-        return store.heap(heap).write(write);
     }
 
     private static Lease leaseOf(WriteResult result) {

@@ -41,9 +41,9 @@ final class ReadMethods {
     }
 
     void bindTo(Methods methods) {
-        methods.bind(RootsetGrpc.getGetMethod(), READ, GetRequest::getHeap, this::get);
+        methods.quick().bind(RootsetGrpc.getGetMethod(), READ, GetRequest::getHeap, this::get);
         methods.bind(RootsetGrpc.getGetStreamMethod(), READ, GetRequest::getHeap, this::getStream);
-        methods.unary(RootsetGrpc.getListRootsMethod(), READ, ListRootsRequest::getHeap, this::listRoots);
+        methods.quick().unary(RootsetGrpc.getListRootsMethod(), READ, ListRootsRequest::getHeap, this::listRoots);
     }
 
     private void get(GetRequest request, Call<GetRequest, GetResponse> call) throws IOException {

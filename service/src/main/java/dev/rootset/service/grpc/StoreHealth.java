@@ -9,6 +9,8 @@ import io.grpc.health.v1.HealthGrpc;
 import io.grpc.stub.ServerCallStreamObserver;
 import io.grpc.stub.StreamObserver;
 import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import org.springframework.context.ApplicationListener;
@@ -24,51 +26,72 @@ final class StoreHealth extends HealthGrpc.HealthImplBase implements Application
     private final BooleanSupplier ready;
     private volatile boolean draining;
 
+    /** Each watcher, with what it asked and was last told. Guarded by this. */
+    private final Map<ServerCallStreamObserver<HealthCheckResponse>, Watch> watchers = new HashMap<>();
+
+    private boolean polling;
+
+    private record Watch(HealthCheckRequest request, ServingStatus sent) {}
+
+    /** {@code ready} must not block. */
     StoreHealth(BooleanSupplier ready) {
         this.ready = ready;
     }
 
     @Override
     public void check(HealthCheckRequest request, StreamObserver<HealthCheckResponse> answers) {
-        Thread.startVirtualThread(() -> {
-            ServingStatus status = status(request);
-            if (status == ServingStatus.SERVICE_UNKNOWN) {
-                answers.onError(
-                        Status.NOT_FOUND.withDescription("unknown service").asException());
-            } else {
-                answers.onNext(answer(status));
-                answers.onCompleted();
-            }
-        });
+        ServingStatus status = status(request);
+        if (status == ServingStatus.SERVICE_UNKNOWN) {
+            answers.onError(Status.NOT_FOUND.withDescription("unknown service").asException());
+        } else {
+            answers.onNext(answer(status));
+            answers.onCompleted();
+        }
     }
 
     /** Ends when the server shuts down, which would otherwise wait for every watcher. */
     @Override
-    public void watch(HealthCheckRequest request, StreamObserver<HealthCheckResponse> answers) {
+    public synchronized void watch(HealthCheckRequest request, StreamObserver<HealthCheckResponse> answers) {
         ServerCallStreamObserver<HealthCheckResponse> call = (ServerCallStreamObserver<HealthCheckResponse>) answers;
-        // With a handler set, sending on a call that was just cancelled does not throw.
-        call.setOnCancelHandler(() -> {});
-        Thread.startVirtualThread(() -> {
-            ServingStatus sent = ServingStatus.UNKNOWN;
-            while (!call.isCancelled()) {
-                boolean last = draining;
-                ServingStatus status = status(request);
-                if (status != sent) {
-                    call.onNext(answer(status));
-                    sent = status;
+        call.setOnCancelHandler(() -> forget(call));
+        Watch watch = new Watch(request, status(request));
+        call.onNext(answer(watch.sent()));
+        watchers.put(call, watch);
+        if (!polling) {
+            polling = true;
+            Thread.startVirtualThread(() -> {
+                while (tellWatchers()) {
+                    LockSupport.parkNanos(WATCH_PERIOD_NANOS);
                 }
-                if (last) {
-                    call.onCompleted();
-                    return;
-                }
-                LockSupport.parkNanos(WATCH_PERIOD_NANOS);
-            }
-        });
+            });
+        }
     }
 
     @Override
     public void onApplicationEvent(ContextClosedEvent event) {
         draining = true;
+    }
+
+    private synchronized void forget(ServerCallStreamObserver<HealthCheckResponse> call) {
+        watchers.remove(call);
+    }
+
+    /** One thread serves all the watchers. Returns whether any are left. */
+    private synchronized boolean tellWatchers() {
+        boolean last = draining;
+        watchers.replaceAll((call, watch) -> {
+            ServingStatus status = status(watch.request());
+            if (status != watch.sent()) {
+                call.onNext(answer(status));
+            }
+            return new Watch(watch.request(), status);
+        });
+        if (last) {
+            watchers.keySet().forEach(StreamObserver::onCompleted);
+            watchers.clear();
+        }
+        polling = !watchers.isEmpty();
+        return polling;
     }
 
     private ServingStatus status(HealthCheckRequest request) {

@@ -9,14 +9,12 @@ import dev.rootset.service.grpc.graph.Payload;
 import dev.rootset.service.grpc.graph.Payload.Room;
 import dev.rootset.service.grpc.graph.Payload.Shape;
 import dev.rootset.store.Body;
-import dev.rootset.store.Condition;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Store;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.StoredHeap;
 import dev.rootset.store.Target;
 import dev.rootset.store.Write;
-import dev.rootset.store.WriteResult;
 import dev.rootset.store.scratch.Scratch;
 import dev.rootset.v1.BatchRequest;
 import dev.rootset.v1.CreateObjectRequest;
@@ -53,7 +51,12 @@ final class WriteMethods {
         bind(methods, RootsetGrpc.getPatchMethod(), PatchRequest::getHeap, WriteMethods::patch);
         bind(methods, RootsetGrpc.getBatchMethod(), BatchRequest::getHeap, WriteMethods::batch);
         methods.bind(RootsetGrpc.getWriteStreamMethod(), WRITE, WriteMethods::heapOf, this::writeStream);
-        methods.unary(RootsetGrpc.getDeleteRootMethod(), WRITE, DeleteRootRequest::getHeap, this::deleteRoot);
+        methods.write(
+                RootsetGrpc.getDeleteRootMethod(),
+                store,
+                DeleteRootRequest::getHeap,
+                WriteMethods::deleteRoot,
+                Answers::written);
     }
 
     private <Q extends Message> void bind(
@@ -61,7 +64,7 @@ final class WriteMethods {
             MethodDescriptor<Q, WriteResponse> method,
             Function<Q, String> heapName,
             BiFunction<Q, Room, PendingWrite> gather) {
-        methods.bind(method, WRITE, heapName, (request, call) -> {
+        methods.quick().bind(method, WRITE, heapName, (request, call) -> {
             commit(heapName.apply(request), call, false, room -> gather.apply(request, room));
         });
     }
@@ -86,20 +89,17 @@ final class WriteMethods {
     private void commit(
             String heapName, Call<?, WriteResponse> call, boolean streamed, Function<Room, PendingWrite> gather) {
         StoredHeap heap = store.heap(heapName);
-        WriteReply reply;
-        WriteResult result;
         try (Scratch scratch = new Scratch(call.budget())) {
             PendingWrite pending = gather.apply(new Room(scratch, call.budget(), bodyBytes));
             Body body = pending.payload().finish();
-            reply = new WriteReply(call, streamed, body);
-            result = heap.write(pending.write().apply(body));
+            WriteReply reply = new WriteReply(call, streamed, body);
+            call.write(heap, pending.write().apply(body), reply::send);
         }
-        reply.send(result);
     }
 
-    private WriteResponse deleteRoot(DeleteRootRequest request) {
-        Condition condition = Fields.condition(request.getIfMatch(), request.getIfNoneMatch());
-        return Answers.written(store.heap(request.getHeap()).write(new Write.DeleteRoot(request.getRoot(), condition)));
+    private static Write deleteRoot(DeleteRootRequest request) {
+        return new Write.DeleteRoot(
+                request.getRoot(), Fields.condition(request.getIfMatch(), request.getIfNoneMatch()));
     }
 
     private static @Nullable WriteStreamRequest nextPart(Call<WriteStreamRequest, ?> call) {

@@ -1,49 +1,154 @@
 package dev.rootset.service.heaps;
 
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import dev.rootset.service.loop.Request;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.StoredHeap;
+import dev.rootset.store.budget.MemoryBudget;
 import dev.rootset.store.budget.RequestBudget;
+import java.io.IOException;
 import java.time.Duration;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 import org.springframework.context.ApplicationListener;
 import org.springframework.context.event.ContextClosedEvent;
 import org.springframework.stereotype.Component;
 
-/** Waits for finalizer events, but answers with none once the server begins to shut down. */
+/**
+ * Has requests wait for finalizer events, and answers them with none once the server begins to shut down. A waiting
+ * request is a callback. All that wait at one place in a feed share a single wait in the store, which in a cluster may
+ * be on another node. When that ends, each of them looks for itself.
+ */
 @Component
 public final class LongPolls implements ApplicationListener<ContextClosedEvent> {
     private static final long LONGEST_WAIT_SECONDS = 3_600;
-    private static final long SLICE_NANOS = Duration.ofMillis(250).toNanos();
 
-    private volatile boolean draining;
+    /** Another node hears only so late that nobody waits any more. */
+    private static final Duration SLICE = Duration.ofSeconds(10);
 
-    /** As {@link StoredHeap#finalized}. It is refused soon after its client has left. */
-    public List<StoredHeap.Finalized> finalized(StoredHeap heap, @Nullable String after, int limit, long waitSeconds) {
+    /** What the thread of a shared wait keeps on the Java heap. */
+    private static final int WAIT_BYTES = 8 << 10;
+
+    // Guarded by this.
+    private final Map<Feed, SharedWait> waits = new HashMap<>();
+    private boolean draining;
+
+    /** The events of a heap that follow a cursor. */
+    public record Feed(StoredHeap heap, @Nullable String after) {}
+
+    /** Sends the events that a poll has found, which may be none. */
+    @FunctionalInterface
+    public interface Answer {
+        void send(List<StoredHeap.Finalized> events) throws IOException;
+    }
+
+    /** As {@link StoredHeap#finalized}, as the last act of a request's step. */
+    public void answer(Request request, Feed feed, int limit, long waitSeconds, Answer answer) throws IOException {
         if (waitSeconds < 0 || waitSeconds > LONGEST_WAIT_SECONDS) {
             throw new StoreException(
                     ErrorCode.BAD_PARAMETER,
                     "waitSeconds must be from 0 to " + LONGEST_WAIT_SECONDS + ", not " + waitSeconds);
         }
-        long deadline = System.nanoTime() + Duration.ofSeconds(waitSeconds).toNanos();
-        while (true) {
-            long leftNanos = deadline - System.nanoTime();
-            List<StoredHeap.Finalized> events =
-                    heap.finalized(after, limit, Duration.ofNanos(Math.clamp(leftNanos, 0, SLICE_NANOS)));
-            if (!events.isEmpty()
-                    || leftNanos <= SLICE_NANOS
-                    || draining
-                    || Thread.currentThread().isInterrupted()) {
-                return events;
-            }
-            RequestBudget.current().checkCancelled();
-        }
+        look(
+                request,
+                feed,
+                limit,
+                System.nanoTime() + Duration.ofSeconds(waitSeconds).toNanos(),
+                answer);
     }
 
     /** Comes before the servers begin to wait for their requests. */
     @Override
     public void onApplicationEvent(ContextClosedEvent event) {
-        draining = true;
+        List<SharedWait> all;
+        synchronized (this) {
+            draining = true;
+            all = List.copyOf(waits.values());
+        }
+        all.forEach(SharedWait::wakeAll);
+    }
+
+    private void look(Request request, Feed feed, int limit, long deadlineNanos, Answer answer) throws IOException {
+        List<StoredHeap.Finalized> events = feed.heap().finalized(feed.after(), limit, Duration.ZERO);
+        long leftNanos = deadlineNanos - System.nanoTime();
+        if (events.isEmpty() && leftNanos > 0) {
+            request.expectLongWait();
+            CompletableFuture<Boolean> change = join(feed);
+            if (change != null) {
+                request.waitFor(
+                        change.completeOnTimeout(false, leftNanos, NANOSECONDS),
+                        () -> look(request, feed, limit, deadlineNanos, answer));
+                return;
+            }
+        }
+        answer.send(events);
+    }
+
+    /** Returns what completes when there may be events, or null if it is too late to wait. */
+    private synchronized @Nullable CompletableFuture<Boolean> join(Feed feed) {
+        return draining ? null : waits.computeIfAbsent(feed, SharedWait::new).join();
+    }
+
+    @SuppressWarnings("UndefinedEquals") // The set of waiters goes by identity.
+    private final class SharedWait {
+        private final Feed feed;
+        private final RequestBudget budget = MemoryBudget.ofThisProcess().open(() -> false);
+        private final Set<CompletableFuture<Boolean>> waiters = Collections.newSetFromMap(new IdentityHashMap<>(2));
+        private final Thread thread = Thread.ofVirtual().name("rootset-poll").unstarted(this::await);
+
+        SharedWait(Feed feed) {
+            this.feed = feed;
+            budget.holdForLongWait(WAIT_BYTES);
+        }
+
+        CompletableFuture<Boolean> join() {
+            CompletableFuture<Boolean> waiter = new CompletableFuture<>();
+            waiters.add(waiter);
+            if (waiters.size() == 1) {
+                thread.start();
+            }
+            var _ = waiter.whenComplete((_, _) -> leave(waiter));
+            return waiter;
+        }
+
+        void wakeAll() {
+            List<CompletableFuture<Boolean>> all;
+            synchronized (LongPolls.this) {
+                waits.remove(feed, this);
+                all = List.copyOf(waiters);
+            }
+            all.forEach(waiter -> waiter.complete(true));
+        }
+
+        private void leave(CompletableFuture<Boolean> waiter) {
+            synchronized (LongPolls.this) {
+                waiters.remove(waiter);
+                if (waiters.isEmpty()) {
+                    waits.remove(feed, this);
+                    thread.interrupt();
+                }
+            }
+        }
+
+        private void await() {
+            try (budget) {
+                boolean empty = true;
+                while (empty && !Thread.currentThread().isInterrupted()) {
+                    empty = feed.heap().finalized(feed.after(), 1, SLICE).isEmpty();
+                }
+            } catch (StoreException _) {
+                // Each request meets it too when it looks, unless it has passed by then.
+            } finally {
+                wakeAll();
+            }
+        }
     }
 }

@@ -1,6 +1,8 @@
 package dev.rootset.service.http;
 
 import dev.rootset.service.access.Rights;
+import dev.rootset.service.http.server.Exchange;
+import dev.rootset.service.loop.Request;
 import dev.rootset.store.Body;
 import dev.rootset.store.Condition;
 import dev.rootset.store.ErrorCode;
@@ -10,57 +12,63 @@ import dev.rootset.store.Read;
 import dev.rootset.store.Store;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.Target;
+import dev.rootset.store.Write;
 import dev.rootset.store.Write.PatchKind;
+import dev.rootset.store.WriteResult;
+import dev.rootset.store.budget.MemoryBudget;
+import dev.rootset.store.budget.RequestBudget;
 import dev.rootset.store.graph.GraphSource;
 import dev.rootset.store.heap.ServedHeap;
 import dev.rootset.store.scratch.ChunkWriter;
 import dev.rootset.store.scratch.Chunks;
 import dev.rootset.store.scratch.Scratch;
-import jakarta.servlet.http.HttpServletRequest;
-import jakarta.servlet.http.HttpServletResponse;
+import io.netty.handler.codec.http.HttpHeaderNames;
 import java.io.IOException;
 import java.io.InputStream;
-import java.util.Collections;
-import java.util.Map;
+import java.util.List;
 import java.util.Objects;
 import java.util.function.Function;
-import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
-import org.springframework.http.HttpHeaders;
 
-/** A request that has passed the {@link RouteGuard}, in the store's terms. It is answered by {@link #reply}. */
+/** A request that has passed the {@link Dispatcher}, in the store's terms. It is answered by {@link #reply}. */
 public final class Call {
-    private final HttpServletRequest request;
-    private final HttpServletResponse response;
-    private final Map<String, String> variables;
+    /** A body above this size needs native memory. */
+    private static final int NATIVE_BODY_BYTES = 1 << 20;
+
+    private final ServedRequest request;
+    private final Exchange exchange;
+    private final RouteTable.Match match;
     private final Query query;
     private final Rights rights;
     private final Store store;
     private final Limits limits;
-    private final Admission admission;
     private @Nullable Scratch bodyMemory;
 
-    Call(
-            HttpServletRequest request,
-            HttpServletResponse response,
-            Map<String, String> variables,
-            Query query,
-            Rights rights,
-            Store store,
-            Limits limits) {
+    /** Makes a write from the call. */
+    @FunctionalInterface
+    public interface Source {
+        Write get() throws IOException;
+    }
+
+    /** Answers a write. */
+    @FunctionalInterface
+    public interface Answer {
+        void send(Reply reply, WriteResult result) throws IOException;
+    }
+
+    Call(ServedRequest request, RouteTable.Match match, Query query, Rights rights, Store store, Limits limits) {
         this.request = request;
-        this.response = response;
-        this.variables = variables;
+        this.exchange = request.exchange();
+        this.match = match;
         this.query = query;
         this.rights = rights;
         this.store = store;
         this.limits = limits;
-        this.admission = Admission.of(request);
     }
 
     /** A variable of the route's path, decoded. */
     public String part(String name) {
-        return Objects.requireNonNull(variables.get(name), name);
+        return Objects.requireNonNull(match.variable(name), name);
     }
 
     public ServedHeap heap() {
@@ -79,24 +87,35 @@ public final class Call {
         return limits;
     }
 
-    /** Says that the request is about to wait for an event. An overloaded server refuses it here. */
-    public void expectLongWait() {
-        admission.expectLongWait();
+    /** For a handler that waits for an event. */
+    public Request request() {
+        return request;
+    }
+
+    /**
+     * Makes a write to the call's heap, as the handler's last act. The heap is found before the write reads the body.
+     *
+     * @param answer follows once the write is committed
+     */
+    public void write(Source write, Answer answer) throws IOException {
+        request.write(heap(), write.get(), result -> answer.send(reply(), result));
     }
 
     public Reply reply() {
-        return new Reply(this, response);
+        return new Reply(this, exchange);
     }
 
     public Condition condition() {
-        return new Condition(list(HttpHeaders.IF_MATCH), list(HttpHeaders.IF_NONE_MATCH));
+        String ifMatch = exchange.list(HttpHeaderNames.IF_MATCH);
+        String ifNoneMatch = exchange.list(HttpHeaderNames.IF_NONE_MATCH);
+        return ifMatch == null && ifNoneMatch == null ? Condition.NONE : new Condition(ifMatch, ifNoneMatch);
     }
 
     /** The read of this target that the parameters ask for. */
     public Read read(Target target) {
         String format = query.oneOf("format", "plain", "graph");
         Long depth = query.count("depth");
-        boolean graph = depth != null || (format == null ? accepts(ContentType.GRAPH) : format.equals("graph"));
+        boolean graph = depth != null || (format == null ? prefersGraph() : format.equals("graph"));
         return new Read(
                 target,
                 graph ? Format.GRAPH : Format.PLAIN,
@@ -113,8 +132,8 @@ public final class Call {
 
     /** Like {@link #body}, for a route with a lower limit of its own. */
     public Body bodyOfAtMost(long routeLimitBytes) throws IOException {
-        ContentType type = ContentType.parse(request.getContentType());
-        if (!type.isJson() && !request.getMethod().equals("PATCH")) {
+        ContentType type = contentType();
+        if (!type.isJson() && !exchange.method().equals("PATCH")) {
             throw new StoreException(
                     ErrorCode.UNSUPPORTED_MEDIA_TYPE,
                     "the body must be JSON, not '" + type.type() + "'; other bytes are stored as blobs");
@@ -126,18 +145,18 @@ public final class Call {
                     ErrorCode.BAD_PARAMETER, "format=plain contradicts the content type " + ContentType.GRAPH);
         }
         boolean copyIds = query.oneOf("ids", "copy") != null;
-        Chunks chunks = receive(bytes -> checkBodySize(bytes, routeLimitBytes));
+        List<byte[]> chunks = receive(routeLimitBytes);
         if (!graph && !"graph".equals(format)) {
             return new Body(chunks, type.charset(), Format.PLAIN, copyIds);
         }
         // The answer holds one label at a time as a string. It is paid for now, since after the commit it is too late
         // to refuse.
-        admission.budget().chargeHeap(Math.min(chunks.sizeBytes(), GraphSource.MAX_NAME_CHARS) * Character.BYTES);
+        exchange.budget().chargeHeap(Math.min(Chunks.sizeOf(chunks), GraphSource.MAX_NAME_CHARS) * Character.BYTES);
         return new Body(chunks, type.charset(), Format.GRAPH, copyIds);
     }
 
     public PatchKind patchKind() {
-        return switch (ContentType.parse(request.getContentType()).type()) {
+        return switch (contentType().type()) {
             case ContentType.JSON_PATCH -> PatchKind.JSON_PATCH;
             case ContentType.MERGE_PATCH -> PatchKind.MERGE_PATCH;
             default -> PatchKind.BY_SHAPE;
@@ -146,7 +165,7 @@ public final class Call {
 
     /** Refuses a blob by its declared length, before any of it is sent. */
     public void refuseOversizedBlob() {
-        if (new Upload(request).declaredBytes() > limits.blobBytes()) {
+        if (new Upload(exchange).declaredBytes() > limits.blobBytes()) {
             throw new StoreException(
                     ErrorCode.LIMIT_EXCEEDED,
                     "the blob is longer than " + limits.blobBytes() + " bytes (rootset.limits.blob-bytes)");
@@ -155,7 +174,8 @@ public final class Call {
 
     /** Hands the body to a reader that takes it as it arrives. */
     public <T> T stream(Function<InputStream, T> reader) {
-        Upload upload = new Upload(request);
+        var _ = contentType();
+        Upload upload = new Upload(exchange);
         try (upload) {
             return reader.apply(upload);
         } catch (RuntimeException e) {
@@ -164,25 +184,12 @@ public final class Call {
         }
     }
 
-    boolean isRead() {
-        return isHead() || request.getMethod().equals("GET");
-    }
-
-    boolean isHead() {
-        return request.getMethod().equals("HEAD");
-    }
-
-    @Nullable
-    String header(String name) {
-        return request.getHeader(name);
-    }
-
-    boolean acceptsGzip() {
-        return lists(HttpHeaders.ACCEPT_ENCODING, "gzip");
-    }
-
-    Admission admission() {
-        return admission;
+    /** Refuses a client that will not take JSON. */
+    public void requireAcceptsJson() {
+        if (Preferences.rulesOut(exchange.list(HttpHeaderNames.ACCEPT), Preferences.JSON)) {
+            throw new StoreException(
+                    ErrorCode.NOT_ACCEPTABLE, "the answer is " + ContentType.JSON + ", which Accept rules out");
+        }
     }
 
     /** Frees the body, so that a client that is slow to take its answer does not keep it. */
@@ -192,14 +199,35 @@ public final class Call {
         }
     }
 
-    private Chunks receive(LongConsumer checkSize) throws IOException {
-        Upload upload = new Upload(request);
-        checkSize.accept(upload.declaredBytes());
-        admission.expectToKeep(upload.declaredBytes());
-        Scratch memory = new Scratch(admission.budget());
+    private ContentType contentType() {
+        ContentType type = ContentType.parse(exchange.headers().get(HttpHeaderNames.CONTENT_TYPE));
+        type.refuseForm();
+        return type;
+    }
+
+    private boolean prefersGraph() {
+        return Preferences.prefers(exchange.list(HttpHeaderNames.ACCEPT), Preferences.GRAPH, Preferences.JSON);
+    }
+
+    private List<byte[]> receive(long routeLimitBytes) throws IOException {
+        Upload upload = new Upload(exchange);
+        checkBodySize(upload.declaredBytes(), routeLimitBytes);
+        byte[] whole = upload.whole();
+        if (whole != null) {
+            return List.of(whole);
+        }
+        RequestBudget budget = exchange.budget();
+        budget.beforeBlocking();
+        if (upload.declaredBytes() > NATIVE_BODY_BYTES
+                && MemoryBudget.ofThisProcess().nativeBytes() > budget.poolBytes()) {
+            // It could only queue for native memory, so it is refused before it is sent.
+            throw new StoreException(ErrorCode.UNAVAILABLE, "the server is overloaded: other requests fill its memory");
+        }
+        Scratch memory = new Scratch(budget);
         memory.keepUntilAnswered();
         bodyMemory = memory;
-        ChunkWriter writer = new ChunkWriter(new Chunks(memory), memory, admission.budget(), checkSize);
+        ChunkWriter writer =
+                new ChunkWriter(new Chunks(memory), memory, budget, bytes -> checkBodySize(bytes, routeLimitBytes));
         try (upload) {
             writer.readFrom(upload, upload.declaredBytes());
             return writer.finish();
@@ -219,29 +247,5 @@ public final class Call {
                     ErrorCode.LIMIT_EXCEEDED,
                     "the body is longer than " + limits.bodyBytes() + " bytes (rootset.limits.body-bytes)");
         }
-    }
-
-    private boolean accepts(String type) {
-        return lists(HttpHeaders.ACCEPT, type);
-    }
-
-    /** Whether the header names this choice with a weight above zero. */
-    private boolean lists(String header, String choice) {
-        String choices = list(header);
-        if (choices == null || !choices.contains(choice)) {
-            return false;
-        }
-        for (String entry : choices.split(",", -1)) {
-            String[] parts = entry.split(";", 2);
-            if (parts[0].strip().equals(choice)) {
-                return parts.length == 1 || !parts[1].strip().matches("[qQ]=0(\\.0*)?");
-            }
-        }
-        return false;
-    }
-
-    /** A header that may be spread over several lines. */
-    private @Nullable String list(String name) {
-        return request.getHeader(name) == null ? null : String.join(",", Collections.list(request.getHeaders(name)));
     }
 }

@@ -1,5 +1,7 @@
 package dev.rootset.service.http;
 
+import dev.rootset.store.ErrorCode;
+import dev.rootset.store.StoreException;
 import java.util.Locale;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -21,7 +23,10 @@ record ContentType(String type, @Nullable String charset) {
             Set.of("", JSON, "text/json", "text/plain", "application/x-www-form-urlencoded");
 
     static ContentType parse(@Nullable String header) {
-        String[] parts = (header == null ? "" : header).split(";", -1);
+        if (header == null || READ_AS_JSON.contains(header)) {
+            return new ContentType(header == null ? "" : header, null);
+        }
+        String[] parts = header.split(";", -1);
         String charset = null;
         for (int i = 1; i < parts.length; i++) {
             String[] parameter = parts[i].split("=", 2);
@@ -30,6 +35,15 @@ record ContentType(String type, @Nullable String charset) {
             }
         }
         return new ContentType(parts[0].strip().toLowerCase(Locale.ROOT), charset);
+    }
+
+    /** Refuses a form's upload, whose wrapping would otherwise be taken for a part of the file. */
+    void refuseForm() {
+        if (type.equals("multipart/form-data")) {
+            throw new StoreException(
+                    ErrorCode.UNSUPPORTED_MEDIA_TYPE,
+                    "the body is a form (multipart/form-data); send the file alone, as curl does with --data-binary @FILE");
+        }
     }
 
     boolean isJson() {

@@ -1,38 +1,25 @@
 package dev.rootset.service.http;
 
-import java.util.List;
-import org.springframework.boot.actuate.autoconfigure.endpoint.web.WebEndpointProperties;
-import org.springframework.boot.web.servlet.FilterRegistrationBean;
+import org.springframework.boot.WebApplicationType;
+import org.springframework.boot.actuate.autoconfigure.web.server.ManagementContextFactory;
+import org.springframework.boot.web.server.autoconfigure.reactive.ReactiveWebServerConfiguration;
+import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
-import org.springframework.web.method.support.HandlerMethodArgumentResolver;
-import org.springframework.web.servlet.config.annotation.InterceptorRegistry;
-import org.springframework.web.servlet.config.annotation.WebMvcConfigurer;
+import org.springframework.context.annotation.Import;
 
-/** Puts this package's parts into Spring MVC. */
+/** Makes this package Spring Boot's web server. */
 @Configuration(proxyBeanMethods = false)
-final class HttpConfiguration implements WebMvcConfigurer {
-    private final RouteGuard guard;
-
-    HttpConfiguration(RouteGuard guard) {
-        this.guard = guard;
-    }
-
-    @Override
-    public void addInterceptors(InterceptorRegistry registry) {
-        registry.addInterceptor(guard);
-    }
-
-    @Override
-    public void addArgumentResolvers(List<HandlerMethodArgumentResolver> resolvers) {
-        resolvers.add(guard);
+@Import(ReactiveWebServerConfiguration.class)
+final class HttpConfiguration {
+    @Bean
+    HttpServerFactory httpServerFactory(ApplicationContext context) {
+        return new HttpServerFactory(context);
     }
 
     @Bean
-    static FilterRegistrationBean<ScrapeQueue> scrapeQueue(WebEndpointProperties actuator) {
-        FilterRegistrationBean<ScrapeQueue> registration = new FilterRegistrationBean<>(new ScrapeQueue());
-        registration.addUrlPatterns(
-                actuator.getBasePath() + "/" + actuator.getPathMapping().getOrDefault("prometheus", "prometheus"));
-        return registration;
+    static ManagementContextFactory managementContextFactory() {
+        return new ManagementContextFactory(
+                WebApplicationType.REACTIVE, HttpServerFactory.class, ReactiveWebServerConfiguration.class);
     }
 }

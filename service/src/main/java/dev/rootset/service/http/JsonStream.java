@@ -1,36 +1,63 @@
 package dev.rootset.service.http;
 
-import jakarta.servlet.http.HttpServletResponse;
+import dev.rootset.service.http.server.Exchange;
+import dev.rootset.service.http.server.Header;
+import dev.rootset.service.http.server.Response;
+import dev.rootset.service.loop.Request;
+import dev.rootset.store.budget.MemoryBudget;
+import dev.rootset.store.budget.RequestBudget;
+import io.netty.handler.codec.http.HttpHeaderNames;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.Arrays;
 import java.util.zip.Deflater;
 import java.util.zip.GZIPOutputStream;
 import org.jspecify.annotations.Nullable;
-import org.springframework.http.HttpHeaders;
 
 /**
- * The body of a JSON answer. A short one goes out whole with its length, and a longer one is streamed, gzipped if the
- * client takes that and there is memory for it. Tomcat's own compression will not do, since it skips every answer that
- * has a strong ETag. Only {@link #finish} ends the body, so one that failed never looks complete.
+ * The body of a JSON answer for a client that would like it gzipped. It is, unless it is short or memory is. Only {@link
+ * #finish} ends the body, so one that failed never looks complete.
  */
 final class JsonStream extends OutputStream {
     /** Up to here, gzip costs more than it saves. */
-    static final int SHORT_BYTES = 2 << 10;
+    private static final int SHORT_BYTES = 2 << 10;
 
     /** Compressing this much takes about a millisecond at worst. */
     private static final int SLICE_BYTES = 32 << 10;
 
-    private final HttpServletResponse response;
-    private final Admission admission;
-    private final boolean acceptsGzip;
+    /** The native state of zlib's compressor. */
+    private static final int DEFLATER_BYTES = 264 << 10;
+
+    private final Exchange exchange;
+    private final int plainBytes;
+
+    /** A budget of its own, or the request would count as large, and could have to queue in mid-answer. */
+    private final RequestBudget deflater = MemoryBudget.ofThisProcess().open(() -> false);
+
     private byte[] held = {};
+    private long writtenBytes;
     private @Nullable OutputStream out;
 
-    JsonStream(HttpServletResponse response, Admission admission, boolean acceptsGzip) {
-        this.response = response;
-        this.admission = admission;
-        this.acceptsGzip = acceptsGzip;
+    JsonStream(Exchange exchange) {
+        this.exchange = exchange;
+        this.plainBytes = plainBytes(exchange);
+    }
+
+    /** Whether a body of this length is to be gzipped, if there is memory for that. */
+    static boolean isWanted(Exchange exchange, long bytes) {
+        return bytes > plainBytes(exchange)
+                && Preferences.prefers(
+                        exchange.list(HttpHeaderNames.ACCEPT_ENCODING), Preferences.GZIP, Preferences.IDENTITY);
+    }
+
+    /** Says in the headers that the body is gzipped, and returns true, if there is memory for that. */
+    boolean announceGzip() {
+        if (MemoryBudget.ofThisProcess().nativeBytes() + DEFLATER_BYTES > deflater.poolBytes() / 2) {
+            return false;
+        }
+        // With no length even if it is short, since HEAD could not say the same without compressing it.
+        exchange.response().header(Header.CONTENT_ENCODING, "gzip").length(Response.NO_LENGTH);
+        return true;
     }
 
     @Override
@@ -40,31 +67,34 @@ final class JsonStream extends OutputStream {
 
     @Override
     public void write(byte[] bytes, int offset, int length) throws IOException {
+        writtenBytes += length;
+        if (writtenBytes > Request.SHORT_BODY_BYTES) {
+            exchange.budget().beforeBlocking();
+        }
         if (out == null) {
-            if (length <= SHORT_BYTES - held.length) {
+            if (writtenBytes <= plainBytes) {
                 held = Arrays.copyOf(held, held.length + length);
                 System.arraycopy(bytes, offset, held, held.length - length, length);
                 return;
             }
-            boolean gzip = acceptsGzip && admission.tryChargeDeflater();
-            if (gzip) {
-                response.setHeader(HttpHeaders.CONTENT_ENCODING, "gzip");
+            out = exchange.response();
+            if (announceGzip()) {
+                deflater.chargeNative(DEFLATER_BYTES);
+                out = new FastGzip(out);
             }
-            out = gzip ? new FastGzip(response.getOutputStream()) : response.getOutputStream();
             out.write(held);
         }
         for (int done = 0; done < length; ) {
             int count = Math.min(SLICE_BYTES, length - done);
             out.write(bytes, offset + done, count);
-            admission.worked(count);
+            exchange.worked(count);
             done += count;
         }
     }
 
     void finish() throws IOException {
         if (out == null) {
-            response.setContentLength(held.length);
-            response.getOutputStream().write(held);
+            exchange.response().write(held);
         } else if (out instanceof FastGzip compressed) {
             compressed.finish();
         }
@@ -75,6 +105,15 @@ final class JsonStream extends OutputStream {
         if (out instanceof FastGzip compressed) {
             compressed.end();
         }
+        deflater.close();
+    }
+
+    /** How long a body may be and still go out as it is. */
+    private static int plainBytes(Exchange exchange) {
+        String accepted = exchange.list(HttpHeaderNames.ACCEPT_ENCODING);
+        return accepted != null && accepted.indexOf('=') >= 0 && Preferences.rulesOut(accepted, Preferences.IDENTITY)
+                ? 0
+                : SHORT_BYTES;
     }
 
     private static final class FastGzip extends GZIPOutputStream {

@@ -2,86 +2,118 @@ package dev.rootset.service.http;
 
 import dev.rootset.service.access.Exposure;
 import dev.rootset.service.access.Tokens;
+import dev.rootset.service.http.server.Exchange;
+import dev.rootset.service.http.server.Header;
+import dev.rootset.service.settings.Settings;
+import dev.rootset.service.settings.SettingsException;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
-import jakarta.servlet.FilterChain;
-import jakarta.servlet.ServletException;
-import jakarta.servlet.http.HttpFilter;
-import jakarta.servlet.http.HttpServletRequest;
-import jakarta.servlet.http.HttpServletRequestWrapper;
-import jakarta.servlet.http.HttpServletResponse;
-import java.io.IOException;
-import org.springframework.http.HttpHeaders;
+import io.netty.handler.codec.http.DefaultHttpHeaders;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaders;
+import java.util.Locale;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
-import org.springframework.web.cors.CorsUtils;
 
-/** Sees every request before it is routed: keeps web pages away from a server with no tokens, and keeps names whole. */
+/** Decides which web pages may call the server: its own, and by CORS those of {@code rootset.cors.origins}. */
 @Component
-final class OriginFilter extends HttpFilter {
-    private static final long serialVersionUID = 1;
+final class OriginFilter {
+    private static final String ANY = "*";
+    private static final Pattern ORIGIN =
+            Pattern.compile("[a-z][a-z0-9+.-]*://(?:[a-z0-9._-]+|\\[[0-9a-f:.]+])(?::\\d+)?");
+    private static final Pattern DEFAULT_PORT = Pattern.compile("^(http://.*):80$|^(https://.*):443$");
+
+    private static final String EXPOSED = String.join(
+            ", ",
+            Header.ETAG,
+            Header.LOCATION,
+            Header.RETRY_AFTER,
+            Header.REVISION,
+            Header.LOSSY,
+            Header.PARTIAL,
+            Header.TOTAL,
+            Header.ACCEPT_RANGES,
+            Header.CONTENT_RANGE,
+            Header.ALLOW,
+            Header.WWW_AUTHENTICATE);
 
     private final boolean checkOrigin;
-    private final boolean checkHost;
+    private final Exposure exposure;
+    private final Set<String> allowed;
+    private final HttpHeaders varies = new DefaultHttpHeaders().add(Header.VARY, "Origin");
 
-    OriginFilter(Tokens tokens, Exposure exposure) {
-        checkOrigin = !tokens.required();
-        checkHost = exposure.localOnly();
-    }
-
-    /** Stored text and blobs must never run as a page. */
-    static void forbidSniffing(HttpServletResponse response) {
-        response.setHeader("X-Content-Type-Options", "nosniff");
-    }
-
-    @Override
-    protected void doFilter(HttpServletRequest request, HttpServletResponse response, FilterChain chain)
-            throws IOException, ServletException {
-        HttpServletRequest routed;
-        try {
-            refuseWebPages(request);
-            routed = keepSemicolons(request);
-        } catch (StoreException refusal) {
-            Problems.send(response, refusal);
-            return;
+    OriginFilter(Tokens tokens, Exposure exposure, Settings settings) {
+        this.checkOrigin = !tokens.required();
+        this.exposure = exposure;
+        this.allowed =
+                settings.cors().origins().stream().map(OriginFilter::parse).collect(Collectors.toUnmodifiableSet());
+        if (allowed.contains(ANY) && exposure.localOnly()) {
+            throw new SettingsException(
+                    "rootset.cors.origins is * and no token is set, so any web page could read and change everything.",
+                    "Name the origins, or set rootset.tokens[0].secret, or set rootset.insecure=true.");
         }
-        forbidSniffing(response);
-        chain.doFilter(routed, response);
     }
 
-    private void refuseWebPages(HttpServletRequest request) {
+    /** Refuses a request of a page that may not call. Returns whether it is a preflight, whose answer is then made. */
+    boolean admit(Exchange exchange) {
+        String host = exchange.headers().get(HttpHeaderNames.HOST);
         // A page whose own name was made to resolve to this machine is of the same origin, but shows in the Host.
-        if (checkHost && !Exposure.isLocalHost(request.getServerName())) {
+        if (host != null && !exposure.serves(host)) {
             throw new StoreException(
                     ErrorCode.FORBIDDEN,
-                    "the Host '" + request.getServerName()
-                            + "' is not local; set rootset.tokens to serve it, or rootset.insecure=true");
+                    "the Host '" + host + "' is not local; set rootset.tokens to serve it, or rootset.insecure=true");
         }
-        String origin = request.getHeader(HttpHeaders.ORIGIN);
+        if (!allowed.isEmpty()) {
+            exchange.response().standingHeaders(varies);
+        }
+        String origin = exchange.headers().get(HttpHeaderNames.ORIGIN);
         if (origin == null) {
-            return;
+            return false;
         }
-        // The scheme is left out, since a proxy in front may be the one that speaks TLS.
-        boolean own = origin.replaceFirst("^https?://", "").equalsIgnoreCase(request.getHeader(HttpHeaders.HOST));
-        if ((checkOrigin && !own) || CorsUtils.isPreFlightRequest(request)) {
+        boolean preflight = exchange.method().equals("OPTIONS")
+                && exchange.headers().contains(HttpHeaderNames.ACCESS_CONTROL_REQUEST_METHOD);
+        if (allowed.contains(ANY) || allowed.contains(origin)) {
+            HttpHeaders cors = varies.copy().add("Access-Control-Allow-Origin", allowed.contains(ANY) ? ANY : origin);
+            exchange.response()
+                    .standingHeaders(
+                            preflight ? allow(cors, exchange) : cors.add("Access-Control-Expose-Headers", EXPOSED));
+            return preflight;
+        }
+        if (preflight || (checkOrigin && !isOwn(origin, host))) {
             throw new StoreException(
-                    ErrorCode.FORBIDDEN, "pages of the Origin '" + origin + "' may not call this server");
+                    ErrorCode.FORBIDDEN,
+                    "pages of the Origin '" + origin
+                            + "' may not call this server; rootset.cors.origins lists those that may");
         }
+        return false;
     }
 
-    /** Spring would drop the rest of a segment after a bare semicolon, and so read or write another root. */
-    private static HttpServletRequest keepSemicolons(HttpServletRequest request) {
-        String path = request.getRequestURI();
-        if (path.indexOf(';') < 0) {
-            return request;
+    private static HttpHeaders allow(HttpHeaders cors, Exchange preflight) {
+        preflight.response().status(204);
+        String wanted = preflight.list(HttpHeaderNames.ACCESS_CONTROL_REQUEST_HEADERS);
+        if (wanted != null) {
+            cors.add("Access-Control-Allow-Headers", wanted);
         }
-        // Tomcat has checked the encoding of all but those parts.
-        Query.decode(path, ErrorCode.BAD_REQUEST);
-        String escaped = path.replace(";", "%3B");
-        return new HttpServletRequestWrapper(request) {
-            @Override
-            public String getRequestURI() {
-                return escaped;
-            }
-        };
+        return cors.add("Access-Control-Allow-Methods", "GET, HEAD, POST, PUT, PATCH, DELETE")
+                .add("Access-Control-Max-Age", "600");
+    }
+
+    /** The scheme is left out, since a proxy in front may be the one that speaks TLS. */
+    private static boolean isOwn(String origin, @Nullable String host) {
+        return origin.replaceFirst("^https?://", "").equalsIgnoreCase(host);
+    }
+
+    /** An origin as a browser sends it, from one as a person copies it from the address bar. */
+    private static String parse(String setting) {
+        String origin = setting.strip().toLowerCase(Locale.ROOT).replaceFirst("/$", "");
+        if (!origin.equals(ANY) && !ORIGIN.matcher(origin).matches()) {
+            throw new SettingsException(
+                    "rootset.cors.origins has '" + setting + "', which is not an origin.",
+                    "Give a scheme, a host and perhaps a port, such as https://app.example:8443, or * for all.");
+        }
+        return DEFAULT_PORT.matcher(origin).replaceFirst("$1$2");
     }
 }

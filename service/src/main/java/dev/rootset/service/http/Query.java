@@ -14,10 +14,7 @@ import java.util.Map;
 import java.util.StringTokenizer;
 import org.jspecify.annotations.Nullable;
 
-/**
- * A request's query parameters. The servlet API's own will not do: asking for one reads a POST body of curl's default
- * type as a form.
- */
+/** A request's query parameters. */
 public final class Query {
     static final Query NONE = new Query(Map.of());
 
@@ -47,6 +44,9 @@ public final class Query {
 
     /** Bytes that are not UTF-8 are refused, since replacing them would give two texts one meaning. */
     static String decode(String encoded, ErrorCode code) {
+        if (encoded.chars().allMatch(c -> c < 0x80 && c != '%' && c != '+')) {
+            return encoded;
+        }
         try {
             byte[] bytes = URLDecoder.decode(encoded, ISO_8859_1).getBytes(ISO_8859_1);
             return UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();

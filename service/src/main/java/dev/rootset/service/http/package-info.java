@@ -1,4 +1,4 @@
-/** What every HTTP route shares: access, parameters, bodies, answers and errors. */
+/** The table of HTTP routes, and what they all share: access, parameters, bodies, answers and errors. */
 @NullMarked
 package dev.rootset.service.http;
 

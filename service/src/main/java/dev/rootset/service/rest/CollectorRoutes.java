@@ -17,39 +17,38 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
-import org.springframework.web.bind.annotation.GetMapping;
-import org.springframework.web.bind.annotation.PostMapping;
-import org.springframework.web.bind.annotation.RequestMapping;
-import org.springframework.web.bind.annotation.RestController;
+import org.springframework.stereotype.Component;
 
 /** Running the collector, and asking what it knows. */
-@RestController
-@RequestMapping("/v1/heaps/{heap}")
-final class CollectorRoutes {
-    @PostMapping("/gc")
-    @Route(access = ADMIN, query = "kind", lengthy = true)
-    void collect(Call call) throws IOException {
+@Component
+final class CollectorRoutes implements Route.Source {
+    @Override
+    public List<Route> routes() {
+        return List.of(
+                Route.inHeap("POST", "/gc", ADMIN, this::collect).taking("kind").lengthy(),
+                Route.inHeap("GET", "/stats", READ, this::stats),
+                Route.inHeap("GET", "/objects/{id}/why", READ, this::why).lengthy(),
+                Route.inHeap("GET", "/retainers", READ, this::retainers)
+                        .taking("limit")
+                        .lengthy());
+    }
+
+    private void collect(Call call) throws IOException {
         boolean minor = "minor".equals(call.query().oneOf("kind", "full", "minor"));
         Fields.refuseAny(call);
         call.reply().json(Cycle.of(call.heap().collect(minor ? CycleKind.MINOR : CycleKind.FULL)));
     }
 
-    @GetMapping("/stats")
-    @Route(access = READ)
-    void stats(Call call) throws IOException {
+    private void stats(Call call) throws IOException {
         Stats stats = Stats.of(call.heap().figures());
         call.reply().revision(stats.revision()).json(stats);
     }
 
-    @GetMapping("/objects/{id}/why")
-    @Route(access = READ, lengthy = true)
-    void why(Call call) throws IOException {
+    private void why(Call call) throws IOException {
         call.reply().json(Why.of(call.heap().why(call.part("id"))));
     }
 
-    @GetMapping("/retainers")
-    @Route(access = READ, query = "limit", lengthy = true)
-    void retainers(Call call) throws IOException {
+    private void retainers(Call call) throws IOException {
         List<StoredHeap.Retainer> retainers =
                 call.heap().retainers(PageSize.of(call.query().count("limit")));
         call.reply()

@@ -1,48 +1,45 @@
 package dev.rootset.service.rest;
 
+import dev.rootset.service.http.Call;
 import dev.rootset.service.http.Route;
-import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
-import java.net.URI;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
 import org.springframework.core.io.ClassPathResource;
 import org.springframework.core.io.Resource;
-import org.springframework.http.HttpStatus;
-import org.springframework.http.MediaType;
-import org.springframework.http.ResponseEntity;
+import org.springframework.stereotype.Component;
 import org.springframework.util.function.SingletonSupplier;
-import org.springframework.web.bind.annotation.GetMapping;
-import org.springframework.web.bind.annotation.RestController;
 import org.yaml.snakeyaml.LoaderOptions;
 import org.yaml.snakeyaml.Yaml;
 import tools.jackson.databind.json.JsonMapper;
 
 /** The OpenAPI description, and the way to Swagger UI, whose files are static. */
-@RestController
-final class DescriptionRoutes {
+@Component
+final class DescriptionRoutes implements Route.Source {
     private static final Resource OPENAPI = new ClassPathResource("openapi.yaml");
 
     /** Made at the first request and shared by all, since parsing the YAML takes megabytes. */
     private final Supplier<byte[]> json = SingletonSupplier.of(DescriptionRoutes::toJson);
 
-    @GetMapping(path = "/v3/api-docs", produces = MediaType.APPLICATION_JSON_VALUE)
-    @Route.Open
-    void description(HttpServletResponse response) throws IOException {
-        byte[] description = json.get();
-        response.setContentType(MediaType.APPLICATION_JSON_VALUE);
-        response.setContentLengthLong(description.length);
-        response.getOutputStream().write(description);
+    @Override
+    public List<Route> routes() {
+        return List.of(
+                Route.open("/v3/api-docs", this::description),
+                Route.open("/swagger-ui", this::swaggerUi),
+                Route.open("/swagger-ui/", this::swaggerUi),
+                Route.open("/swagger-ui.html", this::swaggerUi));
     }
 
-    @GetMapping({"/swagger-ui", "/swagger-ui/", "/swagger-ui.html"})
-    @Route.Open
-    ResponseEntity<Void> swaggerUi() {
-        return ResponseEntity.status(HttpStatus.FOUND)
-                .location(URI.create("/swagger-ui/index.html"))
-                .build();
+    private void description(Call call) throws IOException {
+        call.requireAcceptsJson();
+        call.reply().bytes("application/json", json.get());
+    }
+
+    private void swaggerUi(Call call) {
+        call.reply().redirect("/swagger-ui/index.html");
     }
 
     private static byte[] toJson() {

@@ -6,76 +6,75 @@ import static dev.rootset.service.access.Access.WRITE;
 import dev.rootset.service.heaps.PageSize;
 import dev.rootset.service.http.Call;
 import dev.rootset.service.http.Query;
+import dev.rootset.service.http.Reply;
 import dev.rootset.service.http.Route;
 import dev.rootset.store.Lease;
 import dev.rootset.store.StoredHeap;
 import dev.rootset.store.Write;
-import dev.rootset.store.WriteResult;
 import java.io.IOException;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
-import org.springframework.web.bind.annotation.DeleteMapping;
-import org.springframework.web.bind.annotation.GetMapping;
-import org.springframework.web.bind.annotation.PostMapping;
-import org.springframework.web.bind.annotation.PutMapping;
-import org.springframework.web.bind.annotation.RequestMapping;
-import org.springframework.web.bind.annotation.RestController;
+import org.springframework.stereotype.Component;
 
 /** Leases, and the objects that they hold. */
-@RestController
-@RequestMapping("/v1/heaps/{heap}/leases")
-final class LeaseRoutes {
-    @PostMapping
-    @Route(access = WRITE)
-    void grant(Call call) throws IOException {
-        WriteResult result = call.heap()
-                .write(new Write.GrantLease(Fields.parse(call, "ttlSeconds").whole("ttlSeconds")));
-        Lease lease = Objects.requireNonNull(result.lease());
-        call.reply().createdAt("leases", lease.id()).revision(result.revision()).json(lease);
+@Component
+final class LeaseRoutes implements Route.Source {
+    @Override
+    public List<Route> routes() {
+        return List.of(
+                Route.inHeap("POST", "/leases", WRITE, this::grant).quick(),
+                Route.inHeap("GET", "/leases", READ, this::list)
+                        .taking("after", "limit")
+                        .quick(),
+                Route.inHeap("GET", "/leases/{lease}", READ, this::get).quick(),
+                Route.inHeap("DELETE", "/leases/{lease}", WRITE, this::revoke).quick(),
+                Route.inHeap("POST", "/leases/{lease}/renew", WRITE, this::renew)
+                        .quick(),
+                Route.inHeap("PUT", "/leases/{lease}/objects/{id}", WRITE, this::hold)
+                        .quick(),
+                Route.inHeap("DELETE", "/leases/{lease}/objects/{id}", WRITE, this::release)
+                        .quick());
     }
 
-    @GetMapping
-    @Route(
-            access = READ,
-            query = {"after", "limit"})
-    void list(Call call) throws IOException {
+    private void grant(Call call) throws IOException {
+        call.write(
+                () -> new Write.GrantLease(Fields.parse(call, "ttlSeconds").whole("ttlSeconds")), (reply, result) -> {
+                    Lease lease = Objects.requireNonNull(result.lease());
+                    reply.createdAt("leases", lease.id())
+                            .revision(result.revision())
+                            .json(lease);
+                });
+    }
+
+    private void list(Call call) throws IOException {
         Query query = call.query();
         StoredHeap.Page<Lease> page = call.heap().leases(query.cursor("after"), PageSize.of(query.count("limit")));
         call.reply().revision(page.revision()).json(new Leases(page.items(), page.next()));
     }
 
-    @GetMapping("/{lease}")
-    @Route(access = READ)
-    void get(Call call) throws IOException {
+    private void get(Call call) throws IOException {
         call.reply().json(call.heap().lease(call.part("lease")));
     }
 
-    @DeleteMapping("/{lease}")
-    @Route(access = WRITE)
-    void revoke(Call call) {
-        call.reply().noContent(call.heap().write(new Write.RevokeLease(call.part("lease"))));
+    private void revoke(Call call) throws IOException {
+        call.write(() -> new Write.RevokeLease(call.part("lease")), Reply::noContent);
     }
 
-    @PostMapping("/{lease}/renew")
-    @Route(access = WRITE)
-    void renew(Call call) throws IOException {
+    private void renew(Call call) throws IOException {
         Fields.refuseAny(call);
-        WriteResult result = call.heap().write(new Write.RenewLease(call.part("lease")));
-        call.reply().revision(result.revision()).json(Objects.requireNonNull(result.lease()));
+        call.write(
+                () -> new Write.RenewLease(call.part("lease")),
+                (reply, result) -> reply.revision(result.revision()).json(Objects.requireNonNull(result.lease())));
     }
 
-    @PutMapping("/{lease}/objects/{id}")
-    @Route(access = WRITE)
-    void hold(Call call) throws IOException {
+    private void hold(Call call) throws IOException {
         Fields.refuseAny(call);
-        call.reply().written(call.heap().write(new Write.Hold(call.part("lease"), call.part("id"))));
+        call.write(() -> new Write.Hold(call.part("lease"), call.part("id")), Reply::written);
     }
 
-    @DeleteMapping("/{lease}/objects/{id}")
-    @Route(access = WRITE)
-    void release(Call call) {
-        call.reply().noContent(call.heap().write(new Write.Release(call.part("lease"), call.part("id"))));
+    private void release(Call call) throws IOException {
+        call.write(() -> new Write.Release(call.part("lease"), call.part("id")), Reply::noContent);
     }
 
     private record Leases(List<Lease> leases, @Nullable String next) {}

@@ -4,72 +4,66 @@ import static dev.rootset.service.access.Access.READ;
 import static dev.rootset.service.access.Access.WRITE;
 
 import dev.rootset.service.http.Call;
+import dev.rootset.service.http.Reply;
 import dev.rootset.service.http.Route;
 import dev.rootset.store.Target;
 import dev.rootset.store.Write;
 import dev.rootset.store.WriteResult;
 import java.io.IOException;
-import org.springframework.web.bind.annotation.GetMapping;
-import org.springframework.web.bind.annotation.PatchMapping;
-import org.springframework.web.bind.annotation.PostMapping;
-import org.springframework.web.bind.annotation.PutMapping;
-import org.springframework.web.bind.annotation.RequestMapping;
-import org.springframework.web.bind.annotation.RestController;
+import java.util.List;
+import org.springframework.stereotype.Component;
 
 /** Objects and blobs, by id. */
-@RestController
-@RequestMapping("/v1/heaps/{heap}")
-final class ObjectRoutes {
-    @PostMapping("/objects")
-    @Route(
-            access = WRITE,
-            query = {"format", "ids", "lease"})
-    void create(Call call) throws IOException {
-        WriteResult result = call.heap()
-                .write(new Write.CreateObject(call.body(), call.query().text("lease")));
-        call.reply().createdAt("objects", result.id()).written(result);
+@Component
+final class ObjectRoutes implements Route.Source {
+    @Override
+    public List<Route> routes() {
+        return List.of(
+                Route.inHeap("POST", "/objects", WRITE, this::create)
+                        .taking("format", "ids", "lease")
+                        .quick(),
+                Route.inHeap("GET", "/objects/{id}", READ, this::get)
+                        .taking("format", "depth", "path", "offset", "limit")
+                        .quick(),
+                Route.inHeap("PUT", "/objects/{id}", WRITE, this::put)
+                        .taking("format", "ids")
+                        .withConditions()
+                        .quick(),
+                Route.inHeap("PATCH", "/objects/{id}", WRITE, this::patch)
+                        .taking("format", "ids")
+                        .withConditions()
+                        .quick(),
+                Route.inHeap("POST", "/blobs", WRITE, this::createBlob).taking("lease"),
+                Route.inHeap("GET", "/blobs/{id}", READ, this::getBlob));
     }
 
-    @GetMapping("/objects/{id}")
-    @Route(
-            access = READ,
-            query = {"format", "depth", "path", "offset", "limit"})
-    void get(Call call) throws IOException {
+    private void create(Call call) throws IOException {
+        call.write(
+                () -> new Write.CreateObject(call.body(), call.query().text("lease")),
+                (reply, result) -> reply.createdAt("objects", result.id()).written(result));
+    }
+
+    private void get(Call call) throws IOException {
         call.reply().graph(call.read(object(call)));
     }
 
-    @PutMapping("/objects/{id}")
-    @Route(
-            access = WRITE,
-            query = {"format", "ids"},
-            conditional = true)
-    void put(Call call) throws IOException {
-        call.reply().written(call.heap().write(new Write.PutObject(call.part("id"), call.body(), call.condition())));
+    private void put(Call call) throws IOException {
+        call.write(() -> new Write.PutObject(call.part("id"), call.body(), call.condition()), Reply::written);
     }
 
-    @PatchMapping("/objects/{id}")
-    @Route(
-            access = WRITE,
-            query = {"format", "ids"},
-            conditional = true)
-    void patch(Call call) throws IOException {
-        call.reply()
-                .written(call.heap()
-                        .write(new Write.Patch(object(call), call.patchKind(), call.body(), call.condition())));
+    private void patch(Call call) throws IOException {
+        call.write(
+                () -> new Write.Patch(object(call), call.patchKind(), call.body(), call.condition()), Reply::written);
     }
 
-    @PostMapping("/blobs")
-    @Route(access = WRITE, query = "lease")
-    void createBlob(Call call) throws IOException {
+    private void createBlob(Call call) throws IOException {
         call.refuseOversizedBlob();
         WriteResult result = call.stream(bytes ->
                 call.heap().write(new Write.CreateBlob(bytes, call.query().text("lease"))));
         call.reply().createdAt("blobs", result.id()).written(result);
     }
 
-    @GetMapping("/blobs/{id}")
-    @Route(access = READ)
-    void getBlob(Call call) throws IOException {
+    private void getBlob(Call call) throws IOException {
         call.reply().blob(call.part("id"));
     }
 

@@ -4,6 +4,7 @@ import dev.rootset.gc.HeapConfig;
 import dev.rootset.store.Limits;
 import dev.rootset.store.local.Durability;
 import java.time.Duration;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.bind.DefaultValue;
@@ -17,6 +18,7 @@ import org.springframework.util.unit.DataSize;
  * @param defaultHeap the settings of {@code default}, and of any heap created without its own
  * @param memoryBudget what the limits of all heaps may add up to; null for no bound
  * @param insecure whether to serve beyond loopback without tokens
+ * @param warmUp how long the server exercises itself before it says that it is ready
  */
 @ConfigurationProperties("rootset")
 public record Settings(
@@ -25,22 +27,38 @@ public record Settings(
         @DefaultValue DefaultHeap defaultHeap,
         @Nullable DataSize memoryBudget,
         @DefaultValue("false") boolean insecure,
+        @DefaultValue("4s") Duration warmUp,
+        @DefaultValue Cors cors,
         @DefaultValue RequestLimits limits,
         @DefaultValue Gc gc) {
+
+    /** The origins, beside the server's own, whose web pages may call it. */
+    public record Cors(@DefaultValue List<String> origins) {}
 
     /** A new heap's collector and limit. */
     public record DefaultHeap(
             @DefaultValue("generational") String collector,
             @DefaultValue("1GB") DataSize maxBytes) {}
 
-    /** Bounds on one request; see {@link Limits}. */
+    /**
+     * Bounds on one request, as in {@link Limits}.
+     *
+     * @param connections the most that each port keeps open; null for as many as the memory and the open files allow
+     */
     public record RequestLimits(
             @DefaultValue("64MB") DataSize bodyBytes,
             @DefaultValue("1GB") DataSize blobBytes,
             @DefaultValue("1000") int nesting,
             @DefaultValue("256MB") DataSize responseBytes,
             @DefaultValue("10000") int ops,
-            @DefaultValue("10000000") long visitedObjects) {
+            @DefaultValue("10000000") long visitedObjects,
+            @Nullable Integer connections) {
+
+        public RequestLimits {
+            if (connections != null) {
+                positive("limits.connections", connections);
+            }
+        }
 
         public Limits toLimits() {
             return new Limits(

@@ -10,6 +10,8 @@ import dev.rootset.service.Shell;
 import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.KeyStore;
@@ -56,7 +58,11 @@ class AccessIT {
         List<String> flags = new ArrayList<>(List.of(
                 "--spring.ssl.bundle.jks.test.keystore.location=file:tls.p12",
                 "--spring.ssl.bundle.jks.test.keystore.password=changeit",
-                "--server.ssl.bundle=test"));
+                "--server.ssl.bundle=test",
+                "--rootset.cors.origins=https://App.example:443/, http://localhost:5173",
+                "--rootset.warm-up=300ms",
+                // The other tests run on Linux's own transport, where there is one.
+                "-Dio.netty.transport.noNative=true"));
         List<String> tokens =
                 List.of("read mine read", "write mine write", "admin mine admin", "other theirs,mine-2 admin");
         for (int i = 0; i < tokens.size(); i++) {
@@ -150,6 +156,63 @@ class AccessIT {
         }
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"https://app.example", "http://localhost:5173"})
+    void aListedOriginPassesItsPreflightAndSeesOurHeadersEvenOnARefusal(String origin) {
+        Answer preflight = preflight(origin).expect(204);
+        assertThat(preflight.header("Access-Control-Allow-Origin")).isEqualTo(origin);
+        assertThat(preflight.header("Access-Control-Allow-Methods")).contains("PUT", "PATCH", "DELETE");
+        assertThat(preflight.header("Access-Control-Allow-Headers")).isEqualTo("authorization,if-match");
+
+        for (Answer answer : List.of(
+                anonymous.with("Origin", origin).get("/v1/heaps").expect(401),
+                anonymous.with("Origin", origin).get("/actuator/health").expect(200),
+                as("read").with("Origin", origin).get("/v1/heaps").expect(200))) {
+            assertThat(answer.header("Access-Control-Allow-Origin")).isEqualTo(origin);
+            assertThat(answer.header("Access-Control-Expose-Headers").split(", ", -1))
+                    .contains(
+                            "ETag",
+                            "Location",
+                            "Retry-After",
+                            "Rootset-Revision",
+                            "Rootset-Lossy",
+                            "Rootset-Partial",
+                            "Rootset-Total");
+            assertThat(answer.headers().allValues("Vary")).contains("Origin");
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {"http://app.example", "https://app.example.pages.example", "https://app.example:8443", "null"})
+    void anyOtherOriginIsToldWhatToSet(String origin) {
+        assertThat(preflight(origin).expect(403, "forbidden")).contains("rootset.cors.origins");
+        Answer answer = as("read").with("Origin", origin).get("/v1/heaps");
+        assertThat(answer.header("Access-Control-Allow-Origin")).isNull();
+        assertThat(answer.headers().allValues("Vary")).contains("Origin");
+    }
+
+    @Test
+    void tlsOffersHttp2AndHttp11() throws Exception {
+        for (HttpClient.Version version : List.of(HttpClient.Version.HTTP_2, HttpClient.Version.HTTP_1_1)) {
+            HttpRequest request = HttpRequest.newBuilder(
+                            anonymous.base().resolve("/webjars/swagger-ui/swagger-ui-bundle.js"))
+                    .version(version)
+                    .build();
+            HttpResponse<byte[]> answer = anonymous.client().send(request, HttpResponse.BodyHandlers.ofByteArray());
+            assertThat(answer.version()).isEqualTo(version);
+            assertThat(answer.body().length).isGreaterThan(1 << 20);
+        }
+    }
+
+    @Test
+    void theWarmUpLeavesNoTrace() {
+        assertThat(anonymous.get("/actuator/prometheus").text())
+                .containsPattern("rootset_heap_roots\\{heap=\"default\"} 0.0")
+                .doesNotContainPattern("status=\"201\",uri=\"/v1/heaps/\\{heap}/roots");
+        assertThat(server.log()).doesNotContain(" WARN ").containsOnlyOnce("started on port");
+    }
+
     @Test
     void thePortSpeaksOnlyTls() {
         assertThat(server.http().get("/actuator/health").expect(400).text()).contains("TLS");
@@ -158,6 +221,14 @@ class AccessIT {
     @AfterAll
     static void noSecretWasLogged() {
         assertThat(server.log()).contains("Started").doesNotContain(SECRET);
+    }
+
+    private static Answer preflight(String origin) {
+        return anonymous
+                .with("Origin", origin)
+                .with("Access-Control-Request-Method", "PUT")
+                .with("Access-Control-Request-Headers", "authorization,if-match")
+                .send("OPTIONS", "/v1/heaps/mine/roots/a", new byte[0]);
     }
 
     private static Http as(String token) {

@@ -7,6 +7,7 @@ import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.Message;
 import com.google.protobuf.util.JsonFormat;
 import dev.rootset.service.Http;
+import dev.rootset.service.Http.Answer;
 import dev.rootset.v1.CollectResponse;
 import dev.rootset.v1.FinalizedEvent;
 import dev.rootset.v1.GetBlobResponse;
@@ -25,6 +26,7 @@ import dev.rootset.v1.WriteResponse;
 import java.io.InputStream;
 import java.net.URI;
 import java.net.URLEncoder;
+import java.net.http.HttpClient;
 import java.net.http.HttpRequest.BodyPublisher;
 import java.net.http.HttpRequest.BodyPublishers;
 import java.util.List;
@@ -96,7 +98,7 @@ public final class RestClient implements Client {
 
     @Override
     public Heap restore(InputStream backup, String... options) {
-        return into(Heap.newBuilder(), send("PUT", "/backup", BodyPublishers.ofInputStream(() -> backup), options))
+        return into(Heap.newBuilder(), upload("PUT", "/backup", backup, options))
                 .build();
     }
 
@@ -145,8 +147,7 @@ public final class RestClient implements Client {
 
     @Override
     public WriteResponse createBlob(InputStream bytes, String... options) {
-        return written(send("POST", "/blobs", BodyPublishers.ofInputStream(() -> bytes), options)
-                .expect(201));
+        return written(upload("POST", "/blobs", bytes, options).expect(201));
     }
 
     @Override
@@ -334,5 +335,11 @@ public final class RestClient implements Client {
         } catch (InvalidProtocolBufferException e) {
             throw new AssertionError(json, e);
         }
+    }
+
+    /** Over HTTP/2 on a connection of its own, since the JDK's client serves nothing else on one while a stream's read blocks. */
+    private Answer upload(String method, String path, InputStream body, String... options) {
+        Http own = server.client().version() == HttpClient.Version.HTTP_2 ? server.overHttp2() : server;
+        return new RestClient(own, heap).send(method, path, BodyPublishers.ofInputStream(() -> body), options);
     }
 }

@@ -1,10 +1,10 @@
 package dev.rootset.service.cluster;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.rootset.service.Http;
 import dev.rootset.service.ServerProcess;
+import dev.rootset.service.Tools;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -61,7 +61,7 @@ final class Registers implements Workload {
 
     /** Porcupine must accept the history, and reject it once one read in it is made stale. */
     void checkLinearizable(Path folder) throws IOException, InterruptedException {
-        assumeTrue(new ProcessBuilder("sh", "-c", "command -v go").start().waitFor() == 0, "Porcupine needs Go");
+        Tools.need("go");
         List<Op> recorded = withoutUnseenUnknowns();
         assertThat(recorded).extracting(op -> op.kind + " " + op.outcome).contains("read ok", "write ok", "swap ok");
         Files.write(folder.resolve("recorded"), recorded.stream().map(Op::line).toList());

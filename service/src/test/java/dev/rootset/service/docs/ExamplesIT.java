@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.rootset.service.ServerProcess;
 import dev.rootset.service.SharedServer;
 import dev.rootset.service.Shell;
+import dev.rootset.service.Tools;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -32,7 +33,7 @@ class ExamplesIT {
     @ParameterizedTest
     @ValueSource(strings = {"README.md", "docs/api.md", "docs/guide.md", "docs/settings.md"})
     void theExamplesRunAsPasted(String page, @TempDir Path folder) throws Exception {
-        Shell.assumeInstalled("curl", "jq");
+        Tools.need("curl", "jq");
         Path file = ServerProcess.CHECKOUT.resolve(page);
         check(Files.readString(file), folder);
     }
@@ -45,7 +46,7 @@ class ExamplesIT {
                 "curl --no-such-flag"
             })
     void aWrongExampleIsNoticed(String example, @TempDir Path folder) throws Exception {
-        Shell.assumeInstalled("curl");
+        Tools.need("curl");
         assertThatThrownBy(() -> check("```sh\n" + example + "\n```", folder)).isInstanceOf(AssertionError.class);
     }
 

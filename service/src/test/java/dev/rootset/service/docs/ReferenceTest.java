@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.rootset.service.Routes;
 import dev.rootset.service.ServerProcess;
-import dev.rootset.service.http.Route;
 import dev.rootset.service.problem.ErrorStatus;
 import dev.rootset.service.settings.Settings;
 import dev.rootset.store.ErrorCode;
@@ -39,11 +38,10 @@ class ReferenceTest {
     @Test
     void everyRouteIsListedWithItsParametersAndRight() throws IOException {
         List<List<String>> routes = new ArrayList<>();
-        Routes.declared().forEach((key, method) -> {
+        Routes.declared().forEach((key, route) -> {
             if (key.contains(" /v1/heaps/")) {
-                Route route = method.getAnnotation(Route.class);
                 String parameters =
-                        Stream.of(route.query()).map(name -> " `" + name + "`").collect(Collectors.joining());
+                        route.query().stream().map(name -> " `" + name + "`").collect(Collectors.joining());
                 routes.add(List.of(
                         key.replace("/v1/heaps", ""), parameters, route.access().toString()));
             }
@@ -69,7 +67,7 @@ class ReferenceTest {
             if (setting.getType().isRecord()) {
                 found.addAll(settings(name, setting.getType()));
             } else {
-                found.add(List.of(name, standard == null ? "" : standard.value()[0]));
+                found.add(List.of(name, standard == null || standard.value().length == 0 ? "" : standard.value()[0]));
             }
         }
         return found;

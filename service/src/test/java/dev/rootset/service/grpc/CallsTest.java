@@ -10,7 +10,10 @@ import dev.rootset.service.access.Tokens;
 import dev.rootset.service.behaviour.Rpc;
 import dev.rootset.service.grpc.call.Call;
 import dev.rootset.service.grpc.call.Methods;
+import dev.rootset.service.grpc.call.Port;
 import dev.rootset.service.heaps.LongPolls;
+import dev.rootset.service.loop.Connections;
+import dev.rootset.service.loop.EventLoops;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Reading;
 import dev.rootset.store.Store;
@@ -39,6 +42,7 @@ import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
 import io.grpc.Server;
 import io.grpc.health.v1.HealthCheckRequest;
+import io.grpc.health.v1.HealthCheckResponse;
 import io.grpc.health.v1.HealthCheckResponse.ServingStatus;
 import io.grpc.health.v1.HealthGrpc;
 import io.grpc.netty.NettyChannelBuilder;
@@ -51,8 +55,11 @@ import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.Proxy;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.Socket;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
@@ -77,11 +84,13 @@ class CallsTest {
 
     private static final int BODY_BYTES = 1 << 20;
     private static final int HEAP_BYTES = 8 << 20;
+    private static final int CONNECTIONS = 8;
     private static final int POOL_BYTES = 8 << 20;
     private static final ByteString CHUNK = ByteString.copyFrom(new byte[Call.CHUNK_BYTES]);
     private static final GetRequest GET = GetRequest.newBuilder().setRoot("a").build();
 
     private final MemoryBudget memory = new MemoryBudget(HEAP_BYTES, POOL_BYTES, Duration.ZERO);
+    private final EventLoops loops = new EventLoops();
     private final AtomicBoolean ready = new AtomicBoolean();
     private final StoreHealth health = new StoreHealth(ready::get);
     private final CompletableFuture<Object> released = new CompletableFuture<>();
@@ -95,15 +104,28 @@ class CallsTest {
 
     @BeforeEach
     void start() throws IOException {
-        ServedHeap stored = proxy(ServedHeap.class, (self, method, arguments) -> heap.invoke(self, method, arguments));
+        ServedHeap stored = proxy(ServedHeap.class, (self, method, arguments) -> {
+            if (method.getDeclaringClass() == Object.class) {
+                return method.getName().equals("equals")
+                        ? Objects.equals(Proxy.getInvocationHandler(self), Proxy.getInvocationHandler(arguments[0]))
+                        : (Object) 0;
+            }
+            // As a cluster's heap does, since the tests' answers may wait.
+            RequestBudget.current().beforeBlocking();
+            return heap.invoke(self, method, arguments);
+        });
         Store store = proxy(Store.class, (_, _, _) -> stored);
-        GrpcConfiguration configuration = new GrpcConfiguration();
+        Port port = new Port(loops, new Connections(CONNECTIONS));
         NettyServerBuilder builder = NettyServerBuilder.forAddress(
                         new InetSocketAddress(InetAddress.getLoopbackAddress(), 0))
                 .addService(GrpcConfiguration.service(
-                        store, new Methods(new Tokens(new MockEnvironment()), memory), BODY_BYTES, new LongPolls()))
-                .addService(health);
-        configuration.grpcCallbacksOnNetty().customize(builder);
+                        store,
+                        new Methods(new Tokens(new MockEnvironment()), memory, port),
+                        BODY_BYTES,
+                        new LongPolls()))
+                .addService(health)
+                .intercept(new GrpcConfiguration().grpcTokenlessCalls(port));
+        port.applyTo(builder);
         server = builder.build().start();
         channel = Rpc.connect(InetAddress.getLoopbackAddress().getHostAddress(), server.getPort());
         rpc = new Rpc(channel);
@@ -114,6 +136,7 @@ class CallsTest {
         channel.shutdownNow();
         server.shutdownNow();
         awaitHeldBytes(bytes -> bytes == 0);
+        loops.close();
     }
 
     @Test
@@ -188,8 +211,10 @@ class CallsTest {
     void aDeadlineEndsALongPoll() throws Exception {
         CompletableFuture<Thread> handler = new CompletableFuture<>();
         heap = (_, _, arguments) -> {
-            handler.complete(Thread.currentThread());
-            LockSupport.parkNanos(((Duration) arguments[2]).toNanos());
+            if (arguments[2] instanceof Duration wait && wait.isPositive()) {
+                handler.complete(Thread.currentThread());
+                LockSupport.parkNanos(Duration.ofHours(1).toNanos());
+            }
             return List.of();
         };
         ListFinalizedRequest poll =
@@ -279,7 +304,9 @@ class CallsTest {
     @Test
     void whileLargeRequestsFillTheMemoryOnlySmallCallsAreServed() {
         AtomicInteger writes = new AtomicInteger();
-        heap = (_, _, _) -> new WriteResult(null, writes.incrementAndGet(), false, _ -> {}, null);
+        heap = (_, method, _) -> method.getName().equals("finalized")
+                ? List.of()
+                : new WriteResult(null, writes.incrementAndGet(), false, _ -> {}, null);
         PutRootRequest.Builder put = PutRootRequest.newBuilder();
         ListFinalizedRequest poll =
                 ListFinalizedRequest.newBuilder().setWaitSeconds(1).build();
@@ -395,6 +422,52 @@ class CallsTest {
         health.onApplicationEvent(new ContextClosedEvent(new StaticApplicationContext()));
         assertThat(watch.read().getStatus()).isEqualTo(ServingStatus.NOT_SERVING);
         assertThat(watch.read()).isNull();
+    }
+
+    @Test
+    void healthWatchersAreBoundedAndLeaveRoomForACheck() throws Exception {
+        HealthCheckRequest all = HealthCheckRequest.getDefaultInstance();
+        List<BlockingClientCall<HealthCheckRequest, HealthCheckResponse>> watches = new ArrayList<>();
+        for (int i = 0; i < 512; i++) {
+            watches.add(started(HealthGrpc.getWatchMethod(), all));
+            assertThat(watches.getLast().read().getStatus()).isEqualTo(ServingStatus.NOT_SERVING);
+        }
+        assertRefused("unavailable", () -> rpc.exchange(HealthGrpc.getWatchMethod(), List.of(all)));
+        assertThat(rpc.call(HealthGrpc.getCheckMethod(), all).getStatus()).isEqualTo(ServingStatus.NOT_SERVING);
+        assertRefused(
+                "limit-exceeded",
+                () -> rpc.call(
+                        HealthGrpc.getCheckMethod(),
+                        all.toBuilder().setService("x".repeat(100_000)).build()));
+
+        watches.removeLast().cancel("enough", null);
+        ready.set(true);
+        for (var watch : watches) {
+            assertThat(watch.read().getStatus()).isEqualTo(ServingStatus.SERVING);
+        }
+        await().atMost(Duration.ofMinutes(1))
+                .ignoreExceptions()
+                .until(() -> started(HealthGrpc.getWatchMethod(), all).read() != null);
+    }
+
+    @Test
+    void silentConnectionsPastTheLimitAreClosedAndShutNobodyOut() throws Exception {
+        List<Socket> silent = new ArrayList<>();
+        try {
+            while (silent.size() < 3 * CONNECTIONS) {
+                silent.add(new Socket(InetAddress.getLoopbackAddress(), server.getPort()));
+            }
+            assertThat(rpc.call(HealthGrpc.getCheckMethod(), HealthCheckRequest.getDefaultInstance())
+                            .getStatus())
+                    .isEqualTo(ServingStatus.NOT_SERVING);
+            silent.getFirst().setSoTimeout(60_000);
+            // It returns at the end of the stream, after the server's settings.
+            assertThat(silent.getFirst().getInputStream().readAllBytes()).isNotEmpty();
+        } finally {
+            for (Socket socket : silent) {
+                socket.close();
+            }
+        }
     }
 
     private void awaitHeldBytes(LongPredicate condition) {

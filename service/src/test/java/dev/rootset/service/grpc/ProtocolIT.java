@@ -114,6 +114,21 @@ class ProtocolIT {
     }
 
     @ParameterizedTest
+    @ValueSource(strings = {"google.rpc.ErrorInfo", "google.rpc.Status"})
+    void reflectionDescribesWhatARefusalCarries(String type) throws Exception {
+        ServerReflectionResponse answer = rpc.call(
+                ServerReflectionGrpc.getServerReflectionInfoMethod(),
+                ServerReflectionRequest.newBuilder()
+                        .setFileContainingSymbol(type)
+                        .build());
+        FileDescriptorProto file =
+                FileDescriptorProto.parseFrom(answer.getFileDescriptorResponse().getFileDescriptorProto(0));
+        assertThat(file.getMessageTypeList())
+                .extracting(message -> file.getPackage() + "." + message.getName())
+                .contains(type);
+    }
+
+    @ParameterizedTest
     @ValueSource(strings = {"localhost", "localhost:9", "app.localhost", "127.0.0.1:9", "[::1]:9"})
     void withoutTokensALocalAuthorityIsServed(String authority) {
         assertThat(claiming(authority)

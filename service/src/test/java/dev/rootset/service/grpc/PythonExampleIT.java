@@ -2,10 +2,10 @@ package dev.rootset.service.grpc;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
 import dev.rootset.service.ServerProcess;
 import dev.rootset.service.SharedServer;
+import dev.rootset.service.Tools;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
@@ -27,7 +27,7 @@ class PythonExampleIT {
         String printed = new String(run.getInputStream().readAllBytes(), UTF_8);
         int status = run.waitFor();
 
-        assumeFalse(status == CANNOT_RUN, Files.readString(errors));
+        Tools.need(status != CANNOT_RUN, Files.readString(errors));
         assertThat(status).as(Files.readString(errors)).isZero();
         assertThat(Files.readString(example.resolve("README.md"))).contains("```text\n" + printed + "```");
     }

@@ -157,6 +157,80 @@ class AnswersIT {
         assertThat(accepting.get("/roots/a?path=/0").text()).isEqualTo("{\"n\":1}");
     }
 
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            value = {
+                "gzip | 5000 | gzip",
+                "GZIP;Q=0.2 | 5000 | gzip",
+                "gzip | 200000 | gzip",
+                "gzip | 100 |",
+                "br | 5000 |",
+                "gzip;q=0.1, identity | 5000 |",
+                "gzip;q=0, * | 5000 |",
+                "identity;q=0.1, * | 5000 | gzip",
+                "gzip, identity;q=0 | 100 | gzip",
+                "gzip, *;q=0 | 100 | gzip"
+            })
+    void encodingsAreWeighedAndHeadSaysWhatGetSends(String accepted, int length, String encoding) throws IOException {
+        String text = "\"" + "x".repeat(length) + "\"";
+        http.put("/roots/a", text).expect(201);
+        Http client = http.with("Accept-Encoding", accepted);
+        Answer get = client.get("/roots/a").expect(200);
+        assertThat(get.header("Content-Encoding")).isEqualTo(encoding);
+        assertThat(encoding == null ? get.text() : Gzip.text(get)).isEqualTo(text);
+        Answer head = client.send("HEAD", "/roots/a", new byte[0]).expect(200);
+        for (String header : List.of("Content-Encoding", "Content-Length", "ETag", "Vary", "Cache-Control")) {
+            assertThat(head.header(header)).as(header).isEqualTo(get.header(header));
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            value = {
+                "GRAPH | true", "application/json, GRAPH | true", "application/json, GRAPH;q=0.1 | false",
+                "application/json;q=0.5, GRAPH;q=0.9 | true", "GRAPH;q=0.5, */* | false", "GRAPH;q=0 | false",
+                "application/json;q=0, */* | true", "GRAPH;v=1;q=0.2, application/*;q=0.1 | true", "*/* | false",
+                "text/html | false", "Application/Vnd.Rootset.Graph+JSON | true"
+            })
+    void typesAreWeighed(String accepted, boolean graph) {
+        http.put("/roots/a", "{}").expect(201);
+        assertThat(http.with("Accept", accepted.replace("GRAPH", ContentType.GRAPH))
+                        .get("/roots/a")
+                        .header("Content-Type"))
+                .isEqualTo(graph ? ContentType.GRAPH : ContentType.JSON);
+    }
+
+    @Test
+    void aCacheMustAskAgainForWhatHasAnEtagAndMayKeepNothingElse() {
+        http.put("/roots/a", "{}").expect(201);
+        for (String path :
+                List.of("/roots/a", "/blobs/" + http.post("/blobs", "bytes").field("id"))) {
+            Answer first = http.get(path).expect(200);
+            Answer again =
+                    http.with("If-None-Match", first.header("ETag")).get(path).expect(304);
+            for (Answer answer : List.of(first, again)) {
+                assertThat(answer.header("Cache-Control")).isEqualTo("no-cache");
+                assertThat(answer.header("Date")).endsWith(" GMT");
+                assertThat(answer.header("Vary")).isEqualTo(first.header("Vary"));
+            }
+        }
+        for (String path : List.of("", "/roots", "/stats", "/leases", "/finalized", "/backup", "/roots/absent")) {
+            assertThat(http.get(path).header("Cache-Control")).as(path).isEqualTo("no-store");
+        }
+    }
+
+    @Test
+    void ourOwnTagsMatchAfterAProxyHasMarkedThemWeak() {
+        http.put("/roots/a", "{}").expect(201);
+        Http weak = http.with("If-Match", "W/" + http.get("/roots/a").header("ETag"));
+        weak.get("/roots/a").expect(200);
+        weak.patch("/roots/a", "{\"n\":1}").expect(200);
+        weak.patch("/roots/a", "{\"n\":2}").expect(412, "precondition-failed");
+        http.with("If-Match", "W/*").delete("/roots/a").expect(412, "precondition-failed");
+    }
+
     @Test
     void aRestoreTakesOtherSettings() {
         String id = http.put("/roots/a", "[1]").field("id");

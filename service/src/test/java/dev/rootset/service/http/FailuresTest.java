@@ -13,6 +13,7 @@ import dev.rootset.store.Reading;
 import dev.rootset.store.Store;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.StoredHeap;
+import dev.rootset.store.budget.MemoryBudget;
 import dev.rootset.store.heap.ServedHeap;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -29,9 +30,7 @@ import java.time.Duration;
 import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
-import org.apache.catalina.connector.Connector;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
@@ -41,8 +40,6 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.boot.builder.SpringApplicationBuilder;
-import org.springframework.boot.tomcat.TomcatWebServer;
-import org.springframework.boot.web.server.context.WebServerApplicationContext;
 import org.springframework.context.ConfigurableApplicationContext;
 
 /** What clients see when the store or they themselves fail half way. The server runs here, over a store that does. */
@@ -76,6 +73,7 @@ class FailuresTest {
                         "--spring.grpc.server.port=0",
                         "--server.tomcat.connection-timeout=3s",
                         "--rootset.durability=none",
+                        "--rootset.warm-up=0",
                         "--rootset.data-dir=" + folder,
                         "--logging.level.root=off");
         root = new Http(URI.create("http://127.0.0.1:" + server.getEnvironment().getProperty("local.server.port")));
@@ -147,32 +145,16 @@ class FailuresTest {
         }
     }
 
-    /** A shutdown begins by pausing the connector, and may catch a request at any point. */
     @Test
-    void aRequestThatAShutdownCatchesIsNeverBlamed() throws IOException {
-        Connector connector = ((TomcatWebServer) ((WebServerApplicationContext) server).getWebServer())
-                .getTomcat()
-                .getConnector();
-        // Blank lines before a request are allowed, and keep the server reading long enough to be caught.
-        String blankLines = "\r\n".repeat(7_000);
-        for (int round = 0; round < 100; round++) {
-            try (Wire wire = new Wire(root)) {
-                wire.begin("GET", "/v1/heaps").answer().expect(200);
-                wire.send(blankLines + "GET /v1/heaps HTTP/1.1\r\nHost: localhost\r\n\r\n");
-                LockSupport.parkNanos(3_000L * round);
-                connector.pause();
-                assertThat(statusUnlessClosed(wire)).isIn(null, 200, 503);
-            } finally {
-                connector.resume();
-            }
-        }
-    }
-
-    private static Integer statusUnlessClosed(Wire wire) {
-        try {
-            return wire.head().status();
-        } catch (IOException closed) {
-            return null;
+    void aClientThatTakesNothingOrStopsInItsHeadIsCutOff() throws IOException {
+        try (Wire head = new Wire(http);
+                Wire deaf = new Wire(root)) {
+            head.send("GET /v1/heaps HT");
+            String request = "GET /webjars/swagger-ui/swagger-ui-bundle.js HTTP/1.1\r\nHost: localhost\r\n\r\n";
+            deaf.send(request.repeat(20));
+            assertThatThrownBy(head::head).hasMessageContaining("closed after");
+            await().atMost(Duration.ofMinutes(1))
+                    .until(() -> MemoryBudget.ofThisProcess().heapBytes() == 0);
         }
     }
 

@@ -8,6 +8,7 @@ import dev.rootset.service.Http.Answer;
 import dev.rootset.service.SharedServer;
 import dev.rootset.service.Shell;
 import dev.rootset.service.TestHeap;
+import dev.rootset.service.Tools;
 import dev.rootset.service.Wire;
 import java.io.IOException;
 import java.net.URLEncoder;
@@ -227,7 +228,7 @@ class RequestsIT {
 
     @Test
     void aGzipFileThatCurlSendsAsItIsGetsAdviceThatWorks(@TempDir Path folder) throws Exception {
-        Shell.assumeInstalled("curl");
+        Tools.need("curl");
         Files.write(folder.resolve("a.json.gz"), Gzip.of("[1,2,3]".getBytes(UTF_8)));
         String upload = "curl -sS --noproxy '*' -w ' %{http_code}' -T a.json.gz " + http.base() + "/roots/a";
         assertThat(Shell.run(folder, upload))
@@ -269,6 +270,22 @@ class RequestsIT {
                     .expect(400, "bad-request");
         }
         assertThat(heap.stat("roots") + heap.stat("leases")).isZero();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"POST, /blobs", "PUT, /roots/a", "PATCH, /roots/a", "POST, /objects", "PUT, -new/backup"})
+    void neitherAFormNorAPartIsTakenForTheWholeBody(String method, String path) {
+        http.put("/roots/a", "{}").expect(201);
+        byte[] body = "{\"n\":1}".getBytes(UTF_8);
+        assertThat(http.with("Content-Type", "Multipart/Form-Data; boundary=x")
+                        .send(method, path, body)
+                        .expect(415, "unsupported-media-type"))
+                .contains("--data-binary");
+        assertThat(http.with("Content-Range", "bytes 0-6/20")
+                        .send(method, path, body)
+                        .expect(400, "bad-request"))
+                .contains("Content-Range");
+        assertThat(heap.stat("revision")).isOne();
     }
 
     @Test

@@ -9,6 +9,7 @@ import dev.rootset.service.ServerProcess;
 import dev.rootset.service.SharedServer;
 import dev.rootset.service.Shell;
 import dev.rootset.service.TestHeap;
+import dev.rootset.service.Tools;
 import dev.rootset.service.Wire;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -99,7 +100,7 @@ class MetricsIT {
 
     @Test
     void promtoolFindsNothingWrongWithOurs(@TempDir Path folder) throws Exception {
-        Shell.assumeInstalled("promtool");
+        Tools.need("promtool");
         try (TestHeap _ = busyHeap()) {
             Files.writeString(folder.resolve("metrics"), scrape());
         }

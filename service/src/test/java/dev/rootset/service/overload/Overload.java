@@ -42,10 +42,10 @@ abstract class Overload {
 
     private static final byte[] NO_BODY = {};
 
-    /** More requests than the budget has room for, but fewer than there may be connections. */
-    private static final int PAST_THE_BUDGET = 300;
+    /** More transfers than the budget has room for, but fewer than there may be connections. */
+    private static final int PAST_THE_BUDGET = 290;
 
-    private static final int PAST_THE_CONNECTIONS = 700;
+    private static final int PAST_THE_CONNECTIONS = SmallServer.CONNECTIONS + 300;
 
     /** One for each 512 KiB of the Java heap. */
     private static final int MOST_HEAPS = 256;
@@ -240,7 +240,7 @@ abstract class Overload {
     void aCrowdOfLongPolls() throws Exception {
         try (Crowd crowd = new Crowd(stored)) {
             Crowd.Client waiter = wire -> beginGet(wire, "/finalized?waitSeconds=3600");
-            crowd.run(PAST_THE_BUDGET, waiter);
+            crowd.run(SmallServer.CONNECTIONS * 3 / 4, waiter);
             await().atMost(Duration.ofMinutes(1)).until(() -> {
                 Http.Answer answer = Wire.exchange(stored, "GET", "/finalized?waitSeconds=1");
                 // If this poll overtook some of the crowd, they were refused the place that it has now left.
@@ -295,19 +295,43 @@ abstract class Overload {
     @Test
     void probesAndScrapesAreNeverRefused() throws Exception {
         try (Crowd crowd = new Crowd(scratch)) {
-            // Small bodies may use the reserve too, so these leave no room at all.
-            assertThat(crowd.run(
-                            PAST_THE_BUDGET + 50,
-                            wire -> ""
-                                    + wire.begin("PUT", "/roots/a", "Content-Length: 1", "Expect: 100-continue")
-                                            .head()
-                                            .status()))
-                    .containsOnlyKeys("100", "503");
-            Wire.exchange(stored, "GET", "/stats").expect(503, OVERLOADED);
+            Crowd.Client stalled = wire -> ""
+                    + wire.begin("PUT", "/roots/a", "Content-Length: 1", "Expect: 100-continue")
+                            .head()
+                            .status();
+            // Short requests may take more of the connections than long ones, but only for their first second.
+            await().atMost(Duration.ofMinutes(1))
+                    .pollDelay(Duration.ZERO)
+                    .until(() -> crowd.run(SmallServer.CONNECTIONS / 4, stalled).containsKey("503"));
             for (String path : List.of("/actuator/health/readiness", "/actuator/prometheus")) {
                 assertThat(run(server.http(), scale.walkers(), Crowd.taking("GET", path, NO_BODY)))
                         .containsOnlyKeys(SUCCESS);
             }
+        }
+    }
+
+    @Test
+    void shortBodiesThatStallKeepNoPlaceInTheReserve() throws Exception {
+        try (Crowd crowd = new Crowd(scratch)) {
+            crowd.run(SmallServer.CONNECTIONS * 7 / 8, wire -> {
+                wire.begin("PUT", "/roots/a", "Content-Length: 2").send("1");
+                return "sent";
+            });
+            await().atMost(Duration.ofMinutes(1)).untilAsserted(this::assertShortRequestsAreServed);
+        }
+    }
+
+    @Test
+    void pipelinedRequestsWhoseAnswersNobodyTakesAreChargedAndShutNobodyOut() throws Exception {
+        scratch.put("/roots/page", "\"" + "x".repeat(30_000) + "\"");
+        String requests = "GET /v1/heaps/scratch/roots/page HTTP/1.1\r\nHost: localhost\r\n\r\n".repeat(400);
+        try (Crowd crowd = new Crowd(scratch)) {
+            crowd.run(40, wire -> {
+                wire.send(requests);
+                return "sent";
+            });
+            await().atMost(Duration.ofMinutes(1)).until(() -> server.requestMemoryBytes("heap") > 2 * MIB);
+            assertShortRequestsAreServed();
         }
     }
 

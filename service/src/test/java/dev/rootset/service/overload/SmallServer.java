@@ -18,6 +18,9 @@ import java.util.stream.Stream;
 
 /** A server that exits if its Java heap of 128 MiB runs out, and a prober that asks for its liveness all the time. */
 final class SmallServer implements AutoCloseable {
+    /** Far fewer than it would allow, so that a crowd need not be huge. */
+    static final int CONNECTIONS = 400;
+
     /** Far more than a probe needs, since other tests share the processors. */
     private static final Duration LONGEST_PROBE = Duration.ofSeconds(10);
 
@@ -29,8 +32,11 @@ final class SmallServer implements AutoCloseable {
 
     SmallServer(Path folder, String... flags) {
         // Two processors on any machine, and no timeout that could free what a test has made stall.
-        Stream<String> common =
-                Stream.of("-Xmx128m", "-XX:ActiveProcessorCount=2", "--server.tomcat.connection-timeout=1h");
+        Stream<String> common = Stream.of(
+                "-Xmx128m",
+                "-XX:ActiveProcessorCount=2",
+                "--server.tomcat.connection-timeout=1h",
+                "--rootset.limits.connections=" + CONNECTIONS);
         process = ServerProcess.start(
                 folder, Stream.concat(common, Stream.of(flags)).toArray(String[]::new));
         http = process.http();
@@ -41,16 +47,8 @@ final class SmallServer implements AutoCloseable {
         return http;
     }
 
-    /** The sum of the series that have this name and all these labels. */
     double metric(String name, String... labels) throws IOException {
-        return Wire.exchange(http, "GET", "/actuator/prometheus")
-                .expect(200)
-                .text()
-                .lines()
-                .filter(line -> line.startsWith(name + "{") && Stream.of(labels).allMatch(line::contains))
-                .mapToDouble(line -> Double.parseDouble(line.substring(line.lastIndexOf(' '))))
-                .reduce(Double::sum)
-                .orElse(Double.NaN);
+        return process.metric(name, labels);
     }
 
     double requestMemoryBytes(String area) throws IOException {

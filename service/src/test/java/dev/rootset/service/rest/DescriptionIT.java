@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.rootset.service.Http;
 import dev.rootset.service.Routes;
 import dev.rootset.service.SharedServer;
-import dev.rootset.service.http.Route;
 import java.net.URI;
 import java.util.Locale;
 import java.util.Map;
@@ -46,9 +45,9 @@ class DescriptionIT {
                     }
                 }));
         Map<String, Set<String>> declared = new TreeMap<>();
-        Routes.declared().forEach((key, method) -> {
+        Routes.declared().forEach((key, route) -> {
             if (key.contains(" /v1/")) {
-                declared.put(key, Set.of(method.getAnnotation(Route.class).query()));
+                declared.put(key, Set.copyOf(route.query()));
             }
         });
         assertThat(described).containsExactlyInAnyOrderEntriesOf(declared);

@@ -4,6 +4,8 @@ import com.google.protobuf.CodedInputStream;
 import com.google.protobuf.Message;
 import com.google.protobuf.UnsafeByteOperations;
 import dev.rootset.service.access.Rights;
+import dev.rootset.service.loop.Connections;
+import dev.rootset.service.loop.Request;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.budget.MemoryBudget;
@@ -15,14 +17,11 @@ import io.grpc.ServerCall;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.Objects;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * One call, as its handler sees it. Receiving and sending block, and throw a {@link StoreException} once the call is
- * cancelled or its deadline passes, so a handler frees what it holds by unwinding. For the handler's thread only.
+ * cancelled or its deadline passes, so a handler frees what it holds by unwinding. For the handler only.
  *
  * <p>The handler runs with the call's {@link RequestBudget} bound. Every message is charged to it here, in either
  * direction, so no handler can forget to.
@@ -30,7 +29,7 @@ import org.slf4j.LoggerFactory;
  * @param <Q> what the client sends
  * @param <A> what the server answers
  */
-public final class Call<Q extends Message, A extends Message> {
+public final class Call<Q extends Message, A extends Message> extends Request {
     /** The most that one answer may hold: what clients accept by default, less room for its small fields. */
     public static final int MESSAGE_BYTES = (4 << 20) - (4 << 10);
 
@@ -43,16 +42,15 @@ public final class Call<Q extends Message, A extends Message> {
     /** An answer of this size is paid for with the call itself, so that a write is never refused after its commit. */
     public static final int FREE_ANSWER_BYTES = 4 << 10;
 
-    private static final Logger LOG = LoggerFactory.getLogger(Call.class);
-
     private final ServerCall<InputStream, InputStream> call;
     private final PrototypeMarshaller<Q> requests;
     private final Rights rights;
     private final Inbox inbox;
-    private final RequestBudget budget;
+    private final Connections connections;
     private final Yielder yielder = new Yielder(false);
 
-    private boolean hasFirst;
+    private @Nullable Q first;
+    private boolean waitsLong;
 
     /** What the latest message is charged. The first is in use until the call ends, and any other until the next. */
     private long latestBytes;
@@ -63,7 +61,7 @@ public final class Call<Q extends Message, A extends Message> {
     private @Nullable StoreException uploadFailure;
     private boolean headersSent;
 
-    /** Serves a call, which ends with OK when this returns. */
+    /** Serves a call, which ends with OK after its last step. Until it has sent or written, it may be run again. */
     @FunctionalInterface
     public interface Handler<Q extends Message, A extends Message> {
         void handle(Q first, Call<Q, A> call) throws IOException;
@@ -73,44 +71,35 @@ public final class Call<Q extends Message, A extends Message> {
             ServerCall<InputStream, InputStream> call,
             PrototypeMarshaller<Q> requests,
             Rights rights,
-            MemoryBudget memory,
-            Handler<Q, A> handler) {
+            Inbox inbox,
+            Port port) {
+        super(inbox.budget(), port.loops().current());
         this.call = call;
         this.requests = requests;
         this.rights = rights;
-        inbox = new Inbox(call, memory, Thread.ofVirtual().name("grpc").unstarted(() -> run(handler)));
-        budget = inbox.budget();
+        this.inbox = inbox;
+        this.connections = port.connections();
     }
 
-    ServerCall.Listener<InputStream> start() {
-        inbox.open();
-        return inbox;
+    /** {@code quick} says that the handler is tried on the event loop. */
+    void open(Handler<Q, A> handler, boolean quick) {
+        inbox.open(() -> start(() -> handler.handle(first(), this), quick && inbox.isShort()), this::onClientLeft);
     }
 
     public Rights rights() {
         return rights;
     }
 
-    /** What is charged to this stays so until the client has all of the answer, unless it is refunded. */
-    public RequestBudget budget() {
-        return budget;
-    }
-
     /** The next message, or null once the client has ended its stream. */
     public @Nullable Q receive() {
-        budget.refundHeap(latestBytes);
+        budget().refundHeap(latestBytes);
         latestBytes = 0;
         byte[] wire = inbox.take();
         if (wire == null) {
             return null;
         }
         Q message = parse(wire);
-        if (hasFirst) {
-            giveWay();
-        } else {
-            hasFirst = true;
-            latestBytes = 0;
-        }
+        giveWay();
         return message;
     }
 
@@ -143,39 +132,32 @@ public final class Call<Q extends Message, A extends Message> {
             return;
         }
         if (bytes <= MemoryBudget.SMALL_REQUEST_BYTES) {
-            budget.chargeHeap(bytes - outgoingBytes);
+            budget().chargeHeap(bytes - outgoingBytes);
             outgoingBytes = bytes;
             return;
         }
         if (outgoingBytes <= MemoryBudget.SMALL_REQUEST_BYTES) {
-            budget.refundHeap(outgoingBytes);
+            budget().refundHeap(outgoingBytes);
             outgoingBytes = 0;
         }
-        budget.chargeNative(bytes - outgoingBytes);
+        budget().chargeNative(bytes - outgoingBytes);
         outgoingBytes = bytes;
-        budget.awaitRoom();
+        budget().awaitRoom();
     }
 
-    /** Refuses unless there is room outside the budget's reserve, so that a crowd of long polls leaves that to others. */
+    @Override
     public void expectLongWait() {
-        budget.chargeHeap(MemoryBudget.SMALL_REQUEST_BYTES);
-        budget.refundHeap(MemoryBudget.SMALL_REQUEST_BYTES);
+        if (!waitsLong) {
+            connections.checkRoom(true);
+            budget().holdForLongWait(0);
+            waitsLong = true;
+        }
     }
 
     /** Lets other requests run, if this one has had its turn. */
     public void giveWay() {
         if (yielder.isDue()) {
             yielder.giveWay();
-        }
-    }
-
-    /** Runs a wait that a cancel interrupts. Not for work on files: an interrupt closes their channels. */
-    public <T> T interruptibly(Supplier<T> wait) {
-        inbox.interruptible(true);
-        try {
-            return wait.get();
-        } finally {
-            inbox.interruptible(false);
         }
     }
 
@@ -202,7 +184,7 @@ public final class Call<Q extends Message, A extends Message> {
 
     private void chargeParsed(long bytes) {
         try {
-            budget.chargeHeap(bytes);
+            budget().chargeHeap(bytes);
         } catch (StoreException refusal) {
             // The budget's own words speak of the whole request, which is not what is too large here.
             throw refusal.code() != ErrorCode.LIMIT_EXCEEDED
@@ -214,34 +196,25 @@ public final class Call<Q extends Message, A extends Message> {
         }
     }
 
-    private void run(Handler<Q, A> handler) {
-        StoreException refusal = null;
-        try {
-            budget.<Boolean, IOException>bind(() -> {
-                Q request = receive();
-                if (request == null) {
-                    throw new StoreException(ErrorCode.BAD_REQUEST, "the call ended before its first message");
-                }
-                handler.handle(request, this);
-                return true;
-            });
-        } catch (IOException | RuntimeException | Error e) {
-            refusal = refusalFor(e);
+    private Q first() {
+        if (first == null) {
+            first = receive();
+            latestBytes = 0;
         }
-        inbox.finish(refusal);
+        if (first == null) {
+            throw new StoreException(ErrorCode.BAD_REQUEST, "the call ended before its first message");
+        }
+        return first;
     }
 
-    private StoreException refusalFor(Throwable failure) {
-        // The store wraps what an upload throws at it in a refusal of its own, and the upload's is the true cause.
-        if (uploadFailure != null) {
-            return uploadFailure;
-        }
-        for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
-            if (cause instanceof StoreException refusal) {
-                return refusal;
-            }
-        }
-        LOG.error("{} failed", call.getMethodDescriptor().getFullMethodName(), failure);
-        return new StoreException(ErrorCode.INTERNAL, "the server failed; its log has the cause");
+    @Override
+    protected void beforeThread() {
+        assert !headersSent : "an answer that has begun cannot be made again";
+    }
+
+    /** The store wraps what an upload throws at it in a refusal of its own, and the upload's is the true cause. */
+    @Override
+    protected void end(@Nullable Throwable failure) {
+        inbox.finish(failure == null ? null : uploadFailure != null ? uploadFailure : refusalFor(failure));
     }
 }

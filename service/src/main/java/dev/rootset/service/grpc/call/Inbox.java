@@ -1,5 +1,6 @@
 package dev.rootset.service.grpc.call;
 
+import dev.rootset.service.loop.Request;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.budget.MemoryBudget;
@@ -16,20 +17,29 @@ import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Hands what gRPC's thread hears of a call to the call's own thread. The next message is asked for only when the last
+ * Hands what gRPC's thread hears of a call to the call's handler. The next message is asked for only when the last
  * is taken, so a fast sender is held back by HTTP/2's flow control. Fields are guarded by {@code this}.
  *
  * <p>It owns the call's budget, which it closes once the handler has ended and Netty holds nothing more of the answer.
  * Netty's thread cannot wait for room, so all that arrives is charged to the Java heap's share, which refuses at once.
  */
 final class Inbox extends ServerCall.Listener<InputStream> {
-    /** What any call holds: its thread, its stream, and small buffers. It is more than a budget gives free of charge. */
-    private static final int CALL_BYTES = 20 << 10;
+    /** What any call holds: its stream, and small buffers. */
+    private static final int CALL_BYTES = 4 << 10;
+
+    /** A budget gives this much free of charge, which a crowd of calls that wait for their clients must not have. */
+    private static final int FREE_BYTES = 16 << 10;
 
     private final ServerCall<?, ?> call;
     private final RequestBudget budget;
     private final boolean oneRequest;
-    private final Thread handler;
+    private Runnable start = () -> {};
+    private Runnable cancel = () -> {};
+
+    /** The handler's thread, if it may be waiting. */
+    private volatile @Nullable Thread waiter;
+
+    private long arrivedBytes;
 
     private byte @Nullable [] message;
 
@@ -47,13 +57,10 @@ final class Inbox extends ServerCall.Listener<InputStream> {
     private boolean answered;
     private boolean handled;
     private boolean over;
-    private boolean interruptible;
 
-    /** {@code handler} is started once there is something for it to do, and must end by calling {@link #finish}. */
-    Inbox(ServerCall<?, ?> call, MemoryBudget memory, Thread handler) {
+    Inbox(ServerCall<?, ?> call, MemoryBudget memory) {
         this.call = call;
         this.budget = memory.open(() -> failure != null);
-        this.handler = handler;
         oneRequest = call.getMethodDescriptor().getType().clientSendsOneMessage();
     }
 
@@ -61,9 +68,17 @@ final class Inbox extends ServerCall.Listener<InputStream> {
         return budget;
     }
 
-    synchronized void open() {
+    /**
+     * Begins to take messages.
+     *
+     * @param onStart runs once there is something for the handler to do, which must end by calling {@link #finish}
+     * @param onCancel runs if the call fails before that
+     */
+    synchronized void open(Runnable onStart, Runnable onCancel) {
+        start = onStart;
+        cancel = onCancel;
         try {
-            budget.chargeHeap(CALL_BYTES);
+            budget.hold(CALL_BYTES);
         } catch (StoreException refusal) {
             refuse(refusal);
             return;
@@ -124,7 +139,12 @@ final class Inbox extends ServerCall.Listener<InputStream> {
 
     @Override
     public void onReady() {
-        LockSupport.unpark(handler);
+        LockSupport.unpark(waiter);
+    }
+
+    /** Whether the whole request is here, and is short. */
+    synchronized boolean isShort() {
+        return ended && message != null && message.length <= Request.SHORT_BODY_BYTES;
     }
 
     /** The next message, whose length the caller may refund; or null once the client has ended its stream. */
@@ -145,21 +165,17 @@ final class Inbox extends ServerCall.Listener<InputStream> {
 
     /** Waits until {@code condition} holds, or throws if the call fails first. */
     void await(BooleanSupplier condition) {
+        waiter = budget.mayBlock() ? Thread.currentThread() : null;
         while (true) {
             synchronized (this) {
                 check();
                 if (condition.getAsBoolean()) {
                     return;
                 }
+                budget.beforeBlocking();
             }
             LockSupport.park(this);
         }
-    }
-
-    /** Sets whether a cancel interrupts the handler. */
-    synchronized void interruptible(boolean interruptible) {
-        this.interruptible = interruptible;
-        check();
     }
 
     /** Says that the handler is done, and ends the call with its refusal or else with OK, unless it has ended already. */
@@ -180,6 +196,8 @@ final class Inbox extends ServerCall.Listener<InputStream> {
     private synchronized void onBytes(long bytes) {
         if (!answered) {
             try {
+                budget.hold(Math.clamp(FREE_BYTES - arrivedBytes, 0, bytes));
+                arrivedBytes += bytes;
                 budget.chargeHeap(bytes);
                 prepaidBytes += bytes;
             } catch (StoreException refusal) {
@@ -204,10 +222,8 @@ final class Inbox extends ServerCall.Listener<InputStream> {
     private void fail(StoreException cause) {
         failure = cause;
         message = null;
-        if (interruptible) {
-            handler.interrupt();
-        }
-        LockSupport.unpark(handler);
+        cancel.run();
+        LockSupport.unpark(waiter);
     }
 
     private void closeBudgetIfDone() {
@@ -225,10 +241,10 @@ final class Inbox extends ServerCall.Listener<InputStream> {
 
     private void wake() {
         if (started) {
-            LockSupport.unpark(handler);
+            LockSupport.unpark(waiter);
         } else {
             started = true;
-            handler.start();
+            start.run();
         }
     }
 

@@ -13,17 +13,17 @@ import io.grpc.ServerInterceptor;
  * still shows that name as the authority.
  */
 public final class LocalAuthority implements ServerInterceptor {
-    private final boolean enforced;
+    private final Exposure exposure;
 
-    public LocalAuthority(boolean enforced) {
-        this.enforced = enforced;
+    public LocalAuthority(Exposure exposure) {
+        this.exposure = exposure;
     }
 
     @Override
     public <Q, A> ServerCall.Listener<Q> interceptCall(
             ServerCall<Q, A> call, Metadata headers, ServerCallHandler<Q, A> next) {
         String authority = call.getAuthority();
-        if (!enforced || (authority != null && Exposure.isLocalHost(authority))) {
+        if (exposure.serves(authority == null ? "" : authority)) {
             return next.startCall(call, headers);
         }
         Statuses.close(

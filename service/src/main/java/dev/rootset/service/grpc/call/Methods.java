@@ -1,10 +1,18 @@
 package dev.rootset.service.grpc.call;
 
+import com.google.protobuf.DescriptorProtos.FileDescriptorProto;
+import com.google.protobuf.Descriptors.Descriptor;
+import com.google.protobuf.Descriptors.DescriptorValidationException;
+import com.google.protobuf.Descriptors.FileDescriptor;
 import com.google.protobuf.Message;
+import com.google.rpc.ErrorInfo;
 import dev.rootset.service.access.Access;
 import dev.rootset.service.access.Rights;
 import dev.rootset.service.access.Tokens;
+import dev.rootset.store.Store;
 import dev.rootset.store.StoreException;
+import dev.rootset.store.Write;
+import dev.rootset.store.WriteResult;
 import dev.rootset.store.budget.MemoryBudget;
 import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
@@ -14,9 +22,11 @@ import io.grpc.ServerCallHandler;
 import io.grpc.ServerMethodDefinition;
 import io.grpc.ServerServiceDefinition;
 import io.grpc.ServiceDescriptor;
+import io.grpc.protobuf.ProtoFileDescriptorSupplier;
 import java.io.InputStream;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Function;
 
 /** Binds the methods of a service to their handlers and to the rights that they need. */
@@ -28,18 +38,46 @@ public final class Methods {
 
     private final Tokens tokens;
     private final MemoryBudget memory;
-    private final List<ServerMethodDefinition<?, ?>> bound = new ArrayList<>();
+    private final Port port;
+    private final List<ServerMethodDefinition<?, ?>> bound;
+    private final boolean quick;
 
-    /** Each call gets its budget from {@code memory}. The server must have {@link Arrivals} among its tracers. */
-    public Methods(Tokens tokens, MemoryBudget memory) {
+    /** Each call gets its budget from {@code memory}. The server must have been set up by {@code port}. */
+    public Methods(Tokens tokens, MemoryBudget memory, Port port) {
+        this(tokens, memory, port, new ArrayList<>(), false);
+    }
+
+    private Methods(
+            Tokens tokens, MemoryBudget memory, Port port, List<ServerMethodDefinition<?, ?>> bound, boolean quick) {
         this.tokens = tokens;
         this.memory = memory;
+        this.port = port;
+        this.bound = bound;
+        this.quick = quick;
+    }
+
+    /** Binds methods that are tried on the event loop. They block only where their budget hears of it first. */
+    public Methods quick() {
+        return new Methods(tokens, memory, port, bound, true);
     }
 
     /** Binds a method that answers one message with one. */
     public <Q extends Message, A extends Message> void unary(
             MethodDescriptor<Q, A> method, Access needed, Function<Q, String> heap, Function<Q, A> handler) {
         bind(method, needed, heap, (request, call) -> call.send(handler.apply(request)));
+    }
+
+    /** Binds a method that makes one write with no body. */
+    public <Q extends Message, A extends Message> void write(
+            MethodDescriptor<Q, A> method,
+            Store store,
+            Function<Q, String> heap,
+            Function<Q, Write> write,
+            Function<WriteResult, A> answer) {
+        quick().bind(method, Access.WRITE, heap, (request, call) -> {
+            call.write(
+                    store.heap(heap.apply(request)), write.apply(request), result -> call.send(answer.apply(result)));
+        });
     }
 
     /** Binds a method that needs a right on the heap that its first message names. */
@@ -59,6 +97,7 @@ public final class Methods {
             Rights rights;
             try {
                 rights = tokens.authenticate(headers.get(AUTHORIZATION));
+                port.connections().checkRoom(false);
             } catch (StoreException refusal) {
                 Statuses.close(call, refusal);
                 return new ServerCall.Listener<>() {};
@@ -67,7 +106,9 @@ public final class Methods {
             if ("gzip".equals(headers.get(ENCODING))) {
                 call.setCompression("gzip");
             }
-            return new Call<>(call, requests, rights, memory, handler).start();
+            Inbox inbox = new Inbox(call, memory);
+            new Call<Q, A>(call, requests, rights, inbox, port).open(handler, quick);
+            return inbox;
         };
         bound.add(ServerMethodDefinition.create(
                 method.toBuilder(new Unparsed(), new Unparsed()).build(), starter));
@@ -76,11 +117,32 @@ public final class Methods {
     /** The bound methods, under the name and schema of {@code service}. */
     public ServerServiceDefinition as(ServiceDescriptor service) {
         ServiceDescriptor.Builder descriptor =
-                ServiceDescriptor.newBuilder(service.getName()).setSchemaDescriptor(service.getSchemaDescriptor());
+                ServiceDescriptor.newBuilder(service.getName()).setSchemaDescriptor(withErrorDetails(service));
         bound.forEach(method -> descriptor.addMethod(method.getMethodDescriptor()));
         ServerServiceDefinition.Builder definition = ServerServiceDefinition.builder(descriptor.build());
         bound.forEach(definition::addMethod);
         return definition.build();
+    }
+
+    /**
+     * Reflection serves only what a service's file imports, and a client needs {@code ErrorInfo} to show a refusal. The
+     * file itself imports nothing of the kind, so that it compiles with protobuf's own types alone.
+     */
+    private static ProtoFileDescriptorSupplier withErrorDetails(ServiceDescriptor service) {
+        FileDescriptor file = ((ProtoFileDescriptorSupplier) Objects.requireNonNull(service.getSchemaDescriptor()))
+                .getFileDescriptor();
+        List<FileDescriptor> imports = new ArrayList<>(file.getDependencies());
+        FileDescriptorProto.Builder extended = file.toProto().toBuilder();
+        for (Descriptor type : List.of(ErrorInfo.getDescriptor(), com.google.rpc.Status.getDescriptor())) {
+            imports.add(type.getFile());
+            extended.addDependency(type.getFile().getName());
+        }
+        try {
+            FileDescriptor served = FileDescriptor.buildFrom(extended.build(), imports.toArray(FileDescriptor[]::new));
+            return () -> served;
+        } catch (DescriptorValidationException e) {
+            throw new IllegalStateException(e);
+        }
     }
 
     /** Leaves parsing and serializing to the {@link Call}, which first finds room for the result. */

@@ -1,9 +1,6 @@
 /**
- * Runs a gRPC call as plain blocking code on a virtual thread, with access control, flow control, a memory budget and
- * errors.
- *
- * <p>gRPC's callbacks run on Netty's threads and only hand messages over, so a small call changes threads twice: to its
- * handler and back.
+ * Runs a gRPC call as a {@link dev.rootset.service.loop.Request}, with access control, flow control, a memory budget and
+ * errors. gRPC's callbacks run on the event loop, so a short call never changes threads.
  */
 @NullMarked
 package dev.rootset.service.grpc.call;
