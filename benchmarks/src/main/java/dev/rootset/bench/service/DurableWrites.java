@@ -1,5 +1,7 @@
 package dev.rootset.bench.service;
 
+import static dev.rootset.bench.service.LoadTools.RATE;
+
 import dev.rootset.bench.harness.Report;
 import dev.rootset.bench.harness.Runs;
 import dev.rootset.bench.harness.Settings;
@@ -7,12 +9,14 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import java.util.random.RandomGenerator;
 
 /** Small writes that are on disk when they are acknowledged. */
 final class DurableWrites {
     private static final int CLIENTS = 64;
-    private static final String RATE = "requests-per-s";
+    private static final String HTTP = "Rootset, HTTP";
+    private static final String GRPC = "Rootset, gRPC";
+    private static final String REDIS = "Redis, appendfsync always";
+    private static final String ETCD = "etcd, gRPC";
 
     private DurableWrites() {}
 
@@ -23,18 +27,25 @@ final class DurableWrites {
                 Server redis = Server.durableRedis(settings);
                 GrpcPuts toRootset = GrpcPuts.toRootset(rootset);
                 GrpcPuts toEtcd = GrpcPuts.toEtcd(etcd)) {
-            Load toRedis = new Load(redis, Resp::new, (Resp resp, RandomGenerator random) -> Users.put(resp, random));
+            int seconds = SmallRequests.seconds(settings, 2);
+            LoadTools.wrk(rootset, "PUT", CLIENTS, SmallRequests.seconds(settings, 15));
             toRootset.saturate(CLIENTS, ServiceSuite.seconds(settings, 20));
             toEtcd.saturate(CLIENTS, length);
 
             Map<String, Runs.Subject> subjects = new LinkedHashMap<>();
-            subjects.put("Rootset, gRPC", () -> toRootset.saturate(CLIENTS, length));
-            subjects.put("etcd, gRPC", () -> toEtcd.saturate(CLIENTS, length));
-            subjects.put("Redis, appendfsync always", () -> toRedis.saturate(CLIENTS, length));
-            Runs runs = Runs.interleave(settings.runsOr(5), subjects, report);
+            subjects.put(
+                    HTTP, () -> LoadTools.wrk(rootset, "PUT", CLIENTS, seconds).figures());
+            subjects.put(
+                    REDIS,
+                    () -> LoadTools.redisBenchmark(redis, "SET", CLIENTS, seconds)
+                            .figures());
+            subjects.put(GRPC, () -> toRootset.saturate(CLIENTS, length));
+            subjects.put(ETCD, () -> toEtcd.saturate(CLIENTS, length));
+            Runs runs = Runs.interleave(settings.runsOr(7), subjects, report);
 
             Wire.check(RemoteHeap.defaultOf(rootset).stat("roots") > 0, "nothing was stored");
-            report.atLeast("rate / etcd's", runs.median("Rootset, gRPC", RATE) / runs.median("etcd, gRPC", RATE), 1);
+            report.atLeast("HTTP rate / Redis's", runs.median(HTTP, RATE) / runs.median(REDIS, RATE), 0.8);
+            report.atLeast("gRPC rate / etcd's", runs.median(GRPC, RATE) / runs.median(ETCD, RATE), 1);
             report.chart(RATE, "Durable writes a second, 64 clients");
         }
     }

@@ -18,7 +18,9 @@ final class Recovery {
 
     static void run(Settings settings, Report report) throws IOException, InterruptedException {
         int count = ServiceSuite.manyObjects(settings);
-        try (Server rootset = Server.rootset(settings);
+        // The warm-up comes after recovery, and the server serves during it. Without it, ready means serving, as for
+        // Redis.
+        try (Server rootset = Server.rootset(settings, "--rootset.warm-up=0");
                 Server redis = Server.redis(settings)) {
             double emptyRootset = seconds(rootset.restart());
             double emptyRedis = seconds(redis.restart());

@@ -46,31 +46,15 @@ final class Server implements AutoCloseable {
 
     /** As {@code ./run} starts it, with HTTP on the first port and gRPC on the second. */
     static Server rootset(Settings settings, String... flags) throws IOException, InterruptedException {
-        return rootset(settings, "", List.of(flags));
-    }
-
-    /** With {@code EmptyRoutes} added, and no durability. */
-    static Server rootsetWithEmptyRoutes(Settings settings) throws IOException, InterruptedException {
-        // A main class ahead of the script's -jar takes its place, so the server has all the script's other flags.
-        String launch = " -cp " + settings.serverCheckout().resolve("service/target/rootset.jar") + " -Dloader.path="
-                + settings.checkout().resolve("benchmarks/target/classes")
-                + " org.springframework.boot.loader.launch.PropertiesLauncher";
-        return rootset(
-                settings,
-                launch,
-                List.of("--rootset.durability=none", "--spring.main.sources=emptyhandler.EmptyRoutes"));
-    }
-
-    /** With no flag but its ports and folder. */
-    static Server rootsetAsShipped(Settings settings, String jvmFlag) throws IOException, InterruptedException {
-        return launchRootset(settings, " " + jvmFlag, List.of());
-    }
-
-    private static Server rootset(Settings settings, String launch, List<String> flags)
-            throws IOException, InterruptedException {
         Stream<String> usual = Stream.of("--rootset.default-heap.max-bytes=3GB", "--rootset.gc.workers=1");
         return launchRootset(
-                settings, launch, Stream.concat(usual, flags.stream()).toList());
+                settings, "", Stream.concat(usual, Stream.of(flags)).toList());
+    }
+
+    /** With no flag but these, its ports and its folder. */
+    static Server rootsetAsShipped(Settings settings, String jvmFlag, String... flags)
+            throws IOException, InterruptedException {
+        return launchRootset(settings, " " + jvmFlag, List.of(flags));
     }
 
     private static Server launchRootset(Settings settings, String launch, List<String> flags)
@@ -145,6 +129,11 @@ final class Server implements AutoCloseable {
                 .info()
                 .totalCpuDuration()
                 .orElseThrow();
+    }
+
+    /** The data folder, which is also the place for a workload's own files. */
+    Path folder() {
+        return data;
     }
 
     Metrics metrics() throws IOException {

@@ -20,6 +20,7 @@ import java.util.TreeMap;
 public final class ServiceSuite {
     private static final String SUITE = "service";
     private static final String REDIS = "redis-server";
+    private static final String WRK = "wrk";
 
     private ServiceSuite() {}
 
@@ -31,14 +32,24 @@ public final class ServiceSuite {
                         ServerPauses::run),
                 needing(
                         "small-requests",
-                        "small GET and PUT beside an empty handler and Redis",
+                        "small GET and PUT beside Redis: rate, garbage and latency",
                         SmallRequests::run,
-                        REDIS),
+                        REDIS,
+                        "redis-benchmark",
+                        WRK),
+                needing(
+                        "cold-start",
+                        "small requests in a new server's first ten seconds",
+                        SmallRequests::coldStart,
+                        WRK),
+                needing("waiters", "small requests beside 10,000 long polls, in 256 MB", Waiters::run, WRK),
                 needing(
                         "durable-writes",
                         "synced small writes beside etcd and Redis",
                         DurableWrites::run,
                         REDIS,
+                        "redis-benchmark",
+                        WRK,
                         "etcd"),
                 needing(
                         "contended-writes",
@@ -89,7 +100,7 @@ public final class ServiceSuite {
                 body.run(settings, report);
             } else {
                 report.note("skipped: it needs " + String.join(" and ", programs)
-                        + " (Debian's redis-server, etcd-server)");
+                        + " (Debian's redis-server, etcd-server, wrk)");
             }
         });
     }
