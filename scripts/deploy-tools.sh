@@ -18,10 +18,12 @@ die() {
 }
 
 # needs WHAT HOW TOOL...: whether the tools are there. If not, says that WHAT is skipped, and HOW to get them.
+# With REQUIRE_TOOLS set, it ends the script in failure instead.
 needs() {
   local tool
   for tool in "${@:3}"; do
     have "$tool" && continue
+    [ -z "${REQUIRE_TOOLS:-}" ] || die "Cannot run $1, since $tool is missing. To get it: $2"
     echo "Skipped: $1, since $tool is missing. To get it: $2"
     return 1
   done
