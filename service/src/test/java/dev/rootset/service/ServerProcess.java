@@ -113,7 +113,8 @@ public final class ServerProcess implements AutoCloseable {
                 .expect(200)
                 .text()
                 .lines()
-                .filter(line -> line.startsWith(name + "{") && Stream.of(labels).allMatch(line::contains))
+                .filter(line -> (line.startsWith(name + "{") || line.startsWith(name + " "))
+                        && Stream.of(labels).allMatch(line::contains))
                 .mapToDouble(line -> Double.parseDouble(line.substring(line.lastIndexOf(' '))))
                 .reduce(Double::sum)
                 .orElse(Double.NaN);

@@ -10,7 +10,9 @@ import org.jspecify.annotations.Nullable;
 /** One mutator's open frames. A frame may be closed while a pause updates the list; nothing else may happen then. */
 final class FrameList {
     private static final long[] NO_WORDS = {};
-    private static final int FIRST_CAPACITY = 8;
+    // Most frames hold one or two words, and few of the others more than eight.
+    private static final int FIRST_CAPACITY = 2;
+    private static final int SECOND_CAPACITY = 8;
     private static final int SCANNED = Integer.MAX_VALUE;
 
     private final Roots roots;
@@ -104,7 +106,7 @@ final class FrameList {
         public int push(long word) {
             if (size == words.length) {
                 checkOpen();
-                words = Arrays.copyOf(words, Math.multiplyExact(size, 2));
+                words = Arrays.copyOf(words, Math.max(SECOND_CAPACITY, Math.multiplyExact(size, 2)));
             }
             words[size] = word;
             return size++;

@@ -54,7 +54,7 @@ final class Dispatcher {
             int mark = target.indexOf('?');
             String path = mark < 0 ? target : target.substring(0, mark);
             String query = mark < 0 ? "" : target.substring(mark + 1);
-            if (origins.admit(exchange)) {
+            if (origins.admit(exchange) || asksAboutTheServer(exchange)) {
                 request.end(null);
                 return;
             }
@@ -106,6 +106,10 @@ final class Dispatcher {
             request.expectLongWait();
         }
         request.begin(() -> route.handler().handle(call), route.pace() == Route.Pace.QUICK, reads);
+    }
+
+    private static boolean asksAboutTheServer(Exchange exchange) {
+        return exchange.target().equals("*") && exchange.method().equals("OPTIONS");
     }
 
     private static String originForm(Exchange exchange) {

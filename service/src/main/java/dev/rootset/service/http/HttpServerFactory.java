@@ -40,6 +40,9 @@ final class HttpServerFactory extends AbstractReactiveWebServerFactory {
 
     @Override
     public WebServer getWebServer(HttpHandler handler) {
+        if (getPort() < 0) {
+            return new NoPort();
+        }
         boolean isManagement = WebServerApplicationContext.hasServerNamespace(context, "management");
         RouteTable table = new RouteTable(
                 isManagement
@@ -69,7 +72,7 @@ final class HttpServerFactory extends AbstractReactiveWebServerFactory {
                     .orElse(0);
         }
         return new Listener.Options(
-                new InetSocketAddress(getAddress(), Math.max(0, getPort())),
+                new InetSocketAddress(getAddress(), getPort()),
                 tls,
                 http2,
                 getShutdown() == Shutdown.GRACEFUL,
@@ -108,6 +111,20 @@ final class HttpServerFactory extends AbstractReactiveWebServerFactory {
         SslBundles bundles = getSslBundles();
         if (bundles != null && bundleName != null && !bundleName.isEmpty()) {
             bundles.addBundleUpdateHandler(bundleName, renewed -> tls.use(serverName, renewed));
+        }
+    }
+
+    /** In Spring Boot, a port of -1 turns HTTP off. */
+    private static final class NoPort implements WebServer {
+        @Override
+        public void start() {}
+
+        @Override
+        public void stop() {}
+
+        @Override
+        public int getPort() {
+            return -1;
         }
     }
 }

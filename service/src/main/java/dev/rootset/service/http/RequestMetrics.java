@@ -11,7 +11,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.springframework.http.HttpStatus;
 
-/** Keeps Spring's meters of HTTP requests, under the same names and labels, without the cost of an observation each. */
+/** Times HTTP requests under Spring's names and labels, without the cost of an observation each, and counts those under way. */
 final class RequestMetrics {
     static final String UNKNOWN = "UNKNOWN";
 

@@ -12,7 +12,14 @@ import org.jspecify.annotations.Nullable;
 
 /** Finds routes by path, one decoded segment at a time. A path is never normalised, so each has only one meaning. */
 final class RouteTable {
-    private static final String PUNCTUATION = "/%-._~!$&'()*+,;=:@";
+    /** The characters that RFC 3986 allows in a path. */
+    private static final boolean[] IN_PATH = new boolean[128];
+
+    static {
+        for (int c = 0; c < IN_PATH.length; c++) {
+            IN_PATH[c] = Character.isLetterOrDigit(c) || "/%-._~!$&'()*+,;=:@".indexOf(c) >= 0;
+        }
+    }
 
     private final Node root = new Node("", List.of());
 
@@ -110,11 +117,7 @@ final class RouteTable {
     private static boolean check(String path) {
         boolean valid = path.startsWith("/");
         for (int i = 0; valid && i < path.length(); i++) {
-            char c = path.charAt(i);
-            valid = (c >= 'a' && c <= 'z')
-                    || (c >= '/' && c <= '9')
-                    || (c >= 'A' && c <= 'Z')
-                    || PUNCTUATION.indexOf(c) >= 0;
+            valid = path.charAt(i) < IN_PATH.length && IN_PATH[path.charAt(i)];
         }
         boolean encoded = path.indexOf('%') >= 0;
         if (!valid || (encoded && decode(path).indexOf(0) >= 0)) {

@@ -45,7 +45,7 @@ final class ServedRequest extends Request {
      * admitted only if it does not.
      */
     void begin(Step first, boolean quick, boolean onlyReads) {
-        if (!onlyReads || exchange.body().declaredBytes() != 0) {
+        if (!onlyReads || !exchange.body().isAbsent()) {
             exchange.admit();
         }
         if (exchange.body().isShort()) {

@@ -63,7 +63,7 @@ final class SpringBridge {
         boolean isScrape = uri.getPath().equals(scrapePath);
         // A crowd of scrapes must leave room for the probes.
         if (path.startsWith(actuatorPath)
-                && exchange.body().declaredBytes() == 0
+                && exchange.body().isAbsent()
                 && (!isScrape || exemptions.availablePermits() > EXEMPT_REQUESTS / 2)
                 && exemptions.tryAcquire()) {
             exchange.budget().onClose(exemptions::release);

@@ -17,6 +17,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Predicate;
 
 /**
  * Keeps one port's connections within a limit, as a handler of its listening channel.
@@ -36,12 +37,14 @@ public final class Connections extends ChannelInboundHandlerAdapter {
     private final int limit;
     private final Set<Connection> open = ConcurrentHashMap.newKeySet();
     private final AtomicInteger busy = new AtomicInteger();
+    private final AtomicInteger heavy = new AtomicInteger();
 
     /** One connection. Only its event loop calls it. */
     public final class Connection {
         private final Channel channel;
         private volatile long usedNanos = System.nanoTime();
         private volatile int requests;
+        private volatile boolean isHeavy;
 
         private Connection(Channel channel) {
             this.channel = channel;
@@ -68,6 +71,20 @@ public final class Connections extends ChannelInboundHandlerAdapter {
         /** Notes a request that may never have been counted, since it was answered at once. */
         public void touch(long nowNanos) {
             usedNanos = nowNanos;
+        }
+
+        /**
+         * Counts it among the connections that take more memory than most, and so have a lower limit of their own. Near
+         * that, idle ones are closed to make room. Returns false if there is none now.
+         */
+        public boolean becomeHeavy(int heavyLimit) {
+            int count = heavy.incrementAndGet();
+            isHeavy = true;
+            var _ = channel.closeFuture().addListener(_ -> heavy.decrementAndGet());
+            if (count > heavyLimit - heavyLimit / 8) {
+                closeIdle(GRACE, 1 + heavyLimit / 16, other -> other.isHeavy && !other.equals(this));
+            }
+            return count <= heavyLimit;
         }
 
         private void closeIfUnusedSince(long nanos) {
@@ -124,11 +141,16 @@ public final class Connections extends ChannelInboundHandlerAdapter {
         return open.stream().map(connection -> connection.channel).toList();
     }
 
+    /** Closes all the connections that have been idle for a time. */
+    public void closeIdle(Duration idle) {
+        closeIdle(idle, Long.MAX_VALUE, _ -> true);
+    }
+
     /** Closes up to so many of the connections that have been idle for a time, the longest idle first. */
-    public void closeIdle(Duration idle, long most) {
+    private void closeIdle(Duration idle, long most, Predicate<Connection> eligible) {
         long latestNanos = System.nanoTime() - idle.toNanos();
         open.stream()
-                .filter(connection -> connection.requests == 0)
+                .filter(connection -> connection.requests == 0 && eligible.test(connection))
                 .map(connection -> Map.entry(connection, connection.usedNanos))
                 .filter(used -> used.getValue() - latestNanos <= 0)
                 .sorted(Comparator.comparingLong(used -> used.getValue() - latestNanos))
@@ -158,7 +180,7 @@ public final class Connections extends ChannelInboundHandlerAdapter {
         int excess = open.size() - limit;
         context.channel().config().setAutoRead(excess <= 0);
         if (excess > 0 && context.channel().isOpen()) {
-            closeIdle(GRACE, excess + limit / 16L);
+            closeIdle(GRACE, excess + limit / 16L, _ -> true);
             var _ = context.executor().schedule(() -> makeRoom(context), LOOK_AGAIN_MILLIS, MILLISECONDS);
         }
     }

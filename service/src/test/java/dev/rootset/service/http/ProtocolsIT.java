@@ -149,6 +149,16 @@ class ProtocolsIT {
     }
 
     @Test
+    void optionsMayAskAboutTheServerAsAWhole() throws IOException {
+        try (Wire wire = new Wire(http)) {
+            assertThat(wire.send("OPTIONS * HTTP/1.1\r\nHost: localhost\r\n\r\n")
+                            .answer()
+                            .status())
+                    .isEqualTo(200);
+        }
+    }
+
+    @Test
     void optionsListsTheMethods() throws IOException {
         assertThat(Wire.exchange(http, "OPTIONS", "/roots/a")
                         .expect(200)

@@ -99,6 +99,18 @@ class WaitersIT {
     }
 
     @Test
+    void idleHttp2ConnectionsAreClosedBeforeTheyFillTheJavaHeap() throws IOException {
+        byte[] noSettings = {0, 0, 0, 4, 0, 0, 0, 0, 0};
+        while (wires.size() < 1_500) {
+            wires.add(new Wire(heap).send("PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n").send(noSettings));
+        }
+        await().atMost(Duration.ofMinutes(1)).ignoreExceptions().untilAsserted(() -> {
+            heap.overHttp2().get("/stats").expect(200);
+            assertThat(server.metric("process_files_open_files")).isLessThan(1_400);
+        });
+    }
+
+    @Test
     void readsOfALargeRootThatNobodyTakesAreBudgeted() throws IOException {
         heap.put("/roots/large", "\"" + "x".repeat(900_000) + "\"").expect(201);
         // Several for each, since on loopback a socket's own buffer may take one whole.

@@ -6,6 +6,7 @@ import dev.rootset.service.Http;
 import dev.rootset.service.Routes;
 import dev.rootset.service.SharedServer;
 import java.net.URI;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
@@ -66,6 +67,22 @@ class DescriptionIT {
                                 .resolve(link.group(1))
                                 .toString())
                         .expect(200));
+    }
+
+    @Test
+    void staticFilesAnswerConditionsAndRangesAndTheDescriptionIsOnlyJson() {
+        String path = "/webjars/swagger-ui/swagger-ui.css";
+        Http.Answer whole = server.get(path).expect(200);
+        assertThat(whole.header("Cache-Control")).isEqualTo("no-cache");
+        server.with("If-Modified-Since", whole.header("Last-Modified"))
+                .get(path)
+                .expect(304);
+        assertThat(server.with("Range", "bytes=2-5").get(path).expect(206).text())
+                .isEqualTo(whole.text().substring(2, 6));
+        server.with("Range", "bytes=99999999-").get(path).expect(416, "bad-range");
+        for (String json : List.of("/v3/api-docs", "/actuator/info")) {
+            server.with("Accept", "text/html").get(json).expect(406, "not-acceptable");
+        }
     }
 
     private static JsonNode follow(JsonNode api, String reference) {

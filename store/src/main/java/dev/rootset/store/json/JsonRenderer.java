@@ -28,6 +28,7 @@ import tools.jackson.core.io.NumberOutput;
 public final class JsonRenderer extends Output implements GraphSink {
     private static final int MAX_IMMEDIATE_NUMBER_CHARS = 24;
     private static final int SURROGATE_BYTES = 3;
+    private static final byte[] NO_BYTES = {};
 
     private static final VarHandle EIGHT_BYTES =
             MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
@@ -36,7 +37,7 @@ public final class JsonRenderer extends Output implements GraphSink {
     private static final long FALSE = firstEight("false");
 
     private final boolean graph;
-    private byte[] piece = new byte[16];
+    private byte[] piece = NO_BYTES;
     private boolean needsComma;
 
     /** {@code graph} says whether keys follow the graph format's rule. */

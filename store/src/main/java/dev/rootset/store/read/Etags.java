@@ -13,6 +13,7 @@ import dev.rootset.store.value.Quote;
 import dev.rootset.store.value.Word;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.function.Predicate;
 import java.util.regex.Matcher;
@@ -35,6 +36,7 @@ public final class Etags {
     private static final int MAX_TAGS = 16;
 
     private static final int RADIX = 36;
+    private static final int MOST_DIGITS = 13;
     private static final String OF_A_PART = "x";
     private static final Pattern TAG = Pattern.compile("([a-z][0-9]*)\\.([0-9a-z]{1,10})\\.[0-9a-z]+");
 
@@ -73,8 +75,32 @@ public final class Etags {
             put(hashed, style.code());
             hashed.putLong(style.window().offset()).putLong(style.window().limit());
         }
-        long hash = HASHER.hashBytesToLong(hashed.array()) >>> 1;
-        return '"' + code + '.' + Long.toString(revision, RADIX) + '.' + Long.toString(hash, RADIX) + '"';
+        return tag(code, revision, HASHER.hashBytesToLong(hashed.array()) >>> 1);
+    }
+
+    /** Written from its end into one array, since every read makes one. */
+    private static String tag(String code, long revision, long hash) {
+        byte[] tag = new byte[code.length() + 2 * MOST_DIGITS + 4];
+        int at = tag.length;
+        tag[--at] = '"';
+        at = prependPart(tag, prependPart(tag, at, hash), revision);
+        for (int i = code.length() - 1; i >= 0; i--) {
+            tag[--at] = (byte) code.charAt(i);
+        }
+        tag[--at] = '"';
+        return new String(tag, at, tag.length - at, StandardCharsets.ISO_8859_1);
+    }
+
+    /** Writes a dot and a number that is not negative, so that they end before {@code end}. Returns where they start. */
+    private static int prependPart(byte[] to, int end, long number) {
+        int at = end;
+        long left = number;
+        do {
+            to[--at] = (byte) Character.forDigit((int) (left % RADIX), RADIX);
+            left /= RADIX;
+        } while (left > 0);
+        to[--at] = '.';
+        return at;
     }
 
     private static int bytesOf(String text) {

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
+import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 
 /** UTF-8, except that a lone surrogate is encoded like any other code point, so that every JSON string survives. */
@@ -17,6 +18,13 @@ public final class Wtf8 {
     private Wtf8() {}
 
     public static byte[] encode(String string) {
+        int ascii = 0;
+        while (ascii < string.length() && string.charAt(ascii) < 0x80) {
+            ascii++;
+        }
+        if (ascii == string.length()) {
+            return string.getBytes(StandardCharsets.ISO_8859_1);
+        }
         byte[] bytes = new byte[3 * string.length()];
         return Arrays.copyOf(bytes, encode(string.toCharArray(), 0, string.length(), bytes, 0));
     }

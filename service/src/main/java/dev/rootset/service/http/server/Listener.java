@@ -101,10 +101,7 @@ public final class Listener implements WebServer {
             long everyMillis = options.idleTimeout().toMillis() / 8 + 1;
             var sweeps = loops.group()
                     .scheduleWithFixedDelay(
-                            () -> connections.closeIdle(options.idleTimeout(), Long.MAX_VALUE),
-                            everyMillis,
-                            everyMillis,
-                            MILLISECONDS);
+                            () -> connections.closeIdle(options.idleTimeout()), everyMillis, everyMillis, MILLISECONDS);
             var _ = bound.channel().closeFuture().addListener(_ -> sweeps.cancel(false));
         }
     }

@@ -2,6 +2,7 @@ package dev.rootset.service.http.server;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import dev.rootset.service.loop.Connections;
 import dev.rootset.service.loop.FrameCopies;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
@@ -44,6 +45,9 @@ final class Protocols extends ChannelInitializer<Channel> {
 
     /** Netty's own bound would end the connection of a client that gives up a few hundred polls. */
     private static final int MOST_RESETS_PER_SECOND = MOST_STREAMS;
+
+    /** An HTTP/2 connection has tables for its headers, and may hold a frame or a block of headers that is not whole. */
+    private static final int MOST_HTTP2_CONNECTIONS = Connections.limitFor(256 << 10, 1);
 
     private final Listener listener;
     private final Listener.Options options;
@@ -116,6 +120,10 @@ final class Protocols extends ChannelInitializer<Channel> {
         return new ChannelInitializer<Channel>() {
             @Override
             protected void initChannel(Channel connection) {
+                if (!Connections.of(connection).becomeHeavy(MOST_HTTP2_CONNECTIONS)) {
+                    // Later, so that an upgrade first ends.
+                    connection.eventLoop().execute(() -> Connections.closeNow(connection));
+                }
                 ChannelInitializer<Channel> eachStream = new ChannelInitializer<>() {
                     @Override
                     protected void initChannel(Channel stream) {

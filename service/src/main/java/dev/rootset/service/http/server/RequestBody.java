@@ -9,6 +9,7 @@ import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpUtil;
 import io.netty.handler.codec.http.HttpVersion;
+import io.netty.handler.codec.http.LastHttpContent;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InterruptedIOException;
@@ -57,6 +58,11 @@ public final class RequestBody extends InputStream {
     /** How many bytes the client has said that it will send, or -1. */
     public long declaredBytes() {
         return declaredBytes;
+    }
+
+    /** Whether the request has none, and so has ended with its head. An HTTP/2 stream may stay open with no byte to come. */
+    public boolean isAbsent() {
+        return declaredBytes == 0 && (!exchange.handler.http2 || exchange.request instanceof LastHttpContent);
     }
 
     /** Whether it is gathered whole. One whose client waits for {@code 100 Continue} is asked for only by a read. */

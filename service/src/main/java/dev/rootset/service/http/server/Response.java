@@ -89,7 +89,8 @@ public final class Response extends OutputStream {
         }
         headers[headerCount++] = name;
         headers[headerCount++] = value;
-        hasCacheControl |= Header.CACHE_CONTROL.contentEqualsIgnoreCase(name);
+        hasCacheControl |=
+                name.length() == Header.CACHE_CONTROL.length() && Header.CACHE_CONTROL.contentEqualsIgnoreCase(name);
         return this;
     }
 
