@@ -9,11 +9,14 @@ import java.lang.classfile.CodeBuilder;
 import java.lang.classfile.TypeKind;
 import java.lang.classfile.instruction.InvokeInstruction;
 import java.lang.constant.ClassDesc;
+import java.lang.constant.ConstantDescs;
 import java.lang.constant.MethodTypeDesc;
+import java.util.concurrent.CompletableFuture;
 
 /** Loads a copy of the store, and of its tests, in which one method leaves out its calls of another. */
 final class Mutant extends ClassLoader {
     private static final String STORE = "dev.rootset.store.";
+    private static final ClassDesc FUTURE = ClassDesc.of(CompletableFuture.class.getName());
 
     private final String className;
     private final String caller;
@@ -71,8 +74,12 @@ final class Mutant extends ClassLoader {
         return bytes;
     }
 
-    /** Drops the arguments and the receiver, and gives a zero for any result. */
+    /** Drops the arguments and the receiver, and gives a zero for any result. A future of the argument is done at once. */
     private static void leaveOut(MethodTypeDesc type, CodeBuilder code) {
+        if (type.equals(MethodTypeDesc.of(FUTURE, ConstantDescs.CD_Object))) {
+            code.invokestatic(FUTURE, "completedFuture", type).swap().pop();
+            return;
+        }
         for (ClassDesc parameter : type.parameterList().reversed()) {
             if (TypeKind.from(parameter).slotSize() == 2) {
                 code.pop2();
