@@ -119,6 +119,7 @@ public final class Listener implements WebServer {
             return;
         }
         stopListening();
+        LOG.info("Commencing graceful shutdown: waiting for the requests under way");
         var _ = CompletableFuture.allOf(
                         connections.channels().stream().map(Listener::drain).toArray(CompletableFuture[]::new))
                 .thenRun(() -> {
