@@ -19,7 +19,8 @@ readonly SERVER_FLAGS=(
 train() {
   local java
   java=$(command -v java)
-  env -i "$java" -XX:+UseSerialGC -XX:TieredStopAtLevel=1 -cp "$1/rootset.jar" dev.rootset.service.training.Trainer \
+  env -i "$java" -XX:+UseSerialGC -XX:TieredStopAtLevel=1 --enable-native-access=ALL-UNNAMED \
+    -cp "$1/rootset.jar" dev.rootset.service.training.Trainer \
     "$java" "$SERVER_COLLECTOR" "${SERVER_FLAGS[@]}" "-XX:AOTCacheOutput=$1/rootset.aot" -jar "$1/rootset.jar"
 }
 
