@@ -2,6 +2,7 @@ import org.jspecify.annotations.NullMarked;
 
 /** Object graphs with ids, roots and leases, in garbage-collected heaps. */
 @NullMarked
+@SuppressWarnings("module") // The cluster is compiled after this module.
 module dev.rootset.store {
     requires transitive dev.rootset.gc;
     requires static transitive org.jspecify;
@@ -12,4 +13,24 @@ module dev.rootset.store {
 
     exports dev.rootset.store;
     exports dev.rootset.store.local;
+    exports dev.rootset.store.budget to
+            dev.rootset.cluster;
+    exports dev.rootset.store.commit to
+            dev.rootset.cluster;
+    exports dev.rootset.store.file to
+            dev.rootset.cluster;
+    exports dev.rootset.store.graph to
+            dev.rootset.cluster;
+    exports dev.rootset.store.heap to
+            dev.rootset.cluster;
+    exports dev.rootset.store.journal to
+            dev.rootset.cluster;
+    exports dev.rootset.store.json to
+            dev.rootset.cluster;
+    exports dev.rootset.store.scratch to
+            dev.rootset.cluster;
+    exports dev.rootset.store.settings to
+            dev.rootset.cluster;
+    exports dev.rootset.store.value to
+            dev.rootset.cluster;
 }

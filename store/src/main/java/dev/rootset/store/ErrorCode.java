@@ -57,7 +57,11 @@ public enum ErrorCode {
     UNSUPPORTED_MEDIA_TYPE,
     BAD_RANGE,
     /** A fault in the server. A write may have been applied. */
-    INTERNAL;
+    INTERNAL,
+    /** A cluster has no node of that name. */
+    NO_SUCH_NODE,
+    /** A cluster cannot move a replica, or do without a node, as it was asked to. */
+    CANNOT_PLACE;
 
     /** The stable name that clients see, such as {@code heap-full}. */
     public String code() {

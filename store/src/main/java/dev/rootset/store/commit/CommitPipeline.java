@@ -24,6 +24,7 @@ import dev.rootset.store.value.HeapAccess;
 import java.io.ByteArrayOutputStream;
 import java.time.InstantSource;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.jspecify.annotations.Nullable;
 
@@ -58,7 +59,8 @@ import org.jspecify.annotations.Nullable;
  * <p>A write that keeps being invalid takes a {@linkplain Claims claim}, and others queue behind it. A large one keeps
  * the second promise by doing its work ahead of its place in the order, in pieces that small writes pass: {@link
  * LargeRecord} logs its bytes and numbers its objects, and {@link MassChange} installs its bodies and builds its tables.
- * Its last record, which is small, gives all of that effect.
+ * Its last record, which is small, gives all of that effect. Format 1 has no such records, so while a cluster still has
+ * a node that reads only that format, a large write is one record and one stay under the lock.
  */
 public final class CommitPipeline implements Replayer.Target {
     // The most that one stay under the lock takes on.
@@ -96,7 +98,7 @@ public final class CommitPipeline implements Replayer.Target {
         return claims.newClaim();
     }
 
-    /** Begins a term with its first record, which starts an epoch. {@code begun} runs once that is visible. */
+    /** Begins a term with a record that starts an epoch, and any upgrade. {@code begun} runs once they are visible. */
     public void lead(long term, Runnable begun) {
         CommitQueue queue = new CommitQueue(term);
         leader.take(queue);
@@ -106,6 +108,10 @@ public final class CommitPipeline implements Replayer.Target {
         PendingCommit first;
         try (HeapAccess access = space.access()) {
             first = orderUnchecked(access, queue, new Effect.Begin(Epochs.random(), clock.millis()), new byte[0]);
+            if (isUpgradeDue()) {
+                access.unpark();
+                first = orderUnchecked(access, queue, new Effect.Upgrade(), new byte[0]);
+            }
         } catch (StoreException | IllegalStateException closedMeanwhile) {
             queue.begun.completeExceptionally(closedMeanwhile);
             return;
@@ -118,6 +124,15 @@ public final class CommitPipeline implements Replayer.Target {
                 begun.run();
             }
         });
+    }
+
+    /** Orders the record that ends format 1, if the journal has come to allow that. For one thread at a time. */
+    public void upgradeIfDue(CommitQueue queue) {
+        if (isUpgradeDue()) {
+            try (HeapAccess access = space.access()) {
+                orderUnchecked(access, queue, new Effect.Upgrade(), new byte[0]);
+            }
+        }
     }
 
     /** Ends the term. Each of its records that has not committed will fail. */
@@ -141,9 +156,11 @@ public final class CommitPipeline implements Replayer.Target {
         commitOwn(new Effect.Deaths(serials, serials.size()), false);
     }
 
-    /** Logs an extension of the leases that are about to expire, and returns once it is visible. */
+    /** Logs an extension of the leases that are about to expire, and returns once it is visible. Format 1 has none. */
     public void logGrace(long mostMillis) {
-        commitOwn(new Effect.Grace(clock.millis(), mostMillis), true);
+        if (format() > 1) {
+            commitOwn(new Effect.Grace(clock.millis(), mostMillis), true);
+        }
     }
 
     /** Runs an action under the commit lock, at a moment when the visible revision has no large record half logged. */
@@ -179,7 +196,7 @@ public final class CommitPipeline implements Replayer.Target {
      */
     PendingCommit orderUnchecked(HeapAccess access, CommitQueue queue, Effect effect, byte[] tail) {
         ByteArrayOutputStream record = new ByteArrayOutputStream(tail.length + 16);
-        Records.encode(effect, access, (bytes, length) -> record.write(bytes, 0, length));
+        Records.encode(effect, format(), access, (bytes, length) -> record.write(bytes, 0, length));
         record.writeBytes(tail);
         lock.lock(access);
         try (NextVersion next = NextVersion.underLock(space, access.mutator(), _ -> {}, CommitLock.NO_STEP)) {
@@ -268,6 +285,14 @@ public final class CommitPipeline implements Replayer.Target {
         }
     }
 
+    private int format() {
+        return space.timeline().ordered().format();
+    }
+
+    private boolean isUpgradeDue() {
+        return format() < journal.format();
+    }
+
     private void commitOwn(Effect effect, boolean readsDeadlines) {
         try (Claims.Claim claim = claims.newClaim()) {
             while (true) {
@@ -304,16 +329,20 @@ public final class CommitPipeline implements Replayer.Target {
         if (attempt.validator().hasCaughtUp()) {
             attempt.validate();
         }
-        try (LargeRecord record = new LargeRecord(this, gate, attempt, clock)) {
+        int format = format();
+        try (LargeRecord record = new LargeRecord(this, gate, attempt, clock, format)) {
             if (journal.keepsRecords()) {
-                Records.encode(effect, attempt.access(), record::write);
+                Records.encode(effect, format, attempt.access(), record::write);
+            }
+            if (format == 1) {
+                return Objects.requireNonNull(order(attempt, record.proposal(effect), CommitLock.NO_STEP));
             }
             if (batch != null && Math.max(batch.freshCount(), batch.freshWeakCount()) > MAX_NEW_OBJECTS) {
                 record.stage(batch);
             }
             PendingCommit commit = batch != null && batch.changedCount() > MAX_CHANGED_OBJECTS
                     ? null
-                    : order(attempt, record.proposal(effect));
+                    : order(attempt, record.proposal(effect), new Allowance());
             if (commit == null) {
                 if (batch != null && !batch.isStaged()) {
                     record.stage(batch);
@@ -326,7 +355,7 @@ public final class CommitPipeline implements Replayer.Target {
     }
 
     /** Returns null if the effect changes too many objects and table entries for one stay under the lock. */
-    private @Nullable PendingCommit order(Attempt attempt, Proposal proposal) {
+    private @Nullable PendingCommit order(Attempt attempt, Proposal proposal, Runnable allowance) {
         HeapAccess access = attempt.access();
         for (boolean behind = attempt.validator().hasCaughtUp(); ; behind = true) {
             if (behind) {
@@ -339,7 +368,7 @@ public final class CommitPipeline implements Replayer.Target {
                 if (verdict == Validator.Verdict.CONFLICT) {
                     throw new ConflictException(null);
                 } else if (verdict == Validator.Verdict.VALID) {
-                    return orderValid(attempt, proposal);
+                    return orderValid(attempt, proposal, allowance);
                 }
             } finally {
                 lock.unlock();
@@ -347,9 +376,9 @@ public final class CommitPipeline implements Replayer.Target {
         }
     }
 
-    private @Nullable PendingCommit orderValid(Attempt attempt, Proposal proposal) {
+    private @Nullable PendingCommit orderValid(Attempt attempt, Proposal proposal, Runnable allowance) {
         Mutator m = attempt.access().mutator();
-        try (NextVersion next = NextVersion.underLock(space, m, attempt.sets()::write, new Allowance())) {
+        try (NextVersion next = NextVersion.underLock(space, m, attempt.sets()::write, allowance)) {
             next.apply(proposal.effect());
             WriteSet written = attempt.sets().writeSet(CommitLock.NO_STEP);
             attempt.checkClaims(written);

@@ -1,5 +1,7 @@
 package dev.rootset.store.commit;
 
+import dev.rootset.store.ErrorCode;
+import dev.rootset.store.StoreException;
 import dev.rootset.store.effect.Effect;
 import dev.rootset.store.effect.WriteBatch;
 import dev.rootset.store.record.Records;
@@ -24,12 +26,16 @@ final class LargeRecord implements AutoCloseable {
 
     private static final byte[] NO_BYTES = {};
 
+    /** A write of format 1 is kept whole on the Java heap, and holds up all others while it is ordered. */
+    private static final int MAX_FORMAT_1_BYTES = 8 << 20;
+
     private final CommitPipeline pipeline;
     private final LargeRecordGate gate;
     private final HeapAccess access;
     private final CommitQueue queue;
     private final InstantSource clock;
     private final Scratch scratch;
+    private final boolean whole;
 
     private byte[] buffer = NO_BYTES;
     private int size;
@@ -42,7 +48,8 @@ final class LargeRecord implements AutoCloseable {
     private boolean hasParts;
     private boolean ordered;
 
-    LargeRecord(CommitPipeline pipeline, LargeRecordGate gate, Attempt attempt, InstantSource clock) {
+    LargeRecord(CommitPipeline pipeline, LargeRecordGate gate, Attempt attempt, InstantSource clock, int format) {
+        this.whole = format == 1;
         this.pipeline = pipeline;
         this.gate = gate;
         this.access = attempt.access();
@@ -53,6 +60,10 @@ final class LargeRecord implements AutoCloseable {
 
     /** Takes the next bytes of the record. A safepoint. */
     void write(byte[] bytes, int length) {
+        if (whole) {
+            writeWhole(bytes, length);
+            return;
+        }
         for (int done = 0; done < length; ) {
             if (size == Records.PART_BYTES) {
                 logPart();
@@ -116,6 +127,22 @@ final class LargeRecord implements AutoCloseable {
             leaveGate();
             scratch.close();
         }
+    }
+
+    private void writeWhole(byte[] bytes, int length) {
+        if (size + length > MAX_FORMAT_1_BYTES && access.budget().isLimited()) {
+            throw new StoreException(
+                    ErrorCode.UNAVAILABLE,
+                    "a write of more than " + MAX_FORMAT_1_BYTES
+                            + " bytes has to wait until every node of the cluster is upgraded");
+        }
+        if (buffer.length < size + length) {
+            int grown = Math.max(size + length, size + size / 2);
+            scratch.chargeHeap(grown - buffer.length);
+            buffer = Arrays.copyOf(buffer, grown);
+        }
+        System.arraycopy(bytes, 0, buffer, size, length);
+        size += length;
     }
 
     private void logPart() {

@@ -15,6 +15,9 @@ public sealed interface Effect {
     /** The start of a term: a new epoch, grace for the leases, and the end of all that the last term had staged. */
     record Begin(long epoch, long nowMillis) implements Effect {}
 
+    /** Ends format 1: the kinds of record that format 2 added may follow. */
+    record Upgrade() implements Effect {}
+
     /** Gives clients time to renew the leases that they could not, but extends none by more than {@code mostMillis}. */
     record Grace(long nowMillis, long mostMillis) implements Effect {}
 

@@ -34,6 +34,7 @@ public final class NextVersion implements AutoCloseable {
     private @Nullable WriteBatch batch;
     private Effect.@Nullable Stage numbered;
     private long epoch;
+    private boolean upgrades;
     private long moreEvents;
     private long moreObjects;
     private List<Ordered.Run> discarded = List.of();
@@ -101,6 +102,7 @@ public final class NextVersion implements AutoCloseable {
                 }
                 editor.grace(nowMillis, Long.MAX_VALUE);
             }
+            case Effect.Upgrade _ -> upgrades = true;
             case Effect.Grace(long nowMillis, long mostMillis) -> editor.grace(nowMillis, mostMillis);
             case Effect.Part(long key) -> tables.put(Tables.STAGED, Word.ofInteger(key), Word.EMPTY, Word.NONE);
             case Effect.Stage stage -> {
@@ -131,6 +133,7 @@ public final class NextVersion implements AutoCloseable {
             long serials = numbered == null ? 0 : numbered.count();
             State after = before.plus(revision - before.revision(), serials, moreEvents, moreObjects);
             after = epoch == 0 ? after : after.inNewEpoch(epoch);
+            after = upgrades ? after.upgraded() : after;
             space.timeline().order(after, tables, lists.get(0), lists.get(1));
             boolean garbage = editor.mayHaveDropped() || (batch != null && batch.mayMakeGarbage());
             return new Ordered(after, before.nextSerial(), editor.created(), editor.lastLease(), discarded, garbage);

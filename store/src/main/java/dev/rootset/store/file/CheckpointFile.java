@@ -28,15 +28,17 @@ public final class CheckpointFile {
     /** Writes a whole file, and returns its size. */
     public static long write(RecordWriter.Sink sink, HeapSettings settings, StateMachine.Checkpoint checkpoint)
             throws IOException {
-        RecordWriter state = begin(sink, settings, checkpoint.position());
+        RecordWriter state = begin(sink, settings, checkpoint.format(), checkpoint.position());
         checkpoint.writeTo(state);
         state.endRecord();
         return state.offset();
     }
 
     /** Writes as far as the state. The caller writes that, and ends the record. */
-    public static RecordWriter begin(RecordWriter.Sink sink, HeapSettings settings, long position) throws IOException {
-        RecordWriter records = RecordWriter.begin(sink, FileHeader.forNewFile(FileHeader.Kind.CHECKPOINT, position));
+    public static RecordWriter begin(RecordWriter.Sink sink, HeapSettings settings, int format, long position)
+            throws IOException {
+        RecordWriter records =
+                RecordWriter.begin(sink, FileHeader.forNewFile(FileHeader.Kind.CHECKPOINT, format, position));
         new SavedSettings(settings.collector(), settings.maxBytes()).writeTo(records);
         records.endRecord();
         return records;

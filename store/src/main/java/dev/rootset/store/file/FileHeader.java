@@ -16,7 +16,7 @@ import java.util.zip.CRC32C;
  *     passes for a frame
  * @param position a segment's first record, or a checkpoint's last
  */
-public record FileHeader(Kind kind, long salt, long position) {
+public record FileHeader(Kind kind, int format, long salt, long position) {
     /** The format that this version writes, and the newest that it reads. */
     public static final int FORMAT = 2;
 
@@ -45,7 +45,12 @@ public record FileHeader(Kind kind, long salt, long position) {
     }
 
     public static FileHeader forNewFile(Kind kind, long position) {
-        return new FileHeader(kind, SALTS.nextLong(), position);
+        return forNewFile(kind, FORMAT, position);
+    }
+
+    /** For a file that an older version may have to read. */
+    public static FileHeader forNewFile(Kind kind, int format, long position) {
+        return new FileHeader(kind, format, SALTS.nextLong(), position);
     }
 
     /** Reads and checks a header; {@code file} is for messages. */
@@ -67,7 +72,7 @@ public record FileHeader(Kind kind, long salt, long position) {
         if (format > FORMAT) {
             throw new IOException(file + " " + tooNew(format));
         }
-        return new FileHeader(kind, fields.getLong(SALT_OFFSET), position);
+        return new FileHeader(kind, format, fields.getLong(SALT_OFFSET), position);
     }
 
     /** The predicate of a refusal. */
@@ -78,7 +83,7 @@ public record FileHeader(Kind kind, long salt, long position) {
     public byte[] toBytes() {
         byte[] bytes = Arrays.copyOf(kind.magic.getBytes(US_ASCII), BYTES);
         ByteBuffer fields = ByteBuffer.wrap(bytes);
-        fields.putInt(FORMAT_OFFSET, FORMAT).putLong(SALT_OFFSET, salt).putLong(POSITION_OFFSET, position);
+        fields.putInt(FORMAT_OFFSET, format).putLong(SALT_OFFSET, salt).putLong(POSITION_OFFSET, position);
         fields.putInt(CHECKSUM_OFFSET, checksum(bytes));
         return bytes;
     }

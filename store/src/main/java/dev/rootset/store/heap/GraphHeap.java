@@ -121,6 +121,21 @@ public final class GraphHeap implements ServedHeap, AutoCloseable {
         return leader.isStopped();
     }
 
+    /** The format that the visible revision's log has reached. Replicas in format 1 may differ in their ETags. */
+    public int format() {
+        return space.timeline().visible().state().format();
+    }
+
+    /** On the leader, leaves format 1 if the journal has come to allow that. For one thread at a time. */
+    public void upgradeIfDue() {
+        leader.serve(() -> {
+            if (leader.leads()) {
+                pipeline.upgradeIfDue(leader.awaitTerm());
+            }
+            return this;
+        });
+    }
+
     public void setMaxBytes(long maxBytes) {
         space.setMaxBytes(maxBytes);
     }
@@ -247,9 +262,9 @@ public final class GraphHeap implements ServedHeap, AutoCloseable {
         });
     }
 
-    /** An event loop must wait neither for a long pause nor for other nodes. */
+    /** An event loop must wait for no long pause. */
     private void beforeServing() {
-        if (journal.replicated() || !space.heap().boundsPauses()) {
+        if (!space.heap().boundsPauses()) {
             RequestBudget.current().beforeBlocking();
         }
     }

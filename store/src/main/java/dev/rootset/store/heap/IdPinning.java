@@ -5,6 +5,7 @@ import dev.rootset.gc.CycleReport;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.commit.CommitPipeline;
 import dev.rootset.store.commit.LeaderState;
+import dev.rootset.store.file.FileHeader;
 import dev.rootset.store.journal.StateMachine;
 import dev.rootset.store.record.CheckpointWriter;
 import dev.rootset.store.state.ObjectSpace;
@@ -97,6 +98,7 @@ final class IdPinning {
         private @Nullable HeapAccess access;
         private @Nullable Snapshot snapshot;
         private long position;
+        private int format;
         private long usedBytes;
         private boolean closed;
 
@@ -121,6 +123,7 @@ final class IdPinning {
                 underLock(fixState);
             }
             leader.checkSound();
+            format = forLog ? snapshot().state().format() : FileHeader.FORMAT;
             holdSerialsBelow(snapshot().state().nextSerial());
         }
 
@@ -130,12 +133,17 @@ final class IdPinning {
         }
 
         @Override
+        public int format() {
+            return format;
+        }
+
+        @Override
         public void writeTo(OutputStream out) throws IOException {
             HeapAccess opened = Objects.requireNonNull(access);
             try {
                 opened.unpark();
                 try {
-                    CheckpointWriter.write(space, opened, snapshot(), usedBytes, out);
+                    CheckpointWriter.write(space, opened, snapshot(), format, usedBytes, out);
                 } finally {
                     opened.park();
                 }

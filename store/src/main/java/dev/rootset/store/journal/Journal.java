@@ -42,6 +42,11 @@ public interface Journal extends AutoCloseable {
         return true;
     }
 
+    /** The newest format of records that every reader of this journal knows. It never falls. */
+    default int format() {
+        return 2;
+    }
+
     /** Whether other nodes may append in later terms. The collector then frees no object before its death commits. */
     default boolean replicated() {
         return false;

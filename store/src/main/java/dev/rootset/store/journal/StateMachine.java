@@ -50,6 +50,9 @@ public interface StateMachine {
         /** The log position of the last record in this checkpoint, or 0 if it has none. */
         long position();
 
+        /** The format in which it is written. */
+        int format();
+
         void writeTo(OutputStream out) throws IOException;
 
         @Override

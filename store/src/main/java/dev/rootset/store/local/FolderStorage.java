@@ -10,6 +10,7 @@ import dev.rootset.store.file.BackupSpool;
 import dev.rootset.store.file.CheckpointFile;
 import dev.rootset.store.file.Disk;
 import dev.rootset.store.file.Faults;
+import dev.rootset.store.file.FileHeader;
 import dev.rootset.store.file.RecordWriter;
 import dev.rootset.store.heap.GraphHeap;
 import dev.rootset.store.journal.local.LocalJournal;
@@ -233,7 +234,7 @@ final class FolderStorage implements HeapStorage {
         public void load(CheckpointFile backup) throws IOException {
             HeapSettings settings = unstarted.settings();
             try (AtomicFile file = LocalJournal.createFirstCheckpoint(disk, staged)) {
-                RecordWriter copy = CheckpointFile.begin(file, settings, 0);
+                RecordWriter copy = CheckpointFile.begin(file, settings, FileHeader.FORMAT, 0);
                 loadAndCopy(backup, copy);
                 copy.endRecord();
                 file.publish();

@@ -133,7 +133,7 @@ public final class CheckpointReader {
                                 ? nextSerial == 1
                                 : epochs.getFirst().firstSerial() == 1),
                 "its counters are wrong");
-        state = new State(revision, nextSerial, nextEvent, 0, Epochs.of(epochs), floorRevision);
+        state = new State(revision, nextSerial, nextEvent, 0, Epochs.of(epochs), floorRevision, format1 ? 1 : 2);
     }
 
     private void objects() throws IOException {

@@ -15,6 +15,7 @@ import dev.rootset.store.value.Output;
 import dev.rootset.store.value.Tree;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.util.List;
 
 /** Writes all of a snapshot but what is staged. No object below its next serial may die meanwhile. */
 public final class CheckpointWriter {
@@ -26,8 +27,10 @@ public final class CheckpointWriter {
     private final Tables tables;
     private final Mutator m;
     private final ValueWriter out;
+    private final boolean format1;
 
-    private CheckpointWriter(ObjectSpace space, Snapshot snapshot, ValueWriter out) {
+    private CheckpointWriter(ObjectSpace space, Snapshot snapshot, int format, ValueWriter out) {
+        this.format1 = format == 1;
         this.space = space;
         this.state = snapshot.state();
         this.tables = snapshot.tables();
@@ -40,7 +43,8 @@ public final class CheckpointWriter {
      *
      * @param usedBytes the heap's memory when it was opened
      */
-    public static void write(ObjectSpace space, HeapAccess access, Snapshot snapshot, long usedBytes, OutputStream to)
+    public static void write(
+            ObjectSpace space, HeapAccess access, Snapshot snapshot, int format, long usedBytes, OutputStream to)
             throws IOException {
         Output.Sink sink = (bytes, length) -> {
             access.park();
@@ -51,7 +55,7 @@ public final class CheckpointWriter {
             }
         };
         try (ValueWriter out = new ValueWriter(access, sink)) {
-            CheckpointWriter writer = new CheckpointWriter(space, snapshot, out);
+            CheckpointWriter writer = new CheckpointWriter(space, snapshot, format, out);
             writer.counters(usedBytes);
             writer.objects();
             writer.leases();
@@ -64,18 +68,25 @@ public final class CheckpointWriter {
     }
 
     private void counters(long usedBytes) {
-        out.unsigned(FORMAT_2);
+        addedInFormat2(FORMAT_2);
         out.unsigned(state.revision());
         out.unsigned(state.nextSerial());
         out.unsigned(state.nextEvent());
-        out.unsigned(state.floorRevision());
-        out.unsigned(space.maxBytes());
-        out.unsigned(usedBytes);
-        out.unsigned(state.epochs().list().size());
-        for (Epochs.Epoch epoch : state.epochs().list()) {
+        addedInFormat2(state.floorRevision());
+        addedInFormat2(space.maxBytes());
+        addedInFormat2(usedBytes);
+        List<Epochs.Epoch> epochs = (format1 ? state.epochs().undated() : state.epochs()).list();
+        out.unsigned(epochs.size());
+        for (Epochs.Epoch epoch : epochs) {
             out.unsigned(epoch.number());
             out.unsigned(epoch.firstSerial());
-            out.unsigned(epoch.firstRevision());
+            addedInFormat2(epoch.firstRevision());
+        }
+    }
+
+    private void addedInFormat2(long number) {
+        if (!format1) {
+            out.unsigned(number);
         }
     }
 
@@ -98,7 +109,7 @@ public final class CheckpointWriter {
             out.value(lease);
             out.unsigned(leases.ttlSeconds(lease));
             out.unsigned(leases.expiryMillis(lease));
-            out.unsigned(leases.endsWithItsRoot(lease) ? 1 : 0);
+            addedInFormat2(leases.endsWithItsRoot(lease) ? 1 : 0);
             out.unsigned(held);
             for (long j = 0; j < held; j++) {
                 out.value(Tree.get(m, leases.held(lease), j, 1));
@@ -115,7 +126,7 @@ public final class CheckpointWriter {
             out.value(tables.at(Tables.ROOTS, i, 0));
             out.value(tables.at(Tables.ROOTS, i, Tables.ROOT_VALUE));
             out.value(lease);
-            out.unsigned(revision);
+            addedInFormat2(revision);
         }
     }
 
@@ -134,7 +145,7 @@ public final class CheckpointWriter {
             long object = space.ids().pinned(m, serial);
             long version = space.versions().versionAt(m, object, state.revision());
             out.base = serial;
-            out.unsigned(space.versions().revisionOf(m, version));
+            addedInFormat2(space.versions().revisionOf(m, version));
             out.body(Node.kind(m, object), VersionChains.bodyOf(m, version));
         }
     }

@@ -28,17 +28,20 @@ public final class Records {
     static final int LAST = 7;
     static final int WRITE_SHARING_KEYS = 8;
     static final int GRACE = 9;
+    static final int UPGRADE = 10;
 
     private Records() {}
 
     /** Writes the record of an effect. The fresh objects of a write must not have been staged yet. A safepoint. */
-    public static void encode(Effect effect, HeapAccess access, Output.Sink to) {
+    public static void encode(Effect effect, int format, HeapAccess access, Output.Sink to) {
         try (ValueWriter out = new ValueWriter(access, to)) {
             switch (effect) {
-                case Effect.Write(WriteBatch batch, long nowMillis) -> write(access.mutator(), batch, nowMillis, out);
+                case Effect.Write(WriteBatch batch, long nowMillis) ->
+                    write(access.mutator(), batch, nowMillis, format, out);
                 case Effect.Deaths deaths -> deaths(deaths.serials(), out);
                 case Effect.Begin(long epoch, long nowMillis) -> numbers(out, BEGIN, nowMillis, epoch);
                 case Effect.Grace(long nowMillis, long mostMillis) -> numbers(out, GRACE, nowMillis, mostMillis);
+                case Effect.Upgrade _ -> numbers(out, UPGRADE);
                 case Effect.Part(long key) -> numbers(out, PART, -key);
                 case Effect.Stage stage -> numbers(out, STAGE, stage.count());
                 case Effect.Discard(List<Long> keys) -> {
@@ -66,11 +69,13 @@ public final class Records {
         }
     }
 
-    private static void write(Mutator m, WriteBatch batch, long nowMillis, ValueWriter out) throws IOException {
+    private static void write(Mutator m, WriteBatch batch, long nowMillis, int format, ValueWriter out)
+            throws IOException {
         Spool donors = batch.keyDonors();
-        out.put(donors.size() == 0 ? WRITE : WRITE_SHARING_KEYS);
+        boolean sharesKeys = format > 1 && donors.size() > 0;
+        out.put(sharesKeys ? WRITE_SHARING_KEYS : WRITE);
         out.unsigned(nowMillis);
-        if (donors.size() > 0) {
+        if (sharesKeys) {
             out.unsigned(donors.size());
             for (long i = 0; i < donors.size(); i++) {
                 out.value(donors.get(i));

@@ -106,6 +106,7 @@ public final class Replayer {
                     apply(new Effect.Begin(in.unsigned(Long.MAX_VALUE), nowMillis));
                 }
                 case Records.GRACE -> apply(new Effect.Grace(in.unsigned(MAX_MILLIS), in.unsigned(Long.MAX_VALUE)));
+                case Records.UPGRADE -> apply(new Effect.Upgrade());
                 case Records.PART -> {
                     long key = -in.unsigned(ValueReader.MAX_COUNT);
                     ByteReader.require(key < 0, "a part has no key");

@@ -64,6 +64,18 @@ public final class Epochs {
         return of(kept);
     }
 
+    /** These epochs as format 1 knows them: without their revisions, and so without those that issued only those. */
+    public Epochs undated() {
+        List<Epoch> kept = new ArrayList<>();
+        for (Epoch epoch : epochs) {
+            if (!kept.isEmpty() && kept.getLast().firstSerial() == epoch.firstSerial()) {
+                kept.removeLast();
+            }
+            kept.add(new Epoch(epoch.number(), epoch.firstSerial(), 0));
+        }
+        return of(kept);
+    }
+
     public List<Epoch> list() {
         return List.of(epochs);
     }

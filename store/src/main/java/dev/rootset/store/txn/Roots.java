@@ -84,7 +84,7 @@ public final class Roots {
         return leases().describe(lease);
     }
 
-    /** Makes a lease. With {@code forRoot}, it ends when the one root that is put under it leaves it. */
+    /** Makes a lease. With {@code forRoot}, it ends when the one root that is put under it leaves it, except in format 1. */
     public long grant(long ttlSeconds, boolean forRoot) {
         if (!Leases.isTtl(ttlSeconds)) {
             throw new StoreException(
@@ -92,7 +92,10 @@ public final class Roots {
                     "ttlSeconds must be from 1 to " + Leases.MAX_TTL_SECONDS + " (30 days), not " + ttlSeconds);
         }
         long lease = Leases.random();
-        change(forRoot ? Change.GRANT_FOR_ROOT : Change.GRANT, lease, Word.ofInteger(ttlSeconds));
+        change(
+                forRoot && txn.state().format() > 1 ? Change.GRANT_FOR_ROOT : Change.GRANT,
+                lease,
+                Word.ofInteger(ttlSeconds));
         return lease;
     }
 

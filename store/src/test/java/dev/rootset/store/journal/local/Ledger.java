@@ -146,6 +146,11 @@ final class Ledger implements StateMachine, LocalJournal.Subject, AutoCloseable 
         List<Integer> fixed = numbers();
         return new Checkpoint() {
             @Override
+            public int format() {
+                return 2;
+            }
+
+            @Override
             public long position() {
                 return fixed.size();
             }
