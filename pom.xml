@@ -40,7 +40,7 @@
     <nullaway.version>0.14.4</nullaway.version>
     <error-prone.flags>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/generated-.*</error-prone.flags>
     <!-- JUnit tags that run only when asked for: -Dgroups=soak -DexcludedGroups= -->
-    <excludedGroups>soak,fuzz</excludedGroups>
+    <excludedGroups>long,soak,fuzz</excludedGroups>
     <test.jvm.flags>-Xmx2g</test.jvm.flags>
   </properties>
 

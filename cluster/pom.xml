@@ -8,13 +8,16 @@
     <version>0.1.0</version>
   </parent>
 
-  <!-- A part of the service, not a library. It has no module-info.java, as Ratis's jars share packages. -->
+  <!-- A part of the service, not a library. -->
   <artifactId>cluster</artifactId>
   <description>Heaps replicated and spread over nodes, on Apache Ratis</description>
 
   <properties>
     <!-- The package raft leans on details of this version, and says which. Check them before changing it. -->
     <ratis.version>3.3.0</ratis.version>
+    <!-- The copies of protobuf and gRPC that Ratis carries. -->
+    <ratis.protobuf.version>3.25.9</ratis.protobuf.version>
+    <ratis.grpc.version>1.82.1</ratis.grpc.version>
   </properties>
 
   <dependencies>
@@ -50,4 +53,78 @@
       <scope>test</scope>
     </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>default-compile</id>
+            <configuration>
+              <compilerArgs combine.children="append">
+                <arg>--add-reads</arg>
+                <arg>dev.rootset.cluster=ALL-UNNAMED</arg>
+              </compilerArgs>
+            </configuration>
+          </execution>
+          <execution>
+            <id>default-testCompile</id>
+            <configuration>
+              <useModulePath>false</useModulePath>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <groupId>io.github.ascopes</groupId>
+        <artifactId>protobuf-maven-plugin</artifactId>
+        <version>3.10.3</version>
+        <configuration combine.self="override">
+          <protocVersion>${ratis.protobuf.version}</protocVersion>
+          <sourceDirectories>
+            <sourceDirectory>${project.basedir}/src/main/proto</sourceDirectory>
+          </sourceDirectories>
+          <binaryMavenPlugins>
+            <binaryMavenPlugin>
+              <groupId>io.grpc</groupId>
+              <artifactId>protoc-gen-grpc-java</artifactId>
+              <version>${ratis.grpc.version}</version>
+              <options>@generated=omit</options>
+            </binaryMavenPlugin>
+          </binaryMavenPlugins>
+          <ignoreProjectDependencies>true</ignoreProjectDependencies>
+        </configuration>
+        <executions>
+          <execution>
+            <id>generate</id>
+            <goals>
+              <goal>generate</goal>
+            </goals>
+          </execution>
+        </executions>
+      </plugin>
+      <!-- The stubs are served on Ratis's port, so they must use its copies, which have other package names. -->
+      <plugin>
+        <artifactId>maven-antrun-plugin</artifactId>
+        <version>3.2.0</version>
+        <executions>
+          <execution>
+            <phase>process-sources</phase>
+            <goals>
+              <goal>run</goal>
+            </goals>
+            <configuration>
+              <target>
+                <replaceregexp match="(?&lt;!thirdparty\.)\b(com\.google|io\.grpc)\."
+                               replace="org.apache.ratis.thirdparty.\1." flags="g">
+                  <fileset dir="${project.build.directory}/generated-sources/protobuf" includes="**/*.java"/>
+                </replaceregexp>
+              </target>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
 </project>

@@ -17,7 +17,7 @@ tags:
   - {name: leases, description: Holders that expire}
   - {name: finalizers, description: News of objects that died}
   - {name: collector, description: "Running it, and asking what it knows"}
-  - {name: cluster, description: "Nodes, leaders and lag"}
+  - {name: cluster, description: "Nodes, leaders, lag and placement"}
 
 components:
   securitySchemes:
@@ -719,38 +719,98 @@ paths:
       description: Needs no quorum. A server that is not part of a cluster answers 404.
       responses:
         <<: *ofAny
-        "200":
+        "200": &clusterStatus
           description: What this node finds by asking the others.
           content:
             application/json:
               schema:
                 type: object
-                required: [node, nodes, catalog, heaps]
+                required: [node, format, nodes, catalog, heaps, problem]
                 properties:
                   node: {type: string, description: The node that answers.}
+                  format: {type: [integer, "null"], description: The newest stored format that every node reads; null until the cluster has formed.}
+                  problem: {type: [string, "null"], description: "Why this node knows of no cluster, or has no part in it."}
                   nodes:
                     type: array
                     items:
                       type: object
-                      required: [name, address, up]
-                      properties: {name: {type: string}, address: {type: string}, up: {type: boolean}}
+                      required: [name, address, up, draining]
+                      properties: {name: {type: string}, address: {type: string}, up: {type: boolean}, draining: {type: boolean}}
                   heaps:
                     type: array
                     items: &group
                       type: object
-                      required: [name, leader, term, replicas]
+                      required: [name, leader, term, served, problem, replicas]
                       properties:
                         name: {type: string}
                         leader: {type: [string, "null"]}
                         term: {type: integer}
+                        served: {type: boolean}
+                        problem: {type: [string, "null"], description: Why it is not served.}
                         replicas:
                           type: array
                           items:
                             type: object
-                            required: [node, role, appliedIndex, lagEntries]
+                            required: [node, role, appliedIndex, lagEntries, leaving, problem]
                             properties:
                               node: {type: string}
                               role: {type: string, enum: [leader, follower, joining, down]}
                               appliedIndex: {type: [integer, "null"]}
                               lagEntries: {type: [integer, "null"], description: Committed log entries that it has yet to apply.}
+                              leaving: {type: boolean, description: Whether it is being moved away from its node.}
+                              problem: {type: [string, "null"], description: "Why it is down though its node is up, or why it cannot catch up."}
                   catalog: {<<: *group, type: [object, "null"], description: The group that keeps the list of heaps; null until the cluster has formed.}
+
+  /v1/cluster/moves:
+    post:
+      tags: [cluster]
+      operationId: moveReplica
+      summary: Begin to move a replica from one node to another
+      description: Needs admin access to every heap, and may be repeated. The move is done once the heap's replicas no longer list `from`.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [heap, from, to]
+              additionalProperties: false
+              properties:
+                heap: {type: string, description: "A heap's name, or `_catalog`."}
+                from: {type: string}
+                to: {type: string}
+      responses:
+        <<: [*ofBody, *ofState]
+        "202": *clusterStatus
+
+  /v1/cluster/nodes/{node}/drain:
+    parameters:
+      - &node {name: node, in: path, required: true, schema: {type: string, pattern: "^[a-z0-9][a-z0-9.-]{0,62}$"}}
+    put:
+      tags: [cluster]
+      operationId: drainNode
+      summary: Begin to move all of a node's replicas to other nodes, and give it no new ones
+      description: Needs admin access to every heap, and may be repeated. The node may be down.
+      responses:
+        <<: [*ofBody, *ofState]
+        "202": *clusterStatus
+    delete:
+      tags: [cluster]
+      operationId: endDraining
+      summary: Let a node be given replicas again
+      description: Needs admin access to every heap. Replicas that have left stay where they are.
+      responses:
+        <<: *ofWrite
+        "200": *clusterStatus
+
+  /v1/cluster/nodes/{node}:
+    parameters:
+      - *node
+    delete:
+      tags: [cluster]
+      operationId: removeNode
+      summary: Take a node that has no replicas out of the cluster
+      description: Needs admin access to every heap, and may be repeated. The node can come back only with an empty data folder.
+      responses:
+        <<: [*ofWrite, *ofState]
+        "204": {description: The node is removed.}

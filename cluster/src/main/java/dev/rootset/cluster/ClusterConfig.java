@@ -21,7 +21,8 @@ import org.jspecify.annotations.Nullable;
  * How to start a node. A wrong value is an {@link IllegalArgumentException} that names it.
  *
  * @param node this node's name
- * @param peers every node's {@code host:port} by its name, this one's included
+ * @param peers each node's {@code host:port} by its name, this one's included: all the nodes of a new cluster, or any of
+ *     one that has formed
  * @param bindAddress where to listen, on the port that {@code peers} gives
  * @param tls null to talk in the clear, and to anyone
  * @param replicas on how many nodes a new heap lives, if there are so many
@@ -87,16 +88,8 @@ public record ClusterConfig(
         return peers;
     }
 
-    String address() {
-        return Objects.requireNonNull(peers.get(node));
-    }
-
     int port() {
-        return portOf(address());
-    }
-
-    Duration timeouts(double count) {
-        return Duration.ofNanos((long) (electionTimeout.toNanos() * count));
+        return portOf(Objects.requireNonNull(peers.get(node)));
     }
 
     /** Not positive unless the text is exactly a host and a port. */

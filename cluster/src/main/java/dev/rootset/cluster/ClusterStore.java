@@ -1,7 +1,13 @@
 package dev.rootset.cluster;
 
+import dev.rootset.cluster.catalog.Catalog;
+import dev.rootset.cluster.catalog.HeapChanges;
 import dev.rootset.cluster.catalog.Placement;
+import dev.rootset.cluster.control.Availability;
+import dev.rootset.cluster.control.Host;
 import dev.rootset.cluster.raft.Replica;
+import dev.rootset.cluster.routing.HeapReplica;
+import dev.rootset.cluster.routing.RoutedHeap;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.HeapSettings;
 import dev.rootset.store.Store;
@@ -18,9 +24,6 @@ import org.jspecify.annotations.Nullable;
 
 /** All the heaps of a cluster, through one of its nodes. */
 public final class ClusterStore implements Store {
-    /** How long a heap's nodes get to carry out a change to it, in election timeouts. */
-    private static final double OBEY_LIMIT = 10;
-
     /**
      * This node's own figures for one of its replicas.
      *
@@ -31,13 +34,11 @@ public final class ClusterStore implements Store {
     public record ReplicaFigures(String heap, boolean hasLeader, boolean leads, long leaderChanges, long lagEntries) {}
 
     private final Node node;
-    private final Router router;
-    private final Restores restores;
+    private final Host host;
 
     private ClusterStore(Node node) {
         this.node = node;
-        this.router = node.router();
-        this.restores = new Restores(node);
+        this.host = node.host;
     }
 
     /**
@@ -50,7 +51,7 @@ public final class ClusterStore implements Store {
         ClusterConfig.Storage storage = config.storage();
         try {
             HeapRules.check(DEFAULT_HEAP, storage.defaultCollector(), storage.defaultMaxBytes());
-            HeapCopy.checkCollector(storage.defaultCollector());
+            HeapReplica.checkCollector(storage.defaultCollector());
             HeapSettings heap = new HeapSettings(DEFAULT_HEAP, storage.defaultCollector(), storage.defaultMaxBytes());
             HeapRules.checkBudget(heap, 0, storage.memoryBudgetBytes());
         } catch (StoreException e) {
@@ -62,7 +63,7 @@ public final class ClusterStore implements Store {
         }
         ClusterStore store = new ClusterStore(new Node(config));
         try {
-            store.node.start(store.restores::dropAbandoned);
+            store.node.start();
         } catch (IOException e) {
             store.close();
             throw e;
@@ -73,12 +74,12 @@ public final class ClusterStore implements Store {
     /** Whether this node's replicas have caught up since it started. It serves what it can before that. */
     @Override
     public boolean ready() {
-        return node.steward().ready();
+        return node.readiness.isReady();
     }
 
     @Override
     public List<HeapSettings> heaps() {
-        return router.currentCatalog().visible().stream()
+        return node.catalog.current().visible().stream()
                 .map(Placement::settings)
                 .toList();
     }
@@ -86,25 +87,25 @@ public final class ClusterStore implements Store {
     @Override
     public ServedHeap heap(String name) {
         HeapRules.checkName(name);
-        return new RoutedHeap(router.placement(name).name(), router);
+        return routed(node.catalog.placement(name).name());
     }
 
     @Override
     public boolean putHeap(String name, @Nullable String collector, @Nullable Long maxBytes) {
         HeapRules.check(name, collector, maxBytes);
         if (collector != null) {
-            HeapCopy.checkCollector(collector);
+            HeapReplica.checkCollector(collector);
         }
-        Registrar.Change change = router.change(new Call.PutHeap(name, collector, maxBytes));
-        announce(node, change);
+        HeapChanges.Change change = node.catalog.put(name, collector, maxBytes);
+        node.nodes.announce(change);
         return change.created();
     }
 
     @Override
     public void dropHeap(String name) {
         HeapRules.checkDroppable(name);
-        Registrar.Change change = router.change(new Call.DropHeap(name));
-        int unaware = change.heap().founders().size() - announce(node, change);
+        HeapChanges.Change change = node.catalog.drop(name);
+        int unaware = change.heap().hosts().size() - node.nodes.announce(change);
         if (unaware >= change.heap().majority()) {
             throw new StoreException(
                     ErrorCode.OUTCOME_UNKNOWN,
@@ -115,25 +116,67 @@ public final class ClusterStore implements Store {
     @Override
     public InputStream backup(String name) {
         HeapRules.checkName(name);
-        return router.toHeap(name, new Call.Backup());
+        return routed(name).backup();
     }
 
     @Override
     public void restore(String name, @Nullable String collector, @Nullable Long maxBytes, InputStream backup) {
         HeapRules.check(name, collector, maxBytes);
-        restores.restore(name, collector, maxBytes, backup);
+        node.restores.restore(name, collector, maxBytes, backup);
+    }
+
+    /**
+     * Begins to move a replica from one node to another. This and the three methods below may be repeated.
+     *
+     * @param heap a heap's name, or {@code _catalog}
+     */
+    public void move(String heap, String from, String to) {
+        if (!heap.equals(Catalog.NAME)) {
+            HeapRules.checkName(heap);
+        }
+        node.catalog.move(heap, from, to);
+    }
+
+    /** Begins to move all of a node's replicas to others, and gives it no new ones. */
+    public void drain(String name) {
+        node.catalog.drain(name);
+    }
+
+    /** Lets a node be given replicas again. */
+    public void endDraining(String name) {
+        node.catalog.endDraining(name);
+    }
+
+    /** Takes a node that has no replicas out of the cluster. */
+    public void remove(String name) {
+        node.catalog.remove(name);
+    }
+
+    /** The names of the cluster's nodes. */
+    public List<String> members() {
+        return host.peers().members();
+    }
+
+    /** How many heaps, the catalog among them, no node within reach serves. Waits for nothing. */
+    public long unservedHeaps() {
+        return new Availability(host).countUnserved();
+    }
+
+    /** How many damaged replicas this node has set aside, to have them rebuilt, since it started. */
+    public long repairs() {
+        return node.reconciler.repairs();
     }
 
     /** Asks every node; takes up to two election timeouts. */
     public ClusterStatus status() {
-        return ClusterStatus.gather(node);
+        return new StatusQuery(host, node.nodes).run();
     }
 
     /** Waits for nothing. */
     public List<ReplicaFigures> replicas() {
         List<ReplicaFigures> figures = new ArrayList<>();
-        for (Placement placement : node.steward().mine()) {
-            Replica replica = node.raft().replica(placement.group());
+        for (Placement placement : node.reconciler.groups()) {
+            Replica replica = host.raft().replica(placement.group());
             figures.add(
                     replica == null
                             ? new ReplicaFigures(placement.name(), false, false, 0, 0)
@@ -147,14 +190,14 @@ public final class ClusterStore implements Store {
         return figures;
     }
 
-    /** Whether the node of this name answered its last greeting, or is this one. */
+    /** Whether the node of this name answered its last heartbeat, or is this one. */
     public boolean isUp(String name) {
-        return node.isUp(name);
+        return host.peers().isUp(name);
     }
 
-    /** How many calls this node has sent on to another. */
+    /** How many requests this node has sent on to another. */
     public long forwardedRequests() {
-        return router.forwarded();
+        return host.router().forwarded();
     }
 
     @Override
@@ -170,12 +213,7 @@ public final class ClusterStore implements Store {
         return node;
     }
 
-    /** Tells a heap's nodes of a change, and returns how many carried it out. The others will hear in a greeting. */
-    static int announce(Node node, Registrar.Change change) {
-        return node.askAll(
-                        change.heap().nodes(),
-                        new Call.Obey(change.catalog()),
-                        node.config().timeouts(OBEY_LIMIT))
-                .size();
+    private RoutedHeap routed(String name) {
+        return new RoutedHeap(name, node.catalog, host.router(), host.heaps());
     }
 }

@@ -10,6 +10,7 @@ import static dev.rootset.cluster.TestCluster.retrying;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.rootset.cluster.catalog.HeapChanges;
 import dev.rootset.gc.CycleKind;
 import dev.rootset.store.Body;
 import dev.rootset.store.Condition;
@@ -329,11 +330,10 @@ class ForwardingTest {
     void aRestoreThatItsNodeForgotIsDropped() {
         UUID group = UUID.randomUUID();
         HeapSettings settings = new HeapSettings("half", "generational", 1 << 20);
-        Registrar.Change begun =
-                retrying(() -> outsider.node().router().change(new Call.BeginRestore(group, settings, "n2")));
+        HeapChanges.Change begun = retrying(() -> outsider.node().catalog.beginRestore(group, settings, "n2"));
         assertThat(begun.catalog().find(group)).isNotNull();
         refusal(ErrorCode.NO_SUCH_HEAP, () -> outsider.heap("half"));
-        await().until(() -> outsider.node().catalog().find(group) == null);
+        await().until(() -> outsider.node().host.catalog().find(group) == null);
     }
 
     @Test

@@ -6,6 +6,7 @@ import static dev.rootset.cluster.TestCluster.put;
 import static dev.rootset.cluster.TestCluster.retrying;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.rootset.cluster.control.Host;
 import dev.rootset.cluster.raft.Replica;
 import dev.rootset.gc.CycleKind;
 import dev.rootset.store.Body;
@@ -106,7 +107,7 @@ class LargeWriteTest {
     private Outcome raceAChangeOfLeader(TestCluster cluster) throws InterruptedException {
         put(cluster.node("n1"), HEAP, ROOT, BEFORE);
         cluster.readOn("n1", HEAP, ROOT);
-        Node leader = cluster.node("n1").node();
+        Host leader = cluster.node("n1").node().host;
         UUID group = leader.catalog().find(HEAP).group();
         Replica replica = leader.raft().replica(group);
 
@@ -124,7 +125,7 @@ class LargeWriteTest {
                 },
                 Thread::startVirtualThread);
         begun.await();
-        replica.handOver(cluster.node("n2").node().folder().self());
+        replica.handOver(cluster.node("n2").node().host.folder().self());
         Outcome outcome = write.join();
 
         String shown = get(cluster.node("n2"), HEAP, ROOT, Format.PLAIN);
@@ -137,10 +138,10 @@ class LargeWriteTest {
     }
 
     /** Goes past the router, which would send the write again to the next leader. */
-    private static Outcome writeOnce(Node leader, UUID group, CountDownLatch begun) {
+    private static Outcome writeOnce(Host leader, UUID group, CountDownLatch begun) {
         try {
             Write write = new Write.PutRoot(ROOT, Body.of(LARGE, Format.PLAIN), null, null, Condition.NONE);
-            leader.answer(group, new Call.Apply(write));
+            leader.heaps().led(group).write(write);
             return Outcome.MADE;
         } catch (StoreException refusal) {
             if (refusal.code() == ErrorCode.OUTCOME_UNKNOWN) {

@@ -69,8 +69,9 @@ class RecoveryTest {
             assertUnavailable(wiped, "waits for n2, n3");
             ClusterStore stale = cluster.start("n3", null);
             await().until(() -> wiped.node()
+                            .host
                             .raft()
-                            .replica(stale.node().catalog().find(HEAP).group())
+                            .replica(stale.node().host.catalog().find(HEAP).group())
                     != null);
             await().during(Duration.ofSeconds(2))
                     .until(() -> cluster.group(HEAP).leader() == null);
@@ -94,13 +95,13 @@ class RecoveryTest {
             cluster.stop("n1", "n2");
             cluster.addPeer();
             cluster.startAll();
-            await().until(() -> cluster.node("n3").node().catalog().find("meanwhile") != null);
+            await().until(() -> cluster.node("n3").node().host.catalog().find("meanwhile") != null);
             assertThat(cluster.readOn("n3", "meanwhile", "a")).isEqualTo("1");
             assertThat(get(cluster.node("n4"), "meanwhile", "a", Format.PLAIN)).isEqualTo("1");
 
             retrying(() -> cluster.node("n1").putHeap("later", null, null));
             put(cluster.node("n1"), "later", "b", "2");
-            await().until(() -> cluster.node("n4").node().catalog().find("later") != null);
+            await().until(() -> cluster.node("n4").node().host.catalog().find("later") != null);
             assertThat(cluster.readOn("n4", "later", "b")).isEqualTo("2");
         }
     }

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
+import dev.rootset.cluster.control.Host;
 import dev.rootset.store.Body;
 import dev.rootset.store.Condition;
 import dev.rootset.store.ErrorCode;
@@ -17,7 +18,6 @@ import dev.rootset.store.StoreObserver;
 import dev.rootset.store.Target;
 import dev.rootset.store.Write;
 import dev.rootset.store.WriteResult;
-import dev.rootset.store.json.JsonEncoding;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -136,27 +136,26 @@ final class TestCluster implements AutoCloseable {
         return nodes().getFirst().status().heaps().stream()
                 .filter(group -> group.name().equals(heap))
                 .findAny()
-                .orElse(new ClusterStatus.Group(heap, null, 0, List.of()));
+                .orElse(new ClusterStatus.Group(heap, null, 0, false, null, List.of()));
     }
 
     Path groupFolder(String name, String heap) {
-        Node node = node(name).node();
-        return node.folder().groups().resolve(node.catalog().find(heap).group().toString());
+        Host host = node(name).node().host;
+        return host.folder().replicas().pathOf(host.catalog().find(heap).group());
     }
 
     /** What one replica holds under a root: that replica is made the leader and asked, with no forwarding. */
     String readOn(String name, String heap, String root) {
-        Node node = node(name).node();
+        Host host = node(name).node().host;
         return retrying(() -> {
-            var group = node.catalog().find(heap).group();
+            var group = host.catalog().find(heap).group();
             for (ClusterStore other : nodes()) {
-                var replica = other.node().raft().replica(group);
-                if (other.node() != node && replica != null) {
-                    replica.handOver(node.folder().self());
+                var replica = other.node().host.raft().replica(group);
+                if (other != node(name) && replica != null) {
+                    replica.handOver(host.folder().self());
                 }
             }
-            Read read = Read.of(new Target.Root(root), Format.GRAPH);
-            return new String(bytes(node.answer(group, new Call.ReadGraph(read, JsonEncoding.INSTANCE, null))), UTF_8);
+            return new String(bytes(host.heaps().led(group).read(Read.of(new Target.Root(root), Format.GRAPH))), UTF_8);
         });
     }
 

@@ -4,11 +4,12 @@ import static dev.rootset.cluster.TestCluster.await;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.rootset.cluster.wire.BrokenLinkException;
 import dev.rootset.cluster.wire.Link;
-import dev.rootset.store.StoreException;
+import dev.rootset.cluster.wire.proto.Heartbeat;
+import dev.rootset.cluster.wire.proto.Request;
 import java.nio.file.Path;
 import java.security.KeyStore;
-import java.time.Duration;
 import javax.net.ssl.KeyManager;
 import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.TrustManager;
@@ -33,7 +34,9 @@ class TlsTest {
             await().until(node::ready);
             String address = cluster.peers.get("n1");
 
-            assertThat(greet(address, client(own.keys(), own.trust())).member().node())
+            assertThat(heartbeat(address, client(own.keys(), own.trust()))
+                            .getMember()
+                            .getNode())
                     .isEqualTo("n1");
             assertRefused(address, null);
             assertRefused(address, client(null, own.trust()));
@@ -44,12 +47,15 @@ class TlsTest {
     }
 
     private static void assertRefused(String address, SslContext tls) {
-        assertThatThrownBy(() -> greet(address, tls)).isInstanceOf(StoreException.class);
+        assertThatThrownBy(() -> heartbeat(address, tls)).hasCauseInstanceOf(BrokenLinkException.class);
     }
 
-    private static Call.Greeting greet(String address, SslContext tls) {
+    private static Heartbeat heartbeat(String address, SslContext tls) {
         try (Link link = new Link(address, tls)) {
-            return Protocol.send(link, "n1", null, new Call.Hello(-1), Duration.ofMinutes(1));
+            return link.ask(Request.newBuilder()
+                            .setHeartbeat(Heartbeat.newBuilder().setAddress("localhost:1")))
+                    .join()
+                    .getHeartbeat();
         }
     }
 

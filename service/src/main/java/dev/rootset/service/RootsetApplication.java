@@ -1,5 +1,10 @@
 package dev.rootset.service;
 
+import dev.rootset.service.cluster.SalvageCommand;
+import java.security.Security;
+import java.util.List;
+import java.util.stream.Stream;
+import org.slf4j.LoggerFactory;
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.autoconfigure.SpringBootApplication;
 import org.springframework.boot.context.properties.ConfigurationPropertiesScan;
@@ -10,14 +15,46 @@ import org.springframework.boot.context.properties.ConfigurationPropertiesScan;
 public final class RootsetApplication {
     private static final String CARRIERS = "jdk.virtualThreadScheduler.parallelism";
 
+    /** The same as the JVM's own when it runs out of memory. */
+    private static final int FATAL_STATUS = 3;
+
     private RootsetApplication() {}
 
     public static void main(String[] args) {
+        if (args.length > 0 && args[0].equals("salvage")) {
+            System.exit(SalvageCommand.run(List.of(args).subList(1, args.length)));
+        }
+        Thread.setDefaultUncaughtExceptionHandler(RootsetApplication::onUncaught);
+        shortenDnsCaches();
         JavaHeapTarget.follow();
         // With one to spare, small requests keep a carrier thread for each core while a large one holds another.
         System.getProperties().putIfAbsent(CARRIERS, "" + (Runtime.getRuntime().availableProcessors() + 1));
         // It takes a stack trace for one buffer in a hundred. The tests turn it on.
         System.getProperties().putIfAbsent("io.netty.leakDetection.level", "disabled");
         SpringApplication.run(RootsetApplication.class, args);
+    }
+
+    /** A server that has lost a thread to an {@link Error} may hang, and a restart recovers from the journal. */
+    private static void onUncaught(Thread thread, Throwable failure) {
+        try {
+            LoggerFactory.getLogger(RootsetApplication.class)
+                    .error("The thread {} has failed", thread.getName(), failure);
+        } finally {
+            if (failure instanceof Error) {
+                Runtime.getRuntime().halt(FATAL_STATUS);
+            }
+        }
+    }
+
+    /**
+     * A node of a cluster may come back under another IP address, and the JDK and gRPC would each keep the old one for
+     * 30 s. The JDK reads these once, before any setting is known.
+     */
+    private static void shortenDnsCaches() {
+        Stream.of("sun.net.inetaddr.ttl", "networkaddress.cache.ttl")
+                .forEach(name -> System.getProperties().putIfAbsent(name, "1"));
+        // The JDK's own security file sets this one, which hides the system property.
+        Security.setProperty(
+                "networkaddress.cache.negative.ttl", System.getProperty("sun.net.inetaddr.negative.ttl", "1"));
     }
 }

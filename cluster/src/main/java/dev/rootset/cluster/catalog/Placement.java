@@ -4,13 +4,17 @@ import dev.rootset.cluster.raft.Member;
 import dev.rootset.store.HeapSettings;
 import java.util.List;
 import java.util.UUID;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where one heap lives. Its components are a stored format.
+ * Where one heap lives.
  *
  * @param group never used again, so a heap that is dropped and made anew shares nothing with the old one
- * @param founders its first voters. Their nodes keep it for good, and the first of them leads it when it can.
+ * @param founders its first voters, but for those that have since left
+ * @param nodes those that are to keep it. The first of them leads it when it can.
+ * @param leaving those that keep it only until the others have taken over
+ * @param movedAt the version of the catalog that last changed its nodes, or 0
  * @param seeded whether it begins from a backup
  * @param restoringOn the node that is still feeding it that backup; until then clients do not see it
  */
@@ -18,35 +22,69 @@ public record Placement(
         UUID group,
         HeapSettings settings,
         List<Member> founders,
+        List<String> nodes,
+        List<String> leaving,
+        long movedAt,
         boolean seeded,
         @Nullable String restoringOn) {
+    /** A heap that is still on the nodes where it began. */
+    public static Placement founded(
+            UUID group, HeapSettings settings, List<Member> founders, boolean seeded, @Nullable String restoringOn) {
+        List<String> nodes = founders.stream().map(Member::node).toList();
+        return new Placement(group, settings, founders, nodes, List.of(), 0, seeded, restoringOn);
+    }
 
     public String name() {
         return settings.name();
     }
 
-    public List<String> nodes() {
-        return founders.stream().map(Member::node).toList();
+    public boolean isCatalog() {
+        return name().equals(Catalog.NAME);
+    }
+
+    /** Every node that has a replica, or is to have one. */
+    public List<String> hosts() {
+        return leaving.isEmpty()
+                ? nodes
+                : Stream.concat(nodes.stream(), leaving.stream()).toList();
     }
 
     public String preferredLeader() {
-        return founders.getFirst().node();
+        return nodes.getFirst();
     }
 
     public int majority() {
-        return founders.size() / 2 + 1;
+        return nodes.size() / 2 + 1;
     }
 
     /** How messages name it. */
     public String title() {
-        return name().equals(Catalog.NAME) ? "the catalog of heaps" : "heap '" + name() + "'";
+        return isCatalog() ? "the catalog of heaps" : "heap '" + name() + "'";
     }
 
-    public Placement withSettings(HeapSettings changed) {
-        return new Placement(group, changed, founders, seeded, restoringOn);
+    Placement withSettings(HeapSettings changed) {
+        return new Placement(group, changed, founders, nodes, leaving, movedAt, seeded, restoringOn);
     }
 
-    public Placement restored() {
-        return new Placement(group, settings, founders, seeded, null);
+    Placement restored() {
+        return new Placement(group, settings, founders, nodes, leaving, movedAt, seeded, null);
+    }
+
+    /** With one node in place of another, or with null just without that other. */
+    Placement moved(String from, @Nullable String to, long version) {
+        List<String> kept = nodes.stream()
+                .flatMap(node -> Stream.ofNullable(node.equals(from) ? to : node))
+                .toList();
+        List<String> going =
+                hosts().stream().filter(node -> !kept.contains(node)).toList();
+        return new Placement(group, settings, founders, kept, going, version, seeded, restoringOn);
+    }
+
+    /** A founder that has left is struck out, since it would vote with an empty log if it were placed here again. */
+    Placement settled() {
+        List<Member> remaining = founders.stream()
+                .map(founder -> leaving.contains(founder.node()) ? Member.absent(founder.node()) : founder)
+                .toList();
+        return new Placement(group, settings, remaining, nodes, List.of(), movedAt, seeded, restoringOn);
     }
 }

@@ -11,22 +11,26 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Predicate;
 
 /** Chooses a heap's nodes, and the one of them that should lead it. */
 public final class Placer {
     private final Map<String, Long> bytes = new HashMap<>();
     private final Map<String, Integer> leads = new HashMap<>();
+    private final Map<String, Integer> replicas = new HashMap<>();
     private final HeapSettings heap;
-    private final long budgetBytes;
+    private final PlacementRules rules;
 
-    /** @param budgetBytes what the limits of one node's heaps may add up to, or 0 for no bound */
-    public Placer(Catalog catalog, HeapSettings heap, long budgetBytes) {
+    public Placer(Catalog catalog, HeapSettings heap, PlacementRules rules) {
         this.heap = heap;
-        this.budgetBytes = budgetBytes;
+        this.rules = rules;
         for (Placement other : catalog.heaps()) {
             if (!other.name().equals(heap.name())) {
-                other.nodes().forEach(node -> bytes.merge(node, other.settings().maxBytes(), Long::sum));
+                for (String node : other.nodes()) {
+                    bytes.merge(node, other.settings().maxBytes(), Long::sum);
+                    replicas.merge(node, 1, Integer::sum);
+                }
                 leads.merge(other.preferredLeader(), 1, Integer::sum);
             }
         }
@@ -38,19 +42,17 @@ public final class Placer {
      * @return the preferred leader first
      * @throws StoreException if too few nodes have room, or too few of those are up
      */
-    public List<Member> choose(List<Member> nodes, Predicate<String> up, int replicas) {
-        Comparator<Member> byRoom = Comparator.comparing((Member member) -> !fits(member.node()))
-                .thenComparing(member -> !up.test(member.node()))
-                .thenComparingLong(member -> bytesOn(member.node()));
+    public List<Member> choose(List<Member> nodes, Predicate<String> up) {
+        Comparator<Member> byRoom = byRoom(up);
         // Among equals, one that leads little comes with others that lead much, which saves the rest for later heaps.
         Member first = Collections.min(nodes, byRoom.thenComparingInt(this::leadsOf));
         List<Member> chosen = new ArrayList<>(List.of(first));
         nodes.stream()
                 .filter(member -> !member.equals(first))
                 .sorted(byRoom.thenComparingInt(member -> -leadsOf(member)))
-                .limit(replicas - 1L)
+                .limit(rules.replicas() - 1L)
                 .forEach(chosen::add);
-        checkRoom(chosen);
+        chosen.forEach(member -> checkRoom(member.node()));
         List<String> down =
                 chosen.stream().map(Member::node).filter(up.negate()).toList();
         if (2 * down.size() >= chosen.size()) {
@@ -62,13 +64,40 @@ public final class Placer {
         return List.copyOf(chosen);
     }
 
-    /** Throws {@link StoreException} unless each of these nodes has room for the heap. */
-    public void checkRoom(List<Member> members) {
-        members.forEach(member -> HeapRules.checkBudget(heap, bytesOn(member.node()), budgetBytes));
+    /** The best of these nodes for one more replica. It may still have no room. */
+    Optional<Member> chooseOne(List<Member> nodes, Predicate<String> up) {
+        return nodes.stream().min(byRoom(up));
+    }
+
+    /** Throws {@link StoreException} unless a node has room for a replica of the heap. */
+    void checkRoom(String node) {
+        checkBudget(node);
+        if (!hasJavaHeap(node)) {
+            throw new StoreException(
+                    ErrorCode.HEAP_FULL,
+                    "the node " + node + " has " + replicas.get(node)
+                            + " replicas, and its Java heap has room for no more; drop a heap, add nodes, or raise -Xmx");
+        }
+    }
+
+    /** Throws {@link StoreException} unless the heap's limit fits beside the others' on a node. */
+    void checkBudget(String node) {
+        HeapRules.checkBudget(heap, bytesOn(node), rules.budgetBytes());
+    }
+
+    private Comparator<Member> byRoom(Predicate<String> up) {
+        return Comparator.comparing((Member member) -> !fits(member.node()))
+                .thenComparing(member -> !up.test(member.node()))
+                .thenComparingLong(member -> bytesOn(member.node()));
     }
 
     private boolean fits(String node) {
-        return budgetBytes == 0 || heap.maxBytes() <= budgetBytes - bytesOn(node);
+        return hasJavaHeap(node)
+                && (rules.budgetBytes() == 0 || heap.maxBytes() <= rules.budgetBytes() - bytesOn(node));
+    }
+
+    private boolean hasJavaHeap(String node) {
+        return heap.name().equals(Catalog.NAME) || replicas.getOrDefault(node, 0) < rules.maxReplicasPerNode();
     }
 
     private long bytesOn(String node) {

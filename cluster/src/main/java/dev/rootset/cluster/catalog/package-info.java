@@ -1,4 +1,4 @@
-/** Which heap lives where, how a new one is placed, and what a node remembers of that. */
+/** Which nodes a cluster has and which heap lives where: the catalog, the rules for changing it, and its stored forms. */
 @NullMarked
 package dev.rootset.cluster.catalog;
 

@@ -1,51 +1,47 @@
-package dev.rootset.cluster;
+package dev.rootset.cluster.control;
 
 import dev.rootset.cluster.catalog.Catalog;
+import dev.rootset.cluster.catalog.CatalogFormat;
+import dev.rootset.cluster.catalog.HeapChanges;
 import dev.rootset.cluster.raft.AwaitedEntry;
 import dev.rootset.cluster.raft.Tenant;
-import dev.rootset.cluster.wire.Codec;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.HeapSettings;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.journal.Journal;
 import dev.rootset.store.journal.StateMachine;
-import java.io.DataInputStream;
-import java.io.DataOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
-import java.io.UncheckedIOException;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** This node's part in the catalog's group. Each record, and each checkpoint, is one whole version. */
-final class CatalogCopy implements Tenant, StateMachine {
-    private static final Codec CATALOGS = Codec.of(Catalog.class);
-
-    private final Node node;
+public final class CatalogReplica implements Tenant, StateMachine {
+    private final Host host;
     private final ReentrantLock changing = new ReentrantLock();
     private volatile @Nullable Journal journal;
     private volatile long term;
 
-    CatalogCopy(Node node) {
-        this.node = node;
+    public CatalogReplica(Host host) {
+        this.host = host;
     }
 
-    /** The latest version. Only the leader knows it. */
+    /** The latest version. */
     Catalog current() {
         journal().awaitCurrent();
-        return node.catalog();
+        return host.catalog();
     }
 
     /** Commits what a function makes of the latest version, if that is a new one. */
-    Registrar.Change change(Function<Catalog, Registrar.Change> function) {
+    HeapChanges.Change change(Function<Catalog, HeapChanges.Change> function) {
         changing.lock();
         try {
             // Read first, so that the entry fails if another leader may have come between.
             long validatedIn = term;
             Catalog before = current();
-            Registrar.Change change = function.apply(before);
+            HeapChanges.Change change = function.apply(before);
             if (change.catalog().version() > before.version()) {
                 Version entry = new Version(change.catalog());
                 journal().append(validatedIn, entry);
@@ -59,7 +55,12 @@ final class CatalogCopy implements Tenant, StateMachine {
 
     @Override
     public HeapSettings settings() {
-        return node.catalog().own().settings();
+        return host.catalog().own().settings();
+    }
+
+    @Override
+    public int format() {
+        return host.catalog().format();
     }
 
     @Override
@@ -80,7 +81,7 @@ final class CatalogCopy implements Tenant, StateMachine {
 
     @Override
     public void replay(long position, InputStream record) throws IOException {
-        node.adopt(CATALOGS.read(new DataInputStream(record), Catalog.class));
+        host.folder().adopt(CatalogFormat.toCatalog(record.readAllBytes()));
     }
 
     @Override
@@ -94,7 +95,7 @@ final class CatalogCopy implements Tenant, StateMachine {
     /** Its position is 0, since replaying a version that is already known does nothing. */
     @Override
     public Checkpoint checkpoint() {
-        Catalog catalog = node.catalog();
+        Catalog catalog = host.catalog();
         return new Checkpoint() {
             @Override
             public long position() {
@@ -103,7 +104,12 @@ final class CatalogCopy implements Tenant, StateMachine {
 
             @Override
             public void writeTo(OutputStream out) throws IOException {
-                CATALOGS.write(new DataOutputStream(out), catalog);
+                out.write(CatalogFormat.toBytes(catalog, host.peers()::addressOf));
+            }
+
+            @Override
+            public int format() {
+                return catalog.format();
             }
 
             @Override
@@ -128,16 +134,12 @@ final class CatalogCopy implements Tenant, StateMachine {
 
         @Override
         public void writeTo(OutputStream out) throws IOException {
-            CATALOGS.write(new DataOutputStream(out), catalog);
+            out.write(CatalogFormat.toBytes(catalog, host.peers()::addressOf));
         }
 
         @Override
         public void commit(long position) {
-            try {
-                node.adopt(catalog);
-            } catch (IOException e) {
-                throw new UncheckedIOException(e);
-            }
+            host.folder().adopt(catalog);
             super.commit(position);
         }
     }

@@ -1,127 +1,136 @@
-package dev.rootset.cluster;
+package dev.rootset.cluster.control;
 
 import dev.rootset.cluster.catalog.Catalog;
-import dev.rootset.cluster.catalog.Placement;
-import dev.rootset.cluster.catalog.Placer;
+import dev.rootset.cluster.catalog.CatalogFormat;
+import dev.rootset.cluster.catalog.HeapChanges;
+import dev.rootset.cluster.catalog.NodeChanges;
+import dev.rootset.cluster.catalog.NodeEntry;
+import dev.rootset.cluster.catalog.PlacementRules;
 import dev.rootset.cluster.raft.Member;
-import dev.rootset.store.ErrorCode;
-import dev.rootset.store.HeapSettings;
-import dev.rootset.store.StoreException;
-import dev.rootset.store.settings.HeapRules;
+import dev.rootset.cluster.routing.Peer;
+import dev.rootset.cluster.wire.Values;
+import dev.rootset.cluster.wire.proto.CatalogReply;
+import dev.rootset.cluster.wire.proto.CatalogRequest;
+import dev.rootset.store.Store;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
-import java.util.UUID;
-import org.jspecify.annotations.Nullable;
+import java.util.function.UnaryOperator;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
-/** The changes that the catalog's leader makes to it. */
-final class Registrar {
-    /**
-     * A committed change, or none that was needed.
-     *
-     * @param catalog what came of it
-     * @param heap the heap that it was about
-     * @param created whether that is new
-     */
-    record Change(Catalog catalog, Placement heap, boolean created) {}
+/** Answers the requests that reach the catalog's leader. */
+public final class CatalogWriter {
+    private static final Logger LOG = LoggerFactory.getLogger(CatalogWriter.class);
 
-    private final Node node;
-    private final CatalogCopy copy;
+    private final Host host;
+    private final CatalogReplica replica;
+    private final PlacementRules rules;
 
-    Registrar(Node node, CatalogCopy copy) {
-        this.node = node;
-        this.copy = copy;
+    public CatalogWriter(Host host, CatalogReplica replica, PlacementRules rules) {
+        this.host = host;
+        this.replica = replica;
+        this.rules = rules;
     }
 
-    Catalog current() {
-        return copy.current();
+    CatalogReply answer(CatalogRequest request) {
+        host.heaps().leading(host.catalog().cluster());
+        HeapChanges.Change change = request.hasRefresh()
+                ? HeapChanges.Change.to(replica.current())
+                : replica.change(catalog -> apply(request, catalog));
+        CatalogReply.Builder reply = CatalogReply.newBuilder()
+                .setHeap(CatalogFormat.toProto(change.heap()))
+                .setCreated(change.created());
+        if (change.catalog().version() > request.getKnownVersion()) {
+            reply.setCatalog(CatalogFormat.toProto(change.catalog()));
+        }
+        return reply.build();
     }
 
-    Change put(String name, @Nullable String collector, @Nullable Long maxBytes) {
-        return copy.change(catalog -> {
-            Placement old = catalog.find(name);
-            if (old == null) {
-                Placement heap = place(catalog, UUID.randomUUID(), withDefaults(name, collector, maxBytes), null);
-                return new Change(catalog.with(heap), heap, true);
+    /** Commits what a function makes of the latest version, if that is a new one. */
+    void change(UnaryOperator<Catalog> function) {
+        replica.change(catalog -> HeapChanges.Change.to(function.apply(catalog)));
+    }
+
+    /** The first catalog of a cluster of these nodes. */
+    Catalog found(int format, List<NodeEntry> nodes) {
+        List<Member> keepers = nodes.stream()
+                .map(NodeEntry::member)
+                .limit(Math.max(3, rules.replicas()))
+                .toList();
+        return warned(heapChanges(Catalog.empty(format, keepers, nodes)).put(Store.DEFAULT_HEAP, null, null))
+                .catalog();
+    }
+
+    private HeapChanges.Change apply(CatalogRequest request, Catalog catalog) {
+        HeapChanges heaps = heapChanges(catalog);
+        NodeChanges nodes = new NodeChanges(catalog, rules, host.peers()::isUp);
+        return switch (request.getKindCase()) {
+            case PUT_HEAP -> {
+                CatalogRequest.PutHeap put = request.getPutHeap();
+                yield warned(heaps.put(
+                        put.getName(),
+                        put.hasCollector() ? put.getCollector() : null,
+                        put.hasMaxBytes() ? put.getMaxBytes() : null));
             }
-            HeapRules.checkSameCollector(old.settings(), collector);
-            if (maxBytes == null || maxBytes == old.settings().maxBytes()) {
-                return new Change(catalog, old, false);
+            case DROP_HEAP -> heaps.drop(request.getDropHeap());
+            case BEGIN_RESTORE -> {
+                CatalogRequest.BeginRestore begin = request.getBeginRestore();
+                yield heaps.beginRestore(
+                        Values.toUuid(begin.getGroup()),
+                        CatalogFormat.toSettings(begin.getSettings()),
+                        begin.getNode());
             }
-            Placement heap =
-                    old.withSettings(new HeapSettings(name, old.settings().collector(), maxBytes));
-            if (maxBytes > old.settings().maxBytes()) {
-                placer(catalog, heap.settings()).checkRoom(heap.founders());
+            case END_RESTORE -> {
+                CatalogRequest.EndRestore end = request.getEndRestore();
+                yield heaps.endRestore(Values.toUuid(end.getGroup()), end.getName(), end.getKeep());
             }
-            return new Change(catalog.with(heap), heap, false);
-        });
-    }
-
-    Change drop(String name) {
-        return copy.change(catalog -> {
-            Placement heap = catalog.find(name);
-            if (heap == null) {
-                throw HeapRules.noSuchHeap(name);
+            case MOVE -> {
+                CatalogRequest.Move move = request.getMove();
+                yield HeapChanges.Change.to(nodes.move(move.getHeap(), move.getFrom(), move.getTo()));
             }
-            return new Change(catalog.without(name), heap, false);
-        });
-    }
-
-    /** Places a heap that clients do not see yet. Whoever takes the name meanwhile displaces it. May be repeated. */
-    Change beginRestore(UUID group, HeapSettings settings, String restoringOn) {
-        return copy.change(catalog -> {
-            if (catalog.find(settings.name()) != null) {
-                throw HeapRules.heapExists(settings.name());
+            case FINISH_MOVE -> {
+                CatalogRequest.FinishMove finish = request.getFinishMove();
+                yield HeapChanges.Change.to(nodes.finishMove(Values.toUuid(finish.getGroup()), finish.getMovedAt()));
             }
-            Placement begun = catalog.find(group);
-            if (begun != null) {
-                return new Change(catalog, begun, true);
+            case DRAIN -> HeapChanges.Change.to(nodes.drain(request.getDrain()));
+            case END_DRAINING -> HeapChanges.Change.to(nodes.endDraining(request.getEndDraining()));
+            case REMOVE_NODE -> HeapChanges.Change.to(nodes.remove(request.getRemoveNode()));
+            case REFRESH, KIND_NOT_SET -> throw Values.unknown("this change to the catalog");
+        };
+    }
+
+    private HeapChanges heapChanges(Catalog catalog) {
+        List<Member> candidates = new ArrayList<>();
+        List<String> names = catalog.format() == 1
+                ? host.peers().configured()
+                : catalog.nodes().stream().map(NodeEntry::name).toList();
+        for (String name : names) {
+            NodeEntry listed = catalog.node(name);
+            if (listed == null || !listed.draining()) {
+                candidates.add(memberOn(name, catalog));
             }
-            Placement heap = place(catalog, group, settings, restoringOn);
-            return new Change(catalog.with(heap), heap, true);
-        });
+        }
+        return new HeapChanges(catalog, rules, candidates, host.peers()::isUp);
     }
 
-    Change endRestore(UUID group, String name, boolean keep) {
-        return copy.change(catalog -> {
-            Placement heap = catalog.find(group);
-            if (heap == null) {
-                throw displaced(name);
-            }
-            if (heap.restoringOn() == null) {
-                return new Change(catalog, heap, true);
-            }
-            return new Change(keep ? catalog.with(heap.restored()) : catalog.without(name), heap, keep);
-        });
+    /** A node that is down is placed under the disk that it last had, so that it can vote as soon as it is back. */
+    private Member memberOn(String name, Catalog catalog) {
+        Peer peer = host.peers().get(name);
+        NodeEntry listed = catalog.node(name);
+        if (name.equals(host.name())) {
+            return host.folder().self();
+        } else if (peer != null && !catalog.removed().contains(peer.state().member())) {
+            return peer.state().member();
+        }
+        return listed == null ? Member.absent(name) : listed.member();
     }
 
-    static StoreException displaced(String name) {
-        return new StoreException(
-                ErrorCode.HEAP_EXISTS, "another request made a heap '" + name + "' while this one was being restored");
-    }
-
-    /** The first catalog of a cluster whose nodes have all been heard from. */
-    Catalog found(String defaultHeap) {
-        List<Member> all = node.members();
-        Catalog empty = Catalog.empty(
-                all.subList(0, Math.min(all.size(), Math.max(3, node.config().replicas()))));
-        return empty.with(place(empty, UUID.randomUUID(), withDefaults(defaultHeap, null, null), null));
-    }
-
-    private HeapSettings withDefaults(String name, @Nullable String collector, @Nullable Long maxBytes) {
-        ClusterConfig.Storage storage = node.config().storage();
-        return new HeapSettings(
-                name,
-                Objects.requireNonNullElse(collector, storage.defaultCollector()),
-                Objects.requireNonNullElse(maxBytes, storage.defaultMaxBytes()));
-    }
-
-    private Placement place(Catalog catalog, UUID group, HeapSettings settings, @Nullable String restoringOn) {
-        List<Member> founders = placer(catalog, settings)
-                .choose(node.members(), node::isUp, node.config().replicas());
-        return new Placement(group, settings, founders, restoringOn != null, restoringOn);
-    }
-
-    private Placer placer(Catalog catalog, HeapSettings settings) {
-        return new Placer(catalog, settings, node.config().storage().memoryBudgetBytes());
+    private static HeapChanges.Change warned(HeapChanges.Change change) {
+        if (change.created() && change.heap().nodes().size() == 2) {
+            LOG.warn(
+                    "With two replicas, {} stops whenever either node does; three survive the loss of one",
+                    change.heap().title());
+        }
+        return change;
     }
 }

@@ -1,7 +1,13 @@
-package dev.rootset.cluster;
+package dev.rootset.cluster.control;
 
 import dev.rootset.cluster.catalog.Catalog;
+import dev.rootset.cluster.catalog.HeapChanges;
 import dev.rootset.cluster.catalog.Placement;
+import dev.rootset.cluster.catalog.PlacementRules;
+import dev.rootset.cluster.routing.HeapReplica;
+import dev.rootset.cluster.routing.Placements;
+import dev.rootset.cluster.routing.RoutedHeap;
+import dev.rootset.cluster.routing.Upload;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.HeapOptions;
 import dev.rootset.store.HeapSettings;
@@ -9,6 +15,7 @@ import dev.rootset.store.StoreException;
 import dev.rootset.store.StoreObserver;
 import dev.rootset.store.file.AtomicFile;
 import dev.rootset.store.file.CheckpointFile;
+import dev.rootset.store.file.Disk;
 import dev.rootset.store.file.DiskFile;
 import dev.rootset.store.file.Faults;
 import dev.rootset.store.heap.GraphHeap;
@@ -32,37 +39,44 @@ import org.slf4j.LoggerFactory;
  * Makes heaps from the backups that reach this node. A backup is tried here first, since a replica cannot refuse what is
  * committed. It then becomes the first record of a new group, which clients see only once that has committed.
  */
-final class Restores {
+public final class Restores {
     private static final Logger LOG = LoggerFactory.getLogger(Restores.class);
     private static final int COPY_BYTES = 64 << 10;
     private static final int SEED_TRIES = 3;
 
-    private final Node node;
-    private final Router router;
+    private final Host host;
+    private final Disk disk;
+    private final Nodes nodes;
+    private final CatalogClient client;
+    private final long budgetBytes;
     private final Set<UUID> underWay = ConcurrentHashMap.newKeySet();
 
-    Restores(Node node) {
-        this.node = node;
-        this.router = node.router();
+    /** @param budgetBytes see {@link PlacementRules#budgetBytes} */
+    public Restores(Host host, Disk disk, Nodes nodes, CatalogClient client, long budgetBytes) {
+        this.host = host;
+        this.disk = disk;
+        this.nodes = nodes;
+        this.client = client;
+        this.budgetBytes = budgetBytes;
     }
 
-    void restore(String name, @Nullable String collector, @Nullable Long maxBytes, InputStream backup) {
-        if (router.currentCatalog().find(name) != null) {
+    public void restore(String name, @Nullable String collector, @Nullable Long maxBytes, InputStream backup) {
+        if (client.current().find(name) != null) {
             throw HeapRules.heapExists(name);
         }
         UUID group = UUID.randomUUID();
-        Path path = node.folder().path().resolve("restore." + group + AtomicFile.TEMPORARY);
+        Path path = host.folder().path().resolve("restore." + group + AtomicFile.TEMPORARY);
         underWay.add(group);
-        try (DiskFile state = node.disk().create(path)) {
-            node.disk().delete(path);
+        try (DiskFile state = disk.create(path)) {
+            disk.delete(path);
             CheckpointFile file = readingBackup(() -> new CheckpointFile(backup, "the backup"));
             HeapSettings settings = new HeapSettings(
                     name,
                     Objects.requireNonNullElse(collector, file.settings().collector()),
                     Objects.requireNonNullElse(maxBytes, file.settings().maxBytes()));
             HeapRules.check(name, settings.collector(), settings.maxBytes());
-            HeapRules.checkBudget(settings, 0, node.config().storage().memoryBudgetBytes());
-            HeapCopy.checkCollector(settings.collector());
+            HeapRules.checkBudget(settings, 0, budgetBytes);
+            HeapReplica.checkCollector(settings.collector());
             spool(file, state);
             rehearse(settings, state);
             publish(group, settings, state);
@@ -74,15 +88,15 @@ final class Restores {
     }
 
     /** Drops what is left of this node's restores that failed, or that a restart cut short. */
-    void dropAbandoned() {
-        Catalog catalog = node.folder().catalog();
+    public void dropAbandoned() {
+        Catalog catalog = host.folder().catalog();
         if (catalog == null) {
             return;
         }
         for (Placement heap : catalog.heaps()) {
-            if (node.config().node().equals(heap.restoringOn()) && !underWay.contains(heap.group())) {
+            if (host.name().equals(heap.restoringOn()) && !underWay.contains(heap.group())) {
                 try {
-                    router.change(new Call.EndRestore(heap.group(), heap.name(), false));
+                    client.endRestore(heap.group(), heap.name(), false);
                 } catch (StoreException e) {
                     LOG.debug("Cannot yet drop the half-restored {}", heap.title(), e);
                 }
@@ -105,7 +119,7 @@ final class Restores {
     }
 
     private void rehearse(HeapSettings settings, DiskFile state) {
-        HeapOptions shared = node.config().storage().options();
+        HeapOptions shared = host.options();
         HeapOptions unobserved =
                 new HeapOptions(shared.limits(), shared.engine(), shared.clock(), new StoreObserver() {});
         Runnable load = () -> readingBackup(() -> {
@@ -124,19 +138,17 @@ final class Restores {
     }
 
     private void publish(UUID group, HeapSettings settings, DiskFile state) {
-        Call.BeginRestore begin =
-                new Call.BeginRestore(group, settings, node.config().node());
-        ClusterStore.announce(node, router.change(begin));
+        nodes.announce(client.beginRestore(group, settings, host.name()));
         seed(group, settings.name(), state);
-        router.change(new Call.EndRestore(group, settings.name(), true));
+        client.endRestore(group, settings.name(), true);
     }
 
     /** A group takes only one seed, so it is safe to send it again when a leader is lost. */
     private void seed(UUID group, String name, DiskFile state) {
+        RoutedHeap heap = new RoutedHeap(name, new Hidden(host, group), host.router(), host.heaps());
         for (int tries = 1; ; tries++) {
-            Upload bytes = new Upload(bytesOf(state));
             try {
-                router.route(() -> placement(group, name), new Call.Seed(bytes), bytes::isUntouched);
+                heap.seed(bytesOf(state));
                 return;
             } catch (StoreException e) {
                 if (e.code() != ErrorCode.UNAVAILABLE && e.code() != ErrorCode.OUTCOME_UNKNOWN) {
@@ -149,12 +161,21 @@ final class Restores {
         }
     }
 
-    private Placement placement(UUID group, String name) {
-        Placement placement = node.catalog().find(group);
-        if (placement == null) {
-            throw Registrar.displaced(name);
+    /** Finds a heap that clients do not see yet. */
+    private record Hidden(Host host, UUID group) implements Placements {
+        @Override
+        public Placement placement(String name) {
+            Placement placement = host.catalog().find(group);
+            if (placement == null) {
+                throw HeapChanges.displaced(name);
+            }
+            return placement;
         }
-        return placement;
+
+        @Override
+        public Placement currentPlacement(String name) {
+            return placement(name);
+        }
     }
 
     /** Whoever reads it cannot close the file. */

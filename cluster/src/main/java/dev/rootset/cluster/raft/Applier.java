@@ -1,20 +1,13 @@
 package dev.rootset.cluster.raft;
 
-import dev.rootset.store.file.CheckpointFile;
 import dev.rootset.store.file.Faults;
 import dev.rootset.store.journal.Entry;
-import dev.rootset.store.journal.Journal;
-import dev.rootset.store.journal.StateMachine;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.UncheckedIOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.apache.ratis.proto.RaftProtos.RaftConfigurationProto;
@@ -26,6 +19,7 @@ import org.apache.ratis.protocol.RaftPeerId;
 import org.apache.ratis.protocol.exceptions.StateMachineException;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.protocol.TermIndex;
+import org.apache.ratis.server.raftlog.RaftLog;
 import org.apache.ratis.server.storage.RaftStorage;
 import org.apache.ratis.statemachine.StateMachineStorage;
 import org.apache.ratis.statemachine.TransactionContext;
@@ -38,15 +32,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** The state machine that Ratis sees: it turns committed entries into calls of the tenant's. */
-final class Applier extends BaseStateMachine {
+final class Applier extends BaseStateMachine implements LogReplay.Leading {
     private static final Logger LOG = LoggerFactory.getLogger(Applier.class);
     private static final CompletableFuture<Message> APPLIED = CompletableFuture.completedFuture(Message.EMPTY);
-    private static final long NO_INDEX = -1;
-
-    /** Ratis keeps about this much on the Java heap for each entry until the log is cut. */
-    private static final long ENTRY_OVERHEAD_BYTES = 256;
-
-    private static final long MAX_ENTRIES_BETWEEN_CHECKPOINTS = 250_000;
 
     /** In election timeouts. A leader without followers resigns much sooner: this is for disks that hang. */
     private static final int COMMIT_PATIENCE = 30;
@@ -54,39 +42,62 @@ final class Applier extends BaseStateMachine {
     private final String name;
     private final Tenant tenant;
     private final RaftConfig config;
+    private final Network network;
     private final Snapshots snapshots;
-    private final AtomicBoolean checkpointing = new AtomicBoolean();
+    private final LogReplay replay;
+    private final Checkpointer checkpointer;
+    private final Inbound inbound;
     private final AtomicLong leaderChanges = new AtomicLong();
 
+    // These two are set when Ratis opens the group.
     private volatile @Nullable Division division;
-    private volatile @Nullable StateMachine machine;
-    private volatile @Nullable Office office;
+    private volatile @Nullable ReadBarrier barrier;
+
+    private volatile @Nullable LeaderTerm leaderTerm;
     private volatile @Nullable Throwable fault;
     private volatile boolean loading;
+    private volatile boolean applying;
     private volatile boolean closing;
 
-    // The rest belongs to Ratis's applying thread.
+    /** Belongs to Ratis's applying thread. */
     private long configurationTerm;
-    private long loadedPosition;
-    private long largeRecordIndex = NO_INDEX;
-    private long logBytes;
-    private long logEntries;
 
-    Applier(String name, Tenant tenant, RaftConfig config) {
+    Applier(String name, Tenant tenant, ReplicaFolder folder, RaftConfig config, Network network) throws IOException {
         this.name = name;
         this.tenant = tenant;
         this.config = config;
-        this.snapshots = new Snapshots(config.disk());
+        this.network = network;
+        this.snapshots = new Snapshots(folder);
+        this.replay = new LogReplay(name, tenant, index -> division().log().get(index), this);
+        this.checkpointer = new Checkpointer(
+                name, tenant, config, snapshots, () -> division().takeSnapshot());
+        this.inbound = new Inbound(name, folder, snapshots, config.timeouts(), this::fail);
     }
 
     Division division() {
         return Objects.requireNonNull(division);
     }
 
+    ReadBarrier barrier() {
+        return Objects.requireNonNull(barrier);
+    }
+
+    Snapshots snapshots() {
+        return snapshots;
+    }
+
+    Checkpointer checkpointer() {
+        return checkpointer;
+    }
+
+    Inbound inbound() {
+        return inbound;
+    }
+
     /** Null unless this replica leads, with all earlier terms applied. */
     @Nullable
-    Office office() {
-        Office current = office;
+    LeaderTerm leaderTerm() {
+        LeaderTerm current = leaderTerm;
         return current != null && current.isOpen() ? current : null;
     }
 
@@ -97,15 +108,46 @@ final class Applier extends BaseStateMachine {
         return cause != null ? Faults.describe(cause) : tenant.isStopped() ? "it failed to apply a record" : null;
     }
 
+    /** Stops serving until the replica is opened again. */
+    void fail(Throwable cause) {
+        if (fault == null) {
+            fault = cause;
+        }
+        endTerm();
+    }
+
+    long appliedIndex() {
+        return getLastAppliedTermIndex().getIndex();
+    }
+
+    /** Whether it is at work on an entry or a snapshot, either of which may take long. */
+    boolean isBusy() {
+        return applying || loading;
+    }
+
     long leaderChanges() {
         return leaderChanges.get();
+    }
+
+    /** Loads the latest snapshot. This comes before Ratis opens the group, since Ratis opens one group at a time. */
+    void load() throws IOException {
+        loading = true;
+        settleTerm();
+        SingleFileSnapshotInfo snapshot = snapshots.getLatestSnapshot();
+        checkpointer.loaded(null, null);
+        replay.load(snapshot);
+        if (snapshot != null) {
+            checkpointer.loaded(snapshot.getTermIndex(), replay.machine());
+            setLastAppliedTermIndex(snapshot.getTermIndex());
+        }
+        loading = false;
     }
 
     /** Ratis applies all that is committed before it closes, which would be work for nothing. */
     void beginClosing() {
         closing = true;
         snapshots.abandonWriting();
-        endOffice();
+        endTerm();
     }
 
     /** Ratis forgets a group that fails to open, but leaves its folder locked and its threads running. */
@@ -121,10 +163,10 @@ final class Applier extends BaseStateMachine {
     @Override
     public void initialize(RaftServer server, RaftGroupId group, RaftStorage storage) throws IOException {
         super.initialize(server, group, storage);
-        division = new Division(name, server.getDivision(group), config.electionTimeout());
-        TornTail.cut(config.disk(), storage.getStorageDir().getCurrentDir().toPath());
-        snapshots.init(storage);
-        load();
+        Division opened =
+                new Division(name, server.getDivision(group), config.timeouts().election());
+        barrier = new ReadBarrier(name, opened, config, network, this::leaderTerm, this::appliedIndex);
+        division = opened;
     }
 
     @Override
@@ -137,33 +179,37 @@ final class Applier extends BaseStateMachine {
         return snapshots.replacing() ? LifeCycle.State.PAUSED : LifeCycle.State.RUNNING;
     }
 
-    /** Runs under Ratis's lock and beside the applying thread, so it waits for neither. */
+    /** A snapshot has arrived. This runs under Ratis's lock and beside the applying thread, so it waits for neither. */
     @Override
     public void pause() {
         try {
-            snapshots.beginReplacing();
+            inbound.acceptSnapshot();
         } catch (IOException e) {
-            fault = e;
             throw new UncheckedIOException(e);
         }
         if (loading) {
             // Ratis forgets a second reload that is asked for during the first.
-            fault = new IOException("a snapshot arrived while the one before was being loaded");
+            fail(new IOException("a snapshot arrived while the one before was being loaded"));
         }
     }
 
     @Override
     public void reinitialize() throws IOException {
         loading = true;
-        snapshots.endReplacing();
-        LOG.info("Loading the leader's snapshot of {}", name);
-        load();
+        try {
+            snapshots.endReplacing();
+            LOG.info("Loading the leader's snapshot of {}", name);
+            load();
+        } catch (IOException e) {
+            fail(e);
+            throw e;
+        }
     }
 
     @Override
     public TransactionContext preAppendTransaction(TransactionContext transaction) throws IOException {
         RaftClientRequest request = transaction.getClientRequest();
-        if (!(request.getMessage() instanceof Office.Proposal proposal)
+        if (!(request.getMessage() instanceof LeaderTerm.Proposal proposal)
                 || !division().leads(proposal.term())) {
             throw new StateMachineException("not an entry of this leader's term", false);
         }
@@ -179,37 +225,40 @@ final class Applier extends BaseStateMachine {
     /** Called on applying the configuration that opens this leader's term. Ratis's own term may have moved on. */
     @Override
     public void notifyLeaderReady() {
-        settleOffice();
-        if (closing || snapshots.replacing()) {
+        settleTerm();
+        if (closing || snapshots.replacing() || fault != null) {
             return;
         }
-        Duration patience = config.electionTimeout().multipliedBy(COMMIT_PATIENCE);
-        Office opened = new Office(name, configurationTerm, division(), patience, () -> machine, tenant::committed);
-        office = opened;
-        opened.start();
+        Duration patience = config.timeouts().times(COMMIT_PATIENCE);
+        LeaderTerm begun =
+                new LeaderTerm(name, configurationTerm, division(), patience, replay::machine, tenant::committed);
+        leaderTerm = begun;
+        begun.start();
         LOG.info("Leading {} in term {}", name, configurationTerm);
     }
 
     @Override
     public void notifyNotLeader(Collection<TransactionContext> pending) {
-        endOffice();
+        endTerm();
     }
 
+    /** Comes before a new leader sends an entry, and before a follower takes one from it. */
     @Override
     public void notifyLeaderChanged(RaftGroupMemberId self, RaftPeerId leader) {
         leaderChanges.incrementAndGet();
+        inbound.syncTerm();
     }
 
     @Override
     public void notifyLogFailed(Throwable cause, LogEntryProto entry) {
-        fault = cause;
-        endOffice();
+        fail(cause);
     }
 
     @Override
     public void notifyTermIndexUpdated(long term, long index) {
         if (!snapshots.replacing()) {
             super.notifyTermIndexUpdated(term, index);
+            barrier().onApplied();
         }
     }
 
@@ -221,26 +270,33 @@ final class Applier extends BaseStateMachine {
             return APPLIED;
         }
         ByteString content = entry.getStateMachineLogEntry().getLogData();
+        applying = true;
         try {
             apply(entry.getTerm(), entry.getIndex(), content);
         } catch (IOException e) {
             // Ratis cuts the log under a large record when a snapshot arrives, which makes up for that record.
             if (!snapshots.replacing()) {
-                fault = e;
+                fail(e);
                 throw new UncheckedIOException(e);
             }
+        } finally {
+            applying = false;
         }
         TermIndex applied = TermIndex.valueOf(entry);
         updateLastAppliedTermIndex(applied);
-        logBytes += content.size() + ENTRY_OVERHEAD_BYTES;
-        logEntries++;
-        checkpointIfDue(applied, generation);
+        barrier().onApplied();
+        checkpointer.applied(applied, content.size(), generation, replay.isBetweenRecords() ? replay.machine() : null);
         return APPLIED;
     }
 
+    /** Ratis would leave the request for a snapshot unanswered if this threw. The writer tries again, and reports. */
     @Override
-    public long takeSnapshot() throws IOException {
-        return snapshots.publish();
+    public long takeSnapshot() {
+        try {
+            return snapshots.publish();
+        } catch (IOException e) {
+            return RaftLog.INVALID_LOG_INDEX;
+        }
     }
 
     /** Ratis calls this just before it closes the log, whether it was asked to or met a fault. */
@@ -251,169 +307,64 @@ final class Applier extends BaseStateMachine {
         unload();
     }
 
-    private void apply(long term, long index, ByteString content) throws IOException {
-        byte kind = content.byteAt(0);
-        if (kind == LogFormat.FIRST) {
-            largeRecordIndex = index;
+    @Override
+    public void append(long term, Entry entry) {
+        LeaderTerm current = leaderTerm;
+        if (current != null && current.term() == term) {
+            current.append(entry);
+        } else {
+            entry.fail(LeaderTerm.notLeader(name));
         }
-        Office leading = office;
-        boolean own = leading != null && leading.term() == term;
-        StateMachine before = machine;
-        if (before == null) {
-            replay(index, content);
-            if (leading != null && own && leading.commit(index) && machine != null) {
+    }
+
+    @Override
+    public void awaitCurrent() {
+        ReadBarrier opened = barrier;
+        if (opened == null || closing) {
+            throw LeaderTerm.notLeader(name);
+        }
+        opened.await();
+    }
+
+    private void apply(long term, long index, ByteString content) throws IOException {
+        LeaderTerm leading = leaderTerm;
+        if (leading == null || leading.term() != term) {
+            settleTerm();
+            replay.replay(index, content);
+            return;
+        }
+        // The leader's own copy of the entry may be part of its majority.
+        inbound.syncNewSegment();
+        if (replay.machine() == null) {
+            replay.replay(index, content);
+            if (leading.commit(index) && replay.machine() != null) {
                 leading.leadMachine();
             }
-        } else if (leading == null || !own || !leading.commit(index)) {
-            settleOffice();
-            replay(index, content);
+        } else if (leading.commit(index)) {
+            replay.pass(index, content);
+        } else {
+            settleTerm();
+            replay.replay(index, content);
         }
-        if (kind == LogFormat.WHOLE || kind == LogFormat.LAST) {
-            largeRecordIndex = NO_INDEX;
-        }
-    }
-
-    private void replay(long index, ByteString content) throws IOException {
-        switch (content.byteAt(0)) {
-            case LogFormat.WHOLE -> {
-                int ordinal = 0;
-                for (ByteString record : LogFormat.wholeRecords(content)) {
-                    replay(LogFormat.position(index, ordinal++), record.newInput());
-                }
-            }
-            case LogFormat.LAST ->
-                replay(
-                        LogFormat.position(index, 0),
-                        LogFormat.largeRecord(division().log(), largeRecordIndex, index));
-            case LogFormat.FIRST, LogFormat.MIDDLE -> {}
-            default -> throw new IOException("entry " + index + " of " + name + " is from a newer Rootset");
-        }
-    }
-
-    private void replay(long position, InputStream record) throws IOException {
-        StateMachine current = machine;
-        if (current == null) {
-            restore(position, record);
-        } else if (position > loadedPosition) {
-            current.replay(position, record);
-        }
-    }
-
-    private void load() throws IOException {
-        loading = true;
-        unload();
-        largeRecordIndex = NO_INDEX;
-        logBytes = 0;
-        logEntries = 0;
-        SingleFileSnapshotInfo snapshot = snapshots.getLatestSnapshot();
-        if (snapshot != null) {
-            Path path = snapshot.getFile().getPath();
-            try (InputStream in = Files.newInputStream(path)) {
-                CheckpointFile file = new CheckpointFile(in, path.toString());
-                restore(file.position(), file.state());
-                file.expectEnd();
-            }
-            setLastAppliedTermIndex(snapshot.getTermIndex());
-        } else if (!tenant.seeded()) {
-            tenant.open(new RaftJournal());
-        }
-        loading = false;
-    }
-
-    private void restore(long position, InputStream checkpoint) throws IOException {
-        tenant.open(new RaftJournal());
-        // What is committed is loaded whatever room it takes.
-        Objects.requireNonNull(machine).restore(position, checkpoint, Long.MAX_VALUE);
-        loadedPosition = position;
     }
 
     private void unload() {
-        settleOffice();
-        machine = null;
-        tenant.close();
+        settleTerm();
+        replay.unload();
     }
 
-    private void endOffice() {
-        Office current = office;
+    private void endTerm() {
+        LeaderTerm current = leaderTerm;
         if (current != null) {
             current.end();
         }
     }
 
-    private void settleOffice() {
-        Office current = office;
+    private void settleTerm() {
+        LeaderTerm current = leaderTerm;
         if (current != null) {
             current.endAndSettle();
-            office = null;
+            leaderTerm = null;
         }
-    }
-
-    private void checkpointIfDue(TermIndex applied, int generation) {
-        StateMachine current = machine;
-        boolean due = logBytes >= Math.max(config.checkpointBytes(), snapshots.latestBytes())
-                || logEntries >= MAX_ENTRIES_BETWEEN_CHECKPOINTS;
-        if (due && current != null && largeRecordIndex == NO_INDEX && checkpointing.compareAndSet(false, true)) {
-            logBytes = 0;
-            logEntries = 0;
-            Thread.ofPlatform()
-                    .daemon()
-                    .name("rootset-checkpoint")
-                    .start(() -> checkpoint(applied, generation, current));
-        }
-    }
-
-    private void checkpoint(TermIndex applied, int generation, StateMachine source) {
-        long start = System.nanoTime();
-        try {
-            long bytes = snapshots.write(applied, generation, tenant.settings(), source, division()::takeSnapshot);
-            tenant.checkpointed(bytes, System.nanoTime() - start);
-        } catch (Exception e) {
-            if (generation == snapshots.generation()) {
-                LOG.warn("Cannot write a checkpoint of {}; its log grows meanwhile", name, e);
-            }
-        } finally {
-            checkpointing.set(false);
-        }
-    }
-
-    /** The journal of one state machine. What is stored reaches the machine once it has started. */
-    private final class RaftJournal implements Journal {
-        @Override
-        public void start(StateMachine started) {
-            machine = started;
-        }
-
-        @Override
-        public void append(long term, Entry entry) {
-            Office current = office;
-            if (current != null && current.term() == term) {
-                current.append(entry);
-            } else {
-                entry.fail(Office.notLeader(name));
-            }
-        }
-
-        @Override
-        public void awaitCurrent() {
-            Office current = office;
-            if (current == null) {
-                throw Office.notLeader(name);
-            }
-            current.awaitCurrent();
-        }
-
-        @Override
-        public byte[] reread(long position) throws IOException {
-            return LogFormat.wholeRecord(division().log(), position);
-        }
-
-        @Override
-        public boolean replicated() {
-            return true;
-        }
-
-        /** The term is settled before the tenant is closed. */
-        @Override
-        public void close() {}
     }
 }

@@ -2,10 +2,18 @@ package dev.rootset.cluster.raft;
 
 import java.io.IOException;
 import java.time.Duration;
+import java.util.Collection;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
+import org.apache.ratis.proto.RaftProtos.AppendEntriesRequestProto;
 import org.apache.ratis.proto.RaftProtos.CommitInfoProto;
+import org.apache.ratis.proto.RaftProtos.RaftGroupIdProto;
+import org.apache.ratis.proto.RaftProtos.RaftRpcRequestProto;
 import org.apache.ratis.protocol.ClientId;
 import org.apache.ratis.protocol.RaftClientAsynchronousProtocol;
 import org.apache.ratis.protocol.RaftClientReply;
@@ -19,13 +27,15 @@ import org.apache.ratis.protocol.TransferLeadershipRequest;
 import org.apache.ratis.server.DivisionInfo;
 import org.apache.ratis.server.RaftConfiguration;
 import org.apache.ratis.server.RaftServer;
+import org.apache.ratis.server.protocol.RaftServerAsynchronousProtocol;
+import org.apache.ratis.server.protocol.TermIndex;
 import org.apache.ratis.server.raftlog.RaftLog;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Requests to this node's own part of a group, made without a network or a client that would retry them. */
-final class Division implements Office.Group {
+final class Division implements LeaderTerm.Group {
     private static final Logger LOG = LoggerFactory.getLogger(Division.class);
     private static final long SNAPSHOT_TIMEOUT_MILLIS = Duration.ofMinutes(10).toMillis();
 
@@ -45,6 +55,57 @@ final class Division implements Office.Group {
         this.timeoutMillis = electionTimeout.toMillis();
     }
 
+    UUID group() {
+        return group.getUuid();
+    }
+
+    @Nullable
+    Member leader() {
+        RaftPeerId id = info().getLeaderId();
+        return id == null ? null : Member.of(id);
+    }
+
+    boolean isMajority(Set<Member> members) {
+        return isMajority(configuration(), members);
+    }
+
+    /** During a change of the voters, a majority is one of both the old and the new. */
+    static boolean isMajority(RaftConfiguration voters, Set<Member> members) {
+        return isMajorityOf(voters.getCurrentPeers(), members)
+                && (voters.getPreviousPeers().isEmpty() || isMajorityOf(voters.getPreviousPeers(), members));
+    }
+
+    private static boolean isMajorityOf(Collection<RaftPeer> voters, Set<Member> members) {
+        int count = 0;
+        for (RaftPeer voter : voters) {
+            count += members.contains(Member.of(voter.getId())) ? 1 : 0;
+        }
+        return 2 * count > voters.size();
+    }
+
+    /**
+     * Has a follower act on its leader's word that an entry of the leader's term is committed, if it has that entry.
+     * Ratis would tell it only with the next entry or heartbeat, so this makes the heartbeat that would.
+     */
+    void learnCommit(Member leader, long term, long index) throws IOException {
+        TermIndex entry = TermIndex.valueOf(term, index);
+        if (log().getLastCommittedIndex() < index && log().getFlushIndex() >= index && log().contains(entry)) {
+            RaftRpcRequestProto.Builder envelope = RaftRpcRequestProto.newBuilder()
+                    .setRequestorId(leader.peerId().toByteString())
+                    .setReplyId(server.getId().toByteString())
+                    .setRaftGroupId(RaftGroupIdProto.newBuilder().setId(group.toByteString()));
+            var _ = ((RaftServerAsynchronousProtocol) ratis)
+                    .appendEntriesAsync(AppendEntriesRequestProto.newBuilder()
+                            .setServerRequest(envelope)
+                            .setLeaderTerm(term)
+                            .setPreviousLog(entry.toProto())
+                            .setLeaderCommit(index)
+                            // Otherwise it would also tell a replica that is still joining to begin voting.
+                            .setInitializing(true)
+                            .build());
+        }
+    }
+
     DivisionInfo info() {
         return ratis.getInfo();
     }
@@ -59,7 +120,7 @@ final class Division implements Office.Group {
     }
 
     @Override
-    public void submit(Office.Proposal proposal) {
+    public void submit(LeaderTerm.Proposal proposal) {
         RaftClientRequest request = RaftClientRequest.newBuilder()
                 .setClientId(client)
                 .setServerId(server.getId())
@@ -121,11 +182,15 @@ final class Division implements Office.Group {
         return ratis.getRaftConf();
     }
 
-    /** The least commit index that any member has reported. */
-    long slowestCommit() {
-        return ratis.getCommitInfos().stream()
-                .mapToLong(CommitInfoProto::getCommitIndex)
-                .min()
-                .orElse(0);
+    /** The commit index that each voter has last reported. */
+    Map<Member, Long> commitIndexes() {
+        Map<Member, Long> indexes = new HashMap<>();
+        configuration()
+                .getCurrentPeers()
+                .forEach(voter -> indexes.put(Member.of(voter.getId()), RaftLog.INVALID_LOG_INDEX));
+        for (CommitInfoProto info : ratis.getCommitInfos()) {
+            indexes.replace(Member.of(RaftPeerId.valueOf(info.getServer().getId())), info.getCommitIndex());
+        }
+        return indexes;
     }
 }

@@ -20,6 +20,11 @@ final class Evictor {
         ((AwaitToRun) THREAD.get((SegmentedRaftLog) log)).close();
     }
 
+    /** Ratis wakes it only when a segment ends, at which time that segment cannot be dropped yet. */
+    static void wake(RaftLog log) {
+        ((AwaitToRun) THREAD.get((SegmentedRaftLog) log)).signal();
+    }
+
     private static VarHandle find() {
         try {
             return MethodHandles.privateLookupIn(SegmentedRaftLog.class, MethodHandles.lookup())

@@ -25,8 +25,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** One term of leadership: a thread that packs appended records into log entries, and what waits for them to commit. */
-final class Office {
-    private static final Logger LOG = LoggerFactory.getLogger(Office.class);
+final class LeaderTerm {
+    private static final Logger LOG = LoggerFactory.getLogger(LeaderTerm.class);
 
     /** While this many entries are uncommitted, records gather for the next. An entry costs far more than a record. */
     private static final int GATHER_BEHIND_ENTRIES = 2;
@@ -48,20 +48,18 @@ final class Office {
         void resign(long term);
     }
 
-    /** A log entry, with the records that end in it and the reads that began before it. */
+    /** A log entry, with the records that end in it. */
     static final class Proposal implements Message {
-        private final Office office;
+        private final LeaderTerm leaderTerm;
         private final ByteString content;
         private final ArrayDeque<Entry> records;
-        private final @Nullable CompletableFuture<Boolean> readers;
         private final long madeNanos = System.nanoTime();
         private volatile boolean logged;
 
-        private Proposal(Office office, ByteString content) {
-            this.office = office;
+        private Proposal(LeaderTerm leaderTerm, ByteString content) {
+            this.leaderTerm = leaderTerm;
             this.content = content;
-            this.records = office.packed;
-            this.readers = office.readers;
+            this.records = leaderTerm.packed;
         }
 
         @Override
@@ -70,7 +68,7 @@ final class Office {
         }
 
         long term() {
-            return office.term;
+            return leaderTerm.term;
         }
 
         void onLogged() {
@@ -80,7 +78,7 @@ final class Office {
         /** Ratis gave up on it. If it was logged, its fate is unknown, and no later entry may count on it. */
         void onFailed() {
             if (logged) {
-                office.end();
+                leaderTerm.end();
             }
         }
     }
@@ -88,7 +86,7 @@ final class Office {
     private final String name;
     private final long term;
     private final Group group;
-    private final long patienceNanos;
+    private final Duration patience;
     private final Supplier<@Nullable StateMachine> machine;
     private final LongConsumer commitNanos;
     private final AtomicBoolean seeding = new AtomicBoolean();
@@ -106,7 +104,7 @@ final class Office {
     private final Condition changed = lock.newCondition();
     private final ArrayDeque<Entry> queued = new ArrayDeque<>();
     private final ArrayDeque<Proposal> uncommitted = new ArrayDeque<>();
-    private @Nullable CompletableFuture<Boolean> readers;
+    private boolean emptyEntryDue;
     private boolean paused;
     private boolean writing;
     private boolean ended;
@@ -119,7 +117,7 @@ final class Office {
      * @param machine gives null while the group waits for its first record, a checkpoint
      * @param commitNanos hears how long each entry took to commit
      */
-    Office(
+    LeaderTerm(
             String name,
             long term,
             Group group,
@@ -131,7 +129,7 @@ final class Office {
         this.name = name;
         this.term = term;
         this.group = group;
-        this.patienceNanos = patience.toNanos();
+        this.patience = patience;
     }
 
     static StoreException notLeader(String name) {
@@ -187,25 +185,15 @@ final class Office {
         }
     }
 
-    /** Returns once an entry that was logged after this call is applied, which shows that no later term had begun. */
-    void awaitCurrent() {
-        CompletableFuture<Boolean> confirmed;
-        lock.lock();
-        try {
-            if (ended) {
-                throw notLeader(name);
-            }
-            if (readers == null) {
-                readers = new CompletableFuture<>();
-                signalIfDue();
-            }
-            confirmed = readers;
-        } finally {
-            lock.unlock();
-        }
-        if (!confirmed.join()) {
-            throw notLeader(name);
-        }
+    /** Logs an entry soon, even if there is no record for it. */
+    void logSomething() {
+        update(() -> emptyEntryDue = true);
+    }
+
+    /** Whether an entry has waited this long for a majority. */
+    boolean isStuckFor(Duration limit) {
+        Proposal oldest = oldest();
+        return oldest != null && System.nanoTime() - oldest.madeNanos > limit.toNanos();
     }
 
     /** Commits the oldest uncommitted entry, which the log has at this index. False if it has already been failed. */
@@ -222,9 +210,6 @@ final class Office {
                 oldest.records.remove();
             }
             update(uncommitted::remove);
-            if (oldest.readers != null) {
-                oldest.readers.complete(true);
-            }
             return true;
         } finally {
             outcomes.unlock();
@@ -260,15 +245,15 @@ final class Office {
     }
 
     private void run() {
-        LogFormat.Packer packer = new LogFormat.Packer(this::propose);
         ArrayDeque<Entry> taken = new ArrayDeque<>();
         try {
             while (true) {
                 take(taken);
+                LogFormat.Packer packer = new LogFormat.Packer(this::propose);
                 while (!taken.isEmpty()) {
                     packer.add(taken.element(), () -> packed.add(taken.remove()));
                 }
-                if (!packed.isEmpty() || test(() -> readers != null)) {
+                if (!packed.isEmpty() || test(() -> emptyEntryDue)) {
                     packer.finishEntry();
                 }
                 update(() -> writing = false);
@@ -295,7 +280,7 @@ final class Office {
     }
 
     private boolean isDue() {
-        return !paused && uncommitted.size() < GATHER_BEHIND_ENTRIES && (readers != null || !queued.isEmpty());
+        return !paused && uncommitted.size() < GATHER_BEHIND_ENTRIES && (emptyEntryDue || !queued.isEmpty());
     }
 
     private void signalIfDue() {
@@ -312,7 +297,7 @@ final class Office {
             proposal = new Proposal(this, content);
             uncommitted.add(proposal);
             packed = new ArrayDeque<>();
-            readers = null;
+            emptyEntryDue = false;
         } finally {
             lock.unlock();
         }
@@ -340,9 +325,8 @@ final class Office {
         if (!isOpen()) {
             throw new IOException("the term has ended");
         }
-        Proposal oldest = oldest();
-        if (oldest != null && System.nanoTime() - oldest.madeNanos > patienceNanos) {
-            throw new IOException("a log entry has not committed for " + Duration.ofNanos(patienceNanos));
+        if (isStuckFor(patience)) {
+            throw new IOException("a log entry has not committed for " + patience);
         }
     }
 
@@ -369,9 +353,6 @@ final class Office {
             }
             for (Proposal proposal : lost) {
                 proposal.records.forEach(entry -> entry.fail(proposal.logged ? unknown : refusal));
-                if (proposal.readers != null) {
-                    proposal.readers.complete(false);
-                }
             }
         } finally {
             outcomes.unlock();

@@ -8,8 +8,8 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
-import org.apache.ratis.server.raftlog.RaftLog;
 import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
+import org.jspecify.annotations.Nullable;
 
 /**
  * How records lie in log entries. An entry's first byte gives its kind. Small records share a {@link #WHOLE} entry, each
@@ -27,6 +27,13 @@ final class LogFormat {
 
     /** Enough to number an entry full of one-byte records. */
     private static final int ORDINAL_BITS = 16;
+
+    /** Where entries are read back from. */
+    interface Entries {
+        /** Returns null if the log does not have the entry. */
+        @Nullable
+        LogEntryProto get(long index) throws IOException;
+    }
 
     private LogFormat() {}
 
@@ -47,7 +54,7 @@ final class LogFormat {
     }
 
     /** Reads back the record at a position, which must lie whole in one entry. */
-    static byte[] wholeRecord(RaftLog log, long position) throws IOException {
+    static byte[] wholeRecord(Entries log, long position) throws IOException {
         long index = (position - 1) >>> ORDINAL_BITS;
         int ordinal = (int) (position - position(index, 0));
         LogEntryProto entry = log.get(index);
@@ -62,7 +69,7 @@ final class LogFormat {
     }
 
     /** Reads a large record back from the log, which is not cut past a record that is still to be applied. */
-    static InputStream largeRecord(RaftLog log, long firstIndex, long lastIndex) {
+    static InputStream largeRecord(Entries log, long firstIndex, long lastIndex) {
         return new InputStream() {
             private long nextIndex = firstIndex;
             private InputStream part = InputStream.nullInputStream();
@@ -95,7 +102,7 @@ final class LogFormat {
         };
     }
 
-    /** Turns records into entries in one buffer of an entry's size. For one thread. */
+    /** Turns records into entries in one buffer of at most an entry's size. For one thread. */
     static final class Packer extends OutputStream {
         /** Takes a finished entry. */
         interface Sink {
@@ -103,7 +110,7 @@ final class LogFormat {
         }
 
         private final Sink sink;
-        private ByteBuffer buffer = ByteBuffer.allocate(4 << 10).put(WHOLE);
+        private ByteBuffer buffer = ByteBuffer.allocate(1 << 10).put(WHOLE);
 
         /** Where the length of the record being written goes, while it may still fit one entry. */
         private int lengthAt;
@@ -179,7 +186,9 @@ final class LogFormat {
 
         private void grow(int wantedBytes) {
             if (buffer.remaining() < wantedBytes && buffer.capacity() < ENTRY_BYTES) {
-                buffer = ByteBuffer.allocate(ENTRY_BYTES).put(buffer.flip());
+                long wanted = Math.max(2L * buffer.capacity(), (long) buffer.position() + wantedBytes);
+                buffer =
+                        ByteBuffer.allocate((int) Math.min(wanted, ENTRY_BYTES)).put(buffer.flip());
             }
         }
     }

@@ -6,44 +6,38 @@ import org.apache.ratis.protocol.RaftPeer;
 import org.apache.ratis.protocol.RaftPeerId;
 
 /**
- * A voter: one node with one life of its disk.
+ * A voter: one node with one life of its disk. Its address is no part of it, and may change.
  *
  * @param node the node's name, which has no underscore
  * @param disk drawn when the node first started on an empty data folder
- * @param address its {@code host:port}
  */
-public record Member(String node, String disk, String address) {
+public record Member(String node, String disk) {
     /** Keeps gRPC from taking a host's name for a scheme. */
     private static final String SCHEME = "dns:///";
 
-    public static Member onNewDisk(String node, String address) {
-        return new Member(node, HexFormat.of().toHexDigits(new SecureRandom().nextLong()), address);
+    public static Member onNewDisk(String node) {
+        return new Member(node, HexFormat.of().toHexDigits(new SecureRandom().nextLong()));
     }
 
-    /** Holds the place of a node that has not been heard from. It never votes, and is replaced as a lost disk is. */
-    public static Member absent(String node, String address) {
-        return new Member(node, "absent", address);
+    /** Holds the place of a node whose disk is unknown. It never votes, and is replaced as a lost disk is. */
+    public static Member absent(String node) {
+        return new Member(node, "absent");
     }
 
-    static Member of(RaftPeer peer) {
-        String id = peer.getId().toString();
-        String node = nodeOf(peer.getId());
-        return new Member(
-                node, id.substring(node.length() + 1), peer.getAddress().substring(SCHEME.length()));
-    }
-
-    static String nodeOf(RaftPeerId id) {
-        return id.toString().substring(0, id.toString().indexOf('_'));
+    static Member of(RaftPeerId id) {
+        String[] parts = id.toString().split("_", 2);
+        return new Member(parts[0], parts[1]);
     }
 
     RaftPeerId peerId() {
         return RaftPeerId.valueOf(toString());
     }
 
-    RaftPeer peer() {
+    /** Ratis stores the address in its log. Only nodes that read no format but 1 connect to what is stored there. */
+    RaftPeer peer(Network network) {
         return RaftPeer.newBuilder()
                 .setId(peerId())
-                .setAddress(SCHEME + address)
+                .setAddress(SCHEME + network.addressOf(node))
                 .build();
     }
 

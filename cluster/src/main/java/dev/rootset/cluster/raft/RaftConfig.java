@@ -1,8 +1,6 @@
 package dev.rootset.cluster.raft;
 
-import dev.rootset.store.file.Disk;
 import java.net.InetSocketAddress;
-import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import org.apache.ratis.conf.RaftProperties;
 import org.apache.ratis.grpc.GrpcConfigKeys;
@@ -15,16 +13,16 @@ import org.apache.ratis.util.TimeDuration;
 /**
  * What all the groups of a node have in common.
  *
- * @param electionTimeout the longest silence that a follower bears; heartbeats go four times as often
+ * @param timeouts heartbeats go four times in each
  * @param checkpointBytes how much log calls for a checkpoint, unless the last one was larger
  */
-public record RaftConfig(
-        Member self, InetSocketAddress listenOn, Duration electionTimeout, long checkpointBytes, Disk disk) {
+public record RaftConfig(Member self, InetSocketAddress listenOn, Timeouts timeouts, long checkpointBytes) {
 
     /** After a crash, Ratis 3.3.0 cannot read a segment that holds an entry of more than half of this. */
     static final SizeInBytes APPEND_BYTES = SizeInBytes.valueOf("512KB");
 
-    private static final SizeInBytes SEGMENT_BYTES = SizeInBytes.valueOf("4MB");
+    /** Ratis keeps all of the open segment on the Java heap. */
+    private static final SizeInBytes SEGMENT_BYTES = SizeInBytes.ONE_MB;
 
     RaftProperties toProperties() {
         RaftProperties properties = new RaftProperties();
@@ -42,17 +40,17 @@ public record RaftConfig(
     }
 
     private void setTimes(RaftProperties properties) {
-        Rpc.setTimeoutMin(properties, timeouts(0.5));
-        Rpc.setTimeoutMax(properties, timeouts(1));
+        Rpc.setTimeoutMin(properties, ratisTime(0.5));
+        Rpc.setTimeoutMax(properties, ratisTime(1));
         // A new heap should not wait long for a leader, and the pre-vote keeps a hasty newcomer from unseating one.
-        Rpc.setFirstElectionTimeoutMin(properties, timeouts(0.1));
-        Rpc.setFirstElectionTimeoutMax(properties, timeouts(0.4));
-        Rpc.setRequestTimeout(properties, timeouts(5));
-        RaftServerConfigKeys.setStagingTimeout(properties, timeouts(10));
-        RaftServerConfigKeys.LeaderElection.setLeaderStepDownWaitTime(properties, timeouts(2));
+        Rpc.setFirstElectionTimeoutMin(properties, ratisTime(0.1));
+        Rpc.setFirstElectionTimeoutMax(properties, ratisTime(0.4));
+        Rpc.setRequestTimeout(properties, ratisTime(5));
+        RaftServerConfigKeys.setStagingTimeout(properties, ratisTime(10));
+        RaftServerConfigKeys.LeaderElection.setLeaderStepDownWaitTime(properties, ratisTime(2));
         // By default the server closes itself for good after a pause of a minute.
         RaftServerConfigKeys.setCloseThreshold(properties, TimeDuration.valueOf(3650, TimeUnit.DAYS));
-        // The office gathers records by itself, and no entry is ever offered twice under one call id.
+        // A leader gathers records by itself, and no entry is ever offered twice under one call id.
         Log.Appender.setWaitTimeMin(properties, TimeDuration.ZERO);
         RaftServerConfigKeys.RetryCache.setExpiryTime(properties, TimeDuration.ONE_SECOND);
         Log.Appender.setRetryPolicy(properties, "10ms,5, 200ms," + Integer.MAX_VALUE);
@@ -66,10 +64,10 @@ public record RaftConfig(
         Log.setQueueByteLimit(properties, SizeInBytes.valueOf("8MB"));
         Log.setPreallocatedSize(properties, SizeInBytes.ONE_MB);
         Log.setSegmentSizeMax(properties, SEGMENT_BYTES);
-        Log.setSegmentCacheNumMax(properties, 1);
+        Log.setSegmentCacheNumMax(properties, 0);
     }
 
-    private TimeDuration timeouts(double count) {
-        return TimeDuration.valueOf((long) (electionTimeout.toMillis() * count), TimeUnit.MILLISECONDS);
+    private TimeDuration ratisTime(double count) {
+        return TimeDuration.valueOf(timeouts.times(count).toMillis(), TimeUnit.MILLISECONDS);
     }
 }

@@ -1,11 +1,9 @@
 package dev.rootset.cluster.raft;
 
-import dev.rootset.cluster.wire.Endpoint;
 import dev.rootset.store.file.DamagedFileException;
+import dev.rootset.store.file.Faults;
 import java.io.IOException;
 import java.net.ServerSocket;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
@@ -14,6 +12,7 @@ import java.util.Objects;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import org.apache.ratis.conf.Parameters;
 import org.apache.ratis.conf.RaftProperties;
 import org.apache.ratis.grpc.GrpcConfigKeys;
@@ -22,50 +21,69 @@ import org.apache.ratis.protocol.ClientId;
 import org.apache.ratis.protocol.GroupManagementRequest;
 import org.apache.ratis.protocol.RaftGroup;
 import org.apache.ratis.protocol.RaftGroupId;
+import org.apache.ratis.protocol.RaftPeer;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.RaftServerConfigKeys;
+import org.apache.ratis.thirdparty.io.grpc.netty.NettyServerBuilder;
 import org.apache.ratis.util.ExitUtils;
-import org.apache.ratis.util.FileUtils;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** This node's Ratis server, with its port and its groups. Groups are opened and closed by one thread at a time. */
+/** This node's Ratis server, with its port and its groups. Each group is opened and closed by one thread at a time. */
 public final class RaftNode implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(RaftNode.class);
     private static final Duration CLOSE_PATIENCE = Duration.ofSeconds(8);
 
     private final RaftConfig config;
-    private final Path folder;
+    private final ReplicaFolders folders;
+    private final Network network;
     private final RaftServer server;
     private final ClientId client = ClientId.randomId();
     private final Map<UUID, Applier> opening = new ConcurrentHashMap<>();
     private final Map<UUID, Replica> replicas = new ConcurrentHashMap<>();
 
-    /** @param folder where each group gets a folder named by its id */
-    public RaftNode(RaftConfig config, Path folder, @Nullable GrpcTlsConfig tls, Endpoint endpoint) throws IOException {
+    static {
+        // Ratis installs a handler that ends the process for any exception on any thread, or only claims to.
+        Thread.UncaughtExceptionHandler own = Thread.getDefaultUncaughtExceptionHandler();
+        ExitUtils.disableSystemExit();
+        Thread.setDefaultUncaughtExceptionHandler(own);
+    }
+
+    /** @param services adds what else is served on the port */
+    public RaftNode(
+            RaftConfig config,
+            ReplicaFolders folders,
+            @Nullable GrpcTlsConfig tls,
+            Network network,
+            Consumer<NettyServerBuilder> services)
+            throws IOException {
         this.config = config;
-        this.folder = folder;
+        this.folders = folders;
+        this.network = network;
         Parameters parameters = new Parameters();
         if (tls != null) {
             GrpcConfigKeys.TLS.setConf(parameters, tls);
         }
         GrpcConfigKeys.Server.setServicesCustomizer(parameters, (builder, _) -> {
-            endpoint.addTo(builder);
+            services.accept(builder);
             // Pings end the calls of a node that vanished, and with them the reads that they hold open.
-            return builder.keepAliveTime(30, TimeUnit.SECONDS).intercept(new Addressee(config.self()));
+            return builder.keepAliveTime(30, TimeUnit.SECONDS)
+                    .intercept(new RaftInterceptor(config.self(), replicas::get));
         });
         // Ratis would open every folder that it finds, with no first members and before it listens. So it finds none.
         RaftProperties properties = config.toProperties();
         RaftServerConfigKeys.setStorageDir(
-                properties, List.of(folder.resolve("none").toFile()));
+                properties, List.of(folders.groups().resolve("none").toFile()));
         server = RaftServer.newBuilder()
                 .setServerId(config.self().peerId())
                 .setProperties(properties)
                 .setParameters(parameters)
                 .setStateMachineRegistry(group -> Objects.requireNonNull(opening.get(group.getUuid())))
                 .build();
-        RaftServerConfigKeys.setStorageDir(server.getProperties(), List.of(folder.toFile()));
+        RaftServerConfigKeys.setStorageDir(
+                server.getProperties(), List.of(folders.groups().toFile()));
+        Addresses.resolveThrough(network, server);
     }
 
     public void start() throws IOException {
@@ -76,8 +94,12 @@ public final class RaftNode implements AutoCloseable {
         } catch (IOException e) {
             throw new IOException("cannot listen for other nodes on " + config.listenOn() + ": " + e.getMessage(), e);
         }
-        ExitUtils.disableSystemExit();
         server.start();
+    }
+
+    /** Those that are open now, by group. */
+    public Map<UUID, Replica> replicas() {
+        return Map.copyOf(replicas);
     }
 
     public @Nullable Replica replica(UUID group) {
@@ -85,25 +107,29 @@ public final class RaftNode implements AutoCloseable {
     }
 
     /**
-     * Opens a group from its folder, or begins it.
+     * Opens a group from its folder, which must have been {@linkplain ReplicaFolders#recover recovered}.
      *
      * @param founders its first voters. A member that is not among them waits until the leader takes it in.
      */
     public void open(UUID group, String name, List<Member> founders, Tenant tenant) throws IOException {
-        List<Member> known = founders.contains(config.self()) ? founders : List.of();
-        RaftGroup members = RaftGroup.valueOf(
-                RaftGroupId.valueOf(group), known.stream().map(Member::peer).toList());
-        Applier applier = new Applier(name, tenant, config);
+        ReplicaFolder folder = folders.folderOf(group);
+        long admittedAt = folder.admittedAt();
+        boolean founder = founders.contains(config.self()) && admittedAt == Admission.NOT_NEEDED.index();
+        List<RaftPeer> known =
+                founder ? founders.stream().map(member -> member.peer(network)).toList() : List.of();
+        RaftGroup members = RaftGroup.valueOf(RaftGroupId.valueOf(group), known);
+        Applier applier = new Applier(name, tenant, folder, config, network);
         opening.put(group, applier);
         try {
+            applier.load();
             server.groupManagement(GroupManagementRequest.newAdd(client, server.getId(), 0, members, false));
         } catch (IOException | RuntimeException e) {
             applier.abandon();
-            throw new IOException(folder.resolve(group.toString()) + ": " + rootCause(e), e);
+            throw new IOException(folder.root() + ": " + Faults.describe(rootCause(e)), e);
         } finally {
             opening.remove(group);
         }
-        replicas.put(group, new Replica(name, applier, config));
+        replicas.put(group, new Replica(name, applier, folder, admittedAt, config, network));
     }
 
     /** Closes a group, if it is open, and keeps its folder. */
@@ -111,30 +137,13 @@ public final class RaftNode implements AutoCloseable {
         closeAll(List.of(group));
     }
 
-    /** Closes a group and deletes its folder. */
-    public void delete(UUID group) throws IOException {
-        close(group);
-        Path files = folder.resolve(group.toString());
-        if (Files.exists(files)) {
-            FileUtils.deleteFully(files);
-        }
-    }
-
-    /** The groups that have folders. */
-    public List<UUID> stored() throws IOException {
-        return config.disk().list(folder).stream()
-                .filter(name -> name.matches("\\p{XDigit}{8}(-\\p{XDigit}{4}){3}-\\p{XDigit}{12}"))
-                .map(UUID::fromString)
-                .toList();
-    }
-
     /**
-     * Drops Ratis's connections to a silent node. It has no keep-alive, so one to a machine that vanished would last for
+     * Drops Ratis's connections to a node that is silent or has moved. It has no keep-alive, so one to a machine that vanished would last for
      * many minutes, and a refused one backs off for up to two. Takes a few seconds.
      */
     public void reconnect(String node) {
         replicas.values().stream()
-                .flatMap(replica -> replica.members().stream())
+                .flatMap(replica -> replica.voters().stream())
                 .filter(member -> member.node().equals(node))
                 .distinct()
                 .forEach(member -> server.getServerRpc().handleException(member.peerId(), new IOException(), true));

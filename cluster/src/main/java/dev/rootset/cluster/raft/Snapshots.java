@@ -4,27 +4,21 @@ import dev.rootset.store.HeapSettings;
 import dev.rootset.store.file.AtomicFile;
 import dev.rootset.store.file.CheckpointFile;
 import dev.rootset.store.file.Disk;
+import dev.rootset.store.file.DiskFile;
 import dev.rootset.store.journal.StateMachine;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.channels.FileChannel;
-import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.util.Objects;
 import java.util.concurrent.Callable;
-import java.util.regex.Matcher;
-import java.util.stream.Stream;
 import org.apache.ratis.server.protocol.TermIndex;
 import org.apache.ratis.server.raftlog.RaftLog;
-import org.apache.ratis.server.storage.FileInfo;
 import org.apache.ratis.server.storage.RaftStorage;
-import org.apache.ratis.server.storage.RaftStorageDirectory;
 import org.apache.ratis.statemachine.SnapshotRetentionPolicy;
 import org.apache.ratis.statemachine.StateMachineStorage;
 import org.apache.ratis.statemachine.impl.SimpleStateMachineStorage;
 import org.apache.ratis.statemachine.impl.SingleFileSnapshotInfo;
-import org.apache.ratis.util.FileUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,7 +27,8 @@ import org.jspecify.annotations.Nullable;
  */
 final class Snapshots implements StateMachineStorage {
     private final Disk disk;
-    private volatile @Nullable RaftStorageDirectory folders;
+    private final ReplicaFolder folder;
+
     private volatile @Nullable SingleFileSnapshotInfo latest;
 
     /** From when Ratis begins to replace the folder with the leader's snapshot until that is being loaded. */
@@ -45,32 +40,16 @@ final class Snapshots implements StateMachineStorage {
     /** Written whole, and waiting for Ratis to ask for it. Guarded by this. */
     private @Nullable AtomicFile finished;
 
-    Snapshots(Disk disk) {
-        this.disk = disk;
+    /** The folder must have been recovered. */
+    Snapshots(ReplicaFolder folder) throws IOException {
+        this.disk = folder.disk();
+        this.folder = folder;
+        latest = scan();
+        deleteAllButLatest();
     }
 
     @Override
-    public void init(RaftStorage storage) throws IOException {
-        RaftStorageDirectory directory = storage.getStorageDir();
-        folders = directory;
-        // Ratis moves the folder aside before it moves the new one in, and may have stopped between the two.
-        Path root = directory.getRoot().toPath();
-        for (String name : disk.list(root)) {
-            if (name.startsWith(RaftStorageDirectory.STATE_MACHINE_DIR_NAME + ".tmp") && !disk.isFolder(folder())) {
-                disk.rename(root.resolve(name), folder());
-            }
-        }
-        Files.createDirectories(folder());
-        if (directory.getTmpDir().exists()) {
-            FileUtils.deleteFully(directory.getTmpDir());
-        }
-        latest = scan();
-        deleteAllButLatest();
-        // Ratis syncs no folder that it makes, and a founder that lost this one would forget its votes.
-        disk.syncFolder(directory.getCurrentDir().toPath());
-        disk.syncFolder(root);
-        disk.syncFolder(root.resolve(".."));
-    }
+    public void init(RaftStorage storage) {}
 
     @Override
     public @Nullable SingleFileSnapshotInfo getLatestSnapshot() {
@@ -94,23 +73,30 @@ final class Snapshots implements StateMachineStorage {
         return current == null ? 0 : current.getFile().getFileSize();
     }
 
-    /** The leader's snapshot has arrived. Ratis cuts the log next, but has not synced the file. */
-    synchronized void beginReplacing() throws IOException {
-        replacing = true;
-        generation++;
-        finished = null;
-        try (Stream<Path> arrived =
-                Files.walk(Objects.requireNonNull(folders).getTmpDir().toPath())) {
-            for (Path path : arrived.toList()) {
-                try (FileChannel channel = FileChannel.open(path, StandardOpenOption.READ)) {
-                    channel.force(true);
-                }
-            }
+    /**
+     * The leader's snapshot has arrived. Ratis cuts the log next, but has neither synced the file nor checked more than
+     * that it is what the leader has.
+     *
+     * @throws IOException if the snapshot cannot be used; nothing has then changed
+     */
+    void beginReplacing(Path arrived) throws IOException {
+        SingleFileSnapshotInfo snapshot = folder.newestSnapshot(arrived);
+        if (snapshot == null) {
+            throw new NoSuchFileException(arrived.toString());
+        }
+        ReplicaFolder.checkSnapshot(snapshot.getFile().getPath());
+        try (DiskFile file = disk.openForWriting(snapshot.getFile().getPath())) {
+            file.sync();
+        }
+        disk.syncFolder(arrived);
+        synchronized (this) {
+            replacing = true;
+            abandonWriting();
         }
     }
 
     synchronized void endReplacing() throws IOException {
-        disk.syncFolder(Objects.requireNonNull(folders).getRoot().toPath());
+        disk.syncFolder(folder.root());
         latest = scan();
         replacing = false;
     }
@@ -148,6 +134,8 @@ final class Snapshots implements StateMachineStorage {
             offer(file, since);
             try {
                 tellRatis.call();
+                // Ratis does not ask if no entry was applied since the last one, or may have met a fault.
+                publish();
             } finally {
                 synchronized (this) {
                     finished = null;
@@ -163,8 +151,8 @@ final class Snapshots implements StateMachineStorage {
         if (file == null) {
             return RaftLog.INVALID_LOG_INDEX;
         }
-        finished = null;
         file.publish();
+        finished = null;
         SingleFileSnapshotInfo published = Objects.requireNonNull(scan());
         latest = published;
         deleteAllButLatest();
@@ -189,21 +177,11 @@ final class Snapshots implements StateMachineStorage {
     }
 
     private Path folder() {
-        return Objects.requireNonNull(folders).getStateMachineDir().toPath().toAbsolutePath();
+        return folder.snapshots().toAbsolutePath();
     }
 
     private @Nullable SingleFileSnapshotInfo scan() throws IOException {
-        SingleFileSnapshotInfo newest = null;
-        for (String name : disk.list(folder())) {
-            Matcher parts = SimpleStateMachineStorage.SNAPSHOT_REGEX.matcher(name);
-            if (parts.matches() && (newest == null || Long.parseLong(parts.group(2)) > newest.getIndex())) {
-                newest = new SingleFileSnapshotInfo(
-                        new FileInfo(folder().resolve(name), null),
-                        Long.parseLong(parts.group(1)),
-                        Long.parseLong(parts.group(2)));
-            }
-        }
-        return newest;
+        return folder.newestSnapshot(folder());
     }
 
     private void deleteAllButLatest() throws IOException {

@@ -9,6 +9,9 @@ public interface Tenant {
     /** What heads its checkpoints, so that each is also a backup. */
     HeapSettings settings();
 
+    /** See {@link Journal#format}. */
+    int format();
+
     /** Whether the log's first record is a checkpoint. Until that is applied, the tenant is not opened. */
     default boolean seeded() {
         return false;

@@ -1,7 +1,6 @@
-package dev.rootset.cluster;
+package dev.rootset.cluster.routing;
 
 import dev.rootset.cluster.catalog.Placement;
-import dev.rootset.cluster.raft.Replica;
 import dev.rootset.cluster.raft.Tenant;
 import dev.rootset.gc.Heap;
 import dev.rootset.gc.HeapConfig;
@@ -9,35 +8,32 @@ import dev.rootset.store.ErrorCode;
 import dev.rootset.store.HeapOptions;
 import dev.rootset.store.HeapSettings;
 import dev.rootset.store.StoreException;
-import dev.rootset.store.file.BackupSpool;
 import dev.rootset.store.heap.GraphHeap;
 import dev.rootset.store.journal.Journal;
 import dev.rootset.store.settings.HeapRules;
 import java.io.IOException;
-import java.io.InputStream;
-import java.nio.file.Path;
-import java.util.List;
+import java.util.function.IntSupplier;
 import org.jspecify.annotations.Nullable;
 
-/** This node's copy of one heap. A snapshot from the leader replaces the {@link GraphHeap} within. */
-final class HeapCopy implements Tenant {
-    private final Node node;
+/** This node's replica of one heap. A snapshot from the leader replaces the {@link GraphHeap} within. */
+public final class HeapReplica implements Tenant {
     private final Placement placement;
     private final HeapOptions options;
+    private final IntSupplier clusterFormat;
 
     // Changed under this.
     private volatile HeapSettings settings;
     private volatile @Nullable GraphHeap heap;
 
-    HeapCopy(Node node, Placement placement) {
-        this.node = node;
+    public HeapReplica(Placement placement, HeapOptions options, IntSupplier clusterFormat) {
         this.placement = placement;
-        this.options = node.config().storage().options();
+        this.options = options;
+        this.clusterFormat = clusterFormat;
         this.settings = placement.settings();
     }
 
-    /** A leader that loses office must call its cycle off, which a collector cannot once it has moved objects. */
-    static void checkCollector(String collector) {
+    /** A leader that loses its lead must call its cycle off, which a collector cannot once it has moved objects. */
+    public static void checkCollector(String collector) {
         try (Heap probe = Heap.create(HeapConfig.of(HeapRules.MIN_MAX_BYTES).withCollector(collector))) {
             if (!probe.canSpareCondemned()) {
                 throw new StoreException(
@@ -48,13 +44,8 @@ final class HeapCopy implements Tenant {
         }
     }
 
-    Replica replica() {
-        return node.requireLead(placement.group());
-    }
-
-    /** The heap, if this node believes that it leads it. */
-    GraphHeap led() {
-        replica().requireLead();
+    /** The heap as it is now. Throws {@link StoreException} if it is not open. */
+    public GraphHeap heap() {
         GraphHeap current = heap;
         if (current == null) {
             throw new StoreException(ErrorCode.UNAVAILABLE, placement.title() + " is not open on this node");
@@ -62,24 +53,31 @@ final class HeapCopy implements Tenant {
         return current;
     }
 
-    /** The heap, once this node has shown that it still leads it. */
-    GraphHeap current() {
-        GraphHeap current = led();
-        replica().awaitCurrent();
-        return current;
-    }
-
-    InputStream backup() {
-        List<Path> folders = List.of(node.folder().path(), Path.of(System.getProperty("java.io.tmpdir")));
-        return BackupSpool.take(node.disk(), folders, settings, current().stateMachine());
-    }
-
-    synchronized void update(HeapSettings changed) {
+    /** Follows the catalog: takes a new limit, and on the leader logs an upgrade that the cluster has come to allow. */
+    public synchronized void update(HeapSettings changed) {
         GraphHeap current = heap;
         if (current != null && changed.maxBytes() != settings.maxBytes()) {
             current.setMaxBytes(changed.maxBytes());
         }
         settings = changed;
+        try {
+            if (current != null) {
+                current.upgradeIfDue();
+            }
+        } catch (StoreException _) {
+            // The term has ended, and the next one begins with the upgrade.
+        }
+    }
+
+    /** Whether it would give the same answers as its leader, ETags included. */
+    boolean mayServeReads() {
+        GraphHeap current = heap;
+        return current != null && current.format() > 1;
+    }
+
+    @Override
+    public int format() {
+        return clusterFormat.getAsInt();
     }
 
     @Override

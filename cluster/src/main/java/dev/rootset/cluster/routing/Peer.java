@@ -1,119 +1,106 @@
-package dev.rootset.cluster;
+package dev.rootset.cluster.routing;
 
-import dev.rootset.cluster.catalog.Catalog;
-import dev.rootset.cluster.raft.Member;
+import dev.rootset.cluster.wire.BrokenLinkException;
 import dev.rootset.cluster.wire.Link;
+import dev.rootset.cluster.wire.Pipe;
+import dev.rootset.cluster.wire.Values;
+import dev.rootset.cluster.wire.proto.Reply;
+import dev.rootset.cluster.wire.proto.ReportRequest;
+import dev.rootset.cluster.wire.proto.Request;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.List;
+import java.util.Map;
 import java.util.UUID;
-import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.stream.Collectors;
 
-/** Another node. Greeting it in each round shows whether it is up, its disk, and any newer catalog. */
-final class Peer {
-    private static final Logger LOG = LoggerFactory.getLogger(Peer.class);
-
-    /** In election timeouts. This is also how long a forwarded request can hang on a frozen node. */
-    private static final double GREETING_LIMIT = 3;
-
-    private static final double RECONNECT_EVERY = 5;
-
-    private final Node node;
-    private final Link link;
-    private volatile Member member;
-    private volatile Call.@Nullable Greeting greeting;
-
-    // The greeting thread's own.
-    private @Nullable String reportedFault;
-    private long reconnectedNanos = System.nanoTime();
-
-    Peer(Node node, String name, String address, Link link) {
-        this.node = node;
-        this.link = link;
-        this.member = Member.absent(name, address);
+/**
+ * Another node, as of its last heartbeat. Each request is made once. It fails with the callee's {@link StoreException};
+ * else with {@link ErrorCode#UNAVAILABLE} if it had no effect, and {@link ErrorCode#OUTCOME_UNKNOWN} if it may have.
+ */
+public record Peer(PeerState state, Link link) {
+    public String name() {
+        return state.member().node();
     }
 
-    /** As last seen. */
-    Member member() {
-        return member;
+    /**
+     * Sends a short request. The reply comes on a network thread, which must not be kept waiting.
+     *
+     * @param changes whether the request may have changed something that clients see when its reply is lost
+     */
+    public CompletableFuture<Reply> ask(Request.Builder request, boolean changes) {
+        if (state.format() == 1) {
+            return CompletableFuture.failedFuture(tooOld());
+        }
+        return link.ask(request)
+                .exceptionallyCompose(failure -> CompletableFuture.failedFuture(
+                        failure instanceof BrokenLinkException broken
+                                ? lost(broken, changes && broken.wasSent())
+                                : failure));
     }
 
-    boolean isUp() {
-        return greeting != null;
-    }
-
-    /** Whether it says that it has never belonged to a cluster. */
-    boolean isBlank() {
-        Call.Greeting last = greeting;
-        return last != null && last.cluster() == null;
-    }
-
-    /** See {@link Protocol#send}. */
-    <R> R send(@Nullable UUID group, Call<R> call, @Nullable Duration limit) {
-        return Protocol.send(link, member.node(), group, call, limit);
-    }
-
-    void greet() {
+    /** Waits for the node's reports on those of these groups that belong on it. */
+    public Map<UUID, ReplicaReport> report(List<UUID> groups, Duration limit) {
         try {
-            Catalog known = node.folder().catalog();
-            Call.Greeting answer = send(
-                    null,
-                    new Call.Hello(known == null ? -1 : known.version()),
-                    node.config().timeouts(GREETING_LIMIT));
-            check(answer, known);
-            if (answer.newer() != null) {
-                node.adopt(answer.newer());
+            if (state.format() == 1) {
+                return Format1Calls.report(link, name(), groups, limit);
             }
-            if (greeting == null || !member.equals(answer.member())) {
-                LOG.info("The node {} is up", member.node());
-            }
-            member = answer.member();
-            greeting = answer;
-            reportedFault = null;
-        } catch (StoreException e) {
-            lose(e.getMessage());
+            ReportRequest.Builder request = ReportRequest.newBuilder()
+                    .addAllGroups(groups.stream().map(Values::toProto).toList());
+            return await(ask(Request.newBuilder().setReport(request), false), limit)
+                    .getReports()
+                    .getReportsList()
+                    .stream()
+                    .collect(Collectors.toMap(report -> Values.toUuid(report.getGroup()), ReplicaReport::of));
         } catch (IOException e) {
-            LOG.error("Cannot store the catalog", e);
+            throw lost(e, false);
         }
     }
 
-    void close() {
-        link.close();
-    }
-
-    private void check(Call.Greeting answer, @Nullable Catalog known) {
-        Member found = answer.member();
-        String fault = null;
-        if (!found.node().equals(member.node()) || !found.address().equals(member.address())) {
-            fault = "calls itself " + found.node() + "=" + found.address();
-        } else if (known != null
-                && answer.cluster() != null
-                && !answer.cluster().equals(known.cluster())) {
-            fault = "belongs to another cluster";
-        }
-        if (fault != null) {
-            throw new StoreException(
-                    ErrorCode.UNAVAILABLE, "the node " + member.node() + "=" + member.address() + " " + fault);
+    /** Waits for a reply, or throws the callee's refusal. */
+    static Reply await(CompletableFuture<Reply> reply, Duration limit) throws IOException {
+        try {
+            return reply.get(limit.toNanos(), TimeUnit.NANOSECONDS);
+        } catch (TimeoutException e) {
+            throw new IOException("it is silent", e);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new IOException("interrupted", e);
+        } catch (ExecutionException e) {
+            if (e.getCause() instanceof StoreException refusal) {
+                throw refusal;
+            }
+            throw e.getCause() instanceof IOException broken ? broken : new IOException(e);
         }
     }
 
-    private void lose(String fault) {
-        greeting = null;
-        link.reset();
-        if (node.isClosed()) {
-            return;
+    Pipe open() throws BrokenLinkException {
+        if (state.format() == 1) {
+            throw tooOld();
         }
-        if (!fault.equals(reportedFault)) {
-            LOG.warn("A peer is down: {}", fault);
-            reportedFault = fault;
-        }
-        long now = System.nanoTime();
-        if (now - reconnectedNanos > node.config().timeouts(RECONNECT_EVERY).toNanos()) {
-            reconnectedNanos = now;
-            Thread.startVirtualThread(() -> node.raft().reconnect(member.node()));
-        }
+        return link.open();
+    }
+
+    StoreException lost(IOException cause, boolean mayHaveChanged) {
+        return mayHaveChanged
+                ? new StoreException(
+                        ErrorCode.OUTCOME_UNKNOWN, "the leader " + name() + " was lost before it answered", cause)
+                : new StoreException(
+                        ErrorCode.UNAVAILABLE,
+                        "the node " + name() + " does not answer (" + cause.getMessage() + ")",
+                        cause);
+    }
+
+    private StoreException tooOld() {
+        return new StoreException(
+                ErrorCode.UNAVAILABLE,
+                "the leader " + name()
+                        + " runs an older Rootset; send the request to it, or wait until it is upgraded");
     }
 }

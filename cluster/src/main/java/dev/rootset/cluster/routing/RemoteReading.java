@@ -1,30 +1,32 @@
-package dev.rootset.cluster;
+package dev.rootset.cluster.routing;
 
-import dev.rootset.cluster.wire.Codec;
 import dev.rootset.cluster.wire.Pipe;
+import dev.rootset.cluster.wire.Reads;
+import dev.rootset.cluster.wire.proto.HeapReply;
+import dev.rootset.cluster.wire.proto.RangeProto;
 import dev.rootset.store.Reading;
 import dev.rootset.store.budget.RequestBudget;
 import dev.rootset.store.scratch.Scratch;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.OutputStream;
+import org.jspecify.annotations.Nullable;
 
 /** A reading that is open on another node. A graph follows its head at once; a blob waits to be asked for a range. */
 final class RemoteReading implements Reading {
-    private static final Codec HEADS = Codec.of(Head.class);
     private static final int COPY_BYTES = 64 << 10;
 
     private final Pipe pipe;
-    private final String node;
+    private final Peer peer;
     private final boolean blob;
     private final Head head;
     private final Scratch buffers = new Scratch(RequestBudget.current());
 
-    RemoteReading(Pipe pipe, String node, boolean blob) throws IOException {
+    RemoteReading(Head head, Pipe pipe, Peer peer, boolean blob) {
         this.pipe = pipe;
-        this.node = node;
+        this.peer = peer;
         this.blob = blob;
-        this.head = HEADS.read(pipe.in(), Head.class);
+        this.head = head;
         buffers.chargeHeap(Math.min(2 * head.sizeBytes(), Pipe.BUFFER_BYTES + COPY_BYTES));
         buffers.chargeNative(Math.clamp(head.sizeBytes() - Pipe.BUFFER_BYTES, 0, Pipe.WINDOW_BYTES));
     }
@@ -34,13 +36,16 @@ final class RemoteReading implements Reading {
         try (reading) {
             // One frame is being filled while gRPC holds the one before it.
             RequestBudget.current().chargeHeap(Math.min(reading.head().sizeBytes(), 2 * COPY_BYTES));
-            HEADS.write(pipe.out(), reading.head());
+            HeapReply.newBuilder()
+                    .setHead(Reads.toProto(reading.head()))
+                    .build()
+                    .writeDelimitedTo(pipe.out());
             if (!blob) {
                 reading.writeTo(pipe.out());
                 return;
             }
-            for (pipe.out().flush(); pipe.in().read() >= 0; pipe.out().flush()) {
-                reading.writeTo(pipe.out(), pipe.in().readLong(), pipe.in().readLong());
+            for (RangeProto range = nextRange(pipe); range != null; range = nextRange(pipe)) {
+                reading.writeTo(pipe.out(), range.getOffset(), range.getLength());
             }
         }
     }
@@ -66,12 +71,10 @@ final class RemoteReading implements Reading {
             Reading.super.writeTo(out, offset, length);
         }
         try {
-            pipe.out().writeBoolean(true);
-            pipe.out().writeLong(offset);
-            pipe.out().writeLong(length);
+            RangeProto.newBuilder().setOffset(offset).setLength(length).build().writeDelimitedTo(pipe.out());
             pipe.out().flush();
         } catch (IOException e) {
-            throw Protocol.unreachable(node, e);
+            throw peer.lost(e, false);
         }
         copy(out, length);
     }
@@ -80,6 +83,11 @@ final class RemoteReading implements Reading {
     public void close() {
         pipe.close();
         buffers.close();
+    }
+
+    private static @Nullable RangeProto nextRange(Pipe pipe) throws IOException {
+        pipe.out().flush();
+        return RangeProto.parseDelimitedFrom(pipe.in());
     }
 
     private void copy(OutputStream out, long length) throws IOException {
@@ -99,7 +107,7 @@ final class RemoteReading implements Reading {
             }
             return count;
         } catch (IOException e) {
-            throw Protocol.unreachable(node, e);
+            throw peer.lost(e, false);
         }
     }
 }

@@ -1,14 +1,13 @@
-package dev.rootset.cluster;
+package dev.rootset.cluster.routing;
 
 import dev.rootset.cluster.catalog.Catalog;
 import dev.rootset.cluster.catalog.Placement;
+import dev.rootset.cluster.raft.RaftNode;
 import dev.rootset.cluster.raft.Replica;
+import dev.rootset.cluster.raft.Timeouts;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.budget.RequestBudget;
-import dev.rootset.store.settings.HeapRules;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -16,83 +15,83 @@ import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BiFunction;
 import java.util.function.BooleanSupplier;
+import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Takes a call to its group's leader, here or elsewhere. It tries again only after {@link ErrorCode#UNAVAILABLE}, which
- * promises that the call had no effect and never will, so no write is applied twice.
+ * Takes a request to its group's leader, here or elsewhere. It tries again only after {@link ErrorCode#UNAVAILABLE}, which
+ * promises that the request had no effect and never will, so no write is applied twice.
  */
-final class Router {
-    /** How long a call waits for a leader, in election timeouts. An election seldom takes more than two. */
+public final class Router {
+    /** How long a request waits for a leader, in election timeouts. An election seldom takes more than two. */
     private static final double PATIENCE = 3;
 
     private static final Duration PAUSE = Duration.ofMillis(20);
 
-    private final Node node;
+    private final RaftNode raft;
+    private final Peers peers;
+    private final Timeouts timeouts;
     private final LongAdder forwarded = new LongAdder();
 
     /** For a group with no replica here to name its leader: which of its nodes to try next. */
     private final Map<UUID, Integer> guesses = new ConcurrentHashMap<>();
 
-    Router(Node node) {
-        this.node = node;
+    private volatile boolean closed;
+
+    public Router(RaftNode raft, Peers peers, Timeouts timeouts) {
+        this.raft = raft;
+        this.peers = peers;
+        this.timeouts = timeouts;
     }
 
-    long forwarded() {
+    /** How many requests have been sent on to another node. */
+    public long forwarded() {
         return forwarded.sum();
     }
 
     /** Forgets the groups that are gone. */
-    void prune(Catalog catalog) {
-        guesses.keySet().removeIf(group -> !group.equals(catalog.cluster()) && catalog.find(group) == null);
+    public void prune(Catalog catalog) {
+        guesses.keySet()
+                .retainAll(catalog.groups().stream().map(Placement::group).collect(Collectors.toSet()));
     }
 
-    /** Finds a heap. One that was dropped a moment ago may still be found, but none of its replicas will serve. */
-    Placement placement(String heap) {
-        Placement known = node.catalog().find(heap);
-        return known != null ? known : currentPlacement(heap);
+    /** From now on, no request waits for a leader. */
+    public void close() {
+        closed = true;
     }
 
-    /** Finds a heap in the latest catalog. */
-    Placement currentPlacement(String heap) {
-        Placement found = currentCatalog().find(heap);
-        if (found == null) {
-            throw HeapRules.noSuchHeap(heap);
-        }
-        return found;
+    /** Runs a request on the leader, and waits for one if need be. */
+    public <R extends @Nullable Object> R toLeader(
+            Supplier<Placement> group, Function<UUID, R> here, BiFunction<Peer, UUID, R> there) {
+        return this.<R>persist(group, () -> true, placement -> this.<R>onLeader(placement, here, there));
     }
 
-    Catalog currentCatalog() {
-        toCatalog(new Call.Refresh(node.catalog().version())).forEach(this::adopt);
-        return node.catalog();
-    }
-
-    /** Makes a change to the catalog, which this node then knows. */
-    Registrar.Change change(Call.ToCatalog<Registrar.Change> call) {
-        Registrar.Change change = toCatalog(call);
-        adopt(change.catalog());
-        return change;
-    }
-
-    <R> R toHeap(String heap, Call.ToHeap<R> call) {
-        return route(() -> placement(heap), call, () -> true);
-    }
-
-    /** @param repeatable whether the call is still whole after a try: an upload that has begun is not */
-    <R> R route(Supplier<Placement> group, Call<R> call, BooleanSupplier repeatable) {
+    /**
+     * Makes attempts until one is not refused for now.
+     *
+     * @param repeatable whether the request is still whole after an attempt: an upload that has begun is not
+     */
+    <R extends @Nullable Object> R persist(
+            Supplier<Placement> group, BooleanSupplier repeatable, Function<Placement, R> attempt) {
         RequestBudget.current().beforeBlocking();
-        long deadline = System.nanoTime() + node.config().timeouts(PATIENCE).toNanos();
-        while (true) {
+        // From the first refusal, since the first attempt may have been a long poll, or have hung on a frozen leader.
+        long refusedNanos = 0;
+        for (boolean first = true; ; first = false) {
             Placement placement = group.get();
             try {
-                return attempt(placement, call);
+                return attempt.apply(placement);
             } catch (StoreException refusal) {
-                if (refusal.code() != ErrorCode.UNAVAILABLE || !repeatable.getAsBoolean() || node.isClosed()) {
+                if (refusal.code() != ErrorCode.UNAVAILABLE || !repeatable.getAsBoolean() || closed) {
                     throw refusal;
                 }
                 requireQuorum(placement);
-                if (System.nanoTime() - deadline > 0 || Thread.currentThread().isInterrupted()) {
+                refusedNanos = first ? System.nanoTime() : refusedNanos;
+                if (timeouts.havePassed(PATIENCE, refusedNanos)
+                        || Thread.currentThread().isInterrupted()) {
                     throw refusal;
                 }
             }
@@ -100,55 +99,46 @@ final class Router {
         }
     }
 
-    private <R> R toCatalog(Call.ToCatalog<R> call) {
-        return route(() -> node.catalog().own(), call, () -> true);
-    }
-
-    private <R> R attempt(Placement placement, Call<R> call) {
+    /** Makes one attempt, on the node that seems to lead. */
+    <R extends @Nullable Object> R onLeader(
+            Placement placement, Function<UUID, R> here, BiFunction<Peer, UUID, R> there) {
         UUID group = placement.group();
-        Replica replica = node.raft().replica(group);
+        Replica replica = raft.replica(group);
         String leader = replica == null ? null : replica.leader();
-        if (node.config().node().equals(leader)) {
-            return node.answer(group, call);
+        if (peers.self().equals(leader)) {
+            return here.apply(group);
+        } else if (leader != null) {
+            return there.apply(reach(leader, placement), group);
         }
-        if (leader != null) {
-            return forward(leader, placement, call);
-        }
-        int guess = guesses.getOrDefault(group, 0);
+        List<String> hosts = placement.hosts();
+        int guess = guesses.getOrDefault(group, 0) % hosts.size();
         try {
-            return forward(placement.nodes().get(guess), placement, call);
+            return there.apply(reach(hosts.get(guess), placement), group);
         } catch (StoreException refusal) {
             if (refusal.code() == ErrorCode.UNAVAILABLE || refusal.code() == ErrorCode.OUTCOME_UNKNOWN) {
-                guesses.put(group, (guess + 1) % placement.founders().size());
+                guesses.put(group, guess + 1);
             }
             throw refusal;
         }
     }
 
-    private <R> R forward(String leader, Placement placement, Call<R> call) {
-        Peer peer = node.peers().get(leader);
-        if (peer == null || !peer.isUp()) {
+    private Peer reach(String leader, Placement placement) {
+        Peer peer = peers.get(leader);
+        if (peer == null) {
             throw new StoreException(ErrorCode.UNAVAILABLE, placement.title() + " has no leader within reach");
         }
         forwarded.increment();
-        return peer.send(placement.group(), call, null);
+        return peer;
     }
 
+    /** During a move the catalog does not say who votes, so this refuses only if no choice of voters has a majority. */
     private void requireQuorum(Placement placement) {
         List<String> down =
-                placement.nodes().stream().filter(name -> !node.isUp(name)).toList();
-        if (placement.founders().size() - down.size() < placement.majority()) {
+                placement.hosts().stream().filter(name -> !peers.isUp(name)).toList();
+        if (placement.hosts().size() - down.size() < placement.majority()) {
             throw new StoreException(
                     ErrorCode.UNAVAILABLE,
                     placement.title() + " has no quorum: no answer from " + String.join(", ", down));
-        }
-    }
-
-    private void adopt(Catalog catalog) {
-        try {
-            node.adopt(catalog);
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
         }
     }
 }

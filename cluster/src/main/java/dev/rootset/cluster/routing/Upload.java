@@ -1,14 +1,14 @@
-package dev.rootset.cluster;
+package dev.rootset.cluster.routing;
 
 import java.io.IOException;
 import java.io.InputStream;
 
 /** A stream that knows whether anyone has begun to read it. */
-final class Upload extends InputStream {
+public final class Upload extends InputStream {
     private final InputStream source;
     private volatile boolean touched;
 
-    Upload(InputStream source) {
+    public Upload(InputStream source) {
         this.source = source;
     }
 

@@ -2,9 +2,6 @@ package dev.rootset.cluster.wire;
 
 import dev.rootset.store.graph.GraphEncoding;
 import dev.rootset.store.json.JsonEncoding;
-import java.io.DataInputStream;
-import java.io.DataOutputStream;
-import java.io.IOException;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.ServiceLoader;
@@ -15,15 +12,10 @@ final class Encodings {
 
     private Encodings() {}
 
-    static void write(DataOutputStream out, GraphEncoding encoding) throws IOException {
-        out.writeUTF(nameOf(encoding));
-    }
-
-    static GraphEncoding read(DataInputStream in) throws IOException {
-        String name = in.readUTF();
+    static GraphEncoding named(String name) {
         GraphEncoding encoding = BY_NAME.get(name);
         if (encoding == null) {
-            throw new IOException("this node does not know " + name);
+            throw Values.unknown(name);
         }
         return encoding;
     }
@@ -37,7 +29,7 @@ final class Encodings {
         return Map.copyOf(byName);
     }
 
-    private static String nameOf(GraphEncoding encoding) {
+    static String nameOf(GraphEncoding encoding) {
         return encoding.getClass().getSimpleName();
     }
 }

@@ -1,143 +1,116 @@
 package dev.rootset.cluster.wire;
 
+import dev.rootset.cluster.wire.proto.Frame;
+import dev.rootset.cluster.wire.proto.NodeGrpc;
+import dev.rootset.cluster.wire.proto.Reply;
+import dev.rootset.cluster.wire.proto.Request;
+import dev.rootset.store.StoreException;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.concurrent.TimeUnit;
-import org.apache.ratis.thirdparty.io.grpc.CallOptions;
-import org.apache.ratis.thirdparty.io.grpc.ClientCall;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
 import org.apache.ratis.thirdparty.io.grpc.ConnectivityState;
 import org.apache.ratis.thirdparty.io.grpc.ManagedChannel;
-import org.apache.ratis.thirdparty.io.grpc.Metadata;
 import org.apache.ratis.thirdparty.io.grpc.Status;
 import org.apache.ratis.thirdparty.io.grpc.netty.NettyChannelBuilder;
+import org.apache.ratis.thirdparty.io.grpc.stub.ClientCallStreamObserver;
+import org.apache.ratis.thirdparty.io.grpc.stub.ClientResponseObserver;
 import org.apache.ratis.thirdparty.io.netty.handler.ssl.SslContext;
 import org.jspecify.annotations.Nullable;
 
-/** The connection to one other node. It never repeats a call. */
+/** The connection to one other node. It never repeats a request. Closing it breaks all that are under way. */
 public final class Link implements AutoCloseable {
-    private final String address;
-    private final @Nullable SslContext tls;
-    private volatile ManagedChannel channel;
+    private static final int MAX_MESSAGE_BYTES = 64 << 20;
 
-    /** Guarded by this. */
-    private boolean closed;
+    private final ManagedChannel channel;
+    private final NodeGrpc.NodeStub stub;
+    private volatile Exchange exchange;
 
-    /** Neither resolves the address nor connects yet. */
+    /** Begins to connect, and does not wait for that. */
     public Link(String address, @Nullable SslContext tls) {
-        this.address = address;
-        this.tls = tls;
-        this.channel = newChannel(address, tls);
-    }
-
-    /**
-     * Starts a call.
-     *
-     * @param limit how long the whole call may last, or null to let only {@link #reset} end it
-     * @throws IOException if there is no connection; the other node has then heard nothing
-     */
-    public Pipe open(@Nullable Duration limit) throws IOException {
-        ManagedChannel current = channel;
-        boolean connected = current.getState(false) == ConnectivityState.READY;
-        CallOptions options = limit == null
-                ? CallOptions.DEFAULT
-                : CallOptions.DEFAULT.withDeadlineAfter(limit.toNanos(), TimeUnit.NANOSECONDS);
-        Caller caller = new Caller(current.newCall(Pipe.METHOD, options));
-        Pipe pipe = caller.start();
-        if (!connected) {
-            try {
-                pipe.awaitReady();
-            } catch (IOException e) {
-                pipe.close();
-                throw e;
-            }
-        }
-        return pipe;
-    }
-
-    /** Breaks every open call, and forgets the connection, its back-off and what the address resolved to. */
-    public synchronized void reset() {
-        if (!closed) {
-            ManagedChannel old = channel;
-            channel = newChannel(address, tls);
-            old.shutdownNow();
-        }
-    }
-
-    @Override
-    public synchronized void close() {
-        closed = true;
-        channel.shutdownNow();
-    }
-
-    private static ManagedChannel newChannel(String address, @Nullable SslContext tls) {
         NettyChannelBuilder builder = NettyChannelBuilder.forTarget("dns:///" + address)
                 .proxyDetector(_ -> null)
                 .flowControlWindow(Pipe.WINDOW_BYTES)
+                .maxInboundMessageSize(MAX_MESSAGE_BYTES)
                 .disableRetry()
                 .disableServiceConfigLookUp()
                 .directExecutor();
-        return (tls == null ? builder.usePlaintext() : builder.sslContext(tls)).build();
+        this.channel = (tls == null ? builder.usePlaintext() : builder.sslContext(tls)).build();
+        this.stub = NodeGrpc.newStub(channel);
+        this.exchange = new Exchange(stub);
     }
 
-    private static final class Caller extends ClientCall.Listener<byte[]> implements Pipe.Transport {
-        private final ClientCall<byte[], byte[]> call;
-        private final Pipe pipe = new Pipe(this);
+    /**
+     * Sends a short request. The reply comes on a network thread, which must not be kept waiting. It fails with the
+     * callee's {@link StoreException}, or else with a {@link BrokenLinkException}.
+     */
+    public CompletableFuture<Reply> ask(Request.Builder request) {
+        return exchange.ask(request);
+    }
+
+    /** Lets {@link #ask} work again after the other node has ended its stream. For one thread. */
+    public void resume() {
+        if (exchange.hasEnded()) {
+            exchange = new Exchange(stub);
+        }
+    }
+
+    /**
+     * Starts a request of any size.
+     *
+     * @throws BrokenLinkException if there is no connection
+     */
+    public Pipe open() throws BrokenLinkException {
+        if (channel.getState(false) != ConnectivityState.READY) {
+            throw new BrokenLinkException(Status.UNAVAILABLE.withDescription("not connected"), false);
+        }
+        Caller caller = new Caller();
+        var _ = stub.call(caller);
+        return Objects.requireNonNull(caller.pipe);
+    }
+
+    /** See {@link Format1Transport#ask}. */
+    public byte[] askInFormat1(byte[] request, Duration limit) throws IOException {
+        return Format1Transport.ask(channel, request, limit);
+    }
+
+    @Override
+    public void close() {
+        channel.shutdownNow();
+    }
+
+    private static final class Caller implements ClientResponseObserver<Frame, Frame> {
+        private volatile @Nullable Pipe pipe;
         private volatile boolean over;
 
-        Caller(ClientCall<byte[], byte[]> call) {
-            this.call = call;
-        }
-
-        Pipe start() {
-            call.start(this, new Metadata());
-            call.request(Pipe.BUFFERED_FRAMES);
-            return pipe;
+        @Override
+        public void beforeStart(ClientCallStreamObserver<Frame> call) {
+            Pipe made = new Pipe(call, () -> {
+                if (!over) {
+                    call.cancel("the caller left", null);
+                }
+            });
+            call.disableAutoRequestWithInitial(Pipe.BUFFERED_FRAMES);
+            call.setOnReadyHandler(made::onReady);
+            pipe = made;
         }
 
         @Override
-        public void onMessage(byte[] frame) {
-            pipe.onFrame(frame);
+        public void onNext(Frame frame) {
+            Objects.requireNonNull(pipe).onFrame(frame);
         }
 
         @Override
-        public void onReady() {
-            pipe.onReady();
-        }
-
-        @Override
-        public void onClose(Status status, Metadata trailers) {
+        public void onError(Throwable failure) {
             over = true;
-            if (status.isOk()) {
-                pipe.onInputEnded();
-            }
-            pipe.onOver(status);
+            Objects.requireNonNull(pipe).onOver(Status.fromThrowable(failure));
         }
 
         @Override
-        public boolean isReady() {
-            return call.isReady();
-        }
-
-        @Override
-        public void request(int frames) {
-            call.request(frames);
-        }
-
-        @Override
-        public void send(byte[] frame) {
-            call.sendMessage(frame);
-        }
-
-        @Override
-        public void finish() {
-            call.halfClose();
-        }
-
-        @Override
-        public void abort() {
-            if (!over) {
-                call.cancel("the caller left", null);
-            }
+        public void onCompleted() {
+            over = true;
+            Objects.requireNonNull(pipe).onInputEnded();
+            Objects.requireNonNull(pipe).onOver(Status.OK);
         }
     }
 }

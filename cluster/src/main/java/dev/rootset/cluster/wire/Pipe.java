@@ -1,11 +1,7 @@
 package dev.rootset.cluster.wire;
 
-import dev.rootset.store.ErrorCode;
+import dev.rootset.cluster.wire.proto.Frame;
 import dev.rootset.store.StoreException;
-import java.io.ByteArrayInputStream;
-import java.io.ByteArrayOutputStream;
-import java.io.DataInputStream;
-import java.io.DataOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InterruptedIOException;
@@ -16,9 +12,9 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.BooleanSupplier;
-import org.apache.ratis.thirdparty.io.grpc.KnownLength;
-import org.apache.ratis.thirdparty.io.grpc.MethodDescriptor;
+import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
 import org.apache.ratis.thirdparty.io.grpc.Status;
+import org.apache.ratis.thirdparty.io.grpc.stub.CallStreamObserver;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,11 +22,6 @@ import org.jspecify.annotations.Nullable;
  * a slow reader slows its own writer and nobody else. A call that breaks never looks like one that ended.
  */
 public final class Pipe implements AutoCloseable {
-    static final String SERVICE = "rootset.cluster.v1.Node";
-    static final MethodDescriptor<byte[], byte[]> METHOD = MethodDescriptor.newBuilder(new Frames(), new Frames())
-            .setType(MethodDescriptor.MethodType.BIDI_STREAMING)
-            .setFullMethodName(SERVICE + "/Call")
-            .build();
     static final int BUFFERED_FRAMES = 4;
 
     private static final int FRAME_BYTES = 64 << 10;
@@ -41,51 +32,37 @@ public final class Pipe implements AutoCloseable {
     public static final int WINDOW_BYTES = 1 << 20;
 
     private static final long LOOK_AGAIN_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
-    private static final byte DATA = 0;
-    private static final byte REFUSAL = 1;
-    private static final Codec REFUSALS = Codec.of(Refusal.class);
 
-    private record Refusal(ErrorCode code, String detail) {}
-
-    /** What a client's and a server's view of a gRPC call have in common. */
-    interface Transport {
-        boolean isReady();
-
-        void request(int frames);
-
-        void send(byte[] frame);
-
-        void finish();
-
-        void abort();
-    }
-
-    private final Transport transport;
+    private final CallStreamObserver<Frame> transport;
+    private final Runnable abort;
     private final Input input = new Input();
     private final Output output = new Output();
-    private final DataInputStream in = new DataInputStream(input);
-    private final DataOutputStream out = new DataOutputStream(output);
 
     /** Guards the four fields below, which gRPC's threads change. */
     private final ReentrantLock lock = new ReentrantLock();
 
     private final Condition changed = lock.newCondition();
-    private final ArrayDeque<byte[]> arrived = new ArrayDeque<>();
+    private final ArrayDeque<Frame> arrived = new ArrayDeque<>();
     private boolean inputEnded;
     private volatile boolean over;
     private String outcome = "the call is over";
 
-    Pipe(Transport transport) {
+    /**
+     * @param transport must ask for no frame by itself
+     * @param abort breaks the call off
+     */
+    Pipe(CallStreamObserver<Frame> transport, Runnable abort) {
         this.transport = transport;
+        this.abort = abort;
     }
 
     /** What the other end sends. Where it refuses, reading throws that {@link StoreException}. */
-    public DataInputStream in() {
-        return in;
+    public InputStream in() {
+        return input;
     }
 
-    public DataOutputStream out() {
-        return out;
+    public OutputStream out() {
+        return output;
     }
 
     /** How many bytes have been taken in. */
@@ -108,20 +85,13 @@ public final class Pipe implements AutoCloseable {
     /** Sends what is buffered and says that nothing follows. */
     public void finish() throws IOException {
         output.flush();
-        transport.finish();
+        transport.onCompleted();
     }
 
     /** Ends the output with a refusal, in place of what is still buffered. */
     public void refuse(StoreException refusal) {
-        ByteArrayOutputStream frame = new ByteArrayOutputStream();
-        frame.write(REFUSAL);
-        try {
-            REFUSALS.write(new DataOutputStream(frame), new Refusal(refusal.code(), refusal.getMessage()));
-        } catch (IOException e) {
-            throw new AssertionError("memory refused a write", e);
-        }
-        transport.send(frame.toByteArray());
-        transport.finish();
+        transport.onNext(Frame.newBuilder().setRefusal(Values.toProto(refusal)).build());
+        transport.onCompleted();
     }
 
     /** Waits for the end that follows a whole answer, so that closing need not send a reset. */
@@ -139,10 +109,10 @@ public final class Pipe implements AutoCloseable {
     /** Breaks the call off, unless it has ended. */
     @Override
     public void close() {
-        transport.abort();
+        abort.run();
     }
 
-    void onFrame(byte[] frame) {
+    void onFrame(Frame frame) {
         update(() -> arrived.add(frame));
     }
 
@@ -158,8 +128,7 @@ public final class Pipe implements AutoCloseable {
         update(() -> {
             over = true;
             if (!status.isOk()) {
-                Throwable cause = status.getCause();
-                outcome = cause == null ? status.getCode() + ": " + status.getDescription() : cause.toString();
+                outcome = BrokenLinkException.describe(status);
             }
         });
     }
@@ -178,7 +147,7 @@ public final class Pipe implements AutoCloseable {
     }
 
     private boolean awaitInputBriefly() throws InterruptedIOException {
-        BooleanSupplier readable = () -> over || inputEnded || !arrived.isEmpty() || input.at < input.frame.length;
+        BooleanSupplier readable = () -> over || inputEnded || !arrived.isEmpty() || input.at < input.frame.size();
         lock.lock();
         try {
             for (long leftNanos = LOOK_AGAIN_NANOS; leftNanos > 0 && !readable.getAsBoolean(); ) {
@@ -217,7 +186,7 @@ public final class Pipe implements AutoCloseable {
         }
     }
 
-    private byte @Nullable [] nextFrame() throws IOException {
+    private @Nullable Frame nextFrame() throws IOException {
         lock.lock();
         try {
             await(() -> inputEnded || !arrived.isEmpty());
@@ -231,14 +200,14 @@ public final class Pipe implements AutoCloseable {
     }
 
     private final class Input extends InputStream {
-        private byte[] frame = {};
+        private ByteString frame = ByteString.EMPTY;
         private int at;
         private long frames;
         private long receivedBytes;
 
         @Override
         public int read() throws IOException {
-            return fill() ? frame[at++] & 0xff : -1;
+            return fill() ? frame.byteAt(at++) & 0xff : -1;
         }
 
         @Override
@@ -249,30 +218,28 @@ public final class Pipe implements AutoCloseable {
             if (!fill()) {
                 return -1;
             }
-            int count = Math.min(length, frame.length - at);
-            System.arraycopy(frame, at, bytes, offset, count);
+            int count = Math.min(length, frame.size() - at);
+            frame.substring(at, at + count).copyTo(bytes, offset);
             at += count;
             return count;
         }
 
         private boolean fill() throws IOException {
-            while (at >= frame.length) {
-                byte[] next = nextFrame();
+            while (at >= frame.size()) {
+                Frame next = nextFrame();
                 if (next == null) {
                     return false;
                 }
-                if (next.length > 0 && next[0] == REFUSAL) {
-                    InputStream rest = new ByteArrayInputStream(next, 1, next.length - 1);
-                    Refusal refusal = REFUSALS.read(new DataInputStream(rest), Refusal.class);
-                    throw new StoreException(refusal.code(), refusal.detail());
+                if (next.hasRefusal()) {
+                    throw Values.toException(next.getRefusal());
                 }
                 // Most calls are one frame each way, and so never wake the network thread for this.
                 if (++frames % 2 == 0) {
                     transport.request(2);
                 }
-                receivedBytes += next.length;
-                frame = next;
-                at = 1;
+                frame = next.getData();
+                receivedBytes += frame.size();
+                at = 0;
             }
             return true;
         }
@@ -280,7 +247,7 @@ public final class Pipe implements AutoCloseable {
 
     private final class Output extends OutputStream {
         private byte[] frame = new byte[256];
-        private int size = 1;
+        private int size;
         private boolean first = true;
 
         @Override
@@ -302,14 +269,15 @@ public final class Pipe implements AutoCloseable {
 
         @Override
         public void flush() throws IOException {
-            if (size > 1) {
+            if (size > 0) {
                 if (!first) {
                     awaitReady();
                 }
                 first = false;
-                frame[0] = DATA;
-                transport.send(Arrays.copyOf(frame, size));
-                size = 1;
+                transport.onNext(Frame.newBuilder()
+                        .setData(ByteString.copyFrom(frame, 0, size))
+                        .build());
+                size = 0;
             }
         }
 
@@ -318,28 +286,6 @@ public final class Pipe implements AutoCloseable {
                 flush();
             } else if (size == frame.length) {
                 frame = Arrays.copyOf(frame, size * 4);
-            }
-        }
-    }
-
-    private static final class Frames implements MethodDescriptor.Marshaller<byte[]> {
-        private static final class Sized extends ByteArrayInputStream implements KnownLength {
-            Sized(byte[] frame) {
-                super(frame);
-            }
-        }
-
-        @Override
-        public InputStream stream(byte[] frame) {
-            return new Sized(frame);
-        }
-
-        @Override
-        public byte[] parse(InputStream frame) {
-            try {
-                return frame instanceof KnownLength ? frame.readNBytes(frame.available()) : frame.readAllBytes();
-            } catch (IOException e) {
-                throw Status.INTERNAL.withCause(e).asRuntimeException();
             }
         }
     }

@@ -1,4 +1,7 @@
-/** Calls between nodes: byte streams over the port and the TLS that Raft uses, and the encoding of their values. */
+/**
+ * Requests between nodes, over the port and the TLS that Raft uses: the transport on the generated stubs, and the store's
+ * values as protobuf messages. The schemas are in {@code src/main/proto}.
+ */
 @NullMarked
 package dev.rootset.cluster.wire;
 

@@ -3,6 +3,7 @@ package dev.rootset.cluster.catalog;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 
+import dev.rootset.cluster.raft.Admission;
 import dev.rootset.cluster.raft.Member;
 import dev.rootset.store.file.FileHeader;
 import dev.rootset.store.file.SystemDisk;
@@ -27,41 +28,69 @@ class NodeFolderTest {
 
     @BeforeEach
     void found() throws IOException {
-        try (NodeFolder folder = open("host:1")) {
+        try (NodeFolder folder = open()) {
             self = folder.self();
-            catalog = Catalog.empty(List.of(self)).without("x");
+            catalog = Catalog.empty(2, List.of(self), List.of(new NodeEntry(self, "host:1", false)))
+                    .without("x");
             folder.adopt(catalog);
-            Files.createDirectory(folder.groups().resolve(catalog.cluster().toString()));
+            folder.store(_ -> "host:1");
+            folder.replicas().begin(catalog.cluster(), Admission.NOT_NEEDED);
         }
     }
 
     @Test
     void aNodeRemembersItselfAndTakesOnlyNewerCatalogsOfItsCluster() throws IOException {
-        try (NodeFolder folder = open("host:1")) {
+        try (NodeFolder folder = open()) {
             assertThat(folder.self()).isEqualTo(self);
+            folder.adopt(new Catalog(0, 2, catalog.own(), List.of(), List.of(), List.of()));
+            folder.adopt(foreign());
             assertThat(folder.catalog()).isEqualTo(catalog);
-            assertThat(folder.adopt(new Catalog(0, catalog.own(), List.of()))).isFalse();
-            assertThat(folder.adopt(new Catalog(9, Catalog.empty(List.of(self)).own(), List.of())))
-                    .isFalse();
-            assertThat(folder.adopt(catalog.without("y"))).isTrue();
+            folder.adopt(catalog.without("y"));
+            assertThat(folder.catalog().version()).isEqualTo(2);
+            assertThat(folder.storedCatalog()).isEqualTo(catalog);
         }
     }
 
     @Test
-    void aFolderServesOneAddress() {
-        assertThatIOException().isThrownBy(() -> open("host:2")).withMessageContaining("n1=host:1, not n1=host:2");
+    void aFolderServesOneNode() {
+        assertThatIOException()
+                .isThrownBy(() -> new NodeFolder(new SystemDisk(), path, "n2"))
+                .withMessageContaining("belongs to the node n1, not n2");
     }
 
-    @ParameterizedTest
-    @ValueSource(strings = {"member", "catalog"})
-    void aFolderThatLostOrDamagedAFileIsRefused(String name) throws IOException {
-        Path file = path.resolve(name);
-        byte[] bytes = Files.readAllBytes(file);
-        bytes[bytes.length - 1] ^= 1;
-        Files.write(file, bytes);
-        assertThatIOException().isThrownBy(() -> open("host:1")).withMessageContaining(name + " is damaged");
-        Files.delete(file);
-        assertThatIOException().isThrownBy(() -> open("host:1")).withMessageContaining("lost its file '" + name);
+    @Test
+    void aDamagedMemberFileIsMadeGoodFromTheCatalogs() throws IOException {
+        flipLastBit("member");
+        try (NodeFolder folder = open()) {
+            folder.store(_ -> "host:1");
+        }
+        Files.delete(path.resolve("catalog"));
+        try (NodeFolder folder = open()) {
+            assertThat(folder.self()).isEqualTo(self);
+        }
+    }
+
+    @Test
+    void aDamagedCatalogIsStoredAgainOnlyOnceItsLeaderHasConfirmedOne() throws IOException {
+        flipLastBit("catalog");
+        try (NodeFolder folder = open()) {
+            assertThat(folder.isBlank()).isFalse();
+            folder.adopt(foreign());
+            assertThat(folder.catalog()).isNull();
+            folder.adopt(catalog);
+            folder.store(_ -> "host:1");
+            assertThat(folder.storedCatalog()).isNull();
+            folder.confirm();
+            folder.store(_ -> "host:1");
+            assertThat(folder.storedCatalog()).isEqualTo(catalog);
+        }
+    }
+
+    @Test
+    void aFolderThatLostBothFilesIsRefused() throws IOException {
+        flipLastBit("member");
+        Files.delete(path.resolve("catalog"));
+        assertThatIOException().isThrownBy(this::open).withMessageContaining("lost its file 'member'");
     }
 
     @ParameterizedTest
@@ -75,10 +104,20 @@ class NodeFolderTest {
         header.putInt(checksumOffset, (int) crc.getValue());
         Files.write(path.resolve(name), bytes);
 
-        assertThatIOException().isThrownBy(() -> open("host:1")).withMessageContainingAll(name, "from a newer Rootset");
+        assertThatIOException().isThrownBy(this::open).withMessageContainingAll(name, "from a newer Rootset");
     }
 
-    private NodeFolder open(String address) throws IOException {
-        return new NodeFolder(new SystemDisk(), path, "n1", address);
+    private Catalog foreign() {
+        return new Catalog(9, 2, Catalog.empty(2, List.of(self), List.of()).own(), List.of(), List.of(), List.of());
+    }
+
+    private void flipLastBit(String name) throws IOException {
+        byte[] bytes = Files.readAllBytes(path.resolve(name));
+        bytes[bytes.length - 1] ^= 1;
+        Files.write(path.resolve(name), bytes);
+    }
+
+    private NodeFolder open() throws IOException {
+        return new NodeFolder(new SystemDisk(), path, "n1");
     }
 }

@@ -39,6 +39,13 @@ class PlacerTest {
     }
 
     @Test
+    void aNodeGetsNoMoreReplicasThanItsJavaHeapHasRoomFor() {
+        assertThat(place(3, 20, 0, _ -> true).heaps()).hasSize(20);
+        assertThatThrownBy(() -> place(3, 21, 0, _ -> true)).hasMessageContainingAll("has 20 replicas", "raise -Xmx");
+        assertThat(place(6, 40, 0, _ -> true).heaps()).hasSize(40);
+    }
+
+    @Test
     void aNodeThatIsDownIsTakenOnlyIfNeededAndNeverAMajority() {
         assertThat(place(4, 1, 0, node -> !node.equals("n0")).heaps().getFirst().nodes())
                 .doesNotContain("n0");
@@ -48,14 +55,14 @@ class PlacerTest {
     }
 
     private static Catalog place(int size, int heaps, long budgetBytes, Predicate<String> up) {
-        List<Member> nodes = IntStream.range(0, size)
-                .mapToObj(i -> Member.absent("n" + i, "h:" + i))
-                .toList();
-        Catalog catalog = Catalog.empty(nodes.subList(0, 3));
+        List<Member> nodes =
+                IntStream.range(0, size).mapToObj(i -> Member.absent("n" + i)).toList();
+        Catalog catalog = Catalog.empty(2, nodes.subList(0, 3), List.of());
         for (int i = 0; i < heaps; i++) {
             HeapSettings heap = new HeapSettings("h" + i, "generational", 100);
-            List<Member> chosen = new Placer(catalog, heap, budgetBytes).choose(nodes, up, 3);
-            catalog = catalog.with(new Placement(UUID.randomUUID(), heap, chosen, false, null));
+            List<Member> chosen =
+                    new Placer(catalog, heap, new PlacementRules("", 0, 3, budgetBytes, 20)).choose(nodes, up);
+            catalog = catalog.with(Placement.founded(UUID.randomUUID(), heap, chosen, false, null));
         }
         return catalog;
     }

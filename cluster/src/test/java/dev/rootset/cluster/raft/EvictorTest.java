@@ -2,7 +2,6 @@ package dev.rootset.cluster.raft;
 
 import static org.awaitility.Awaitility.await;
 
-import dev.rootset.cluster.wire.Endpoint;
 import dev.rootset.store.HeapSettings;
 import dev.rootset.store.file.SystemDisk;
 import dev.rootset.store.journal.Journal;
@@ -23,11 +22,14 @@ class EvictorTest implements Tenant {
     /** The read lock keeps the closing from the write lock, under which Ratis itself would wait for the thread. */
     @Test
     void itHasEndedBeforeTheClosingLogTakesItsLock() throws Exception {
-        Member self = Member.onNewDisk("n1", "localhost:1");
+        Member self = Member.onNewDisk("n1");
         InetSocketAddress anyPort = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
-        RaftConfig config = new RaftConfig(self, anyPort, Duration.ofSeconds(1), 1 << 20, new SystemDisk());
+        RaftConfig config = new RaftConfig(self, anyPort, new Timeouts(Duration.ofSeconds(1)), 1 << 20);
         UUID group = UUID.randomUUID();
-        try (RaftNode node = new RaftNode(config, folder, null, new Endpoint(_ -> {}))) {
+        ReplicaFolders folders = new ReplicaFolders(new SystemDisk(), folder);
+        folders.begin(group, Admission.NOT_NEEDED);
+        folders.recover(group);
+        try (RaftNode node = new RaftNode(config, folders, null, null, _ -> {})) {
             node.start();
             node.open(group, "it", List.of(), this);
             Thread evictor = Thread.getAllStackTraces().keySet().stream()
@@ -47,6 +49,11 @@ class EvictorTest implements Tenant {
     @Override
     public HeapSettings settings() {
         return new HeapSettings("it", "", 0);
+    }
+
+    @Override
+    public int format() {
+        return 2;
     }
 
     @Override

@@ -1,7 +1,6 @@
 package dev.rootset.cluster.raft;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.rootset.store.StoreException;
 import dev.rootset.store.journal.Entry;
@@ -19,12 +18,12 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
 /** The journal's contract, against a log that the test plays. */
-class OfficeTest implements Office.Group {
-    private final BlockingQueue<Office.Proposal> log = new LinkedBlockingQueue<>();
+class LeaderTermTest implements LeaderTerm.Group {
+    private final BlockingQueue<LeaderTerm.Proposal> log = new LinkedBlockingQueue<>();
     private final Semaphore turnedAway = new Semaphore(0);
     private final List<String> outcomes = new CopyOnWriteArrayList<>();
     private final CompletableFuture<Long> resigned = new CompletableFuture<>();
-    private final Office office = new Office("it", 7, this, Duration.ofMinutes(5), () -> null, _ -> {});
+    private final LeaderTerm leaderTerm = new LeaderTerm("it", 7, this, Duration.ofMinutes(5), () -> null, _ -> {});
     private volatile boolean accepting = true;
 
     @Override
@@ -33,7 +32,7 @@ class OfficeTest implements Office.Group {
     }
 
     @Override
-    public void submit(Office.Proposal proposal) {
+    public void submit(LeaderTerm.Proposal proposal) {
         if (accepting) {
             proposal.onLogged();
             log.add(proposal);
@@ -50,29 +49,29 @@ class OfficeTest implements Office.Group {
 
     @BeforeEach
     void start() {
-        office.start();
+        leaderTerm.start();
     }
 
     @AfterEach
     void end() {
-        office.endAndSettle();
+        leaderTerm.endAndSettle();
     }
 
     @Test
     void onlyWhatWasLoggedHasAnUnknownOutcome() throws InterruptedException {
-        office.append(entry("a"));
+        leaderTerm.append(entry("a"));
         log.take();
-        assertThat(office.commit(1)).isTrue();
-        office.append(entry("b"));
+        assertThat(leaderTerm.commit(1)).isTrue();
+        leaderTerm.append(entry("b"));
         log.take();
         accepting = false;
-        office.append(entry("c"));
+        leaderTerm.append(entry("c"));
         turnedAway.acquire();
-        office.append(entry("d"));
+        leaderTerm.append(entry("d"));
 
-        office.endAndSettle();
-        office.append(entry("e"));
-        assertThat(office.commit(2)).as("b is now for replay").isFalse();
+        leaderTerm.endAndSettle();
+        leaderTerm.append(entry("e"));
+        assertThat(leaderTerm.commit(2)).as("b is now for replay").isFalse();
         assertThat(outcomes)
                 .containsExactly("a at 65537", "b OUTCOME_UNKNOWN", "c UNAVAILABLE", "d UNAVAILABLE", "e UNAVAILABLE");
     }
@@ -80,36 +79,31 @@ class OfficeTest implements Office.Group {
     @Test
     void anEntryThatWasTurnedAwayIsLoggedOnceAndBeforeLaterOnes() throws InterruptedException {
         accepting = false;
-        office.append(entry("a"));
+        leaderTerm.append(entry("a"));
         turnedAway.acquire(2);
-        office.append(entry("b"));
+        leaderTerm.append(entry("b"));
         accepting = true;
         assertThat(List.of(log.take(), log.take()))
                 .extracting(proposal ->
                         LogFormat.wholeRecords(proposal.getContent()).getFirst().toStringUtf8())
                 .containsExactly("a", "b");
-        office.endAndSettle();
+        leaderTerm.endAndSettle();
         assertThat(log).isEmpty();
     }
 
     @Test
     void aRecordThatCannotBeWrittenEndsTheTerm() {
-        office.append(entry("broken"));
+        leaderTerm.append(entry("broken"));
         assertThat(resigned.join()).isEqualTo(7);
-        office.append(entry("a"));
+        leaderTerm.append(entry("a"));
         assertThat(outcomes).containsExactly("broken UNAVAILABLE", "a UNAVAILABLE");
         assertThat(log).isEmpty();
     }
 
     @Test
-    void aReadIsNotConfirmedByAnEntryFromBeforeIt() throws InterruptedException {
-        office.append(entry("a"));
-        log.take();
-        CompletableFuture<Void> read = CompletableFuture.runAsync(office::awaitCurrent, Thread::startVirtualThread);
-        log.take();
-        office.commit(1);
-        office.endAndSettle();
-        assertThatThrownBy(read::join).hasCauseInstanceOf(StoreException.class);
+    void anEntryWithNoRecordIsLoggedOnRequest() throws InterruptedException {
+        leaderTerm.logSomething();
+        assertThat(LogFormat.wholeRecords(log.take().getContent())).isEmpty();
     }
 
     private Entry entry(String name) {

@@ -36,5 +36,12 @@ public final class Rights {
         }
     }
 
+    /** Refuses as {@link ErrorCode#FORBIDDEN} unless allowed on all heaps, those to come included. */
+    public void requireOnEveryHeap(Access needed) {
+        if (!allows(EVERY_HEAP, needed)) {
+            throw new StoreException(ErrorCode.FORBIDDEN, "the token lacks " + needed + " access to every heap");
+        }
+    }
+
     record Grant(Set<String> heaps, Access access) {}
 }

@@ -1,6 +1,5 @@
 package dev.rootset.service.cluster;
 
-import dev.rootset.cluster.ClusterConfig;
 import dev.rootset.cluster.ClusterStore;
 import dev.rootset.cluster.ClusterStore.ReplicaFigures;
 import dev.rootset.service.heaps.StoreConfiguration;
@@ -8,18 +7,20 @@ import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.Meter;
 import io.micrometer.core.instrument.MeterRegistry;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Collectors;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.stereotype.Component;
 
-/** Meters for the peers, and for each replica on this node for as long as it is here. */
+/** Meters for the cluster, and for each of its nodes and each replica on this one for as long as it is there. */
 @Component
 @Conditional(StoreConfiguration.Clustered.class)
 final class ClusterMetrics implements AutoCloseable {
@@ -28,24 +29,26 @@ final class ClusterMetrics implements AutoCloseable {
     private final ScheduledExecutorService timer = Executors.newSingleThreadScheduledExecutor(
             Thread.ofVirtual().name("rootset-cluster-metrics").factory());
 
-    /** The timer's own. */
-    private final Map<String, List<Meter>> meters = new HashMap<>();
+    // The timer's own.
+    private final Map<String, List<Meter>> replicaMeters = new HashMap<>();
+    private final Map<String, List<Meter>> peerMeters = new HashMap<>();
 
     private volatile Map<String, ReplicaFigures> latest = Map.of();
 
-    ClusterMetrics(ClusterStore store, ClusterConfig config, MeterRegistry registry) {
+    ClusterMetrics(ClusterStore store, MeterRegistry registry) {
         this.store = store;
         this.registry = registry;
-        for (String peer : config.peers().keySet()) {
-            Gauge.builder("rootset.cluster.peer.up", () -> store.isUp(peer) ? 1 : 0)
-                    .description("Whether this node can reach that one")
-                    .tag("peer", peer)
-                    .register(registry);
-        }
+        Gauge.builder("rootset.cluster.unserved.heaps", store::unservedHeaps)
+                .description("Heaps, the catalog among them, that no node within this one's reach serves")
+                .register(registry);
+        FunctionCounter.builder("rootset.cluster.repairs", store, ClusterStore::repairs)
+                .description("Damaged replicas that this node set aside to have them rebuilt")
+                .register(registry);
         FunctionCounter.builder("rootset.cluster.forwarded.requests", store, ClusterStore::forwardedRequests)
                 .description("Requests that this node sent on to a leader")
                 .register(registry);
-        var _ = timer.scheduleWithFixedDelay(this::refresh, 0, 1, TimeUnit.SECONDS);
+        refresh();
+        var _ = timer.scheduleWithFixedDelay(this::refresh, 1, 1, TimeUnit.SECONDS);
     }
 
     @Override
@@ -54,14 +57,28 @@ final class ClusterMetrics implements AutoCloseable {
     }
 
     private void refresh() {
-        latest = store.replicas().stream().collect(Collectors.toMap(ReplicaFigures::heap, figures -> figures));
-        meters.forEach((heap, own) -> {
-            if (!latest.containsKey(heap)) {
+        latest = store.replicas().stream()
+                .collect(Collectors.toMap(ReplicaFigures::heap, figures -> figures, (_, newer) -> newer));
+        keepExactly(latest.keySet(), replicaMeters, this::register);
+        keepExactly(store.members(), peerMeters, this::registerPeer);
+    }
+
+    private void keepExactly(
+            Collection<String> names, Map<String, List<Meter>> meters, Function<String, List<Meter>> register) {
+        meters.forEach((name, own) -> {
+            if (!names.contains(name)) {
                 own.forEach(registry::remove);
             }
         });
-        meters.keySet().retainAll(latest.keySet());
-        latest.keySet().forEach(heap -> meters.computeIfAbsent(heap, this::register));
+        meters.keySet().retainAll(names);
+        names.forEach(name -> meters.computeIfAbsent(name, register));
+    }
+
+    private List<Meter> registerPeer(String peer) {
+        return List.of(Gauge.builder("rootset.cluster.peer.up", () -> store.isUp(peer) ? 1 : 0)
+                .description("Whether this node can reach that one")
+                .tag("peer", peer)
+                .register(registry));
     }
 
     private List<Meter> register(String heap) {

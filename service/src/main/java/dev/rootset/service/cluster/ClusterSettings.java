@@ -12,7 +12,7 @@ import org.springframework.context.annotation.Conditional;
  * The {@code rootset.cluster.*} properties.
  *
  * @param node this node's name
- * @param peers {@code name=host:port} for every node, this one included
+ * @param peers {@code name=host:port} for this node, and for all others of a new cluster or any of one that has formed
  * @param address where to listen for the other nodes
  * @param sslBundle the SSL bundle whose key and trust store secure all traffic between nodes
  * @param replicas on how many nodes a new heap lives

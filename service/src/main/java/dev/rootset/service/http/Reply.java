@@ -61,6 +61,12 @@ public final class Reply {
         return this;
     }
 
+    /** 202: the work has begun, and goes on after the answer. */
+    public Reply accepted() {
+        response.status(202);
+        return this;
+    }
+
     /** 201, with the place of the new thing within the call's heap. */
     public Reply createdAt(String collection, @Nullable String id) {
         if (id != null) {

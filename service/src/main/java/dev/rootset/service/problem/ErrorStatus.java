@@ -22,13 +22,18 @@ public record ErrorStatus(int http, String grpc) {
                     BAD_REQUEST -> new ErrorStatus(400, "INVALID_ARGUMENT");
             case UNAUTHENTICATED -> new ErrorStatus(401, "UNAUTHENTICATED");
             case FORBIDDEN -> new ErrorStatus(403, "PERMISSION_DENIED");
-            case NO_SUCH_HEAP, NO_SUCH_ROOT, NO_SUCH_OBJECT, NO_SUCH_LEASE, NO_SUCH_PATH, NO_SUCH_FINALIZER ->
-                new ErrorStatus(404, "NOT_FOUND");
+            case NO_SUCH_HEAP,
+                    NO_SUCH_ROOT,
+                    NO_SUCH_OBJECT,
+                    NO_SUCH_LEASE,
+                    NO_SUCH_PATH,
+                    NO_SUCH_FINALIZER,
+                    NO_SUCH_NODE -> new ErrorStatus(404, "NOT_FOUND");
             case NO_SUCH_ROUTE -> new ErrorStatus(404, "UNIMPLEMENTED");
             case METHOD_NOT_ALLOWED -> new ErrorStatus(405, "UNIMPLEMENTED");
             case NOT_ACCEPTABLE -> new ErrorStatus(406, "INVALID_ARGUMENT");
             case REQUEST_TIMEOUT -> new ErrorStatus(408, "DEADLINE_EXCEEDED");
-            case CYCLE, TOO_LARGE, TOO_DEEP, PATCH_FAILED, WRONG_KIND, OTHER_COLLECTOR, DEFAULT_HEAP ->
+            case CYCLE, TOO_LARGE, TOO_DEEP, PATCH_FAILED, WRONG_KIND, OTHER_COLLECTOR, DEFAULT_HEAP, CANNOT_PLACE ->
                 new ErrorStatus(409, "FAILED_PRECONDITION");
             case HEAP_EXISTS -> new ErrorStatus(409, "ALREADY_EXISTS");
             case COLLECTED -> new ErrorStatus(410, "NOT_FOUND");

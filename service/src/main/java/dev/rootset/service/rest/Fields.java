@@ -18,6 +18,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -69,12 +70,14 @@ final class Fields {
         return value == null ? null : value.text;
     }
 
+    String requiredText(String name) {
+        required(name);
+        return Objects.requireNonNull(text(name));
+    }
+
     /** A field that is required. */
     long whole(String name) {
-        Value value = values.get(name);
-        if (value == null) {
-            throw new StoreException(ErrorCode.BAD_PARAMETER, "the field '" + name + "' is required");
-        }
+        Value value = required(name);
         try {
             if (value.token == Token.NUMBER) {
                 return new BigDecimal(value.text).longValueExact();
@@ -100,6 +103,14 @@ final class Fields {
         } catch (IllegalArgumentException e) {
             throw mustBe(name, "a number of bytes or a size such as 512MB", Quote.of(text));
         }
+    }
+
+    private Value required(String name) {
+        Value value = values.get(name);
+        if (value == null) {
+            throw new StoreException(ErrorCode.BAD_PARAMETER, "the field '" + name + "' is required");
+        }
+        return value;
     }
 
     /** Reads to the end before it judges the fields, so that malformed JSON is always refused as that. */

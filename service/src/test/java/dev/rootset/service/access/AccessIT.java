@@ -31,7 +31,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** A server with tokens, over TLS. */
 class AccessIT {
-    private static final List<String> RIGHTS = List.of("read", "write", "admin");
+    private static final List<String> RIGHTS = List.of("read", "write", "admin", "operator");
     private static final String SECRET = "s3cret-";
 
     @TempDir
@@ -63,8 +63,12 @@ class AccessIT {
                 "--rootset.warm-up=300ms",
                 // The other tests run on Linux's own transport, where there is one.
                 "-Dio.netty.transport.noNative=true"));
-        List<String> tokens =
-                List.of("read mine read", "write mine write", "admin mine admin", "other theirs,mine-2 admin");
+        List<String> tokens = List.of(
+                "read mine read",
+                "write mine write",
+                "admin mine admin",
+                "other theirs,mine-2 admin",
+                "operator * admin");
         for (int i = 0; i < tokens.size(); i++) {
             String[] token = tokens.get(i).split(" ", -1);
             String key = "--rootset.tokens[" + i + "].";
@@ -107,7 +111,7 @@ class AccessIT {
             assertThat(row.callAs(anonymous, verb).expect(401).header("WWW-Authenticate"))
                     .isEqualTo("Bearer");
             row.callAs(as("unknown"), verb).expect(401);
-            for (String token : List.of("other", "read", "write", "admin")) {
+            for (String token : List.of("other", "read", "write", "admin", "operator")) {
                 Answer answer = row.callAs(as(token), verb);
                 if (RIGHTS.indexOf(token) < RIGHTS.indexOf(row.right)) {
                     answer.expect(403);

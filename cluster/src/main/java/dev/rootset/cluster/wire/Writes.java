@@ -1,0 +1,224 @@
+package dev.rootset.cluster.wire;
+
+import dev.rootset.cluster.wire.proto.BodyProto;
+import dev.rootset.cluster.wire.proto.WriteProto;
+import dev.rootset.store.Body;
+import dev.rootset.store.Condition;
+import dev.rootset.store.Format;
+import dev.rootset.store.Target;
+import dev.rootset.store.Write;
+import dev.rootset.store.budget.RequestBudget;
+import dev.rootset.store.graph.EncodedChunks;
+import dev.rootset.store.scratch.ChunkWriter;
+import dev.rootset.store.scratch.Chunks;
+import dev.rootset.store.scratch.Scratch;
+import java.io.EOFException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.util.List;
+import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
+import org.jspecify.annotations.Nullable;
+
+/** Converts a {@link Write} to its message and back. A short body goes inside the message, and a long one follows it. */
+public final class Writes {
+    private static final int MAX_INLINE_BYTES = 16 << 10;
+
+    private Writes() {}
+
+    /** Whether its message is all there is to it. */
+    public static boolean isShort(Write write) {
+        Body body = bodyOf(write);
+        return body == null ? !(write instanceof Write.CreateBlob) : Chunks.sizeOf(body.chunks()) <= MAX_INLINE_BYTES;
+    }
+
+    public static WriteProto toProto(Write write) {
+        WriteProto.Builder to = WriteProto.newBuilder();
+        Body body = bodyOf(write);
+        if (body != null) {
+            to.setBody(toProto(body));
+        }
+        return to.setKind(describe(write, to)).build();
+    }
+
+    /** Writes the part of a body that its message lacks. */
+    public static void writeFollowing(Write write, OutputStream out) throws IOException {
+        Body body = bodyOf(write);
+        if (body != null && !isShort(write)) {
+            for (byte[] chunk : body.chunks()) {
+                out.write(chunk);
+            }
+        }
+    }
+
+    /**
+     * The body is charged to the current budget as it arrives, and lasts until that is closed.
+     *
+     * @param following the bytes after the message
+     */
+    public static Write toWrite(WriteProto from, InputStream following) throws IOException {
+        String name = Values.toText(
+                from.getTarget().hasRoot()
+                        ? from.getTarget().getRoot()
+                        : from.getTarget().getId());
+        String lease = Values.textIf(from.hasLease(), from.getLease());
+        Condition condition = new Condition(
+                Values.textIf(from.hasIfMatch(), from.getIfMatch()),
+                Values.textIf(from.hasIfNoneMatch(), from.getIfNoneMatch()));
+        return switch (from.getKind()) {
+            case PUT_ROOT ->
+                new Write.PutRoot(
+                        name,
+                        toBody(from, following),
+                        lease,
+                        from.hasTtlSeconds() ? from.getTtlSeconds() : null,
+                        condition);
+            case DELETE_ROOT -> new Write.DeleteRoot(name, condition);
+            case CREATE_OBJECT -> new Write.CreateObject(toBody(from, following), lease);
+            case PUT_OBJECT -> new Write.PutObject(name, toBody(from, following), condition);
+            case PATCH ->
+                new Write.Patch(
+                        Values.toTarget(from.getTarget()),
+                        Values.toConstant(Write.PatchKind.class, from.getPatchKind()),
+                        toBody(from, following),
+                        condition);
+            case CREATE_BLOB -> new Write.CreateBlob(following, lease);
+            case BATCH -> new Write.Batch(toBody(from, following));
+            case GRANT_LEASE -> new Write.GrantLease(from.getTtlSeconds());
+            case RENEW_LEASE -> new Write.RenewLease(Values.toText(from.getLease()));
+            case REVOKE_LEASE -> new Write.RevokeLease(Values.toText(from.getLease()));
+            case HOLD -> new Write.Hold(Values.toText(from.getLease()), name);
+            case RELEASE -> new Write.Release(Values.toText(from.getLease()), name);
+            case PUT_FINALIZER -> new Write.PutFinalizer(name, toBody(from, following));
+            case DELETE_FINALIZER -> new Write.DeleteFinalizer(name);
+            case ACKNOWLEDGE -> new Write.Acknowledge(Values.toText(from.getCursor()));
+            case UNKNOWN, UNRECOGNIZED -> throw Values.unknown("this kind of write");
+        };
+    }
+
+    /** For the message of a {@linkplain #isShort short} write. */
+    public static Write toWrite(WriteProto from) {
+        try {
+            return toWrite(from, InputStream.nullInputStream());
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    /** Fills in all but the body, and returns the kind. */
+    private static WriteProto.Kind describe(Write write, WriteProto.Builder to) {
+        return switch (write) {
+            case Write.PutRoot(String name, Body _, String lease, Long ttlSeconds, Condition condition) -> {
+                Values.setText(lease, to::setLease);
+                Values.set(ttlSeconds, to::setTtlSeconds);
+                yield aim(to, WriteProto.Kind.PUT_ROOT, new Target.Root(name), condition);
+            }
+            case Write.DeleteRoot(String name, Condition condition) ->
+                aim(to, WriteProto.Kind.DELETE_ROOT, new Target.Root(name), condition);
+            case Write.CreateObject(Body _, String lease) -> under(to, WriteProto.Kind.CREATE_OBJECT, lease);
+            case Write.PutObject(String id, Body _, Condition condition) ->
+                aim(to, WriteProto.Kind.PUT_OBJECT, new Target.Id(id), condition);
+            case Write.Patch(Target target, Write.PatchKind kind, Body _, Condition condition) ->
+                aim(to.setPatchKind(kind.name()), WriteProto.Kind.PATCH, target, condition);
+            case Write.CreateBlob(InputStream _, String lease) -> under(to, WriteProto.Kind.CREATE_BLOB, lease);
+            case Write.Batch(Body _) -> WriteProto.Kind.BATCH;
+            case Write.GrantLease(long ttlSeconds) ->
+                under(to.setTtlSeconds(ttlSeconds), WriteProto.Kind.GRANT_LEASE, null);
+            case Write.RenewLease(String lease) -> under(to, WriteProto.Kind.RENEW_LEASE, lease);
+            case Write.RevokeLease(String lease) -> under(to, WriteProto.Kind.REVOKE_LEASE, lease);
+            case Write.Hold(String lease, String id) -> under(about(to, id), WriteProto.Kind.HOLD, lease);
+            case Write.Release(String lease, String id) -> under(about(to, id), WriteProto.Kind.RELEASE, lease);
+            case Write.PutFinalizer(String id, Body _) -> under(about(to, id), WriteProto.Kind.PUT_FINALIZER, null);
+            case Write.DeleteFinalizer(String id) -> under(about(to, id), WriteProto.Kind.DELETE_FINALIZER, null);
+            case Write.Acknowledge(String through) ->
+                under(to.setCursor(Values.toBytes(through)), WriteProto.Kind.ACKNOWLEDGE, null);
+        };
+    }
+
+    private static WriteProto.Kind aim(
+            WriteProto.Builder to, WriteProto.Kind kind, Target target, Condition condition) {
+        to.setTarget(Values.toProto(target));
+        Values.setText(condition.ifMatch(), to::setIfMatch);
+        Values.setText(condition.ifNoneMatch(), to::setIfNoneMatch);
+        return kind;
+    }
+
+    private static WriteProto.Builder about(WriteProto.Builder to, String id) {
+        return to.setTarget(Values.toProto(new Target.Id(id)));
+    }
+
+    private static WriteProto.Kind under(WriteProto.Builder to, WriteProto.Kind kind, @Nullable String lease) {
+        Values.setText(lease, to::setLease);
+        return kind;
+    }
+
+    private static @Nullable Body bodyOf(Write write) {
+        return switch (write) {
+            case Write.PutRoot put -> put.body();
+            case Write.CreateObject create -> create.body();
+            case Write.PutObject put -> put.body();
+            case Write.Patch patch -> patch.body();
+            case Write.Batch batch -> batch.body();
+            case Write.PutFinalizer put -> put.note();
+            case Write.DeleteRoot _,
+                    Write.CreateBlob _,
+                    Write.GrantLease _,
+                    Write.RenewLease _,
+                    Write.RevokeLease _,
+                    Write.Hold _,
+                    Write.Release _,
+                    Write.DeleteFinalizer _,
+                    Write.Acknowledge _ -> null;
+        };
+    }
+
+    private static BodyProto toProto(Body body) {
+        BodyProto.Builder to =
+                BodyProto.newBuilder().setFormat(body.format().name()).setCopyIds(body.copyIds());
+        Values.setText(body.charset(), to::setCharset);
+        if (body.chunks() instanceof EncodedChunks encoded) {
+            to.setEncoding(Encodings.nameOf(encoded.encoding()));
+        }
+        long sizeBytes = Chunks.sizeOf(body.chunks());
+        if (sizeBytes > MAX_INLINE_BYTES) {
+            return to.setFollowingBytes(sizeBytes).build();
+        }
+        ByteString content = ByteString.EMPTY;
+        for (byte[] chunk : body.chunks()) {
+            content = content.concat(ByteString.copyFrom(chunk));
+        }
+        return to.setInline(content).build();
+    }
+
+    private static Body toBody(WriteProto write, InputStream following) throws IOException {
+        BodyProto from = write.getBody();
+        return new Body(
+                from.hasInline() && !from.hasEncoding()
+                        ? List.of(from.getInline().toByteArray())
+                        : readChunks(from, following),
+                Values.textIf(from.hasCharset(), from.getCharset()),
+                Values.toConstant(Format.class, from.getFormat()),
+                from.getCopyIds());
+    }
+
+    private static Chunks readChunks(BodyProto body, InputStream following) throws IOException {
+        RequestBudget budget = RequestBudget.current();
+        Scratch scratch = Scratch.forAnswer(budget);
+        scratch.keepUntilAnswered();
+        Chunks chunks = body.hasEncoding()
+                ? new EncodedChunks(scratch, Encodings.named(body.getEncoding()))
+                : new Chunks(scratch);
+        long sizeBytes = body.hasInline() ? body.getInline().size() : body.getFollowingBytes();
+        // Frames pile up behind a long body while it waits for room.
+        int bufferBytes = sizeBytes > Chunks.CHUNK_BYTES ? Pipe.BUFFER_BYTES : 0;
+        budget.chargeHeap(bufferBytes);
+        ChunkWriter writer = new ChunkWriter(chunks, scratch, budget, _ -> {});
+        writer.readFrom(body.hasInline() ? body.getInline().newInput() : following, sizeBytes);
+        if (writer.finish().sizeBytes() < sizeBytes) {
+            throw new EOFException("the body ends early");
+        }
+        budget.refundHeap(bufferBytes);
+        return chunks;
+    }
+}
