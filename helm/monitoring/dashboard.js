@@ -167,8 +167,16 @@ const cluster = {
   // A single node has none of these metrics.
   collapsed: true,
   height: 8,
-  columns: 3,
+  columns: 4,
   panels: [
+    timeSeries(
+      { title: 'Unserved heaps', unit: 'short', description: "Heaps, the catalog included, that nobody within a node's reach serves. GET /v1/cluster says why." },
+      { '{{instance}}': `max by (instance) (rootset_cluster_unserved_heaps{${NODE}})` },
+    ),
+    timeSeries(
+      { title: 'Repaired replicas', unit: 'short', description: 'Damaged replicas that a node has rebuilt since it started. Suspect its disk.' },
+      { '{{instance}}': `max by (instance) (rootset_cluster_repairs_total{${NODE}})` },
+    ),
     timeSeries(
       { title: 'Reachable peers', unit: 'short', description: 'How many nodes each node reaches, itself included.' },
       { '{{instance}}': `sum by (instance) (rootset_cluster_peer_up{${NODE}})` },

@@ -107,6 +107,58 @@ tests:
       - {alertname: RootsetJournalFailing, eval_time: 2m, exp_alerts: *journal}
       - {alertname: RootsetJournalFailing, eval_time: 7m, exp_alerts: []}
 
+  - name: a heap that stays unserved for any node, not an election and not one node down
+    interval: 1m
+    input_series:
+      - {series: 'up{job="rootset", namespace="stuck", instance="a"}', values: 1x6}
+      - {series: 'rootset_cluster_unserved_heaps{job="rootset", namespace="stuck", instance="a"}', values: 0 1x5}
+      - {series: 'rootset_cluster_unserved_heaps{job="rootset", namespace="stuck", instance="b"}', values: 0x6}
+      - {series: 'up{job="rootset", namespace="electing", instance="a"}', values: 1x6}
+      - {series: 'up{job="rootset", namespace="electing", instance="b"}', values: 0x6}
+      - {series: 'rootset_cluster_unserved_heaps{job="rootset", namespace="electing", instance="a"}', values: 0x3 2 0 0}
+    alert_rule_test:
+      - alertname: RootsetHeapUnserved
+        eval_time: 4m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: rootset, namespace: stuck}
+            exp_annotations: &unserved {summary: 'At least one heap is not being served, or no node can be scraped.'}
+
+  - name: an unserved heap without a break as the last node goes down and then vanishes, until it is served
+    interval: 1m
+    input_series:
+      - {series: 'up{job="rootset", instance="a"}', values: 1 1 0 0 0 stale _ _ _ 1}
+      - {series: 'rootset_cluster_unserved_heaps{job="rootset", instance="a"}', values: 0 1 stale _ _ _ _ _ _ 0}
+    alert_rule_test:
+      - alertname: RootsetHeapUnserved
+        eval_time: 3m
+        exp_alerts: &outage
+          - exp_labels: {severity: critical, job: rootset}
+            exp_annotations: *unserved
+      - {alertname: RootsetHeapUnserved, eval_time: 5m, exp_alerts: *outage}
+      - {alertname: RootsetHeapUnserved, eval_time: 8m, exp_alerts: *outage}
+      - {alertname: RootsetHeapUnserved, eval_time: 9m, exp_alerts: []}
+
+  - name: a repair for an hour, even one made before the first scrape, not an old one and not a restart
+    interval: 1m
+    input_series:
+      - {series: 'rootset_cluster_repairs_total{job="rootset", instance="running"}', values: 0x4 1x70}
+      - {series: 'process_uptime_seconds{job="rootset", instance="running"}', values: 90000+60x75}
+      - {series: 'rootset_cluster_repairs_total{job="rootset", instance="starting"}', values: 1x75}
+      - {series: 'process_uptime_seconds{job="rootset", instance="starting"}', values: 90000+60x4 30+60x70}
+      - {series: 'rootset_cluster_repairs_total{job="rootset", instance="old"}', values: 2x75}
+      - {series: 'process_uptime_seconds{job="rootset", instance="old"}', values: 90000+60x75}
+      - {series: 'rootset_cluster_repairs_total{job="rootset", instance="restarted"}', values: 2x4 0x70}
+      - {series: 'process_uptime_seconds{job="rootset", instance="restarted"}', values: 90000+60x4 30+60x70}
+    alert_rule_test:
+      - alertname: RootsetReplicaRepaired
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: rootset, instance: running}
+            exp_annotations: {summary: running has rebuilt a damaged replica. Suspect its disk.}
+          - exp_labels: {severity: warning, job: rootset, instance: starting}
+            exp_annotations: {summary: starting has rebuilt a damaged replica. Suspect its disk.}
+      - {alertname: RootsetReplicaRepaired, eval_time: 70m, exp_alerts: []}
+
   - name: no leader anywhere, not one node cut off from it
     interval: 1m
     input_series:

@@ -54,6 +54,26 @@ groups:
 
   - name: rootset-cluster
     rules:
+      # Nodes that are all down report nothing. Every branch gives the same labels, so a change of cause keeps the timer.
+      - alert: RootsetHeapUnserved
+        expr: >-
+          max by (job, namespace) (rootset_cluster_unserved_heaps{job="rootset"}) > 0
+          or max by (job, namespace) (up{job="rootset"}) == 0
+          or absent(up{job="rootset"})
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: At least one heap is not being served, or no node can be scraped.
+
+      # Damage is often found at start, before the first scrape, and then the counter is never seen to rise.
+      - alert: RootsetReplicaRepaired
+        expr: >-
+          increase(rootset_cluster_repairs_total{job="rootset"}[1h]) > 0
+          or (rootset_cluster_repairs_total{job="rootset"} > 0 and process_uptime_seconds{job="rootset"} < 3600)
+        labels: {severity: warning}
+        annotations:
+          summary: '{{ $labels.instance }} has rebuilt a damaged replica. Suspect its disk.'
+
       - alert: RootsetNoLeader
         expr: max by (job, namespace, heap) (rootset_cluster_has_leader{job="rootset"}) == 0
         for: 1m
