@@ -1,5 +1,5 @@
-# 1 is a single node with a local journal; 3 or more form a cluster. A cluster can grow but not shrink, and a single
-# node becomes a cluster by backup and restore into a new release.
+# 1 is a single node with a local journal; 3 or more form a cluster, which grows and shrinks as docs/operations.md says.
+# A single node becomes a cluster, or the reverse, by backup and restore into a new release.
 replicaCount: 1
 
 image:
@@ -20,6 +20,7 @@ resources:
     memory: 2Gi
 
 persistence:
+  # To raise it after the install, follow "Grow the volumes" in docs/operations.md.
   size: 10Gi
   # Empty for the cluster's default class.
   storageClass: ""

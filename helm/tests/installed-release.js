@@ -19,7 +19,7 @@ const DISCOVERY = {
   '/version': { major: '1', minor: '33', gitVersion: 'v1.33.0' },
   '/api': { kind: 'APIVersions', versions: ['v1'] },
   '/apis': { kind: 'APIGroupList', groups: [group('apps'), group('policy')] },
-  '/api/v1': resources('v1', 'Secret', 'Service'),
+  '/api/v1': resources('v1', 'ConfigMap', 'Pod', 'Secret', 'Service'),
   '/apis/policy/v1': resources('policy/v1', 'PodDisruptionBudget'),
   '/apis/apps/v1': resources('apps/v1', 'StatefulSet'),
 };

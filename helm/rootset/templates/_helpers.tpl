@@ -47,20 +47,6 @@ labels:
 {{- end -}}
 {{- end }}
 
-{{/* Refuses the sizes and changes of size that would strand data. */}}
-{{- define "rootset.checkReplicaCount" -}}
-{{- $wanted := int .Values.replicaCount -}}
-{{- if eq $wanted 2 -}}
-{{- fail "replicaCount is 2, and two nodes stop when either fails. Use 1, or 3 and more." -}}
-{{- end -}}
-{{- /* Not spec.replicas, which `kubectl scale` changes while the nodes' list of peers stays. */ -}}
-{{- $installed := lookup "apps/v1" "StatefulSet" .Release.Namespace (include "rootset.fullname" .) -}}
-{{- $current := dig "metadata" "annotations" "rootset/nodes" $wanted $installed | int -}}
-{{- if or (lt $wanted $current) (and (eq $current 1) (gt $wanted 1)) -}}
-{{- fail (printf "replicaCount cannot go from %d to %d in place. Install a new release, and restore backups into it." $current $wanted) -}}
-{{- end -}}
-{{- end }}
-
 {{/* The environment of the server. */}}
 {{- define "rootset.env" -}}
 {{- range $index, $token := .Values.auth.tokens }}
@@ -81,6 +67,11 @@ labels:
   valueFrom:
     fieldRef:
       fieldPath: metadata.name
+- name: ROOTSET_CLUSTER_PEERS
+  valueFrom:
+    configMapKeyRef:
+      name: {{ include "rootset.fullname" . }}-peers
+      key: peers
 {{- end }}
 {{- with .Values.javaOptions }}
 - name: JAVA_OPTS
@@ -100,7 +91,6 @@ spring.ssl.bundle.pem.server.keystore.certificate: file:/etc/rootset/server/tls.
 spring.ssl.bundle.pem.server.keystore.private-key: file:/etc/rootset/server/tls.key
 {{- end }}
 {{- if include "rootset.clustered" . }}
-rootset.cluster.peers: {{ include "rootset.peers" . }}
 rootset.cluster.address: 0.0.0.0
 rootset.cluster.ssl-bundle: cluster
 spring.ssl.bundle.pem.cluster.keystore.certificate: file:/etc/rootset/cluster/tls.crt

@@ -1,4 +1,12 @@
 {{- if include "rootset.clustered" . }}
+# Each pod reads this when it starts. Running nodes learn of new members from the catalog.
+apiVersion: v1
+kind: ConfigMap
+metadata:
+  {{- include "rootset.metadata" (list . "-peers" dict) | nindent 2 }}
+data:
+  peers: {{ include "rootset.peers" . | quote }}
+---
 apiVersion: policy/v1
 kind: PodDisruptionBudget
 metadata:

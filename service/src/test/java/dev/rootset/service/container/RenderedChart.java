@@ -23,6 +23,7 @@ import tools.jackson.databind.JsonNode;
 final class RenderedChart {
     private final Path folder;
     private final Map<String, Map<String, byte[]>> secrets = new HashMap<>();
+    private final Map<String, JsonNode> configMaps = new HashMap<>();
     private JsonNode statefulSet;
 
     /** Skips the test if there is no Helm. */
@@ -32,6 +33,7 @@ final class RenderedChart {
             JsonNode object = Http.JSON.valueToTree(document);
             switch (object.path("kind").asString("")) {
                 case "StatefulSet" -> statefulSet = object;
+                case "ConfigMap" -> configMaps.put(object.at("/metadata/name").asString(), object.required("data"));
                 case "Secret" -> {
                     var entries = secret(object.at("/metadata/name").asString());
                     object.required("data")
@@ -106,6 +108,11 @@ final class RenderedChart {
                     secret(entry.required("name").asString())
                             .get(entry.required("key").asString()),
                     UTF_8);
+        }
+        JsonNode setting = variable.at("/valueFrom/configMapKeyRef");
+        if (setting.isObject()) {
+            JsonNode data = configMaps.get(setting.required("name").asString());
+            return data.required(setting.required("key").asString()).asString();
         }
         assertThat(variable.at("/valueFrom/fieldRef/fieldPath").asString()).isEqualTo("metadata.name");
         return podName(ordinal);
