@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.concurrent.ThreadLocalRandom;
 
 /** Small writes that are on disk when they are acknowledged. */
 final class DurableWrites {
@@ -25,12 +26,12 @@ final class DurableWrites {
         try (Server rootset = Server.rootset(settings);
                 Server etcd = Server.etcd(settings);
                 Server redis = Server.durableRedis(settings);
-                GrpcPuts toRootset = GrpcPuts.toRootset(rootset);
-                GrpcPuts toEtcd = GrpcPuts.toEtcd(etcd)) {
+                GrpcClient toRootset = GrpcClient.toRootset(rootset);
+                GrpcClient toEtcd = GrpcClient.toEtcd(etcd)) {
             int seconds = SmallRequests.seconds(settings, 2);
             LoadTools.wrk(rootset, "PUT", CLIENTS, SmallRequests.seconds(settings, 15));
-            toRootset.saturate(CLIENTS, ServiceSuite.seconds(settings, 20));
-            toEtcd.saturate(CLIENTS, length);
+            saturate(rootset, toRootset, ServiceSuite.seconds(settings, 20));
+            saturate(etcd, toEtcd, length);
 
             Map<String, Runs.Subject> subjects = new LinkedHashMap<>();
             subjects.put(
@@ -39,8 +40,8 @@ final class DurableWrites {
                     REDIS,
                     () -> LoadTools.redisBenchmark(redis, "SET", CLIENTS, seconds)
                             .figures());
-            subjects.put(GRPC, () -> toRootset.saturate(CLIENTS, length));
-            subjects.put(ETCD, () -> toEtcd.saturate(CLIENTS, length));
+            subjects.put(GRPC, () -> saturate(rootset, toRootset, length));
+            subjects.put(ETCD, () -> saturate(etcd, toEtcd, length));
             Runs runs = Runs.interleave(settings.runsOr(7), subjects, report);
 
             Wire.check(RemoteHeap.defaultOf(rootset).stat("roots") > 0, "nothing was stored");
@@ -48,5 +49,17 @@ final class DurableWrites {
             report.atLeast("gRPC rate / etcd's", runs.median(GRPC, RATE) / runs.median(ETCD, RATE), 1);
             report.chart(RATE, "Durable writes a second, 64 clients");
         }
+    }
+
+    private static Map<String, Double> saturate(Server server, GrpcClient client, Duration length)
+            throws IOException, InterruptedException {
+        Failures failures = new Failures();
+        Duration cpuBefore = server.cpu();
+        AsyncLoad.Result result = AsyncLoad.saturate(CLIENTS, length, failures, _ -> {
+            int number = ThreadLocalRandom.current().nextInt(Users.HOT);
+            return client.put("user:" + number, Users.json(number));
+        });
+        Wire.check(result.failed() == 0, failures.toString());
+        return Load.figures(result.answered(), result.nanos(), server.cpu().minus(cpuBefore));
     }
 }

@@ -3,8 +3,6 @@ package dev.rootset.bench.service;
 import dev.rootset.bench.harness.Fork;
 import dev.rootset.bench.harness.Settings;
 import java.io.IOException;
-import java.net.InetAddress;
-import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -12,6 +10,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -19,8 +18,11 @@ import org.jspecify.annotations.Nullable;
 final class Server implements AutoCloseable {
     private static final Duration START_LIMIT = Duration.ofMinutes(3);
 
-    final int port;
-    final int secondPort;
+    final int port = Ports.free();
+    final int secondPort = Ports.free();
+
+    /** The port on which the other nodes of a cluster reach this one. */
+    final int peerPort = Ports.free();
 
     private final Path data;
     private final Probe probe;
@@ -35,11 +37,6 @@ final class Server implements AutoCloseable {
     }
 
     private Server(Settings settings, Probe probe) throws IOException {
-        try (ServerSocket first = new ServerSocket(0, 1, InetAddress.getLoopbackAddress());
-                ServerSocket second = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-            port = first.getLocalPort();
-            secondPort = second.getLocalPort();
-        }
         this.data = Files.createTempDirectory(settings.out(), "data").toAbsolutePath();
         this.probe = probe;
     }
@@ -59,19 +56,23 @@ final class Server implements AutoCloseable {
 
     private static Server launchRootset(Settings settings, String launch, List<String> flags)
             throws IOException, InterruptedException {
+        return unstartedRootset(settings, launch).start(flags);
+    }
+
+    /** A Rootset server that {@link #spawn} will start. The JVM's flags are appended to {@code JAVA_OPTS}. */
+    static Server unstartedRootset(Settings settings, String jvmFlags) throws IOException {
         Server server = new Server(settings, port -> {
             try (Http http = new Http(port)) {
                 http.get("/actuator/health/readiness");
             }
         });
-        server.environment = Map.of("JAVA_OPTS", System.getenv().getOrDefault("JAVA_OPTS", "") + launch);
-        return server.start(
-                List.of(
-                        settings.serverCheckout().resolve("run").toString(),
-                        "--server.port=" + server.port,
-                        "--spring.grpc.server.port=" + server.secondPort,
-                        "--rootset.data-dir=" + server.data),
-                flags);
+        server.environment = Map.of("JAVA_OPTS", System.getenv().getOrDefault("JAVA_OPTS", "") + jvmFlags);
+        server.command = List.of(
+                settings.serverCheckout().resolve("run").toString(),
+                "--server.port=" + server.port,
+                "--spring.grpc.server.port=" + server.secondPort,
+                "--rootset.data-dir=" + server.data);
+        return server;
     }
 
     static Server redis(Settings settings, String... flags) throws IOException, InterruptedException {
@@ -80,18 +81,17 @@ final class Server implements AutoCloseable {
                 redis.call("DBSIZE");
             }
         });
-        return server.start(
-                List.of(
-                        "redis-server",
-                        "--bind",
-                        "127.0.0.1",
-                        "--port",
-                        "" + server.port,
-                        "--dir",
-                        "" + server.data,
-                        "--save",
-                        ""),
-                List.of(flags));
+        server.command = List.of(
+                "redis-server",
+                "--bind",
+                "127.0.0.1",
+                "--port",
+                "" + server.port,
+                "--dir",
+                "" + server.data,
+                "--save",
+                "");
+        return server.start(List.of(flags));
     }
 
     /** A Redis that syncs each write before it answers. */
@@ -100,23 +100,27 @@ final class Server implements AutoCloseable {
     }
 
     static Server etcd(Settings settings) throws IOException, InterruptedException {
+        Server server = unstartedEtcd(settings);
+        return server.start(List.of("--initial-cluster=default=http://127.0.0.1:" + server.peerPort));
+    }
+
+    /** An etcd that {@link #spawn} will start, with both HTTP and gRPC on the first port. */
+    static Server unstartedEtcd(Settings settings) throws IOException {
         Server server = new Server(settings, port -> {
             try (Http http = new Http(port)) {
                 Wire.check(http.get("/health").contains("true"), "etcd is not healthy");
             }
         });
         String clients = "http://127.0.0.1:" + server.port;
-        String peers = "http://127.0.0.1:" + server.secondPort;
-        return server.start(
-                List.of(
-                        "etcd",
-                        "--data-dir=" + server.data,
-                        "--listen-client-urls=" + clients,
-                        "--advertise-client-urls=" + clients),
-                List.of(
-                        "--listen-peer-urls=" + peers,
-                        "--initial-advertise-peer-urls=" + peers,
-                        "--initial-cluster=default=" + peers));
+        String peers = "http://127.0.0.1:" + server.peerPort;
+        server.command = List.of(
+                "etcd",
+                "--data-dir=" + server.data,
+                "--listen-client-urls=" + clients,
+                "--advertise-client-urls=" + clients,
+                "--listen-peer-urls=" + peers,
+                "--initial-advertise-peer-urls=" + peers);
+        return server;
     }
 
     long pid() {
@@ -152,7 +156,24 @@ final class Server implements AutoCloseable {
             old.handle().destroy();
             old.handle().onExit().join();
         }
-        return launch();
+        long start = System.nanoTime();
+        spawn(List.of());
+        awaitReady();
+        return Duration.ofNanos(System.nanoTime() - start);
+    }
+
+    /** Sends SIGKILL, and waits until the process is gone. */
+    void kill() {
+        ProcessHandle handle = Objects.requireNonNull(process).handle();
+        handle.destroyForcibly();
+        handle.onExit().join();
+    }
+
+    /** Sends SIGTERM. The result completes when the process is gone. */
+    CompletableFuture<?> terminate() {
+        ProcessHandle handle = Objects.requireNonNull(process).handle();
+        handle.destroy();
+        return handle.onExit();
     }
 
     @Override
@@ -167,20 +188,25 @@ final class Server implements AutoCloseable {
         }
     }
 
-    private Server start(List<String> words, List<String> more) throws IOException, InterruptedException {
-        command = Stream.concat(words.stream(), more.stream()).toList();
-        launch();
+    private Server start(List<String> flags) throws IOException, InterruptedException {
+        spawn(flags);
+        awaitReady();
         return this;
     }
 
-    private Duration launch() throws IOException, InterruptedException {
+    /** Starts the process with these further flags. It does not wait, since a node is not ready without its peers. */
+    void spawn(List<String> flags) throws IOException {
+        command = Stream.concat(command.stream(), flags.stream()).toList();
+        process = Fork.start(command, environment);
+    }
+
+    void awaitReady() throws IOException, InterruptedException {
         long start = System.nanoTime();
-        Fork started = Fork.start(command, environment);
-        process = started;
+        Fork started = Objects.requireNonNull(process);
         while (true) {
             try {
                 probe.ask(port);
-                return Duration.ofNanos(System.nanoTime() - start);
+                return;
             } catch (IOException notYet) {
                 if (!started.handle().isAlive() || System.nanoTime() - start > START_LIMIT.toNanos()) {
                     throw new IOException(command + " did not start:\n" + started.output(), notYet);
