@@ -5,17 +5,21 @@ import dev.rootset.bench.engine.EngineSuite;
 import dev.rootset.bench.harness.Benchmark;
 import dev.rootset.bench.harness.Report;
 import dev.rootset.bench.harness.Settings;
+import dev.rootset.bench.service.ClusterSuite;
 import dev.rootset.bench.service.ServiceSuite;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 
 /** Runs the benchmarks that the command line names, or all of them. */
 public final class Main {
     private static final String USAGE =
-            "usage: benchmarks/run [--list] [--runs=N] [--smoke] [--out=FOLDER] [--server=CHECKOUT] [suite or workload names]";
+            "usage: benchmarks/run [--list] [--runs=N] [--smoke] [--out=FOLDER] [--server=CHECKOUT]"
+                    + " [--warm-up=SECONDS] [--rows=ROW,...] [suite or workload names]";
 
     private Main() {}
 
@@ -25,6 +29,8 @@ public final class Main {
         Path serverCheckout = checkout;
         int runs = 0;
         boolean smoke = false;
+        Duration warmUp = null;
+        Set<String> rows = Set.of();
         List<Benchmark> chosen = new ArrayList<>();
         for (String argument : arguments) {
             if (argument.equals("--list")) {
@@ -34,6 +40,13 @@ public final class Main {
                 smoke = true;
             } else if (argument.matches("--runs=[1-9]\\d{0,3}")) {
                 runs = Integer.parseInt(argument.substring("--runs=".length()));
+            } else if (argument.matches("--warm-up=\\d{1,4}")) {
+                warmUp = Duration.ofSeconds(Long.parseLong(argument.substring("--warm-up=".length())));
+            } else if (argument.startsWith("--rows=")) {
+                rows = Set.copyOf(List.of(argument.substring("--rows=".length()).split(",", -1)));
+                if (!ClusterSuite.rows().containsAll(rows)) {
+                    exitWithUsage(argument + " names a row that is not among " + ClusterSuite.rows());
+                }
             } else if (argument.startsWith("--out=")) {
                 out = Path.of(argument.substring("--out=".length()));
             } else if (argument.startsWith("--server=")) {
@@ -47,7 +60,8 @@ public final class Main {
                 exitWithUsage("no option, suite or workload is called \"" + argument + "\"");
             }
         }
-        Settings settings = new Settings(checkout, serverCheckout, Files.createDirectories(out), runs, smoke);
+        Settings settings =
+                new Settings(checkout, serverCheckout, Files.createDirectories(out), runs, smoke, warmUp, rows);
         for (Benchmark benchmark : chosen.isEmpty() ? all() : chosen) {
             run(benchmark, settings);
         }
@@ -63,6 +77,7 @@ public final class Main {
         List<Benchmark> all = new ArrayList<>(EngineSuite.benchmarks());
         all.addAll(CollectorSuite.benchmarks());
         all.addAll(ServiceSuite.all());
+        all.addAll(ClusterSuite.all());
         return all;
     }
 

@@ -12,6 +12,7 @@ import dev.rootset.bench.harness.Settings;
 import dev.rootset.gc.Heap;
 import dev.rootset.gc.HeapConfig;
 import java.nio.file.Path;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -40,7 +41,7 @@ class SmokeTest {
     void forkedSubjectsReportTheirFigures(@TempDir Path out) throws Exception {
         Report report = new Report("splay");
         Path checkout = Path.of(System.getProperty("rootset.checkout"));
-        Settings settings = new Settings(checkout, checkout, out, 0, true);
+        Settings settings = new Settings(checkout, checkout, out, 0, true, null, Set.of());
         Subjects subjects = new Subjects(settings, report);
         subjects.add("Rootset", subjects.rootset(JOBS.splay()));
         subjects.add("bdwgc", subjects.bdwgc(JOBS.splay(), 1));
