@@ -32,12 +32,19 @@ final class Renewals implements Workload {
             assertThat(Duration.ofMillis(System.currentTimeMillis() - current.renewedMillis.get()))
                     .as("the time from its last renewal to the lease's end")
                     .isGreaterThanOrEqualTo(TTL);
-            prepare(heap);
+            replace(current, heap);
         } else if (outcome.answered()) {
             outcome.answer().expect(200);
             current.renewedMillis.accumulateAndGet(sent, Math::max);
         }
         return outcome.answered();
+    }
+
+    /** Only one client may put the root again, since a second {@code PUT} would end the first one's lease early. */
+    private synchronized void replace(Held ended, Http heap) {
+        if (held.equals(ended)) {
+            prepare(heap);
+        }
     }
 
     /** Nobody renews it any more, so whoever leads now must end it. */
