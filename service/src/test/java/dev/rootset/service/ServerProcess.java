@@ -53,13 +53,17 @@ public final class ServerProcess implements AutoCloseable {
 
     /** Starts a server and returns at once. Flags that begin with {@code --} are the server's, the rest the JVM's. */
     public static ServerProcess launch(Path folder, String... flags) {
-        Path app = APP.get();
+        return launchJar(APP.get().resolve("rootset.jar"), folder, flags);
+    }
+
+    /** Like {@link #launch(Path, String...)}, for the jar of another version. */
+    public static ServerProcess launchJar(Path jar, Path folder, String... flags) {
         List<String> command = new ArrayList<>(List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "-Xmx256m",
                 "-XX:+UseZGC",
                 "-XX:+UseCompactObjectHeaders",
-                "-XX:AOTCache=" + app.resolve("rootset.aot"),
+                "-XX:AOTCache=" + jar.resolveSibling("rootset.aot"),
                 "-Xlog:aot=off",
                 "-XX:TieredStopAtLevel=1",
                 "-XX:+ExitOnOutOfMemoryError",
@@ -68,7 +72,7 @@ public final class ServerProcess implements AutoCloseable {
                 "-Dserver.port=0",
                 "-Dspring.grpc.server.port=0",
                 "-jar",
-                app.resolve("rootset.jar").toString()));
+                jar.toString()));
         for (String flag : flags) {
             command.add(flag.startsWith("--") ? command.size() : command.indexOf("-jar"), flag);
         }
@@ -131,6 +135,10 @@ public final class ServerProcess implements AutoCloseable {
 
     public long pid() {
         return process.pid();
+    }
+
+    public boolean isAlive() {
+        return process.isAlive();
     }
 
     /** All that it has printed. */

@@ -6,9 +6,12 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import dev.rootset.service.cluster.Trial.Fault;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -16,7 +19,7 @@ import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.CleanupMode;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Three real processes under faults. A failure leaves their folders and logs behind. */
+/** Real processes under faults. A failure leaves their folders and logs behind. */
 class FaultsIT {
     @TempDir(cleanup = CleanupMode.ON_SUCCESS)
     Path folder;
@@ -29,9 +32,9 @@ class FaultsIT {
     @Test
     @Timeout(value = 15, unit = TimeUnit.MINUTES)
     void eachFaultOnceLosesNothing() throws Exception {
-        try (Trial trial = new Trial(folder)) {
+        try (Trial trial = new Trial(folder, new Random(1))) {
             trial.start();
-            trial.storeBlob(1 << 20, new Random(1));
+            trial.storeBlob(1 << 20);
             for (Fault fault :
                     List.of(Fault.FREEZE_LEADER, Fault.ISOLATE_LEADER, Fault.KILL_LEADER_THEN_ALL, Fault.WIPE_LEADER)) {
                 trial.suffer(fault);
@@ -54,7 +57,10 @@ class FaultsIT {
         }
     }
 
-    /** The blobs fill the log, so nodes catch up from snapshots. {@code -Dsoak.minutes} and {@code -Dsoak.seed} apply. */
+    /**
+     * The blobs fill the log, so nodes catch up from snapshots. {@code -Dsoak.minutes} and {@code -Dsoak.seed} apply, and
+     * {@code -Dsoak.faults} may name some faults, separated by commas.
+     */
     @Test
     @Tag("soak")
     @Timeout(value = 1, unit = TimeUnit.DAYS)
@@ -62,17 +68,37 @@ class FaultsIT {
         long seed = Long.getLong("soak.seed", System.nanoTime());
         System.out.println("soak.seed=" + seed);
         Random random = new Random(seed);
-        List<Fault> faults = List.of(Fault.values());
         long end = System.nanoTime()
                 + Duration.ofMinutes(Long.getLong("soak.minutes", 10)).toNanos();
-        try (Trial trial = new Trial(folder)) {
+        try (Trial trial = new Trial(folder, random)) {
+            List<Fault> faults = new ArrayList<>(chosenFaults());
+            if (!trial.mountSmallDisks()) {
+                System.out.println("Skipped: the fault FILL_DISK, since no tmpfs can be mounted here");
+                faults.remove(Fault.FILL_DISK);
+            }
             trial.start();
+            if (faults.contains(Fault.KILL_DURING_MOVE)) {
+                trial.addNode();
+            }
+            List<Fault> round = new ArrayList<>();
             do {
-                trial.storeBlob(random.nextInt(24 << 20), random);
-                trial.suffer(faults.get(random.nextInt(faults.size())));
+                // Each fault comes once in a round, so that a short run misses none by chance.
+                if (round.isEmpty()) {
+                    round.addAll(faults);
+                    Collections.shuffle(round, random);
+                }
+                trial.storeBlob(random.nextInt(24 << 20));
+                trial.suffer(round.removeLast());
             } while (System.nanoTime() - end < 0);
             trial.verify();
             trial.checkLinearizable();
         }
+    }
+
+    private static List<Fault> chosenFaults() {
+        String names = System.getProperty("soak.faults");
+        return names == null
+                ? List.of(Fault.values())
+                : Stream.of(names.split(",")).map(Fault::valueOf).toList();
     }
 }

@@ -22,7 +22,7 @@ import java.util.stream.Collectors;
 
 /** Reads, writes and compare-and-swaps on a few roots, recorded for Porcupine. Each value is written once. */
 final class Registers implements Workload {
-    private static final List<String> KEYS = List.of("r0", "r1", "r2");
+    static final List<String> KEYS = List.of("r0", "r1", "r2");
 
     private record Op(String key, String kind, long expected, long value, long call, long end, String outcome) {
         String line() {
@@ -59,6 +59,11 @@ final class Registers implements Workload {
         KEYS.forEach(key -> Nodes.await().until(() -> read(heap, key)));
     }
 
+    /** Gives each register a new value, after which any read from an older copy is stale. */
+    void overwriteAll(Http heap) {
+        KEYS.forEach(key -> Nodes.await().until(() -> change(heap, key, "write")));
+    }
+
     /** Porcupine must accept the history, and reject it once one read in it is made stale. */
     void checkLinearizable(Path folder) throws IOException, InterruptedException {
         Tools.need("go");
@@ -81,7 +86,7 @@ final class Registers implements Workload {
         System.out.printf("Porcupine accepted %d operations, and rejected them with one stale read%n", recorded.size());
     }
 
-    private boolean read(Http heap, String key) {
+    boolean read(Http heap, String key) {
         long call = System.nanoTime();
         Outcome outcome = Outcome.of(() -> heap.get("/roots/" + key));
         if (outcome.answered()) {

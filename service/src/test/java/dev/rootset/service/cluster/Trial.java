@@ -1,140 +1,140 @@
 package dev.rootset.service.cluster;
 
-import static dev.rootset.service.cluster.Nodes.ALL;
 import static dev.rootset.service.cluster.Nodes.await;
 import static dev.rootset.service.cluster.Outcome.insist;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.rootset.service.Http;
+import dev.rootset.service.cluster.Nodes.Wiring;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.security.GeneralSecurityException;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
 import java.util.TreeMap;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
-import java.util.concurrent.Future;
-import java.util.concurrent.atomic.AtomicLongArray;
-import java.util.function.Predicate;
+import java.util.concurrent.CompletableFuture;
 import tools.jackson.databind.JsonNode;
 
 /** Clients on every node and a collector that never rests, while the test brings about one fault after another. */
 final class Trial implements AutoCloseable {
-    /** So many answers through a node show that it serves, and put work between two faults. */
-    private static final int PROGRESS = 25;
-
     enum Fault {
         KILL_LEADER,
         FREEZE_LEADER,
         ISOLATE_LEADER,
+        /** The leader wakes with no word of the election, and so believes that it still leads. */
+        FREEZE_AND_ISOLATE_LEADER,
         KILL_ALL,
         /** Both faults for one round of starts, which is where the time goes. */
         KILL_LEADER_THEN_ALL,
         WIPE_LEADER,
         WIPE_FOLLOWER,
-        STOP_LEADER
+        STOP_LEADER,
+        KILL_DURING_SNAPSHOT_TRANSFER,
+        /** Needs {@link #addNode}. */
+        KILL_DURING_MOVE,
+        FLIP_BIT,
+        /** Needs {@link #mountSmallDisks}. */
+        FILL_DISK
     }
 
     final Nodes nodes;
     private final Path folder;
+    private final Random random;
     private final Registers registers = new Registers();
     private final List<Workload> workloads = List.of(registers, new Appends(), new Rescues(), new Renewals());
-    private final ExecutorService threads = Executors.newVirtualThreadPerTaskExecutor();
-    private final List<Future<?>> clients = new ArrayList<>();
-    private final AtomicLongArray answered = new AtomicLongArray(ALL.size());
-    private volatile boolean stopping;
+    private final Clients clients = new Clients();
+    private Group group;
+    private ReplicaFaults replicaFaults;
     private byte[] blob;
 
-    Trial(Path folder) throws IOException, InterruptedException {
+    Trial(Path folder, Random random) throws IOException, InterruptedException {
         this.folder = folder;
-        nodes = new Nodes(folder);
+        this.random = random;
+        nodes = new Nodes(folder, Wiring.RELAYED_WITH_TLS, "--rootset.gc.verify=true");
     }
 
-    void start() throws IOException {
-        nodes.startAll();
-        workloads.forEach(workload -> workload.prepare(nodes.heap(0)));
-        for (int node : ALL) {
-            workloads.forEach(workload -> addClient(node, workload instanceof Renewals ? 200 : 20, workload::step));
-            addClient(node, 20, registers::step);
-            String gc = node == 0 ? "/gc?kind=full" : "/gc?kind=minor";
-            addClient(node, 200, heap -> Outcome.of(() -> heap.post(gc, "")).is(200));
+    /** Before the start, gives two nodes disks that can be filled, if that is possible here. The rest keep real ones. */
+    boolean mountSmallDisks() throws IOException, InterruptedException {
+        boolean possible = SmallDisk.isPossible(nodes.data(0));
+        if (possible) {
+            nodes.mountDisk(0, 512);
+            nodes.mountDisk(1, 512);
         }
-        awaitProgress(ALL);
+        return possible;
+    }
+
+    void start() {
+        nodes.startAll();
+        ReplicatedHeap heap = new ReplicatedHeap(nodes, "default");
+        group = heap.group();
+        replicaFaults = new ReplicaFaults(nodes, heap, clients, random);
+        workloads.forEach(workload -> workload.prepare(nodes.heap(0)));
+        nodes.members().forEach(this::addClients);
+        clients.awaitProgress(nodes.members());
+    }
+
+    /** Adds a fourth node, to which replicas can move. */
+    void addNode() {
+        addClients(nodes.add(nodes.members()));
+        clients.awaitProgress(nodes.members());
     }
 
     /** Stores a blob in place of the last one. */
-    void storeBlob(int sizeBytes, Random random) {
+    void storeBlob(int sizeBytes) {
         blob = new byte[sizeBytes];
         random.nextBytes(blob);
-        Http heap = nodes.heap(random.nextInt(ALL.size()));
-        await().until(() -> {
-            String lease =
-                    insist(() -> heap.post("/leases", "{\"ttlSeconds\":60}")).field("id");
-            Outcome stored = Outcome.of(() -> heap.send("POST", "/blobs?lease=" + lease, blob));
-            String reference = stored.is(201) ? "{\"$ref\":\"" + stored.answer().field("id") + "\"}" : null;
-            boolean rooted = reference != null
-                    && insist(() -> heap.put("/roots/blob?format=graph", reference))
-                                    .status()
-                            < 300;
-            insist(() -> heap.delete("/leases/" + lease));
-            return rooted;
-        });
+        Http heap = nodes.heap(random.nextInt(nodes.members().size()));
+        await().until(() -> ReplicatedHeap.tryStoreBlob(heap, "blob", blob));
     }
 
     void suffer(Fault fault) throws IOException, InterruptedException {
         long start = System.nanoTime();
-        int leader = nodes.leader(0);
-        List<Integer> others = ALL.stream().filter(node -> node != leader).toList();
+        int leader = group.leader();
+        List<Integer> others = nodes.membersBut(leader);
         switch (fault) {
-            case KILL_LEADER -> nodes.kill(leader);
+            case KILL_LEADER -> {
+                nodes.kill(leader);
+                clients.awaitProgress(others);
+            }
             case STOP_LEADER -> nodes.stop(leader);
             case WIPE_LEADER -> nodes.wipe(leader);
-            case WIPE_FOLLOWER -> nodes.wipe(others.getFirst());
-            case KILL_ALL -> ALL.forEach(nodes::kill);
+            case WIPE_FOLLOWER -> nodes.wipe(group.followers().getFirst());
+            case KILL_ALL -> nodes.members().forEach(nodes::kill);
             case KILL_LEADER_THEN_ALL -> {
                 nodes.kill(leader);
-                awaitProgress(others);
+                clients.awaitProgress(others);
                 others.forEach(nodes::kill);
             }
-            case FREEZE_LEADER -> {
-                nodes.signal(leader, "STOP");
-                Thread.sleep(Renewals.TTL.plusMillis(500));
-                awaitProgress(others);
-                nodes.signal(leader, "CONT");
-            }
+            case FREEZE_LEADER -> freeze(leader, others, false);
+            case FREEZE_AND_ISOLATE_LEADER -> freeze(leader, others, true);
             case ISOLATE_LEADER -> isolate(leader, others);
-        }
-        if (fault == Fault.KILL_LEADER) {
-            awaitProgress(others);
+            case KILL_DURING_SNAPSHOT_TRANSFER -> replicaFaults.killDuringSnapshotTransfer();
+            case KILL_DURING_MOVE -> replicaFaults.killDuringMove();
+            case FLIP_BIT -> replicaFaults.flipBit();
+            case FILL_DISK -> replicaFaults.fillDisk();
         }
         nodes.startAll();
-        awaitProgress(ALL);
-        awaitThreeVoters();
+        clients.awaitProgress(nodes.members());
+        // A second wipe before the first is made good would lose the quorum.
+        await().alias("three voters in each group").until(() -> nodes.status(0), Status::isWhole);
         System.out.printf(
-                "%s (n%d): whole again after %d ms%n", fault, leader, (System.nanoTime() - start) / 1_000_000);
+                "%s (n%d led): whole again after %d ms%n", fault, leader, (System.nanoTime() - start) / 1_000_000);
     }
 
     void verify() throws Exception {
-        stopping = true;
-        for (Future<?> client : clients) {
-            client.get();
-        }
+        clients.finish();
         for (Workload workload : workloads) {
             workload.verify(nodes.heap(1));
         }
         // The last lease took its object with it.
         insist(() -> nodes.heap(0).post("/gc", "")).expect(200);
-        Map<String, Object> first = contentsOf(0);
-        assertThat(first).containsEntry("blob", Arrays.hashCode(blob));
-        assertThat(contentsOf(1)).isEqualTo(first);
-        assertThat(contentsOf(2)).isEqualTo(first);
+        List<Map<String, Object>> replicas =
+                group.holders().stream().map(this::contentsOf).toList();
+        assertThat(replicas.getFirst()).containsEntry("blob", Arrays.hashCode(blob));
+        assertThat(replicas).hasSize(3).containsOnly(replicas.getFirst());
     }
 
     void checkLinearizable() throws IOException, InterruptedException {
@@ -143,16 +143,43 @@ final class Trial implements AutoCloseable {
 
     @Override
     public void close() throws IOException {
-        stopping = true;
-        threads.shutdownNow();
+        clients.close();
         nodes.close();
     }
 
-    private void isolate(int leader, List<Integer> others) {
+    /** The leader wakes to reads that began after its successor had changed every register. */
+    private void freeze(int leader, List<Integer> others, boolean cutOff) throws IOException, InterruptedException {
+        nodes.freeze(leader);
+        long frozenAt = System.nanoTime();
+        if (cutOff) {
+            nodes.network.isolate(leader);
+        }
+        clients.awaitProgress(others);
+        registers.overwriteAll(nodes.heap(others.getFirst()));
+        Thread.sleep(Renewals.TTL.plusMillis(500).minusNanos(System.nanoTime() - frozenAt));
+        readEachRegister(leader);
+        // This is time for the reads to reach the leader's sockets.
+        Thread.sleep(Duration.ofMillis(100));
+        nodes.thaw(leader);
+        if (cutOff) {
+            nodes.heap(leader).get("/roots/appends").expect(503, "unavailable");
+            nodes.network.heal();
+        }
+    }
+
+    private void isolate(int leader, List<Integer> others) throws InterruptedException {
         nodes.network.isolate(leader);
-        await().until(() -> nodes.leader(others.getFirst()) != leader);
+        // The regular clients are soon all waiting for the leader, so new reads must cover the time of the election.
+        CompletableFuture<Void> overwritten = CompletableFuture.runAsync(
+                () -> registers.overwriteAll(nodes.heap(group.awaitSuccessor(leader, others.getFirst()))),
+                Thread::startVirtualThread);
+        while (!overwritten.isDone()) {
+            Thread.sleep(Duration.ofMillis(100));
+            readEachRegister(leader);
+        }
+        overwritten.join();
         nodes.heap(leader).get("/roots/appends").expect(503, "unavailable");
-        awaitProgress(others);
+        clients.awaitProgress(others);
         // Until it has given up on both others it might forward the write, which would arrive when the cut heals.
         await().untilAsserted(() -> assertThat(
                         nodes.heap(leader).get("/roots/appends").expect(503, "unavailable"))
@@ -162,23 +189,26 @@ final class Trial implements AutoCloseable {
         nodes.network.heal();
     }
 
-    /** What one replica holds: it is made the leader, and asked while its term lasts. */
+    /** Starts reads that go into the history, and does not wait for them. */
+    private void readEachRegister(int node) {
+        Registers.KEYS.forEach(key -> clients.addOnce(() -> registers.read(nodes.heap(node), key)));
+    }
+
+    /** What one replica holds. Its node is made the leader, since only the leader's copy answers for the stats. */
     private Map<String, Object> contentsOf(int node) {
-        // Ratis's client gives up on a slow machine after a few seconds.
-        return await().alias("n" + node + " as the leader")
-                .ignoreExceptionsInstanceOf(IOException.class)
+        return await().alias("a whole term of " + Nodes.name(node))
                 .until(() -> tryContentsOf(node), Optional::isPresent)
                 .orElseThrow();
     }
 
-    private Optional<Map<String, Object>> tryContentsOf(int node) throws IOException, GeneralSecurityException {
-        nodes.moveLeadersTo(node);
-        JsonNode before = nodes.group(node);
-        if (!before.required("leader").asString("").equals("n" + node)) {
+    private Optional<Map<String, Object>> tryContentsOf(int node) {
+        group.moveLeaderTo(node);
+        Status before = nodes.status(node);
+        if (before.leader(group.name()) != node) {
             return Optional.empty();
         }
         return Optional.of(contents(nodes.heap(node)))
-                .filter(_ -> nodes.group(node).required("term").equals(before.required("term")));
+                .filter(_ -> nodes.status(node).term(group.name()) == before.term(group.name()));
     }
 
     private static Map<String, Object> contents(Http heap) {
@@ -190,50 +220,20 @@ final class Trial implements AutoCloseable {
                     insist(() -> heap.get("/roots/" + name + "?format=graph"))
                             .expect(200)
                             .text());
-            if (name.equals("blob")) {
-                String path = "/blobs/" + root.required("id").asString();
-                contents.put(
-                        "blob",
-                        Arrays.hashCode(insist(() -> heap.get(path)).expect(200).bytes()));
-            }
         }
         assertThat(contents).doesNotContainKey("root never");
+        contents.put("blob", Arrays.hashCode(ReplicatedHeap.readBlob(heap, "blob")));
         contents.put("objects", insist(() -> heap.get("/stats")).field("objects"));
         contents.put("finalized", Rescues.finalized(heap));
         return contents;
     }
 
-    private void addClient(int node, long pauseMillis, Predicate<Http> step) {
-        clients.add(threads.submit(() -> {
-            while (!stopping) {
-                boolean served = step.test(nodes.heap(node));
-                answered.addAndGet(node, served ? 1 : 0);
-                Thread.sleep(Duration.ofMillis(served ? pauseMillis : 200));
-            }
-            return null;
-        }));
-    }
-
-    private void awaitProgress(List<Integer> through) {
-        List<Long> before = ALL.stream().map(answered::get).toList();
-        await().failFast(this::rethrowClientFailure)
-                .until(() -> through.stream().allMatch(node -> answered.get(node) >= before.get(node) + PROGRESS));
-    }
-
-    /** A second wipe before the first is made good would lose the quorum. */
-    private void awaitThreeVoters() {
-        await().untilAsserted(() -> {
-            JsonNode cluster = nodes.http(0).get("/v1/cluster").expect(200).json();
-            assertThat(cluster.findValuesAsString("role")).hasSize(6).containsOnly("leader", "follower");
-        });
-    }
-
-    private boolean rethrowClientFailure() throws InterruptedException, ExecutionException {
-        for (Future<?> client : clients) {
-            if (client.isDone()) {
-                client.get();
-            }
-        }
-        return false;
+    private void addClients(int node) {
+        Http heap = nodes.heap(node);
+        workloads.forEach(
+                workload -> clients.add(node, workload instanceof Renewals ? 200 : 20, () -> workload.step(heap)));
+        clients.add(node, 20, () -> registers.step(heap));
+        String gc = node == 0 ? "/gc?kind=full" : "/gc?kind=minor";
+        clients.add(node, 200, () -> Outcome.of(() -> heap.post(gc, "")).is(200));
     }
 }
