@@ -26,6 +26,9 @@ final class Inbound {
     /** Ratis keeps each entry that a follower receives on the Java heap until it is applied. */
     private static final long MAX_UNAPPLIED_BYTES = 8 << 20;
 
+    /** The leader waits only so long for the last part's reply, which follows a sync of all that is left. */
+    private static final int SYNC_EVERY_PARTS = 16;
+
     private static final long ENTRY_OVERHEAD_BYTES = 512;
     private static final double THROTTLE_TIMEOUTS = 0.25;
     private static final double TROUBLE_LASTS_TIMEOUTS = 10;
@@ -142,6 +145,9 @@ final class Inbound {
             ratis.run();
         } finally {
             transfer.remove();
+        }
+        if (part.getRequestIndex() % SYNC_EVERY_PARTS == SYNC_EVERY_PARTS - 1 && Files.exists(arriving)) {
+            snapshots.syncArriving(arriving);
         }
         if (part.getDone() && snapshots.replacing() && generation != snapshots.generation() && Files.exists(arriving)) {
             // Ratis only tells the leader, and would leave this replica applying nothing.

@@ -46,6 +46,10 @@ public record RaftConfig(Member self, InetSocketAddress listenOn, Timeouts timeo
         Rpc.setFirstElectionTimeoutMin(properties, ratisTime(0.1));
         Rpc.setFirstElectionTimeoutMax(properties, ratisTime(0.4));
         Rpc.setRequestTimeout(properties, ratisTime(5));
+        // A leader that has lost a snapshot's receiver notices only when its last parts have gone unanswered for their
+        // sum.
+        GrpcConfigKeys.Server.setInstallSnapshotRequestElementLimit(properties, 4);
+        GrpcConfigKeys.Server.setInstallSnapshotRequestTimeout(properties, ratisTime(1));
         RaftServerConfigKeys.setStagingTimeout(properties, ratisTime(10));
         RaftServerConfigKeys.LeaderElection.setLeaderStepDownWaitTime(properties, ratisTime(2));
         // By default the server closes itself for good after a pause of a minute.

@@ -80,19 +80,24 @@ final class Snapshots implements StateMachineStorage {
      * @throws IOException if the snapshot cannot be used; nothing has then changed
      */
     void beginReplacing(Path arrived) throws IOException {
-        SingleFileSnapshotInfo snapshot = folder.newestSnapshot(arrived);
-        if (snapshot == null) {
-            throw new NoSuchFileException(arrived.toString());
-        }
-        ReplicaFolder.checkSnapshot(snapshot.getFile().getPath());
-        try (DiskFile file = disk.openForWriting(snapshot.getFile().getPath())) {
-            file.sync();
-        }
+        ReplicaFolder.checkSnapshot(syncArriving(arrived));
         disk.syncFolder(arrived);
         synchronized (this) {
             replacing = true;
             abandonWriting();
         }
+    }
+
+    /** Syncs what has arrived of a snapshot in this folder, and returns its path. */
+    Path syncArriving(Path arriving) throws IOException {
+        SingleFileSnapshotInfo snapshot = folder.newestSnapshot(arriving);
+        if (snapshot == null) {
+            throw new NoSuchFileException(arriving.toString());
+        }
+        try (DiskFile file = disk.openForWriting(snapshot.getFile().getPath())) {
+            file.sync();
+        }
+        return snapshot.getFile().getPath();
     }
 
     synchronized void endReplacing() throws IOException {

@@ -11,7 +11,6 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import org.springframework.util.FileSystemUtils;
 
 /** One node's data folder is on a small disk, which runs out of room. */
 @Tag("long")
@@ -44,9 +43,7 @@ class FullDiskIT {
 
         nodes.assertNeverGetsReady(CRAMPED);
 
-        FileSystemUtils.deleteRecursively(replica.path().resolve("tmp"));
         nodes.launch(CRAMPED);
-        Moment.await("most of the disk is taken", () -> replica.partialSnapshotBytes() > 16 << 20);
         await().alias("the problem in the status")
                 .until(() -> nodes.status(group.leader()).hasProblem(heap.name(), CRAMPED));
         // The snapshot now fits, but not beside a partial copy.
