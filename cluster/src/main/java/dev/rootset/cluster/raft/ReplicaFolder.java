@@ -85,8 +85,9 @@ record ReplicaFolder(Disk disk, Path root) {
         if (snapshot != null) {
             checkSnapshot(snapshot.getFile().getPath());
         }
-        TermIndex last = settleLog(snapshot == null ? TermIndex.INITIAL_VALUE : snapshot.getTermIndex());
-        if (last.getTerm() > term) {
+        TermIndex covered = snapshot == null ? TermIndex.INITIAL_VALUE : snapshot.getTermIndex();
+        TermIndex last = settleLog(covered);
+        if (last.getIndex() > covered.getIndex() && last.getTerm() > term) {
             throw new DamagedFileException(log().resolve(VOTE).toString(), 0, "its term is older than the log's");
         }
         if (last.getIndex() < admittedAt()) {
