@@ -28,8 +28,8 @@ import org.slf4j.LoggerFactory;
 final class LeaderTerm {
     private static final Logger LOG = LoggerFactory.getLogger(LeaderTerm.class);
 
-    /** While this many entries are uncommitted, records gather for the next. An entry costs far more than a record. */
-    private static final int GATHER_BEHIND_ENTRIES = 2;
+    /** An entry costs far more than a record, so while one is uncommitted the next waits for this many records. */
+    private static final int RECORDS_WORTH_AN_ENTRY = 128;
 
     /** Bounds the memory that a large record takes on its way into the log. */
     private static final int MAX_UNCOMMITTED_ENTRIES = 16;
@@ -280,7 +280,10 @@ final class LeaderTerm {
     }
 
     private boolean isDue() {
-        return !paused && uncommitted.size() < GATHER_BEHIND_ENTRIES && (emptyEntryDue || !queued.isEmpty());
+        return !paused
+                && (uncommitted.isEmpty()
+                        ? emptyEntryDue || !queued.isEmpty()
+                        : queued.size() >= RECORDS_WORTH_AN_ENTRY);
     }
 
     private void signalIfDue() {

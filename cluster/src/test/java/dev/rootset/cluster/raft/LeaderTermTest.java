@@ -64,9 +64,7 @@ class LeaderTermTest implements LeaderTerm.Group {
         assertThat(leaderTerm.commit(1)).isTrue();
         leaderTerm.append(entry("b"));
         log.take();
-        accepting = false;
         leaderTerm.append(entry("c"));
-        turnedAway.acquire();
         leaderTerm.append(entry("d"));
 
         leaderTerm.endAndSettle();
@@ -83,12 +81,23 @@ class LeaderTermTest implements LeaderTerm.Group {
         turnedAway.acquire(2);
         leaderTerm.append(entry("b"));
         accepting = true;
-        assertThat(List.of(log.take(), log.take()))
+        LeaderTerm.Proposal first = log.take();
+        leaderTerm.commit(1);
+        assertThat(List.of(first, log.take()))
                 .extracting(proposal ->
                         LogFormat.wholeRecords(proposal.getContent()).getFirst().toStringUtf8())
                 .containsExactly("a", "b");
         leaderTerm.endAndSettle();
         assertThat(log).isEmpty();
+    }
+
+    @Test
+    void anEntryThatWasOnlyEverTurnedAwayHadNoEffect() throws InterruptedException {
+        accepting = false;
+        leaderTerm.append(entry("a"));
+        turnedAway.acquire();
+        leaderTerm.endAndSettle();
+        assertThat(outcomes).containsExactly("a UNAVAILABLE");
     }
 
     @Test
