@@ -25,7 +25,11 @@ import java.io.InputStream;
 import java.time.Duration;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Supplier;
+import java.util.concurrent.Executor;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
 import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
 import org.jspecify.annotations.Nullable;
 
@@ -42,28 +46,37 @@ public final class HeapService {
 
     private final LocalHeaps local;
 
+    /**
+     * Tries short writes as an event loop does; one that has to wait moves to a thread of its own. On the network's thread
+     * a crowd of them would delay the heartbeats, and cause elections.
+     */
+    private final Executor loop = new ThreadPoolExecutor(
+            0,
+            1,
+            1,
+            TimeUnit.MINUTES,
+            new LinkedBlockingQueue<>(),
+            Thread.ofPlatform().daemon().name("rootset-forwarded-writes").factory());
+
     public HeapService(LocalHeaps local) {
         this.local = local;
     }
 
-    /** Makes a short write. It is tried on the calling thread, and moves to one of its own if it has to wait. */
+    /** Makes a short write, and waits for nothing. */
     public CompletableFuture<WriteResultProto> submit(UUID group, WriteProto write) {
         RequestBudget budget = MemoryBudget.ofThisProcess().open(() -> false);
-        Supplier<CompletableFuture<WriteResult>> attempt =
-                () -> budget.bind(() -> local.led(group).submit(Writes.toWrite(write)));
-        CompletableFuture<WriteResult> result;
-        try {
-            budget.hold(SHORT_WRITE_BYTES + write.getSerializedSize());
-            budget.setMayBlock(false);
-            result = attempt.get();
-        } catch (WouldBlockException _) {
-            budget.setMayBlock(true);
-            result = CompletableFuture.completedFuture(attempt)
-                    .thenComposeAsync(Supplier::get, Thread::startVirtualThread);
-        } catch (RuntimeException e) {
-            result = CompletableFuture.failedFuture(e);
-        }
-        return result.thenApply(WriteResults::toProto).whenComplete((_, _) -> budget.close());
+        budget.hold(SHORT_WRITE_BYTES + write.getSerializedSize());
+        Function<Boolean, CompletableFuture<WriteResult>> attempt = mayBlock -> {
+            budget.setMayBlock(mayBlock);
+            return budget.bind(() -> local.led(group).submit(Writes.toWrite(write)));
+        };
+        return CompletableFuture.completedFuture(false)
+                .thenComposeAsync(attempt, loop)
+                .exceptionallyCompose(failure -> failure.getCause() instanceof WouldBlockException
+                        ? CompletableFuture.completedFuture(true).thenComposeAsync(attempt, Thread::startVirtualThread)
+                        : CompletableFuture.failedFuture(failure))
+                .thenApply(WriteResults::toProto)
+                .whenComplete((_, _) -> budget.close());
     }
 
     /** Reads a request from its stream, and writes the answer. */

@@ -132,9 +132,9 @@ final class PeerMonitor {
             format = state.format();
             if (!state.member().node().equals(name)) {
                 throw new IOException("it calls itself " + state.member().node());
-            } else if (state.isOfAnotherCluster(folder.catalog())) {
-                throw new IOException("it belongs to another cluster");
-            } else if (state.catalog() != null) {
+            }
+            state.checkMayBelongTo(folder.catalog());
+            if (state.catalog() != null) {
                 folder.adopt(state.catalog());
             }
             if (peer == null) {

@@ -39,7 +39,11 @@ public record PeerState(
                 from.hasCatalog() ? CatalogFormat.toCatalog(from.getCatalog()) : null);
     }
 
-    boolean isOfAnotherCluster(@Nullable Catalog known) {
-        return known != null && cluster != null && !cluster.equals(known.cluster());
+    void checkMayBelongTo(@Nullable Catalog known) throws IOException {
+        if (known != null && cluster != null && !cluster.equals(known.cluster())) {
+            throw new IOException("it belongs to another cluster");
+        } else if (known != null && known.removed().contains(member)) {
+            throw new IOException("it has been removed from the cluster");
+        }
     }
 }

@@ -122,17 +122,12 @@ public final class Peers implements Network, AutoCloseable {
     /** Takes note of a node that has sent a heartbeat, and returns the reply, less the groups that this node serves. */
     public Heartbeat.Builder answer(Heartbeat theirs) {
         Catalog catalog = folder.catalog();
-        String name = theirs.getMember().getNode();
         Heartbeat.Builder reply = heartbeat();
         if (theirs.hasCluster() && reply.hasCluster() && !theirs.getCluster().equals(reply.getCluster())) {
             return reply;
         }
-        Caller before = callers.put(name, new Caller(theirs.getAddress(), System.nanoTime()));
-        PeerMonitor monitor = monitors.get(name);
-        // A node that is heard all the time but cannot be reached is tried only once in a round.
-        if (monitor != null
-                && (before == null || System.nanoTime() - before.nanos() > 2 * PeerMonitor.ROUND.toNanos())) {
-            monitor.wake();
+        if (catalog == null || !catalog.removed().contains(CatalogFormat.toMember(theirs.getMember()))) {
+            noteCaller(theirs.getMember().getNode(), theirs.getAddress());
         }
         if (catalog != null && (!theirs.hasCatalogVersion() || catalog.version() > theirs.getCatalogVersion())) {
             reply.setCatalog(CatalogFormat.toProto(catalog));
@@ -178,6 +173,16 @@ public final class Peers implements Network, AutoCloseable {
     public synchronized void close() {
         closed = true;
         refresh();
+    }
+
+    private void noteCaller(String name, String address) {
+        Caller before = callers.put(name, new Caller(address, System.nanoTime()));
+        PeerMonitor monitor = monitors.get(name);
+        // A node that is heard all the time but cannot be reached is tried only once in a round.
+        if (monitor != null
+                && (before == null || System.nanoTime() - before.nanos() > 2 * PeerMonitor.ROUND.toNanos())) {
+            monitor.wake();
+        }
     }
 
     /** The report does not name the disk, but a new one is no voter in place of the old. */

@@ -2,6 +2,7 @@ package dev.rootset.cluster.routing;
 
 import dev.rootset.cluster.catalog.Placement;
 import dev.rootset.cluster.raft.Replica;
+import dev.rootset.cluster.wire.WriteResults;
 import dev.rootset.cluster.wire.Writes;
 import dev.rootset.cluster.wire.proto.WriteProto;
 import dev.rootset.gc.CycleKind;
@@ -15,6 +16,8 @@ import dev.rootset.store.StoreException;
 import dev.rootset.store.StoredHeap.Page;
 import dev.rootset.store.Write;
 import dev.rootset.store.WriteResult;
+import dev.rootset.store.budget.MemoryBudget;
+import dev.rootset.store.budget.RequestBudget;
 import dev.rootset.store.graph.GraphEncoding;
 import dev.rootset.store.heap.ServedHeap;
 import dev.rootset.store.heap.ServedHeap.Figures;
@@ -28,6 +31,9 @@ import org.jspecify.annotations.Nullable;
 
 /** A heap as any node offers it. A read runs on this node's replica if it has one, and the rest on the leader. */
 public record RoutedHeap(String name, Placements placements, Router router, LocalHeaps local) implements ServedHeap {
+    /** About what a virtual thread that waits for a leader keeps on the Java heap. */
+    private static final int THREAD_BYTES = 16 << 10;
+
     @Override
     public HeapSettings settings() {
         return placements.currentPlacement(name).settings();
@@ -148,8 +154,12 @@ public record RoutedHeap(String name, Placements placements, Router router, Loca
         return placements.placement(name);
     }
 
+    /** The request's own budget belongs to its event loop, so this has another, which the result outlasts as a copy. */
     private WriteResult writeAgain(WriteProto message) {
-        return write(Writes.toWrite(message));
+        try (RequestBudget budget = MemoryBudget.ofThisProcess().open(() -> false)) {
+            budget.hold(THREAD_BYTES);
+            return WriteResults.toResult(WriteResults.toProto(budget.bind(() -> write(Writes.toWrite(message)))));
+        }
     }
 
     private <R extends @Nullable Object> R lead(Function<ServedHeap, R> request) {
