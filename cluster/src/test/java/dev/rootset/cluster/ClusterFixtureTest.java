@@ -19,19 +19,16 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.List;
+import java.util.Objects;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
-import org.junit.jupiter.api.condition.EnabledOnOs;
-import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** Every version opens a three-node cluster's folders of every format. A released fixture is never written again. */
-@EnabledOnOs(value = OS.LINUX, disabledReason = "other systems listen on no loopback address but 127.0.0.1")
 class ClusterFixtureTest {
     private static final Path FIXTURES = Path.of(System.getProperty("rootset.checkout"), "store/src/test/fixtures");
     private static final String FOLDERS = "nodes.zip";
@@ -49,9 +46,6 @@ class ClusterFixtureTest {
     private static final String CHECKPOINTED = "checkpointed-";
     private static final String LOGGED = "logged-";
 
-    @AutoClose
-    final FixtureAddresses addresses = new FixtureAddresses();
-
     @TempDir
     Path folder;
 
@@ -68,10 +62,11 @@ class ClusterFixtureTest {
         List<String> changed;
         try (TestCluster cluster = cluster().startAll()) {
             for (String node : cluster.peers.keySet()) {
-                // Reads go to the leader, so each node's own copies are seen only while it leads them.
+                // Only the leader's copy answers for the stats.
                 HEAPS.forEach(heap -> cluster.readOn(node, heap, CHECKPOINTED + Sampler.FINALIZABLE));
                 assertThat(Description.of(cluster.node(node))).as(node).containsExactlyElementsOf(stored);
             }
+            await().until(() -> Objects.equals(cluster.node("n1").status().format(), FileHeader.FORMAT));
             Store store = cluster.node("n1");
             HEAPS.forEach(heap -> collect(store, heap));
             assertThat(Description.of(store)).as("after a collection").containsExactlyElementsOf(stored);
@@ -169,11 +164,9 @@ class ClusterFixtureTest {
         return cluster.peers.keySet().stream().map(node -> new StoredGroup(cluster.groupFolder(node, heap)));
     }
 
-    /** The fixture's nodes, not yet started. They write too little to take a checkpoint. */
+    /** The fixture's nodes, at new addresses and not yet started. They write too little to take a checkpoint. */
     private TestCluster cluster() {
-        TestCluster cluster = new TestCluster(folder, 0);
-        cluster.peers.putAll(FixtureAddresses.PEERS);
-        cluster.bindAddress = FixtureAddresses.HOST;
+        TestCluster cluster = new TestCluster(folder, 3);
         cluster.clock = InstantSource.fixed(NOW);
         cluster.checkpointBytes = ClusterConfig.Storage.CHECKPOINT_BYTES;
         return cluster;

@@ -49,8 +49,7 @@ final class TestCluster implements AutoCloseable {
     /** By node, for those that start from now on. */
     final Map<String, StoreObserver> observers = new HashMap<>();
 
-    // These three also apply to the nodes that start from now on.
-    InetAddress bindAddress = InetAddress.getLoopbackAddress();
+    // These two also apply to the nodes that start from now on.
     InstantSource clock = InstantSource.system();
     long checkpointBytes = 256 << 10;
 
@@ -94,7 +93,7 @@ final class TestCluster implements AutoCloseable {
         return new ClusterConfig(
                 name,
                 peers,
-                bindAddress,
+                InetAddress.getLoopbackAddress(),
                 tls,
                 3,
                 Duration.ofMillis(600),

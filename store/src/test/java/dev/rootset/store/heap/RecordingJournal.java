@@ -21,6 +21,8 @@ import java.util.List;
 final class RecordingJournal implements Journal {
     final List<byte[]> records = Collections.synchronizedList(new ArrayList<>());
 
+    volatile int format = 2;
+
     private final boolean replicated;
     private final boolean keeps;
     private List<byte[]> rereads = records;
@@ -114,6 +116,11 @@ final class RecordingJournal implements Journal {
     @Override
     public byte[] reread(long at) {
         return rereads.get((int) at - 1);
+    }
+
+    @Override
+    public int format() {
+        return format;
     }
 
     @Override
