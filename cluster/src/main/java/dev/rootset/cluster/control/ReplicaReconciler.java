@@ -12,9 +12,9 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.ReentrantLock;
@@ -76,11 +76,13 @@ public final class ReplicaReconciler {
             }
             List<Placement> mine = catalog.groupsOn(host.name());
             Set<UUID> kept = mine.stream().map(Placement::group).collect(Collectors.toSet());
-            for (UUID group : Set.copyOf(slots.keySet())) {
-                if (!kept.contains(group)) {
-                    Objects.requireNonNull(slots.remove(group)).close();
-                }
-            }
+            // Ratis takes about a second to close a group, so all are closed at once.
+            List<CompletableFuture<Void>> closing = slots.entrySet().stream()
+                    .filter(slot -> !kept.contains(slot.getKey()))
+                    .map(slot -> slot.getValue().close())
+                    .toList();
+            slots.keySet().retainAll(kept);
+            closing.forEach(CompletableFuture::join);
             updateFolder(catalog, kept);
             for (Placement placement : mine) {
                 slots.computeIfAbsent(

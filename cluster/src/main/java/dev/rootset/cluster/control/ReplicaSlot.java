@@ -110,14 +110,17 @@ final class ReplicaSlot {
         }
     }
 
-    /** Closes it for good, and waits for that. */
-    void close() {
-        work.join();
-        host.raft().close(group);
-        host.heaps().remove(group);
-        if (problem != null) {
-            host.options().observer().closed(placement.name());
-        }
+    /** Begins to close it for good, once the work that is under way has ended. */
+    CompletableFuture<Void> close() {
+        return work.thenRunAsync(
+                () -> {
+                    host.raft().close(group);
+                    host.heaps().remove(group);
+                    if (problem != null) {
+                        host.options().observer().closed(placement.name());
+                    }
+                },
+                this::onOwnThread);
     }
 
     private void maintain(Replica replica) {
@@ -140,13 +143,15 @@ final class ReplicaSlot {
     }
 
     private void start(Runnable step) {
-        work = CompletableFuture.runAsync(
-                        step, Thread.ofPlatform().daemon().name("rootset-replica-" + placement.name())::start)
-                .exceptionally(failure -> {
-                    LOG.error("Cannot open or close this node's replica of {}", placement.title(), failure);
-                    fail(Faults.describe(failure), Level.DEBUG, LONGEST_WAIT);
-                    return null;
-                });
+        work = CompletableFuture.runAsync(step, this::onOwnThread).exceptionally(failure -> {
+            LOG.error("Cannot open or close this node's replica of {}", placement.title(), failure);
+            fail(Faults.describe(failure), Level.DEBUG, LONGEST_WAIT);
+            return null;
+        });
+    }
+
+    private void onOwnThread(Runnable step) {
+        Thread.ofPlatform().daemon().name("rootset-replica-" + placement.name()).start(step);
     }
 
     private void open() {
