@@ -27,6 +27,8 @@ module dev.rootset.store {
             dev.rootset.cluster;
     exports dev.rootset.store.json to
             dev.rootset.cluster;
+    exports dev.rootset.store.request to
+            dev.rootset.cluster;
     exports dev.rootset.store.scratch to
             dev.rootset.cluster;
     exports dev.rootset.store.settings to

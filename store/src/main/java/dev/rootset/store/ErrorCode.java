@@ -61,7 +61,11 @@ public enum ErrorCode {
     /** A cluster has no node of that name. */
     NO_SUCH_NODE,
     /** A cluster cannot move a replica, or do without a node, as it was asked to. */
-    CANNOT_PLACE;
+    CANNOT_PLACE,
+    /** A query is not JSONPath. */
+    BAD_QUERY,
+    /** An idempotency key was used for another request. */
+    IDEMPOTENCY_MISMATCH;
 
     /** The stable name that clients see, such as {@code heap-full}. */
     public String code() {

@@ -76,6 +76,6 @@ public final class Statistics {
                 from.getPauseP99Nanos());
         StoredHeap.Stats stats = new StoredHeap.Stats(
                 from.getRevision(), from.getObjects(), from.getRoots(), from.getLeases(), memory, pauses);
-        return new ServedHeap.Figures(stats, from.getPendingEvents(), from.getPageBytes());
+        return new ServedHeap.Figures(stats, from.getPendingEvents(), from.getPageBytes(), 0, 0, 0);
     }
 }

@@ -2,20 +2,32 @@ package dev.rootset.service.access;
 
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
+import dev.rootset.store.request.IdempotencyKey;
+import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 
 /** What one caller may do. */
 public final class Rights {
-    public static final Rights NONE = new Rights(List.of());
+    /** In place of the digest of a secret. */
+    private static final byte[] ANYBODY = new byte[32];
+
+    public static final Rights NONE = new Rights(List.of(), ANYBODY);
 
     static final String EVERY_HEAP = "*";
-    static final Rights ALL = new Rights(List.of(new Grant(Set.of(EVERY_HEAP), Access.ADMIN)));
+    static final Rights ALL = new Rights(List.of(new Grant(Set.of(EVERY_HEAP), Access.ADMIN)), ANYBODY);
 
     private final List<Grant> grants;
+    private final byte[] caller;
 
-    Rights(List<Grant> grants) {
+    Rights(List<Grant> grants, byte[] caller) {
         this.grants = grants;
+        this.caller = caller;
+    }
+
+    /** The key that a header's value stands for. No other token can name it. */
+    public IdempotencyKey idempotencyKey(String text, Duration window) {
+        return IdempotencyKey.of(text, caller, window);
     }
 
     public boolean allows(String heap, Access needed) {

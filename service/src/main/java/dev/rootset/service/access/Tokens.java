@@ -63,7 +63,7 @@ public final class Tokens {
         if (grants.isEmpty()) {
             throw new StoreException(ErrorCode.UNAUTHENTICATED, "the token is not known here");
         }
-        return new Rights(grants);
+        return new Rights(grants, presented);
     }
 
     private static byte[] digest(String secret) {

@@ -94,9 +94,10 @@ final class CollectorMethods {
 
     private void finalized(ListFinalizedRequest request, Call<ListFinalizedRequest, ListFinalizedResponse> call)
             throws IOException {
-        polls.answer(
+        polls.list(
                 call,
-                new LongPolls.Feed(store.heap(request.getHeap()), Fields.optional(request.getAfter())),
+                (ServedHeap) store.heap(request.getHeap()),
+                Fields.optional(request.getAfter()),
                 Fields.pageSize(request.getLimit()),
                 request.getWaitSeconds(),
                 events -> call.send(ListFinalizedResponse.newBuilder()

@@ -8,6 +8,8 @@ import dev.rootset.store.StoreException;
 import dev.rootset.store.StoredHeap;
 import dev.rootset.store.budget.MemoryBudget;
 import dev.rootset.store.budget.RequestBudget;
+import dev.rootset.store.heap.ServedHeap;
+import dev.rootset.store.request.Submission;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Collections;
@@ -41,8 +43,14 @@ public final class LongPolls implements ApplicationListener<ContextClosedEvent> 
     private final Map<Feed, SharedWait> waits = new HashMap<>();
     private boolean draining;
 
-    /** The events of a heap that follow a cursor. */
-    public record Feed(StoredHeap heap, @Nullable String after) {}
+    /** The events of a heap that follow a cursor, or else those that no lease has claimed. */
+    private record Feed(ServedHeap heap, @Nullable String after, boolean unclaimed) {
+        boolean awaitAny(Duration wait) {
+            return unclaimed
+                    ? heap.awaitUnclaimed(wait)
+                    : !heap.finalized(after, 1, wait).isEmpty();
+        }
+    }
 
     /** Sends the events that a poll has found, which may be none. */
     @FunctionalInterface
@@ -50,19 +58,27 @@ public final class LongPolls implements ApplicationListener<ContextClosedEvent> 
         void send(List<StoredHeap.Finalized> events) throws IOException;
     }
 
-    /** As {@link StoredHeap#finalized}, as the last act of a request's step. */
-    public void answer(Request request, Feed feed, int limit, long waitSeconds, Answer answer) throws IOException {
+    /** When a wait that begins now ends, by {@link System#nanoTime}. */
+    public static long deadlineNanos(long waitSeconds) {
         if (waitSeconds < 0 || waitSeconds > LONGEST_WAIT_SECONDS) {
             throw new StoreException(
                     ErrorCode.BAD_PARAMETER,
                     "waitSeconds must be from 0 to " + LONGEST_WAIT_SECONDS + ", not " + waitSeconds);
         }
-        look(
-                request,
-                feed,
-                limit,
-                System.nanoTime() + Duration.ofSeconds(waitSeconds).toNanos(),
-                answer);
+        return System.nanoTime() + Duration.ofSeconds(waitSeconds).toNanos();
+    }
+
+    /** As {@link StoredHeap#finalized}, as the last act of a request's step. */
+    public void list(
+            Request request, ServedHeap heap, @Nullable String after, int limit, long waitSeconds, Answer answer)
+            throws IOException {
+        look(request, new Feed(heap, after, false), limit, deadlineNanos(waitSeconds), answer);
+    }
+
+    /** Makes an {@link Operation.ClaimEvents} until it gets any or the time is up, as the last act of a step. */
+    public void claim(
+            Request request, ServedHeap heap, Submission claim, long waitSeconds, Request.ReceiptStep answer) {
+        tryClaim(request, new Feed(heap, null, true), claim, deadlineNanos(waitSeconds), answer);
     }
 
     /** Comes before the servers begin to wait for their requests. */
@@ -78,18 +94,38 @@ public final class LongPolls implements ApplicationListener<ContextClosedEvent> 
 
     private void look(Request request, Feed feed, int limit, long deadlineNanos, Answer answer) throws IOException {
         List<StoredHeap.Finalized> events = feed.heap().finalized(feed.after(), limit, Duration.ZERO);
-        long leftNanos = deadlineNanos - System.nanoTime();
-        if (events.isEmpty() && leftNanos > 0) {
-            request.expectLongWait();
-            CompletableFuture<Boolean> change = join(feed);
-            if (change != null) {
-                request.waitFor(
-                        change.completeOnTimeout(false, leftNanos, NANOSECONDS),
-                        () -> look(request, feed, limit, deadlineNanos, answer));
-                return;
-            }
+        if (!events.isEmpty()
+                || !waits(request, feed, deadlineNanos, () -> look(request, feed, limit, deadlineNanos, answer))) {
+            answer.send(events);
         }
-        answer.send(events);
+    }
+
+    private void tryClaim(
+            Request request, Feed feed, Submission claim, long deadlineNanos, Request.ReceiptStep answer) {
+        request.submit(feed.heap(), claim, receipt -> {
+            if (!receipt.details().events().isEmpty()
+                    || !waits(
+                            request,
+                            feed,
+                            deadlineNanos,
+                            () -> tryClaim(request, feed, claim, deadlineNanos, answer))) {
+                answer.run(receipt);
+            }
+        });
+    }
+
+    /** Has a step follow when there may be events or the time is up, unless it is too late to wait. */
+    private boolean waits(Request request, Feed feed, long deadlineNanos, Request.Step again) {
+        long leftNanos = deadlineNanos - System.nanoTime();
+        if (leftNanos <= 0) {
+            return false;
+        }
+        request.expectLongWait();
+        CompletableFuture<Boolean> change = join(feed);
+        if (change != null) {
+            request.waitFor(change.completeOnTimeout(false, leftNanos, NANOSECONDS), again);
+        }
+        return change != null;
     }
 
     /** Returns what completes when there may be events, or null if it is too late to wait. */
@@ -142,7 +178,7 @@ public final class LongPolls implements ApplicationListener<ContextClosedEvent> 
             try (budget) {
                 boolean empty = true;
                 while (empty && !Thread.currentThread().isInterrupted()) {
-                    empty = feed.heap().finalized(feed.after(), 1, SLICE).isEmpty();
+                    empty = !feed.awaitAny(SLICE);
                 }
             } catch (StoreException _) {
                 // Each request meets it too when it looks, unless it has passed by then.

@@ -9,6 +9,8 @@ import dev.rootset.store.budget.RequestBudget;
 import dev.rootset.store.budget.WouldBlockException;
 import dev.rootset.store.commit.Outcomes;
 import dev.rootset.store.heap.ServedHeap;
+import dev.rootset.store.request.Receipt;
+import dev.rootset.store.request.Submission;
 import java.io.IOException;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
@@ -63,6 +65,12 @@ public abstract class Request {
         void run(WriteResult result) throws IOException;
     }
 
+    /** The step that answers a write. */
+    @FunctionalInterface
+    public interface ReceiptStep {
+        void run(Receipt receipt) throws IOException;
+    }
+
     protected Request(RequestBudget budget, Executor loop) {
         this.budget = budget;
         this.loop = loop;
@@ -90,6 +98,15 @@ public abstract class Request {
         CompletableFuture<WriteResult> outcome = budget.mayBlock()
                 ? CompletableFuture.completedFuture(heap.write(write))
                 : ((ServedHeap) heap).submit(write);
+        hasWritten = true;
+        event = outcome;
+        next = () -> answer.run(Outcomes.await(outcome));
+    }
+
+    /** Makes a write, as the last act of a step. {@code answer} follows once the write is committed. */
+    public final void submit(ServedHeap heap, Submission write, ReceiptStep answer) {
+        CompletableFuture<Receipt> outcome =
+                budget.mayBlock() ? CompletableFuture.completedFuture(heap.write(write)) : heap.submit(write);
         hasWritten = true;
         event = outcome;
         next = () -> answer.run(Outcomes.await(outcome));

@@ -19,6 +19,7 @@ public record ErrorStatus(int http, String grpc) {
                     BAD_NAME,
                     BAD_PARAMETER,
                     BAD_BACKUP,
+                    BAD_QUERY,
                     BAD_REQUEST -> new ErrorStatus(400, "INVALID_ARGUMENT");
             case UNAUTHENTICATED -> new ErrorStatus(401, "UNAUTHENTICATED");
             case FORBIDDEN -> new ErrorStatus(403, "PERMISSION_DENIED");
@@ -41,7 +42,7 @@ public record ErrorStatus(int http, String grpc) {
             case LIMIT_EXCEEDED -> new ErrorStatus(413, "RESOURCE_EXHAUSTED");
             case UNSUPPORTED_MEDIA_TYPE -> new ErrorStatus(415, "INVALID_ARGUMENT");
             case BAD_RANGE -> new ErrorStatus(416, "OUT_OF_RANGE");
-            case UNKNOWN_REFERENCE -> new ErrorStatus(422, "FAILED_PRECONDITION");
+            case UNKNOWN_REFERENCE, IDEMPOTENCY_MISMATCH -> new ErrorStatus(422, "FAILED_PRECONDITION");
             case INTERNAL -> new ErrorStatus(500, "INTERNAL");
             case UNAVAILABLE -> new ErrorStatus(503, "UNAVAILABLE");
             case OUTCOME_UNKNOWN -> new ErrorStatus(504, "UNKNOWN");

@@ -51,9 +51,10 @@ final class FinalizerRoutes implements Route.Source {
 
     private void events(Call call) throws IOException {
         Query query = call.query();
-        polls.answer(
+        polls.list(
                 call.request(),
-                new LongPolls.Feed(call.heap(), query.cursor("after")),
+                call.heap(),
+                query.cursor("after"),
                 PageSize.of(query.count("limit")),
                 Objects.requireNonNullElse(query.count("waitSeconds"), 0L),
                 events -> call.reply()

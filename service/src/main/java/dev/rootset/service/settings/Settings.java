@@ -19,6 +19,7 @@ import org.springframework.util.unit.DataSize;
  * @param memoryBudget what the limits of all heaps may add up to; null for no bound
  * @param insecure whether to serve beyond loopback without tokens
  * @param warmUp how long the server exercises itself before it says that it is ready
+ * @param idempotencyWindow for how long a write's {@code Idempotency-Key} is kept
  */
 @ConfigurationProperties("rootset")
 public record Settings(
@@ -28,9 +29,17 @@ public record Settings(
         @Nullable DataSize memoryBudget,
         @DefaultValue("false") boolean insecure,
         @DefaultValue("4s") Duration warmUp,
+        @DefaultValue("10m") Duration idempotencyWindow,
         @DefaultValue Cors cors,
         @DefaultValue RequestLimits limits,
         @DefaultValue Gc gc) {
+    private static final Duration LONGEST_IDEMPOTENCY_WINDOW = Duration.ofDays(30);
+
+    public Settings {
+        if (idempotencyWindow.toSeconds() < 1 || idempotencyWindow.compareTo(LONGEST_IDEMPOTENCY_WINDOW) > 0) {
+            throw new SettingsException("rootset.idempotency-window is out of range.", "Set it to between 1s and 30d.");
+        }
+    }
 
     /** The origins, beside the server's own, whose web pages may call it. */
     public record Cors(@DefaultValue List<String> origins) {}
@@ -44,6 +53,7 @@ public record Settings(
      * Bounds on one request, as in {@link Limits}.
      *
      * @param connections the most that each port keeps open; null for as many as the memory and the open files allow
+     * @param watchers the most streams and long polls of reads that the server keeps open
      */
     public record RequestLimits(
             @DefaultValue("64MB") DataSize bodyBytes,
@@ -52,9 +62,10 @@ public record Settings(
             @DefaultValue("256MB") DataSize responseBytes,
             @DefaultValue("10000") int ops,
             @DefaultValue("10000000") long visitedObjects,
-            @Nullable Integer connections) {
-
+            @Nullable Integer connections,
+            @DefaultValue("100000") int watchers) {
         public RequestLimits {
+            positive("limits.watchers", watchers);
             if (connections != null) {
                 positive("limits.connections", connections);
             }

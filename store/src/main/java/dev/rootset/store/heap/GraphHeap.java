@@ -227,7 +227,7 @@ public final class GraphHeap implements ServedHeap, AutoCloseable {
                 visible.leases(),
                 space.heap().stats(),
                 pauses.summary());
-        return new Figures(stats, visible.events(), space.heap().pageBytes());
+        return new Figures(stats, visible.events(), space.heap().pageBytes(), 0, 0, 0);
     }
 
     @Override

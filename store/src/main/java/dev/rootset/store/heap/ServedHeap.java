@@ -9,14 +9,36 @@ import dev.rootset.store.Write;
 import dev.rootset.store.WriteResult;
 import dev.rootset.store.graph.GraphEncoding;
 import dev.rootset.store.json.JsonEncoding;
+import dev.rootset.store.request.Answer;
+import dev.rootset.store.request.Receipt;
+import dev.rootset.store.request.RootPage;
+import dev.rootset.store.request.Selection;
+import dev.rootset.store.request.Submission;
+import dev.rootset.store.request.Subscription;
+import dev.rootset.store.request.Watch;
+import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** What the server needs of a heap beyond the exported API. Every heap of this project's stores is one. */
 public interface ServedHeap extends StoredHeap {
-    /** A heap's {@link Stats}, how many finalizer events wait to be acknowledged, and the size of its pages in use. */
-    record Figures(Stats stats, long pendingEvents, long pageBytes) {}
+    /**
+     * A heap's {@link Stats}, and more.
+     *
+     * @param pendingEvents finalizer events that wait to be acknowledged
+     * @param pageBytes the size of the pages in use
+     * @param evictedRoots how many this node has evicted since it opened the heap
+     * @param watchAnswers how many answers this node has made for watchers since then, however many got each
+     */
+    record Figures(
+            Stats stats,
+            long pendingEvents,
+            long pageBytes,
+            long evictableRoots,
+            long evictedRoots,
+            long watchAnswers) {}
 
     /** An observer that also wants the {@link Figures}. */
     interface Observer extends StoreObserver {
@@ -39,6 +61,54 @@ public interface ServedHeap extends StoredHeap {
      */
     default CompletableFuture<WriteResult> submit(Write write) {
         return CompletableFuture.completedFuture(write(write));
+    }
+
+    /**
+     * Checks and measures an answer, which the caller then sends and closes.
+     *
+     * @param tableEncoding how to write {@link Format#TABLE}; everything else is JSON
+     * @param ifNoneMatch a list of ETags. If one is current, the answer may be empty: its head then has that tag, the
+     *     revision and any total
+     */
+    default Answer read(Selection selection, GraphEncoding tableEncoding, @Nullable String ifNoneMatch) {
+        throw new UnsupportedOperationException("PENDING");
+    }
+
+    /** Like {@link #roots}, with lifetimes and an ETag. */
+    default RootPage listRoots(String prefix, @Nullable String after, int limit) {
+        throw new UnsupportedOperationException("PENDING");
+    }
+
+    /** Returns once the write is committed. An interrupt does not end that wait. */
+    default Receipt write(Submission submission) {
+        throw new UnsupportedOperationException("PENDING");
+    }
+
+    /**
+     * Like {@link #write(Submission)}, but may return as soon as the write has its place in the log, with no need of its
+     * body. The result then completes on the journal's thread, which must not be kept waiting.
+     */
+    default CompletableFuture<Receipt> submit(Submission submission) {
+        throw new UnsupportedOperationException("PENDING");
+    }
+
+    /**
+     * Begins a watch, and never blocks. Its first event shows a revision that is at least as new as this call.
+     *
+     * @param lastEtag the ETags that the watcher has. If one is current, the first event is {@link WatchEvent.Current}
+     */
+    default Subscription watch(Watch watch, @Nullable String lastEtag) {
+        throw new UnsupportedOperationException("PENDING");
+    }
+
+    /** Waits up to {@code wait} for a finalizer event that no lease has claimed, and says whether there is one. */
+    default boolean awaitUnclaimed(Duration wait) {
+        throw new UnsupportedOperationException("PENDING");
+    }
+
+    /** Counts evictable roots as used just now. It is for the reads that another node served. */
+    default void touch(List<String> roots) {
+        throw new UnsupportedOperationException("PENDING");
     }
 
     /** Like {@link #stats}. */

@@ -67,6 +67,7 @@ public final class Transaction extends HeapAccess {
     private long stepsTaken;
     private long stepsAllowed;
     private long workLeft;
+    private long visitsLeft;
     private boolean recording = true;
     private @Nullable Spool unindexed;
     private @Nullable LongMap unindexedPlaces;
@@ -92,6 +93,7 @@ public final class Transaction extends HeapAccess {
             workLeft = limits().visitedObjects();
             stepsAllowed = Math.clamp(workLeft, Limits.DEFAULTS.visitedObjects(), 1L << 48) * STEPS_PER_UNIT;
         }
+        this.visitsLeft = limits().visitedObjects();
         this.roots = new Roots(this);
     }
 
@@ -162,6 +164,17 @@ public final class Transaction extends HeapAccess {
     /** Counts the work of copying or comparing text. */
     public void scanText(long bytes) {
         work(bytes / BYTES_PER_UNIT);
+    }
+
+    /** Counts the work of a query against the limit on visited objects, in a read as in a write. */
+    public void visit(long objects) {
+        visitsLeft -= objects;
+        if (visitsLeft < 0) {
+            throw new StoreException(
+                    ErrorCode.LIMIT_EXCEEDED,
+                    "the queries of one request may visit at most " + limits().visitedObjects()
+                            + " objects (rootset.limits.visited-objects), a large one counting as several");
+        }
     }
 
     /** The value that a pointer leads to from {@code start}, or {@link Word#NONE}. A safepoint. */
