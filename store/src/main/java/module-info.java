@@ -9,6 +9,7 @@ module dev.rootset.store {
     requires HdrHistogram;
     requires com.dynatrace.hash4j;
     requires org.slf4j;
+    requires re2j;
     requires tools.jackson.core;
 
     exports dev.rootset.store;

@@ -36,7 +36,7 @@ class StoreArchitectureTest {
     void anOperationSeesAHeapOnlyThroughItsTransaction() {
         noClasses()
                 .that()
-                .resideInAnyPackage("..store.read", "..store.write")
+                .resideInAnyPackage("..store.query", "..store.read", "..store.write")
                 .should()
                 .dependOnClassesThat()
                 .haveNameMatching(".*\\.(Snapshot|Snapshots|Timeline|VersionChains|IdIndex|WriteBatch|CommitLock)")

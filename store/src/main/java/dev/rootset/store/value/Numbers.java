@@ -109,6 +109,32 @@ public final class Numbers {
                 || (!(Word.isInteger(a) && Word.isInteger(b)) && canonical(m, a).equals(canonical(m, b)));
     }
 
+    /** The sign of {@code a - b}, for two numbers that are not in cells. */
+    public static int compareImmediates(long a, long b) {
+        if (Word.isInteger(a) && Word.isInteger(b)) {
+            return Long.compare(a, b);
+        }
+        // Each side is brought to the greater scale, in 128 bits.
+        long digitsA = signedDigits(a);
+        long digitsB = signedDigits(b);
+        long factorA = Math.powExact(10L, Math.max(0, scale(b) - scale(a)));
+        long factorB = Math.powExact(10L, Math.max(0, scale(a) - scale(b)));
+        int high = Long.compare(Math.multiplyHigh(digitsA, factorA), Math.multiplyHigh(digitsB, factorB));
+        return high != 0 ? high : Long.compareUnsigned(digitsA * factorA, digitsB * factorB);
+    }
+
+    private static long signedDigits(long immediate) {
+        if (!isDecimal(immediate)) {
+            return Word.integer(immediate);
+        }
+        long digits = immediate & ((1L << DIGIT_BITS) - 1);
+        return (immediate & NEGATIVE) != 0 ? -digits : digits;
+    }
+
+    private static int scale(long immediate) {
+        return isDecimal(immediate) ? ((int) (immediate >>> DIGIT_BITS) & 15) + 1 : 0;
+    }
+
     // Not BigDecimal, whose exponent must fit an int.
     private static String canonical(Mutator m, long number) {
         byte[] bytes = new byte[MAX_CHARS];
