@@ -25,6 +25,12 @@ final class IRegexp {
     /** The instructions that every program has. */
     private static final int BASE_SIZE = 2;
 
+    /**
+     * The size of an anchor or an empty group. The matcher recurses once for each instruction in a row that reads no
+     * character, so these count as several, and no such row is longer than half of {@link #MAX_SIZE}.
+     */
+    private static final int EMPTY_SIZE = 4;
+
     private static final int END = -1;
     private static final int INVALID = -2;
     private static final long UNBOUNDED = Long.MAX_VALUE;
@@ -139,7 +145,7 @@ final class IRegexp {
             case '{' -> countedRepeat();
             case '[' -> characterClass();
             case '.' -> atom("[^\\n\\r]");
-            case '^', '$' -> atom(Character.toString(point));
+            case '^', '$' -> atom(Character.toString(point), EMPTY_SIZE);
             case ']', '}' -> false;
             default -> {
                 int meant = point == '\\' ? escaped() : point;
@@ -149,9 +155,13 @@ final class IRegexp {
     }
 
     private boolean atom(String translated) {
+        return atom(translated, 1);
+    }
+
+    private boolean atom(String translated, int itsSize) {
         re2.append(translated);
-        atomSize = 1;
-        size++;
+        atomSize = itsSize;
+        size += itsSize;
         return true;
     }
 
@@ -169,7 +179,7 @@ final class IRegexp {
             return false;
         }
         re2.append(')');
-        atomSize = Math.min(size + 1, SATURATED);
+        atomSize = size == 0 ? EMPTY_SIZE : Math.min(size + 1, SATURATED);
         size = outerSizes.pop() + atomSize;
         return true;
     }

@@ -32,6 +32,9 @@ final class Regexes {
     /** The bytes, and the builder and the string that they are decoded into. */
     private static final int HEAP_BYTES_PER_TEXT_BYTE = 5;
 
+    /** A translation may write a character as a range of two escapes, in a builder of two bytes for each char. */
+    private static final int HEAP_BYTES_PER_PATTERN_BYTE = 32;
+
     private final Evaluation evaluation;
     private final Transaction txn;
     private final Mutator m;
@@ -87,6 +90,7 @@ final class Regexes {
 
     private void compile(Call call, long pattern) {
         IRegexp.checkLength(Text.length(m, pattern));
+        chargeAtLeast(call, (long) Text.length(m, pattern) * HEAP_BYTES_PER_PATTERN_BYTE);
         String source = Wtf8.decode(strings.copy(pattern));
         if (IRegexp.mayNameCategory(source)) {
             // The first use of a category builds the tables of all.
@@ -97,12 +101,16 @@ final class Regexes {
                 this.<IRegexp.@Nullable Translation>perform(1 + source.length() / 4, () -> IRegexp.translate(source));
         call.program = null;
         if (translation != null) {
-            if (translation.heapBytes() > call.chargedBytes) {
-                evaluation.scratch.chargeHeap(translation.heapBytes() - call.chargedBytes);
-                call.chargedBytes = translation.heapBytes();
-            }
+            chargeAtLeast(call, translation.heapBytes());
             call.size = translation.size();
             call.program = perform(translation.visitsToCompile(), () -> Pattern.compile(translation.re2()));
+        }
+    }
+
+    private void chargeAtLeast(Call call, long bytes) {
+        if (bytes > call.chargedBytes) {
+            evaluation.scratch.chargeHeap(bytes - call.chargedBytes);
+            call.chargedBytes = bytes;
         }
     }
 
