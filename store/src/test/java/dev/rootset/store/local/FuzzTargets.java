@@ -24,6 +24,7 @@ import dev.rootset.store.file.RecordReader;
 import dev.rootset.store.file.SimulatedDisk;
 import dev.rootset.store.heap.GraphHeap;
 import dev.rootset.store.journal.MemoryJournal;
+import dev.rootset.store.query.QueryFuzzing;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -235,6 +236,19 @@ public final class FuzzTargets {
                     return;
                 }
             }
+        }
+    }
+
+    /** The input is a JSONPath query. It must be refused properly, or give pointers that lead to its matches. */
+    public static final class Query {
+        private Query() {}
+
+        static List<byte[]> seeds() {
+            return QueryFuzzing.SEEDS.stream().map(seed -> seed.getBytes(UTF_8)).toList();
+        }
+
+        public static void fuzzerTestOneInput(byte[] input) {
+            QueryFuzzing.isAnswered(new String(input, UTF_8));
         }
     }
 

@@ -57,7 +57,11 @@ class FuzzTest {
                         new Target(
                                 FuzzTargets.Merge.class,
                                 FuzzTargets.Merge::fuzzerTestOneInput,
-                                FuzzTargets.Merge.seeds()))
+                                FuzzTargets.Merge.seeds()),
+                        new Target(
+                                FuzzTargets.Query.class,
+                                FuzzTargets.Query::fuzzerTestOneInput,
+                                FuzzTargets.Query.seeds()))
                 .filter(target -> only.isEmpty() || target.toString().equalsIgnoreCase(only));
     }
 
