@@ -214,6 +214,6 @@ public final class ClusterStore implements Store {
     }
 
     private RoutedHeap routed(String name) {
-        return new RoutedHeap(name, node.catalog, host.router(), host.heaps());
+        return host.routed(name, node.catalog);
     }
 }

@@ -19,6 +19,8 @@ import dev.rootset.cluster.raft.Timeouts;
 import dev.rootset.cluster.routing.LocalHeaps;
 import dev.rootset.cluster.routing.Peers;
 import dev.rootset.cluster.routing.Router;
+import dev.rootset.cluster.routing.UseReporter;
+import dev.rootset.cluster.routing.WatchRouter;
 import dev.rootset.cluster.wire.Endpoint;
 import dev.rootset.store.file.Disk;
 import dev.rootset.store.file.SystemDisk;
@@ -68,7 +70,15 @@ final class Node {
         RaftNode raft = new RaftNode(raftConfig, folder.replicas(), tls, peers, endpoint::addTo);
         Router router = new Router(raft, peers, timeouts);
         host = new Host(
-                folder, raft, peers, router, new LocalHeaps(raft, disk, folder.path()), timeouts, storage.options());
+                folder,
+                raft,
+                peers,
+                router,
+                new LocalHeaps(raft, disk, folder.path()),
+                new WatchRouter(timeouts),
+                new UseReporter(raft, peers),
+                timeouts,
+                storage.options());
 
         PlacementRules rules = new PlacementRules(
                 storage.defaultCollector(),

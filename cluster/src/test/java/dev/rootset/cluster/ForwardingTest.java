@@ -31,6 +31,7 @@ import dev.rootset.store.budget.RequestBudget;
 import dev.rootset.store.heap.ServedHeap;
 import dev.rootset.store.json.JsonEncoding;
 import dev.rootset.store.local.LocalStore;
+import dev.rootset.store.request.Selection;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -124,12 +125,14 @@ class ForwardingTest {
     void aReadWithACurrentTagIsAnsweredWithNoGraph() throws IOException {
         put(outsider, HEAP, "tagged", "[1]");
         ServedHeap heap = outsider.heap(HEAP);
-        Read read = Read.of(new Target.Root("tagged"), Format.PLAIN);
-        Reading stale = retrying(() -> heap.read(read, JsonEncoding.INSTANCE, "\"other\""));
+        Selection read = new Selection.Graph(Read.of(new Target.Root("tagged"), Format.PLAIN));
+        Reading stale = retrying(() -> heap.read(read, JsonEncoding.INSTANCE, "\"other\""))
+                .reading();
         assertThat(bytes(stale)).asString().isEqualTo("[1]");
 
-        Reading current = retrying(
-                () -> heap.read(read, JsonEncoding.INSTANCE, stale.head().etag()));
+        Reading current = retrying(() ->
+                        heap.read(read, JsonEncoding.INSTANCE, stale.head().etag()))
+                .reading();
         assertThat(current.head().etag()).isEqualTo(stale.head().etag());
         assertThat(bytes(current)).isEmpty();
     }

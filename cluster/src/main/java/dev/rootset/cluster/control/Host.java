@@ -4,9 +4,14 @@ import dev.rootset.cluster.catalog.Catalog;
 import dev.rootset.cluster.catalog.NodeFolder;
 import dev.rootset.cluster.raft.RaftNode;
 import dev.rootset.cluster.raft.Timeouts;
+import dev.rootset.cluster.routing.HeapRouter;
 import dev.rootset.cluster.routing.LocalHeaps;
 import dev.rootset.cluster.routing.Peers;
+import dev.rootset.cluster.routing.Placements;
+import dev.rootset.cluster.routing.RoutedHeap;
 import dev.rootset.cluster.routing.Router;
+import dev.rootset.cluster.routing.UseReporter;
+import dev.rootset.cluster.routing.WatchRouter;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.HeapOptions;
 import dev.rootset.store.StoreException;
@@ -19,10 +24,17 @@ public record Host(
         Peers peers,
         Router router,
         LocalHeaps heaps,
+        WatchRouter watches,
+        UseReporter uses,
         Timeouts timeouts,
         HeapOptions options) {
     public String name() {
         return folder.self().node();
+    }
+
+    /** A heap as this node offers it, wherever it lives. */
+    public RoutedHeap routed(String heap, Placements placements) {
+        return new RoutedHeap(new HeapRouter(heap, placements, router, heaps), watches, uses);
     }
 
     /** The latest that this node has heard of. Throws {@link StoreException} if there is none. */

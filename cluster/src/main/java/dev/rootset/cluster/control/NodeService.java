@@ -11,6 +11,7 @@ import dev.rootset.cluster.wire.Pipe;
 import dev.rootset.cluster.wire.Values;
 import dev.rootset.cluster.wire.proto.AdmissionProto;
 import dev.rootset.cluster.wire.proto.CatalogProto;
+import dev.rootset.cluster.wire.proto.CommitNotice;
 import dev.rootset.cluster.wire.proto.Heartbeat;
 import dev.rootset.cluster.wire.proto.Reply;
 import dev.rootset.cluster.wire.proto.ReportRequest;
@@ -34,7 +35,7 @@ public final class NodeService implements Endpoint.Handler {
 
     public NodeService(Host host, CatalogWriter writer, ReplicaReconciler reconciler, Leadership leadership) {
         this.host = host;
-        this.heaps = new HeapService(host.heaps());
+        this.heaps = new HeapService(host.heaps(), host.uses());
         this.writer = writer;
         this.reconciler = reconciler;
         this.leadership = leadership;
@@ -45,7 +46,16 @@ public final class NodeService implements Endpoint.Handler {
         UUID group = Values.toUuid(request.getGroup());
         Reply.Builder reply = Reply.newBuilder();
         return switch (request.getKindCase()) {
-            case WRITE -> heaps.submit(group, request.getWrite()).thenApply(reply::setWritten);
+            case WRITE -> heaps.submit(group, request.getWrite());
+            case TOUCH ->
+                onThread(() -> {
+                    heaps.touch(group, request.getTouch());
+                    return reply;
+                });
+            case COMMIT -> {
+                learn(group, request.getCommit());
+                yield CompletableFuture.completedFuture(reply);
+            }
             case TERM ->
                 CompletableFuture.completedFuture(
                         reply.setTerm(termOf(group, CatalogFormat.toMember(request.getTerm()))));
@@ -92,6 +102,13 @@ public final class NodeService implements Endpoint.Handler {
             throw new StoreException(ErrorCode.UNAVAILABLE, member + " has no such replica open here");
         }
         return replica.term();
+    }
+
+    private void learn(UUID group, CommitNotice notice) {
+        Replica replica = host.raft().replica(group);
+        if (replica != null) {
+            replica.learnCommit(CatalogFormat.toMember(notice.getLeader()), notice.getTerm(), notice.getIndex());
+        }
     }
 
     private Heartbeat.Builder answer(Heartbeat theirs) {

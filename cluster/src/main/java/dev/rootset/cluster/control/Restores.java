@@ -145,7 +145,7 @@ public final class Restores {
 
     /** A group takes only one seed, so it is safe to send it again when a leader is lost. */
     private void seed(UUID group, String name, DiskFile state) {
-        RoutedHeap heap = new RoutedHeap(name, new Hidden(host, group), host.router(), host.heaps());
+        RoutedHeap heap = host.routed(name, new Hidden(host, group));
         for (int tries = 1; ; tries++) {
             try {
                 heap.seed(bytesOf(state));

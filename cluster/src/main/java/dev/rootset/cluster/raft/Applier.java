@@ -163,8 +163,8 @@ final class Applier extends BaseStateMachine implements LogReplay.Leading {
     @Override
     public void initialize(RaftServer server, RaftGroupId group, RaftStorage storage) throws IOException {
         super.initialize(server, group, storage);
-        Division opened =
-                new Division(name, server.getDivision(group), config.timeouts().election());
+        Division opened = new Division(
+                name, server.getDivision(group), network, config.timeouts().election());
         barrier = new ReadBarrier(name, opened, config, network, this::leaderTerm, this::appliedIndex);
         division = opened;
     }

@@ -43,11 +43,13 @@ final class Division implements LeaderTerm.Group {
     private final RaftServer.Division ratis;
     private final RaftServer server;
     private final RaftGroupId group;
+    private final Network network;
     private final long timeoutMillis;
     private final ClientId client = ClientId.randomId();
     private final AtomicLong calls = new AtomicLong();
 
-    Division(String name, RaftServer.Division ratis, Duration electionTimeout) {
+    Division(String name, RaftServer.Division ratis, Network network, Duration electionTimeout) {
+        this.network = network;
         this.name = name;
         this.ratis = ratis;
         this.server = ratis.getRaftServer();
@@ -141,6 +143,15 @@ final class Division implements LeaderTerm.Group {
                 proposal.onFailed();
             }
         });
+    }
+
+    @Override
+    public void announceCommit(long term, long index) {
+        for (RaftPeer peer : configuration().getAllPeers()) {
+            if (!peer.getId().equals(server.getId())) {
+                network.announceCommit(Member.of(peer.getId()), group(), term, index);
+            }
+        }
     }
 
     @Override

@@ -34,6 +34,12 @@ final class LeaderTerm {
     /** Bounds the memory that a large record takes on its way into the log. */
     private static final int MAX_UNCOMMITTED_ENTRIES = 16;
 
+    /**
+     * Each entry tells the followers what is committed. If none follows a commit within this time, they are told in a
+     * message of its own. A client that sends one write after another is back sooner, and so does not pay for that.
+     */
+    private static final long ANNOUNCE_AFTER_NANOS = TimeUnit.MILLISECONDS.toNanos(3);
+
     private static final long POLL_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
     private static final long RETRY_NANOS = TimeUnit.MILLISECONDS.toNanos(5);
 
@@ -43,6 +49,9 @@ final class LeaderTerm {
 
         /** Offers an entry to the log, which has called {@link Proposal#onLogged} by the return, or never will. */
         void submit(Proposal proposal);
+
+        /** Tells the followers that the entry at this index is committed. Waits for nothing. */
+        void announceCommit(long term, long index);
 
         /** The term is over here, though Raft may not know it yet. */
         void resign(long term);
@@ -108,6 +117,9 @@ final class LeaderTerm {
     private boolean paused;
     private boolean writing;
     private boolean ended;
+
+    /** The index of the last committed entry if no later entry or notice has told the followers of it, or else -1. */
+    private long unannouncedIndex = -1;
 
     /** Written whole, but in no proposal yet. The writer's own. */
     private ArrayDeque<Entry> packed = new ArrayDeque<>();
@@ -209,7 +221,10 @@ final class LeaderTerm {
                 oldest.records.element().commit(LogFormat.position(index, ordinal));
                 oldest.records.remove();
             }
-            update(uncommitted::remove);
+            update(() -> {
+                uncommitted.remove();
+                unannouncedIndex = index;
+            });
             return true;
         } finally {
             outcomes.unlock();
@@ -248,6 +263,7 @@ final class LeaderTerm {
         ArrayDeque<Entry> taken = new ArrayDeque<>();
         try {
             while (true) {
+                announceWhileIdle();
                 take(taken);
                 LogFormat.Packer packer = new LogFormat.Packer(this::propose);
                 while (!taken.isEmpty()) {
@@ -264,6 +280,31 @@ final class LeaderTerm {
             }
         } finally {
             settle(taken);
+        }
+    }
+
+    /** Returns once there is something to log. */
+    private void announceWhileIdle() throws IOException {
+        for (long index = awaitIdleCommit(); index >= 0; index = awaitIdleCommit()) {
+            group.announceCommit(term, index);
+        }
+    }
+
+    /** Returns the index of a commit that no entry is about to announce, or -1 once there is something to log. */
+    private long awaitIdleCommit() throws IOException {
+        lock.lock();
+        try {
+            await(() -> isDue() || unannouncedIndex >= 0);
+            for (long leftNanos = ANNOUNCE_AFTER_NANOS; leftNanos > 0 && !isDue(); ) {
+                leftNanos = changed.awaitNanos(leftNanos);
+            }
+            long index = isDue() ? -1 : unannouncedIndex;
+            unannouncedIndex = -1;
+            return index;
+        } catch (InterruptedException e) {
+            throw new IOException("interrupted", e);
+        } finally {
+            lock.unlock();
         }
     }
 

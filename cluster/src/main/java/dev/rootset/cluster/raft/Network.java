@@ -13,4 +13,7 @@ public interface Network {
 
     /** Has a leader answer {@link Replica#readIndexFor} for this node's replica, which is in the given term. */
     CompletableFuture<Long> readIndex(Member leader, UUID group, long term);
+
+    /** Tells a follower of a commit in the term that this node leads; see {@link Replica#learnCommit}. It may be lost. */
+    void announceCommit(Member follower, UUID group, long term, long index);
 }

@@ -49,6 +49,7 @@ public final class Replica {
     private final String name;
     private final Applier applier;
     private final Division division;
+    private final CommitLearner learner;
     private final ReplicaFolder folder;
     private final RaftConfig config;
     private final Network network;
@@ -63,6 +64,7 @@ public final class Replica {
         this.name = name;
         this.applier = applier;
         this.division = applier.division();
+        this.learner = new CommitLearner(division, config.timeouts());
         this.folder = folder;
         this.admittedAt = admittedAt;
         this.config = config;
@@ -106,6 +108,11 @@ public final class Replica {
     /** On the leader, the entry that a follower in this term must apply before it serves a read that has begun. */
     public CompletableFuture<Long> readIndexFor(Member follower, long term) {
         return applier.barrier().readIndexFor(follower, term);
+    }
+
+    /** On a follower, takes a leader's word that an entry of its term is committed. Waits for nothing. */
+    public void learnCommit(Member leader, long term, long index) {
+        learner.hear(leader, term, index);
     }
 
     /** Commits the checkpoint that a {@link Tenant#seeded} group begins with. Does nothing if it has one. */

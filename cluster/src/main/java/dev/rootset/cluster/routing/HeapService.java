@@ -3,35 +3,34 @@ package dev.rootset.cluster.routing;
 import dev.rootset.cluster.wire.Listings;
 import dev.rootset.cluster.wire.Pipe;
 import dev.rootset.cluster.wire.Reads;
+import dev.rootset.cluster.wire.Receipts;
 import dev.rootset.cluster.wire.Statistics;
+import dev.rootset.cluster.wire.Submissions;
 import dev.rootset.cluster.wire.Values;
-import dev.rootset.cluster.wire.WriteResults;
-import dev.rootset.cluster.wire.Writes;
 import dev.rootset.cluster.wire.proto.HeapReply;
 import dev.rootset.cluster.wire.proto.HeapRequest;
 import dev.rootset.cluster.wire.proto.ListingProto;
 import dev.rootset.cluster.wire.proto.PageProto;
+import dev.rootset.cluster.wire.proto.ReadRequest;
+import dev.rootset.cluster.wire.proto.Reply;
+import dev.rootset.cluster.wire.proto.TouchRequest;
 import dev.rootset.cluster.wire.proto.WriteProto;
-import dev.rootset.cluster.wire.proto.WriteResultProto;
 import dev.rootset.gc.CycleKind;
+import dev.rootset.store.Reading;
 import dev.rootset.store.StoredHeap;
-import dev.rootset.store.WriteResult;
 import dev.rootset.store.budget.MemoryBudget;
 import dev.rootset.store.budget.RequestBudget;
-import dev.rootset.store.budget.WouldBlockException;
+import dev.rootset.store.heap.ServedHeap;
+import dev.rootset.store.request.Answer;
+import dev.rootset.store.request.Lifetime;
+import dev.rootset.store.request.Selection;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
-import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.ThreadPoolExecutor;
-import java.util.concurrent.TimeUnit;
-import java.util.function.Function;
 import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Serves the requests to heaps that other nodes forward. It opens a budget for each, as a transport does for a client,
@@ -41,42 +40,25 @@ public final class HeapService {
     /** What it holds for any request on a stream of its own: its thread, its stream, and small buffers. */
     private static final int CALL_BYTES = 20 << 10;
 
-    /** What it holds for a short write, beside its body. */
-    private static final int SHORT_WRITE_BYTES = 1 << 10;
-
     private final LocalHeaps local;
+    private final UseReporter uses;
+    private final ForwardedWrites shortWrites;
 
-    /**
-     * Tries short writes as an event loop does; one that has to wait moves to a thread of its own. On the network's thread
-     * a crowd of them would delay the heartbeats, and cause elections.
-     */
-    private final Executor loop = new ThreadPoolExecutor(
-            0,
-            1,
-            1,
-            TimeUnit.MINUTES,
-            new LinkedBlockingQueue<>(),
-            Thread.ofPlatform().daemon().name("rootset-forwarded-writes").factory());
-
-    public HeapService(LocalHeaps local) {
+    public HeapService(LocalHeaps local, UseReporter uses) {
         this.local = local;
+        this.uses = uses;
+        this.shortWrites = new ForwardedWrites(local);
     }
 
     /** Makes a short write, and waits for nothing. */
-    public CompletableFuture<WriteResultProto> submit(UUID group, WriteProto write) {
-        RequestBudget budget = MemoryBudget.ofThisProcess().open(() -> false);
-        budget.hold(SHORT_WRITE_BYTES + write.getSerializedSize());
-        Function<Boolean, CompletableFuture<WriteResult>> attempt = mayBlock -> {
-            budget.setMayBlock(mayBlock);
-            return budget.bind(() -> local.led(group).submit(Writes.toWrite(write)));
-        };
-        return CompletableFuture.completedFuture(false)
-                .thenComposeAsync(attempt, loop)
-                .exceptionallyCompose(failure -> failure.getCause() instanceof WouldBlockException
-                        ? CompletableFuture.completedFuture(true).thenComposeAsync(attempt, Thread::startVirtualThread)
-                        : CompletableFuture.failedFuture(failure))
-                .thenApply(WriteResults::toProto)
-                .whenComplete((_, _) -> budget.close());
+    public CompletableFuture<Reply.Builder> submit(UUID group, WriteProto write) {
+        return shortWrites.submit(group, write);
+    }
+
+    /** Counts the reads that a follower has served. It may wait. */
+    public void touch(UUID group, TouchRequest request) {
+        local.led(group)
+                .touch(request.getRootsList().stream().map(Values::toText).toList());
     }
 
     /** Reads a request from its stream, and writes the answer. */
@@ -85,6 +67,11 @@ public final class HeapService {
             HeapRequest request = HeapRequest.parseDelimitedFrom(pipe.in());
             if (request == null) {
                 throw new EOFException("the request is missing");
+            }
+            if (request.hasReceipt()) {
+                // Its write is committed, so it is not refused. The receipt is still charged to that write's budget.
+                shortWrites.sendReceipt(Values.toUuid(request.getReceipt()), pipe.out());
+                return;
             }
             budget.chargeHeap(CALL_BYTES + (long) Character.BYTES * request.getSerializedSize());
             budget.<Boolean, IOException>bind(() -> {
@@ -100,11 +87,15 @@ public final class HeapService {
                 if (request.getWrite().getKind() == WriteProto.Kind.CREATE_BLOB) {
                     askForUpload(group, pipe);
                 }
-                WriteResults.write(local.led(group).write(Writes.toWrite(request.getWrite(), pipe.in())), pipe.out());
+                Receipts.write(
+                        local.led(group).write(Submissions.toSubmission(request.getWrite(), pipe.in())), pipe.out());
             }
-            case READ -> RemoteReading.serve(Reads.open(request.getRead(), local.readable(group)), pipe, false);
-            case READ_BLOB ->
-                RemoteReading.serve(local.readable(group).readBlob(Values.toText(request.getReadBlob())), pipe, true);
+            case READ -> RemoteReading.serve(read(request.getRead(), group), pipe, false);
+            case READ_BLOB -> {
+                Reading blob = local.readable(group).readBlob(Values.toText(request.getReadBlob()));
+                RemoteReading.serve(new Answer(blob, Lifetime.PERMANENT), pipe, true);
+            }
+            case WATCH -> RemoteSubscription.serve(request.getWatch(), local.readable(group), pipe);
             case BACKUP -> {
                 try (InputStream backup = local.backup(group)) {
                     RequestBudget.current().chargeHeap(Pipe.BUFFER_BYTES);
@@ -121,6 +112,13 @@ public final class HeapService {
         }
     }
 
+    private Answer read(ReadRequest request, UUID group) {
+        Selection selection = Reads.toSelection(request);
+        Answer answer = local.readable(group).read(selection, Reads.toTableEncoding(request), Reads.toEtags(request));
+        uses.served(group, selection, answer.lifetime());
+        return answer;
+    }
+
     private HeapReply.Builder answer(HeapRequest request, UUID group) {
         HeapReply.Builder reply = HeapReply.newBuilder();
         return switch (request.getKindCase()) {
@@ -131,31 +129,33 @@ public final class HeapService {
                 reply.setFigures(Statistics.toProto(local.current(group).figures()));
             case OCCUPANCY ->
                 reply.setOccupancy(ByteString.copyFrom(local.led(group).occupancy(request.getOccupancy())));
+            case UNCLAIMED_WAIT_NANOS ->
+                reply.setUnclaimed(
+                        local.readable(group).awaitUnclaimed(Duration.ofNanos(request.getUnclaimedWaitNanos())));
             default -> reply.setPage(list(request, request.hasRetainers() ? local.led(group) : local.readable(group)));
         };
     }
 
-    private static PageProto.Builder list(HeapRequest request, StoredHeap heap) {
+    private static PageProto.Builder list(HeapRequest request, ServedHeap heap) {
         PageProto.Builder page = PageProto.newBuilder();
         return switch (request.getKindCase()) {
             case ROOTS -> {
                 ListingProto asked = request.getRoots();
-                var roots = heap.roots(Values.toText(asked.getPrefix()), after(asked), asked.getLimit());
-                yield Listings.toProto(roots)
-                        .addAllRoots(
-                                roots.items().stream().map(Listings::toProto).toList());
+                yield Listings.toProto(
+                        heap.listRoots(Values.toText(asked.getPrefix()), Listings.after(asked), asked.getLimit()));
             }
             case LEASE -> page.addLeases(Listings.toProto(heap.lease(Values.toText(request.getLease()))));
             case LEASES -> {
                 var leases = heap.leases(
-                        after(request.getLeases()), request.getLeases().getLimit());
+                        Listings.after(request.getLeases()), request.getLeases().getLimit());
                 yield Listings.toProto(leases)
                         .addAllLeases(
                                 leases.items().stream().map(Listings::toProto).toList());
             }
             case FINALIZED -> {
                 ListingProto asked = request.getFinalized();
-                var events = heap.finalized(after(asked), asked.getLimit(), Duration.ofNanos(asked.getWaitNanos()));
+                var events =
+                        heap.finalized(Listings.after(asked), asked.getLimit(), Duration.ofNanos(asked.getWaitNanos()));
                 yield page.addAllEvents(events.stream().map(Listings::toProto).toList());
             }
             case WHY -> {
@@ -168,10 +168,6 @@ public final class HeapService {
                         .toList());
             default -> throw Values.unknown("this kind of request");
         };
-    }
-
-    private static @Nullable String after(ListingProto listing) {
-        return Values.textIf(listing.hasAfter(), listing.getAfter());
     }
 
     private void askForUpload(UUID group, Pipe pipe) throws IOException {

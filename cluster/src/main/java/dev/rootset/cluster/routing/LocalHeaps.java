@@ -72,6 +72,15 @@ public final class LocalHeaps {
         return follows && heap != null && heap.mayServeReads() ? heap.heap() : null;
     }
 
+    /** Whether this node has an open replica that knows of a leader, and may serve reads. */
+    boolean mayServeReads(UUID group) {
+        Replica replica = raft.replica(group);
+        HeapReplica heap = heaps.get(group);
+        return replica != null
+                && heap != null
+                && (replica.leads() || (replica.leader() != null && heap.mayServeReads()));
+    }
+
     /** The heap, if this node may serve its reads. */
     GraphHeap readable(UUID group) {
         GraphHeap followed = followed(group);

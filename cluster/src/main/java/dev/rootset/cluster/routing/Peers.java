@@ -9,6 +9,7 @@ import dev.rootset.cluster.raft.Network;
 import dev.rootset.cluster.raft.Replica;
 import dev.rootset.cluster.raft.Timeouts;
 import dev.rootset.cluster.wire.Values;
+import dev.rootset.cluster.wire.proto.CommitNotice;
 import dev.rootset.cluster.wire.proto.Heartbeat;
 import dev.rootset.cluster.wire.proto.ReadIndexRequest;
 import dev.rootset.cluster.wire.proto.Reply;
@@ -167,6 +168,19 @@ public final class Peers implements Network, AutoCloseable {
                         .setFollower(CatalogFormat.toProto(folder.self()))
                         .setTerm(term));
         return peer.ask(request, false).thenApply(Reply::getReadIndex);
+    }
+
+    @Override
+    public void announceCommit(Member follower, UUID group, long term, long index) {
+        Peer peer = get(follower.node());
+        if (peer != null) {
+            CommitNotice.Builder notice = CommitNotice.newBuilder()
+                    .setLeader(CatalogFormat.toProto(folder.self()))
+                    .setTerm(term)
+                    .setIndex(index);
+            var _ = peer.ask(
+                    Request.newBuilder().setGroup(Values.toProto(group)).setCommit(notice), false);
+        }
     }
 
     @Override

@@ -4,16 +4,13 @@ import dev.rootset.cluster.wire.Listings;
 import dev.rootset.cluster.wire.Pipe;
 import dev.rootset.cluster.wire.Reads;
 import dev.rootset.cluster.wire.Statistics;
+import dev.rootset.cluster.wire.Submissions;
 import dev.rootset.cluster.wire.Values;
-import dev.rootset.cluster.wire.WriteResults;
-import dev.rootset.cluster.wire.Writes;
 import dev.rootset.cluster.wire.proto.Empty;
-import dev.rootset.cluster.wire.proto.HeapReply;
 import dev.rootset.cluster.wire.proto.HeapRequest;
-import dev.rootset.cluster.wire.proto.ListingProto;
 import dev.rootset.cluster.wire.proto.PageProto;
 import dev.rootset.cluster.wire.proto.Request;
-import dev.rootset.cluster.wire.proto.WriteProto;
+import dev.rootset.cluster.wire.proto.TouchRequest;
 import dev.rootset.gc.CycleKind;
 import dev.rootset.gc.CycleReport;
 import dev.rootset.store.HeapSettings;
@@ -28,11 +25,14 @@ import dev.rootset.store.commit.Outcomes;
 import dev.rootset.store.graph.GraphEncoding;
 import dev.rootset.store.heap.ServedHeap;
 import dev.rootset.store.heap.ServedHeap.Figures;
-import java.io.EOFException;
+import dev.rootset.store.request.Answer;
+import dev.rootset.store.request.Receipt;
+import dev.rootset.store.request.RootPage;
+import dev.rootset.store.request.Selection;
+import dev.rootset.store.request.Submission;
+import dev.rootset.store.request.Watch;
 import java.io.FilterInputStream;
-import java.io.IOException;
 import java.io.InputStream;
-import java.io.UncheckedIOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.UUID;
@@ -45,20 +45,8 @@ import org.jspecify.annotations.Nullable;
  * the current budget; {@link HeapService} is the other end.
  */
 record RemoteHeap(Peer peer, UUID group) implements ServedHeap {
-    private static final int COPY_BYTES = 64 << 10;
-
     /** About how much larger a listing is as objects than as bytes. */
     private static final int OBJECT_BYTES_PER_BYTE = 3;
-
-    /** Sends what follows a request. */
-    private interface Sender {
-        void send(Pipe pipe) throws IOException;
-    }
-
-    /** Takes a reply and what follows it. An answer that is {@link AutoCloseable} takes the pipe over. */
-    private interface Receiver<R> {
-        R receive(HeapReply reply, Pipe pipe) throws IOException;
-    }
 
     @Override
     public HeapSettings settings() {
@@ -66,42 +54,80 @@ record RemoteHeap(Peer peer, UUID group) implements ServedHeap {
     }
 
     @Override
-    public WriteResult write(Write write) {
-        WriteProto message = Writes.toProto(write);
-        if (Writes.isShort(write)) {
-            return Outcomes.await(submit(message));
-        }
-        Sender rest = write instanceof Write.CreateBlob blob
-                ? pipe -> upload(blob.bytes(), pipe)
-                : pipe -> Writes.writeFollowing(write, pipe.out());
-        return call(
-                request().setWrite(message), rest, (reply, pipe) -> WriteResults.read(reply.getWritten(), pipe.in()));
+    public Receipt write(Submission submission) {
+        return new RemoteWrites(peer, group).write(submission);
     }
 
-    /** Sends a {@linkplain Writes#isShort short} write. */
-    CompletableFuture<WriteResult> submit(WriteProto write) {
-        return peer.ask(Request.newBuilder().setGroup(Values.toProto(group)).setWrite(write), true)
-                .thenApply(reply -> WriteResults.toResult(reply.getWritten()));
+    @Override
+    public CompletableFuture<Receipt> submit(Submission submission) {
+        return Submissions.isShort(submission)
+                ? new RemoteWrites(peer, group).submit(Submissions.toProto(submission))
+                : CompletableFuture.completedFuture(write(submission));
+    }
+
+    // BEGIN DELEGATIONS
+    @Override
+    public WriteResult write(Write write) {
+        return write(Submission.of(write)).result();
     }
 
     @Override
     public Reading read(Read read, GraphEncoding tableEncoding, @Nullable String ifNoneMatch) {
+        return read(new Selection.Graph(read), tableEncoding, ifNoneMatch).reading();
+    }
+
+    @Override
+    public Page<Root> roots(String prefix, @Nullable String after, int limit) {
+        RootPage page = listRoots(prefix, after, limit);
+        return new Page<>(
+                page.roots().stream()
+                        .map(root -> new Root(root.name(), root.id()))
+                        .toList(),
+                page.next(),
+                page.revision());
+    }
+    // END DELEGATIONS
+
+    @Override
+    public Answer read(Selection selection, GraphEncoding tableEncoding, @Nullable String ifNoneMatch) {
         return call(
-                request().setRead(Reads.toProto(read, tableEncoding, ifNoneMatch)),
-                (reply, pipe) -> new RemoteReading(Reads.toHead(reply.getHead()), pipe, peer, false));
+                        request().setRead(Reads.toProto(selection, tableEncoding, ifNoneMatch)),
+                        (reply, pipe) -> new RemoteReading(reply.getHead(), pipe, peer, false))
+                .toAnswer();
     }
 
     @Override
     public Reading readBlob(String id) {
         return call(
                 request().setReadBlob(Values.toBytes(id)),
-                (reply, pipe) -> new RemoteReading(Reads.toHead(reply.getHead()), pipe, peer, true));
+                (reply, pipe) -> new RemoteReading(reply.getHead(), pipe, peer, true));
     }
 
     @Override
-    public Page<Root> roots(String prefix, @Nullable String after, int limit) {
-        PageProto page = page(request().setRoots(listing(after, limit).setPrefix(Values.toBytes(prefix))));
-        return Listings.toPage(page, page.getRootsList().stream().map(Listings::toRoot));
+    public RootPage listRoots(String prefix, @Nullable String after, int limit) {
+        return Listings.toRootPage(
+                page(request().setRoots(Listings.listing(after, limit).setPrefix(Values.toBytes(prefix)))));
+    }
+
+    @Override
+    public RemoteSubscription watch(Watch watch, @Nullable String lastEtag) {
+        return new RemoteSubscription(
+                peer, request().setWatch(Reads.toProto(watch, lastEtag)).build());
+    }
+
+    @Override
+    public boolean awaitUnclaimed(Duration wait) {
+        return call(
+                request().setUnclaimedWaitNanos(TimeUnit.NANOSECONDS.convert(wait)),
+                (reply, _) -> reply.getUnclaimed());
+    }
+
+    @Override
+    public void touch(List<String> roots) {
+        TouchRequest.Builder touch = TouchRequest.newBuilder()
+                .addAllRoots(roots.stream().map(Values::toBytes).toList());
+        var _ = Outcomes.await(
+                peer.ask(Request.newBuilder().setGroup(Values.toProto(group)).setTouch(touch), false));
     }
 
     @Override
@@ -111,14 +137,14 @@ record RemoteHeap(Peer peer, UUID group) implements ServedHeap {
 
     @Override
     public Page<Lease> leases(@Nullable String after, int limit) {
-        PageProto page = page(request().setLeases(listing(after, limit)));
+        PageProto page = page(request().setLeases(Listings.listing(after, limit)));
         return Listings.toPage(page, page.getLeasesList().stream().map(Listings::toLease));
     }
 
     @Override
     public List<Finalized> finalized(@Nullable String after, int limit, Duration wait) {
-        PageProto page =
-                page(request().setFinalized(listing(after, limit).setWaitNanos(TimeUnit.NANOSECONDS.convert(wait))));
+        PageProto page = page(request()
+                .setFinalized(Listings.listing(after, limit).setWaitNanos(TimeUnit.NANOSECONDS.convert(wait))));
         return page.getEventsList().stream().map(Listings::toEvent).toList();
     }
 
@@ -168,17 +194,14 @@ record RemoteHeap(Peer peer, UUID group) implements ServedHeap {
     }
 
     boolean seed(InputStream checkpoint) {
-        return call(request().setSeed(Empty.getDefaultInstance()), pipe -> upload(checkpoint, pipe), (_, _) -> true);
+        return calls().call(
+                        request().setSeed(Empty.getDefaultInstance()),
+                        pipe -> RemoteCalls.upload(checkpoint, pipe),
+                        (_, _) -> true);
     }
 
     private HeapRequest.Builder request() {
-        return HeapRequest.newBuilder().setGroup(Values.toProto(group));
-    }
-
-    private static ListingProto.Builder listing(@Nullable String after, int limit) {
-        ListingProto.Builder listing = ListingProto.newBuilder().setLimit(limit);
-        Values.setText(after, listing::setAfter);
-        return listing;
+        return calls().request();
     }
 
     private PageProto page(HeapRequest.Builder request) {
@@ -188,76 +211,11 @@ record RemoteHeap(Peer peer, UUID group) implements ServedHeap {
         });
     }
 
-    private <R> R call(HeapRequest.Builder request, Receiver<R> receiver) {
-        return call(request, _ -> {}, receiver);
+    private <R> R call(HeapRequest.Builder request, RemoteCalls.Receiver<R> receiver) {
+        return calls().call(request, receiver);
     }
 
-    private <R> R call(HeapRequest.Builder request, Sender rest, Receiver<R> receiver) {
-        Pipe pipe = null;
-        boolean mayHaveChanged = false;
-        try {
-            pipe = peer.open();
-            send(request.build(), rest, pipe);
-            mayHaveChanged = request.hasWrite();
-            if (request.hasReadBlob()) {
-                pipe.out().flush();
-            } else {
-                pipe.finish();
-            }
-            // A write is heard to its end.
-            pipe.awaitInput((request.hasWrite() ? RequestBudget.unlimited() : RequestBudget.current())::checkCancelled);
-            HeapReply reply = HeapReply.parseDelimitedFrom(pipe.in());
-            if (reply == null) {
-                throw new EOFException("its answer ends early");
-            }
-            R answer = receiver.receive(reply, pipe);
-            if (answer instanceof AutoCloseable) {
-                pipe = null;
-            } else {
-                pipe.awaitEnd();
-            }
-            return answer;
-        } catch (IOException e) {
-            throw peer.lost(e, mayHaveChanged);
-        } finally {
-            if (pipe != null) {
-                pipe.close();
-            }
-        }
-    }
-
-    private static void send(HeapRequest request, Sender rest, Pipe pipe) throws IOException {
-        try {
-            request.writeDelimitedTo(pipe.out());
-            rest.send(pipe);
-        } catch (IOException e) {
-            // The callee may have stopped listening in order to refuse, and reading throws that refusal.
-            if (pipe.isOver()) {
-                var _ = pipe.in().read();
-            }
-            throw e;
-        }
-    }
-
-    /** The bytes can be read only once, so they are kept for another node until this one says that it leads. */
-    private static void upload(InputStream source, Pipe pipe) throws IOException {
-        pipe.out().flush();
-        if (pipe.in().read() < 0) {
-            throw new EOFException("its answer ends early");
-        }
-        byte[] buffer = new byte[COPY_BYTES];
-        for (int count = readSource(source, buffer); count >= 0; count = readSource(source, buffer)) {
-            pipe.out().write(buffer, 0, count);
-        }
-        pipe.out().flush();
-    }
-
-    /** The client's failure is kept apart from the other node's. */
-    private static int readSource(InputStream source, byte[] buffer) {
-        try {
-            return source.read(buffer);
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
+    private RemoteCalls calls() {
+        return new RemoteCalls(peer, group);
     }
 }

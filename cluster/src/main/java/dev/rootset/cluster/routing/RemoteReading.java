@@ -1,11 +1,15 @@
 package dev.rootset.cluster.routing;
 
+import dev.rootset.cluster.wire.Listings;
 import dev.rootset.cluster.wire.Pipe;
 import dev.rootset.cluster.wire.Reads;
+import dev.rootset.cluster.wire.proto.HeadProto;
 import dev.rootset.cluster.wire.proto.HeapReply;
 import dev.rootset.cluster.wire.proto.RangeProto;
 import dev.rootset.store.Reading;
 import dev.rootset.store.budget.RequestBudget;
+import dev.rootset.store.request.Answer;
+import dev.rootset.store.request.Lifetime;
 import dev.rootset.store.scratch.Scratch;
 import java.io.EOFException;
 import java.io.IOException;
@@ -20,24 +24,26 @@ final class RemoteReading implements Reading {
     private final Peer peer;
     private final boolean blob;
     private final Head head;
+    private final Lifetime lifetime;
     private final Scratch buffers = new Scratch(RequestBudget.current());
 
-    RemoteReading(Head head, Pipe pipe, Peer peer, boolean blob) {
+    RemoteReading(HeadProto from, Pipe pipe, Peer peer, boolean blob) {
         this.pipe = pipe;
         this.peer = peer;
         this.blob = blob;
-        this.head = head;
+        this.head = Reads.toHead(from);
+        this.lifetime = Listings.toLifetime(from.getLifetime());
         buffers.chargeHeap(Math.min(2 * head.sizeBytes(), Pipe.BUFFER_BYTES + COPY_BYTES));
         buffers.chargeNative(Math.clamp(head.sizeBytes() - Pipe.BUFFER_BYTES, 0, Pipe.WINDOW_BYTES));
     }
 
     /** The other end. It closes the reading. */
-    static void serve(Reading reading, Pipe pipe, boolean blob) throws IOException {
-        try (reading) {
+    static void serve(Answer answer, Pipe pipe, boolean blob) throws IOException {
+        try (Reading reading = answer.reading()) {
             // One frame is being filled while gRPC holds the one before it.
             RequestBudget.current().chargeHeap(Math.min(reading.head().sizeBytes(), 2 * COPY_BYTES));
             HeapReply.newBuilder()
-                    .setHead(Reads.toProto(reading.head()))
+                    .setHead(Reads.toProto(reading.head(), answer.lifetime()))
                     .build()
                     .writeDelimitedTo(pipe.out());
             if (!blob) {
@@ -48,6 +54,10 @@ final class RemoteReading implements Reading {
                 reading.writeTo(pipe.out(), range.getOffset(), range.getLength());
             }
         }
+    }
+
+    Answer toAnswer() {
+        return new Answer(this, lifetime);
     }
 
     @Override

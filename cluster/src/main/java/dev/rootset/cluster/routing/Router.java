@@ -64,6 +64,11 @@ public final class Router {
         closed = true;
     }
 
+    /** How long a request waits for a leader. */
+    Duration patience() {
+        return timeouts.times(PATIENCE);
+    }
+
     /** Runs a request on the leader, and waits for one if need be. */
     public <R extends @Nullable Object> R toLeader(
             Supplier<Placement> group, Function<UUID, R> here, BiFunction<Peer, UUID, R> there) {

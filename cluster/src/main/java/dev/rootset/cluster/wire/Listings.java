@@ -3,10 +3,14 @@ package dev.rootset.cluster.wire;
 import dev.rootset.cluster.wire.proto.EventProto;
 import dev.rootset.cluster.wire.proto.HolderProto;
 import dev.rootset.cluster.wire.proto.LeaseProto;
+import dev.rootset.cluster.wire.proto.LifetimeProto;
+import dev.rootset.cluster.wire.proto.ListingProto;
 import dev.rootset.cluster.wire.proto.PageProto;
 import dev.rootset.cluster.wire.proto.RootProto;
 import dev.rootset.store.Lease;
 import dev.rootset.store.StoredHeap;
+import dev.rootset.store.request.Lifetime;
+import dev.rootset.store.request.RootPage;
 import java.time.Instant;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -15,14 +19,52 @@ import org.jspecify.annotations.Nullable;
 public final class Listings {
     private Listings() {}
 
-    public static RootProto toProto(StoredHeap.Root root) {
+    /** A request for a page. */
+    public static ListingProto.Builder listing(@Nullable String after, int limit) {
+        ListingProto.Builder listing = ListingProto.newBuilder().setLimit(limit);
+        Values.setText(after, listing::setAfter);
+        return listing;
+    }
+
+    public static @Nullable String after(ListingProto listing) {
+        return Values.textIf(listing.hasAfter(), listing.getAfter());
+    }
+
+    public static PageProto.Builder toProto(RootPage page) {
+        PageProto.Builder to =
+                PageProto.newBuilder().setRevision(page.revision()).setEtag(page.etag());
+        Values.setText(page.next(), to::setNext);
+        page.roots().forEach(root -> to.addRoots(toProto(root)));
+        return to;
+    }
+
+    public static RootPage toRootPage(PageProto from) {
+        return new RootPage(
+                from.getRootsList().stream().map(Listings::toRoot).toList(),
+                Values.textIf(from.hasNext(), from.getNext()),
+                from.getRevision(),
+                from.getEtag());
+    }
+
+    private static RootProto toProto(RootPage.Entry root) {
         RootProto.Builder to = RootProto.newBuilder().setName(Values.toBytes(root.name()));
         Values.set(root.id(), to::setId);
+        return to.setLifetime(toProto(root.lifetime())).build();
+    }
+
+    private static RootPage.Entry toRoot(RootProto from) {
+        return new RootPage.Entry(
+                Values.toText(from.getName()), from.hasId() ? from.getId() : null, toLifetime(from.getLifetime()));
+    }
+
+    static LifetimeProto toProto(Lifetime lifetime) {
+        LifetimeProto.Builder to = LifetimeProto.newBuilder().setEvictable(lifetime.evictable());
+        Values.set(lifetime.lease(), lease -> to.setLease(toProto(lease)));
         return to.build();
     }
 
-    public static StoredHeap.Root toRoot(RootProto from) {
-        return new StoredHeap.Root(Values.toText(from.getName()), from.hasId() ? from.getId() : null);
+    public static Lifetime toLifetime(LifetimeProto from) {
+        return new Lifetime(from.hasLease() ? toLease(from.getLease()) : null, from.getEvictable());
     }
 
     public static LeaseProto toProto(Lease lease) {

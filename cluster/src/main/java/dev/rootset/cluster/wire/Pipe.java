@@ -24,6 +24,7 @@ import org.jspecify.annotations.Nullable;
 public final class Pipe implements AutoCloseable {
     static final int BUFFERED_FRAMES = 4;
 
+    private static final int FIRST_FRAME_BYTES = 256;
     private static final int FRAME_BYTES = 64 << 10;
     /** The most that one end keeps on the Java heap for a slow reader: the buffered frames, and the one being read. */
     public static final int BUFFER_BYTES = (BUFFERED_FRAMES + 1) * FRAME_BYTES;
@@ -46,6 +47,8 @@ public final class Pipe implements AutoCloseable {
     private boolean inputEnded;
     private volatile boolean over;
     private String outcome = "the call is over";
+
+    private volatile Runnable whenOver = () -> {};
 
     /**
      * @param transport must ask for no frame by itself
@@ -73,6 +76,24 @@ public final class Pipe implements AutoCloseable {
     /** Whether the call has ended. At the callee, that means that the caller has left. For any thread. */
     public boolean isOver() {
         return over;
+    }
+
+    /** Has an action run once the call has ended, in place of any earlier one. It may run twice, and must not wait. */
+    public void whenOver(Runnable action) {
+        whenOver = action;
+        if (over) {
+            action.run();
+        }
+    }
+
+    /** Lets go of the buffers that a long message has left, before a long silence. The output must be flushed. */
+    public void trim() {
+        assert output.size == 0;
+        output.frame = new byte[FIRST_FRAME_BYTES];
+        if (input.at == input.frame.size()) {
+            input.frame = ByteString.EMPTY;
+            input.at = 0;
+        }
     }
 
     /** Waits until reading would not, and meanwhile runs a check now and then, which may throw. */
@@ -131,6 +152,7 @@ public final class Pipe implements AutoCloseable {
                 outcome = BrokenLinkException.describe(status);
             }
         });
+        whenOver.run();
     }
 
     /** Waits until a frame can be sent without piling up. */
@@ -246,7 +268,7 @@ public final class Pipe implements AutoCloseable {
     }
 
     private final class Output extends OutputStream {
-        private byte[] frame = new byte[256];
+        private byte[] frame = new byte[FIRST_FRAME_BYTES];
         private int size;
         private boolean first = true;
 

@@ -40,6 +40,9 @@ public final class Statistics {
                 .setLeases(stats.leases())
                 .setPendingEvents(figures.pendingEvents())
                 .setPageBytes(figures.pageBytes())
+                .setEvictableRoots(figures.evictableRoots())
+                .setEvictedRoots(figures.evictedRoots())
+                .setWatchAnswers(figures.watchAnswers())
                 .setUsedBytes(stats.memory().usedBytes())
                 .setLiveBytes(stats.memory().liveBytes())
                 .setCommittedBytes(stats.memory().committedBytes())
@@ -76,6 +79,12 @@ public final class Statistics {
                 from.getPauseP99Nanos());
         StoredHeap.Stats stats = new StoredHeap.Stats(
                 from.getRevision(), from.getObjects(), from.getRoots(), from.getLeases(), memory, pauses);
-        return new ServedHeap.Figures(stats, from.getPendingEvents(), from.getPageBytes(), 0, 0, 0);
+        return new ServedHeap.Figures(
+                stats,
+                from.getPendingEvents(),
+                from.getPageBytes(),
+                from.getEvictableRoots(),
+                from.getEvictedRoots(),
+                from.getWatchAnswers());
     }
 }

@@ -69,18 +69,22 @@ public final class Values {
     }
 
     static Refusal toProto(StoreException refusal) {
-        return Refusal.newBuilder()
-                .setCode(refusal.code().name())
-                .setDetail(toBytes(refusal.getMessage()))
-                .build();
+        Refusal.Builder to =
+                Refusal.newBuilder().setCode(refusal.code().name()).setDetail(toBytes(refusal.getMessage()));
+        refusal.op().ifPresent(to::setOp);
+        return to.build();
     }
 
     static StoreException toException(Refusal refusal) {
-        ErrorCode code = Arrays.stream(ErrorCode.values())
-                .filter(known -> known.name().equals(refusal.getCode()))
+        StoreException exception = new StoreException(toCode(refusal.getCode()), toText(refusal.getDetail()));
+        return refusal.hasOp() ? exception.atOp(refusal.getOp()) : exception;
+    }
+
+    static ErrorCode toCode(String name) {
+        return Arrays.stream(ErrorCode.values())
+                .filter(known -> known.name().equals(name))
                 .findAny()
                 .orElse(ErrorCode.INTERNAL);
-        return new StoreException(code, toText(refusal.getDetail()));
     }
 
     static TargetProto toProto(Target target) {

@@ -1,6 +1,5 @@
 package dev.rootset.cluster.wire;
 
-import dev.rootset.cluster.wire.proto.HeapReply;
 import dev.rootset.cluster.wire.proto.LabelProto;
 import dev.rootset.cluster.wire.proto.WriteResultProto;
 import dev.rootset.store.WriteResult;
@@ -23,41 +22,39 @@ import org.apache.ratis.thirdparty.com.google.common.io.CountingOutputStream;
 import org.apache.ratis.thirdparty.com.google.protobuf.CodedInputStream;
 
 /** Converts a {@link WriteResult} to its message and back. A long write's labels follow it, as there may be millions. */
-public final class WriteResults {
+final class WriteResults {
     private static final int LABELS_PER_STEP = 256;
 
     private WriteResults() {}
 
     /** For the result of a short write. */
-    public static WriteResultProto toProto(WriteResult result) {
+    static WriteResultProto toProto(WriteResult result) {
         WriteResultProto.Builder to = withoutLabels(result);
         result.labels().forEach((label, id) -> to.addLabels(toProto(label, id)));
         return to.build();
     }
 
     /** For the result of a short write. */
-    public static WriteResult toResult(WriteResultProto from) {
+    static WriteResult toResult(WriteResultProto from) {
         return toResult(from, action -> from.getLabelsList().forEach(pair -> give(pair, action)));
     }
 
-    /** Goes over the labels twice, first to measure them, so that it holds none. */
-    public static void write(WriteResult result, OutputStream out) throws IOException {
+    /** The message that {@link #writeLabels} follows. It goes over the labels to measure them, and holds none. */
+    static WriteResultProto toProtoBeforeLabels(WriteResult result) {
         CountingOutputStream measured = new CountingOutputStream(OutputStream.nullOutputStream());
-        writeLabels(result.labels(), measured);
-        HeapReply.newBuilder()
-                .setWritten(withoutLabels(result).setFollowingBytes(measured.getCount()))
-                .build()
-                .writeDelimitedTo(out);
-        if (measured.getCount() > 0) {
-            writeLabels(result.labels(), out);
+        try {
+            writeLabels(result.labels(), measured);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
         }
+        return withoutLabels(result).setFollowingBytes(measured.getCount()).build();
     }
 
     /**
      * The labels stay bytes, and last until the current budget is closed. The write has been committed, so they are
      * counted in that budget, but neither wait for room nor are refused.
      */
-    public static WriteResult read(WriteResultProto from, InputStream following) throws IOException {
+    static WriteResult read(WriteResultProto from, InputStream following) throws IOException {
         long length = from.getFollowingBytes();
         if (length == 0) {
             return toResult(from);
@@ -101,7 +98,7 @@ public final class WriteResults {
         action.accept(Values.toText(pair.getLabel()), pair.getId());
     }
 
-    private static void writeLabels(WriteResult.Labels labels, OutputStream out) throws IOException {
+    static void writeLabels(WriteResult.Labels labels, OutputStream out) throws IOException {
         Yielder yielder = new Yielder(false);
         long[] count = {0};
         try {

@@ -9,41 +9,37 @@ import dev.rootset.store.Target;
 import dev.rootset.store.Write;
 import dev.rootset.store.budget.RequestBudget;
 import dev.rootset.store.graph.EncodedChunks;
-import dev.rootset.store.scratch.ChunkWriter;
 import dev.rootset.store.scratch.Chunks;
-import dev.rootset.store.scratch.Scratch;
-import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
-import java.io.UncheckedIOException;
 import java.util.List;
 import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
 import org.jspecify.annotations.Nullable;
 
 /** Converts a {@link Write} to its message and back. A short body goes inside the message, and a long one follows it. */
-public final class Writes {
+final class Writes {
     private static final int MAX_INLINE_BYTES = 16 << 10;
 
     private Writes() {}
 
     /** Whether its message is all there is to it. */
-    public static boolean isShort(Write write) {
+    static boolean isShort(Write write) {
         Body body = bodyOf(write);
         return body == null ? !(write instanceof Write.CreateBlob) : Chunks.sizeOf(body.chunks()) <= MAX_INLINE_BYTES;
     }
 
-    public static WriteProto toProto(Write write) {
+    static WriteProto.Builder toProto(Write write) {
         WriteProto.Builder to = WriteProto.newBuilder();
         Body body = bodyOf(write);
         if (body != null) {
             to.setBody(toProto(body));
         }
-        return to.setKind(describe(write, to)).build();
+        return to.setKind(describe(write, to));
     }
 
     /** Writes the part of a body that its message lacks. */
-    public static void writeFollowing(Write write, OutputStream out) throws IOException {
+    static void writeFollowing(Write write, OutputStream out) throws IOException {
         Body body = bodyOf(write);
         if (body != null && !isShort(write)) {
             for (byte[] chunk : body.chunks()) {
@@ -57,7 +53,7 @@ public final class Writes {
      *
      * @param following the bytes after the message
      */
-    public static Write toWrite(WriteProto from, InputStream following) throws IOException {
+    static Write toWrite(WriteProto from, InputStream following) throws IOException {
         String name = Values.toText(
                 from.getTarget().hasRoot()
                         ? from.getTarget().getRoot()
@@ -93,17 +89,8 @@ public final class Writes {
             case PUT_FINALIZER -> new Write.PutFinalizer(name, toBody(from, following));
             case DELETE_FINALIZER -> new Write.DeleteFinalizer(name);
             case ACKNOWLEDGE -> new Write.Acknowledge(Values.toText(from.getCursor()));
-            case UNKNOWN, UNRECOGNIZED -> throw Values.unknown("this kind of write");
+            default -> throw Values.unknown("this kind of write");
         };
-    }
-
-    /** For the message of a {@linkplain #isShort short} write. */
-    public static Write toWrite(WriteProto from) {
-        try {
-            return toWrite(from, InputStream.nullInputStream());
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
     }
 
     /** Fills in all but the body, and returns the kind. */
@@ -203,22 +190,12 @@ public final class Writes {
     }
 
     private static Chunks readChunks(BodyProto body, InputStream following) throws IOException {
-        RequestBudget budget = RequestBudget.current();
-        Scratch scratch = Scratch.forAnswer(budget);
-        scratch.keepUntilAnswered();
-        Chunks chunks = body.hasEncoding()
-                ? new EncodedChunks(scratch, Encodings.named(body.getEncoding()))
-                : new Chunks(scratch);
-        long sizeBytes = body.hasInline() ? body.getInline().size() : body.getFollowingBytes();
-        // Frames pile up behind a long body while it waits for room.
-        int bufferBytes = sizeBytes > Chunks.CHUNK_BYTES ? Pipe.BUFFER_BYTES : 0;
-        budget.chargeHeap(bufferBytes);
-        ChunkWriter writer = new ChunkWriter(chunks, scratch, budget, _ -> {});
-        writer.readFrom(body.hasInline() ? body.getInline().newInput() : following, sizeBytes);
-        if (writer.finish().sizeBytes() < sizeBytes) {
-            throw new EOFException("the body ends early");
-        }
-        budget.refundHeap(bufferBytes);
-        return chunks;
+        return Payloads.read(
+                body.hasInline() ? body.getInline().newInput() : following,
+                body.hasInline() ? body.getInline().size() : body.getFollowingBytes(),
+                RequestBudget.current(),
+                scratch -> body.hasEncoding()
+                        ? new EncodedChunks(scratch, Encodings.named(body.getEncoding()))
+                        : new Chunks(scratch));
     }
 }

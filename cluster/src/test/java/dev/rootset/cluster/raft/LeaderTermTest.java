@@ -20,6 +20,7 @@ import org.junit.jupiter.api.Test;
 /** The journal's contract, against a log that the test plays. */
 class LeaderTermTest implements LeaderTerm.Group {
     private final BlockingQueue<LeaderTerm.Proposal> log = new LinkedBlockingQueue<>();
+    private final BlockingQueue<Long> announced = new LinkedBlockingQueue<>();
     private final Semaphore turnedAway = new Semaphore(0);
     private final List<String> outcomes = new CopyOnWriteArrayList<>();
     private final CompletableFuture<Long> resigned = new CompletableFuture<>();
@@ -40,6 +41,11 @@ class LeaderTermTest implements LeaderTerm.Group {
             proposal.onFailed();
             turnedAway.release();
         }
+    }
+
+    @Override
+    public void announceCommit(long term, long index) {
+        announced.add(index);
     }
 
     @Override
@@ -113,6 +119,19 @@ class LeaderTermTest implements LeaderTerm.Group {
     void anEntryWithNoRecordIsLoggedOnRequest() throws InterruptedException {
         leaderTerm.logSomething();
         assertThat(LogFormat.wholeRecords(log.take().getContent())).isEmpty();
+    }
+
+    @Test
+    void aCommitIsAnnouncedOnlyIfNoEntryFollowsIt() throws InterruptedException {
+        leaderTerm.append(entry("a"));
+        log.take();
+        leaderTerm.append(entry("b"));
+        leaderTerm.commit(1);
+        log.take();
+        leaderTerm.commit(2);
+        assertThat(announced.take()).isEqualTo(2);
+        leaderTerm.endAndSettle();
+        assertThat(announced).isEmpty();
     }
 
     private Entry entry(String name) {

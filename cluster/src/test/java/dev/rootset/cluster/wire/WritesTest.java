@@ -12,6 +12,9 @@ import dev.rootset.store.Format;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.Target;
 import dev.rootset.store.Write;
+import dev.rootset.store.request.IdempotencyKey;
+import dev.rootset.store.request.Operation;
+import dev.rootset.store.request.Submission;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -47,13 +50,30 @@ class WritesTest {
                 new Write.Acknowledge(TEXT));
     }
 
+    static List<Operation> shortOperations() {
+        Stream<Operation> others = Stream.of(
+                new Operation.PutEvictable(new Write.PutRoot(TEXT, BODY, null, 7L, CONDITION)),
+                new Operation.RenewRoot(TEXT, 0L),
+                new Operation.RenewRoot("", null),
+                new Operation.DeleteRoots(TEXT),
+                new Operation.ClaimEvents(TEXT, -1),
+                new Operation.AcknowledgeEvent(TEXT));
+        return Stream.concat(shortWrites().stream().map(Operation.Basic::new), others)
+                .toList();
+    }
+
     @ParameterizedTest
-    @MethodSource("shortWrites")
-    void aShortWriteCrossesWhole(Write write) throws IOException {
-        assertThat(Writes.toWrite(WriteProto.parseFrom(Writes.toProto(write).toByteArray())))
-                .usingRecursiveComparison()
-                .withStrictTypeChecking()
-                .isEqualTo(write);
+    @MethodSource("shortOperations")
+    void aShortWriteCrossesWhole(Operation operation) throws IOException {
+        for (Submission write :
+                List.of(Submission.of(operation), new Submission(operation, new IdempotencyKey(-1, 0, 5), false))) {
+            assertThat(Submissions.isShort(write)).isTrue();
+            assertThat(Submissions.toSubmission(
+                            WriteProto.parseFrom(Submissions.toProto(write).toByteArray())))
+                    .usingRecursiveComparison()
+                    .withStrictTypeChecking()
+                    .isEqualTo(write);
+        }
     }
 
     @Test
@@ -62,29 +82,34 @@ class WritesTest {
                 .containsExactlyInAnyOrderElementsOf(Stream.of(Write.class.getPermittedSubclasses())
                         .filter(kind -> kind != Write.CreateBlob.class)
                         .toList());
+        assertThat(shortOperations().stream().<Class<?>>map(Operation::getClass).distinct())
+                .containsExactlyInAnyOrder(Operation.class.getPermittedSubclasses());
     }
 
     @Test
     void aLongBodyFollowsItsMessageAndMustBeWhole() throws IOException {
         byte[] content = new byte[100_000];
         new Random(1).nextBytes(content);
-        Write write = new Write.Batch(new Body(List.of(content), null, Format.PLAIN, false));
+        Body body = new Body(List.of(content), null, Format.PLAIN, false);
+        Submission write =
+                Submission.of(new Operation.PutEvictable(new Write.PutRoot("long", body, null, null, Condition.NONE)));
         ByteArrayOutputStream following = new ByteArrayOutputStream();
-        Writes.writeFollowing(write, following);
-        WriteProto message = Writes.toProto(write);
+        Submissions.writeFollowing(write, following);
+        WriteProto message = Submissions.toProto(write);
         assertThat(message.getSerializedSize()).isLessThan(100);
-        Write crossed = Writes.toWrite(message, new ByteArrayInputStream(following.toByteArray()));
+        Submission crossed = Submissions.toSubmission(message, new ByteArrayInputStream(following.toByteArray()));
         ByteArrayOutputStream again = new ByteArrayOutputStream();
-        Writes.writeFollowing(crossed, again);
+        Submissions.writeFollowing(crossed, again);
         assertThat(again.toByteArray()).isEqualTo(content);
-        assertThatIOException().isThrownBy(() -> Writes.toWrite(message, new ByteArrayInputStream(content, 0, 99_999)));
+        assertThatIOException()
+                .isThrownBy(() -> Submissions.toSubmission(message, new ByteArrayInputStream(content, 0, 99_999)));
     }
 
     @Test
     void aKindFromALaterVersionIsRefusedForNow() {
         assertThatExceptionOfType(StoreException.class)
-                .isThrownBy(() ->
-                        Writes.toWrite(WriteProto.newBuilder().setKindValue(99).build()))
+                .isThrownBy(() -> Submissions.toSubmission(
+                        WriteProto.newBuilder().setKindValue(99).build()))
                 .satisfies(refusal -> assertThat(refusal.code()).isEqualTo(ErrorCode.UNAVAILABLE));
     }
 }

@@ -1,0 +1,110 @@
+package dev.rootset.cluster.routing;
+
+import dev.rootset.cluster.raft.RaftNode;
+import dev.rootset.cluster.raft.Replica;
+import dev.rootset.store.Target;
+import dev.rootset.store.request.Lifetime;
+import dev.rootset.store.request.Selection;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.SequencedSet;
+import java.util.UUID;
+import java.util.concurrent.locks.LockSupport;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Tells each heap's leader which evictable roots this node has read for clients, since the leader evicts the least
+ * recently used. A heap has at most one report on its way. What does not fit in the next, or is lost, is forgotten.
+ */
+public final class UseReporter {
+    private static final Logger LOG = LoggerFactory.getLogger(UseReporter.class);
+
+    /** How long the names for one report gather. */
+    private static final Duration PAUSE = Duration.ofMillis(10);
+
+    /** A report shares its stream with heartbeats and writes. */
+    private static final int MAX_REPORT_BYTES = 64 << 10;
+
+    /** What a name takes in a report, beside its characters. */
+    private static final int NAME_BYTES = 8;
+
+    private final RaftNode raft;
+    private final Peers peers;
+
+    /** The next report of each group that has a thread to send it. Guarded by this. */
+    private final Map<UUID, Report> reports = new HashMap<>();
+
+    private static final class Report {
+        /** The most recently used is last. */
+        final SequencedSet<String> roots = new LinkedHashSet<>();
+
+        int sizeBytes;
+    }
+
+    public UseReporter(RaftNode raft, Peers peers) {
+        this.raft = raft;
+        this.peers = peers;
+    }
+
+    /** Takes note of a read that this node's replica has answered. Waits for nothing. */
+    void served(UUID group, Selection selection, Lifetime lifetime) {
+        if (lifetime.evictable() && selection.target() instanceof Target.Root(String name)) {
+            Replica replica = raft.replica(group);
+            if (replica != null && !replica.leads()) {
+                add(group, name);
+            }
+        }
+    }
+
+    private synchronized void add(UUID group, String root) {
+        Report report = reports.computeIfAbsent(group, _ -> {
+            Thread.ofVirtual().name("rootset-uses").start(() -> sendReports(group));
+            return new Report();
+        });
+        if (!report.roots.contains(root)) {
+            if (report.sizeBytes >= MAX_REPORT_BYTES) {
+                return;
+            }
+            report.sizeBytes += NAME_BYTES + root.length();
+        }
+        report.roots.addLast(root);
+    }
+
+    /** With no name to take, the caller's thread must end. */
+    private synchronized List<String> take(UUID group) {
+        List<String> roots = List.copyOf(Objects.requireNonNull(reports.remove(group)).roots);
+        if (!roots.isEmpty()) {
+            reports.put(group, new Report());
+        }
+        return roots;
+    }
+
+    private void sendReports(UUID group) {
+        while (true) {
+            LockSupport.parkNanos(PAUSE.toNanos());
+            List<String> roots = take(group);
+            if (roots.isEmpty()) {
+                return;
+            }
+            try {
+                send(group, roots);
+            } catch (RuntimeException e) {
+                LOG.debug("Cannot report the use of {} roots", roots.size(), e);
+            }
+        }
+    }
+
+    private void send(UUID group, List<String> roots) {
+        Replica replica = raft.replica(group);
+        String leader = replica == null ? null : replica.leader();
+        Peer peer = leader == null ? null : peers.get(leader);
+        if (peer != null) {
+            new RemoteHeap(peer, group).touch(roots);
+        }
+    }
+}
