@@ -9,6 +9,7 @@ import dev.rootset.service.cluster.Nodes.Wiring;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -44,7 +45,10 @@ final class Trial implements AutoCloseable {
     private final Path folder;
     private final Random random;
     private final Registers registers = new Registers();
-    private final List<Workload> workloads = List.of(registers, new Appends(), new Rescues(), new Renewals());
+    private final Increments increments = new Increments();
+    private final List<Workload> workloads =
+            List.of(registers, new Appends(), new Rescues(), new Renewals(), increments);
+    private final List<Watcher> watchers = new ArrayList<>();
     private final Clients clients = new Clients();
     private Group group;
     private ReplicaFaults replicaFaults;
@@ -129,6 +133,7 @@ final class Trial implements AutoCloseable {
         for (Workload workload : workloads) {
             workload.verify(nodes.heap(1));
         }
+        watchers.forEach(watcher -> watcher.awaitValue("{\"n\":" + increments.count() + "}"));
         // The last lease took its object with it.
         insist(() -> nodes.heap(0).post("/gc", "")).expect(200);
         List<Map<String, Object>> replicas =
@@ -143,6 +148,7 @@ final class Trial implements AutoCloseable {
 
     @Override
     public void close() throws IOException {
+        watchers.forEach(Watcher::close);
         clients.close();
         nodes.close();
     }
@@ -230,6 +236,7 @@ final class Trial implements AutoCloseable {
 
     private void addClients(int node) {
         Http heap = nodes.heap(node);
+        watchers.add(Watcher.start(heap, Increments.PATH));
         workloads.forEach(
                 workload -> clients.add(node, workload instanceof Renewals ? 200 : 20, () -> workload.step(heap)));
         clients.add(node, 20, () -> registers.step(heap));
