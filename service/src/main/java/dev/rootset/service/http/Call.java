@@ -1,4 +1,11 @@
 package dev.rootset.service.http;
+import dev.rootset.store.request.Submission;
+import dev.rootset.store.request.Operation;
+import dev.rootset.service.access.Access;
+import io.netty.util.AsciiString;
+import dev.rootset.service.http.server.Header;
+import dev.rootset.store.request.Receipt;
+import java.time.Duration;
 
 import dev.rootset.service.access.Rights;
 import dev.rootset.service.http.server.Exchange;
@@ -35,6 +42,8 @@ public final class Call {
     /** A body above this size needs native memory. */
     private static final int NATIVE_BODY_BYTES = 1 << 20;
 
+ private static final AsciiString IDEMPOTENCY_KEY = AsciiString.cached("idempotency-key");
+
     private final ServedRequest request;
     private final Exchange exchange;
     private final RouteTable.Match match;
@@ -42,6 +51,7 @@ public final class Call {
     private final Rights rights;
     private final Store store;
     private final Limits limits;
+ private final Duration keyWindow;
     private @Nullable Scratch bodyMemory;
 
     /** Makes a write from the call. */
@@ -50,13 +60,19 @@ public final class Call {
         Write get() throws IOException;
     }
 
+    /** Likewise for any operation. */
+    @FunctionalInterface
+    public interface OperationSource {
+        Operation get() throws IOException;
+    }
+
     /** Answers a write. */
     @FunctionalInterface
     public interface Answer {
-        void send(Reply reply, WriteResult result) throws IOException;
+        void send(Reply reply, Receipt receipt) throws IOException;
     }
 
-    Call(ServedRequest request, RouteTable.Match match, Query query, Rights rights, Store store, Limits limits) {
+    Call(ServedRequest request, RouteTable.Match match, Query query, Rights rights, Store store, Limits limits, Duration keyWindow) {
         this.request = request;
         this.exchange = request.exchange();
         this.match = match;
@@ -64,6 +80,7 @@ public final class Call {
         this.rights = rights;
         this.store = store;
         this.limits = limits;
+ this.keyWindow = keyWindow;
     }
 
     /** A variable of the route's path, decoded. */
@@ -98,7 +115,27 @@ public final class Call {
      * @param answer follows once the write is committed
      */
     public void write(Source write, Answer answer) throws IOException {
-        request.write(heap(), write.get(), result -> answer.send(reply(), result));
+        perform(() -> new Operation.Basic(write.get()), answer);
+    }
+
+    /** Like {@link #write}, for any operation. */
+    public void perform(OperationSource operation, Answer answer) throws IOException {
+        request.submit(heap(), submission(operation.get()), receipt -> answer.send(replyTo(receipt), receipt));
+    }
+
+    /** An operation with the call's key and rights. */
+    public Submission submission(Operation operation) {
+        String key = exchange.list(IDEMPOTENCY_KEY);
+        return new Submission(
+                operation, key == null ? null : rights.idempotencyKey(key, keyWindow), rights.allows(part("heap"), Access.WRITE));
+    }
+
+    /** The reply, with the headers that every write's has. */
+    public Reply replyTo(Receipt receipt) {
+        if (receipt.replayed()) {
+            exchange.response().header(Header.IDEMPOTENT_REPLAYED, "true");
+        }
+        return reply().revision(receipt.result().revision());
     }
 
     public Reply reply() {
@@ -113,16 +150,18 @@ public final class Call {
 
     /** The read of this target that the parameters ask for. */
     public Read read(Target target) {
+        return new Read(target, format(), query.text("path", ""), depth(), query.signed("offset"), query.count("limit"));
+    }
+
+    /** The format that a read asks for. */
+    public Format format() {
         String format = query.oneOf("format", "plain", "graph");
+        return depth() != null || (format == null ? prefersGraph() : format.equals("graph")) ? Format.GRAPH : Format.PLAIN;
+    }
+
+    public @Nullable Integer depth() {
         Long depth = query.count("depth");
-        boolean graph = depth != null || (format == null ? prefersGraph() : format.equals("graph"));
-        return new Read(
-                target,
-                graph ? Format.GRAPH : Format.PLAIN,
-                query.text("path", ""),
-                depth == null ? null : Math.clamp(depth, 0, Integer.MAX_VALUE),
-                query.count("offset"),
-                query.count("limit"));
+        return depth == null ? null : Math.clamp(depth, 0, Integer.MAX_VALUE);
     }
 
     /** Reads the whole body, which counts against the server's budget until the answer begins. */
@@ -190,6 +229,15 @@ public final class Call {
             throw new StoreException(
                     ErrorCode.NOT_ACCEPTABLE, "the answer is " + ContentType.JSON + ", which Accept rules out");
         }
+    }
+
+    Exchange exchange() {
+        return exchange;
+    }
+
+    /** Keeps the time that a watch lasts out of its route's latencies. */
+    void countAsWatch() {
+        request.countAs(Objects.requireNonNull(match.route("GET")).template() + "?watch");
     }
 
     /** Frees the body, so that a client that is slow to take its answer does not keep it. */

@@ -1,4 +1,6 @@
 package dev.rootset.service.http;
+import dev.rootset.service.settings.Settings;
+import java.time.Duration;
 
 import dev.rootset.service.access.Access;
 import dev.rootset.service.access.Rights;
@@ -26,13 +28,15 @@ final class Dispatcher {
 
     private final Store store;
     private final Limits limits;
+ private final Duration keyWindow;
     private final Tokens tokens;
     private final OriginFilter origins;
     private final RequestMetrics metrics;
 
-    Dispatcher(Store store, HeapOptions options, Tokens tokens, OriginFilter origins, MeterRegistry registry) {
+    Dispatcher(Store store, HeapOptions options, Settings settings, Tokens tokens, OriginFilter origins, MeterRegistry registry) {
         this.store = store;
         this.limits = options.limits();
+ this.keyWindow = settings.idempotencyWindow();
         this.tokens = tokens;
         this.origins = origins;
         this.metrics = new RequestMetrics(registry);
@@ -93,7 +97,7 @@ final class Dispatcher {
             rights.require(heap, access);
         }
         Query parameters = access == null || query.isEmpty() ? Query.NONE : Query.parse(query, route.query());
-        Call call = new Call(request, match, parameters, rights, store, limits);
+        Call call = new Call(request, match, parameters, rights, store, limits, keyWindow);
         boolean reads = route.method().equals("GET");
         if (!reads && !route.conditional() && !call.condition().equals(Condition.NONE)) {
             throw new StoreException(ErrorCode.BAD_REQUEST, "this route takes neither If-Match nor If-None-Match");

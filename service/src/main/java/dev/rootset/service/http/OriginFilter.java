@@ -34,7 +34,7 @@ final class OriginFilter {
             Header.REVISION,
             Header.LOSSY,
             Header.PARTIAL,
-            Header.TOTAL,
+            Header.TOTAL,Header.LEASE, Header.EXPIRES, Header.IDEMPOTENT_REPLAYED,
             Header.ACCEPT_RANGES,
             Header.CONTENT_RANGE,
             Header.ALLOW,

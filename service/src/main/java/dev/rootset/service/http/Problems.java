@@ -1,4 +1,6 @@
 package dev.rootset.service.http;
+import org.jspecify.annotations.Nullable;
+import com.fasterxml.jackson.annotation.JsonInclude;
 
 import dev.rootset.service.http.server.Header;
 import dev.rootset.service.http.server.Response;
@@ -19,11 +21,19 @@ final class Problems {
         } else if (code == ErrorCode.UNAUTHENTICATED) {
             response.header(Header.WWW_AUTHENTICATE, "Bearer");
         }
-        String title = HttpStatus.valueOf(status).getReasonPhrase();
-        response.status(status)
-                .header(Header.CONTENT_TYPE, "application/problem+json")
-                .body(Reply.JSON.writeValueAsBytes(
-                        new Details("about:blank", title, status, code.code(), refusal.getMessage())));
+        response.status(status).header(Header.CONTENT_TYPE, "application/problem+json").body(json(refusal));
+    }
+
+    /** The problem, on one line. */
+    static byte[] json(StoreException refusal) {
+        int status = ErrorStatus.of(refusal.code()).http();
+        return Reply.JSON.writeValueAsBytes(new Details(
+                "about:blank",
+                HttpStatus.valueOf(status).getReasonPhrase(),
+                status,
+                refusal.code().code(),
+                refusal.getMessage(),
+                refusal.op().isPresent() ? refusal.op().getAsInt() : null));
     }
 
     /** For a request that no route takes, or that Spring has refused with a status and no code. */
@@ -41,5 +51,6 @@ final class Problems {
         };
     }
 
-    private record Details(String type, String title, int status, String code, String detail) {}
+    @JsonInclude(JsonInclude.Include.NON_NULL)
+ private record Details(String type, String title, int status, String code, String detail, @Nullable Integer op) {}
 }

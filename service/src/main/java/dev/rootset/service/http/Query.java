@@ -88,20 +88,43 @@ public final class Query {
         return value;
     }
 
+    /** Whether a parameter is {@code true}. It is false if absent. */
+    public boolean flag(String name) {
+        return "true".equals(oneOf(name, "true", "false"));
+    }
+
+    /** Refuses parameters that the route knows, but that mean nothing {@code where}. */
+    public void refuse(String where, String... names) {
+        for (String name : names) {
+            if (values.containsKey(name)) {
+                throw new StoreException(ErrorCode.BAD_PARAMETER, "the parameter '" + name + "' has no meaning " + where);
+            }
+        }
+    }
+
     /** A whole number that is not negative, or null if absent. */
     public @Nullable Long count(String name) {
+        return whole(name, false);
+    }
+
+    /** A whole number, or null if absent. */
+    public @Nullable Long signed(String name) {
+        return whole(name, true);
+    }
+
+    private @Nullable Long whole(String name, boolean signed) {
         String value = text(name);
         if (value == null) {
             return null;
         }
         try {
-            if (value.chars().allMatch(c -> c >= '0' && c <= '9')) {
+            if (value.chars().skip(signed && value.startsWith("-") ? 1 : 0).allMatch(c -> c >= '0' && c <= '9')) {
                 return Long.parseLong(value);
             }
         } catch (NumberFormatException emptyOrHuge) {
             // Refused below.
         }
         throw new StoreException(
-                ErrorCode.BAD_PARAMETER, name + " must be a whole number from 0 to 2^63 - 1, not '" + value + "'");
+                ErrorCode.BAD_PARAMETER, name + " must be a whole number from " + (signed ? "-2^63" : "0") + " to 2^63 - 1, not '" + value + "'");
     }
 }

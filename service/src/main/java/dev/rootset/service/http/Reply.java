@@ -1,4 +1,9 @@
 package dev.rootset.service.http;
+import dev.rootset.store.request.Receipt;
+import dev.rootset.store.request.Answer;
+import java.util.Objects;
+import dev.rootset.store.request.Selection;
+import java.io.OutputStream;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
@@ -98,56 +103,42 @@ public final class Reply {
         response.status(204);
     }
 
-    public void noContent(WriteResult result) {
-        revision(result.revision()).noContent();
+    /** For a write that has nothing to say but its revision. */
+    public void noContent(Receipt unused) {
+        noContent();
     }
 
     /** Sends a record or a map as JSON. */
     public void json(Object value) throws IOException {
-        generate(json -> json.writePOJO(value));
+        generate((json, _) -> json.writePOJO(value));
     }
 
-    public void written(WriteResult result) throws IOException {
-        written(result, true);
+    public void written(Receipt receipt) throws IOException {
+        written(receipt, true);
     }
 
     /** Like {@link #written}, with 201 if the write made what it names. */
-    public void put(WriteResult result) throws IOException {
-        created(result.created()).written(result);
+    public void put(Receipt receipt) throws IOException {
+        created(receipt.result().created()).written(receipt);
     }
 
     /** A batch has no top object. */
-    public void batchWritten(WriteResult result) throws IOException {
-        written(result, false);
+    public void batchWritten(Receipt receipt) throws IOException {
+        written(receipt, false);
     }
 
-    private void written(WriteResult result, boolean withId) throws IOException {
-        revision(result.revision());
-        if (withId && result.labels().equals(WriteContext.NO_LABELS) && !JsonStream.isWanted(exchange, 1)) {
-            // The commonest answer has only the server's own ids, which need no escapes and so no generator.
-            String id = result.id();
-            String quote = id == null ? "" : "\"";
-            Lease lease = result.lease();
-            String json = "{\"id\":" + quote + id + quote + ",\"revision\":" + result.revision() + ",\"ids\":{}"
-                    + (lease == null ? "}" : ",\"lease\":\"" + lease.id() + "\"}");
-            beginJson().body(json.getBytes(US_ASCII));
-            return;
+    /** Sends the lease that a write granted or renewed. */
+    public void lease(Receipt receipt) throws IOException {
+        json(Objects.requireNonNull(receipt.result().lease()));
+    }
+
+    private void written(Receipt receipt, boolean withId) throws IOException {
+        byte[] simple = withId && !JsonStream.isWanted(exchange, 1) ? WriteAnswers.simple(receipt) : null;
+        if (simple != null) {
+            beginJson().body(simple);
+        } else {
+            generate((json, bytes) -> WriteAnswers.generate(receipt, withId, json, bytes));
         }
-        generate(json -> {
-            json.writeStartObject();
-            if (withId) {
-                json.writeStringProperty("id", result.id());
-            }
-            json.writeNumberProperty("revision", result.revision());
-            json.writeObjectPropertyStart("ids");
-            result.labels().forEach(json::writeStringProperty);
-            json.writeEndObject();
-            Lease lease = result.lease();
-            if (lease != null) {
-                json.writeStringProperty("lease", lease.id());
-            }
-            json.writeEndObject();
-        });
     }
 
     private Response beginJson() {
@@ -155,12 +146,18 @@ public final class Reply {
         return response.header(Header.CONTENT_TYPE, JSON_TYPE).header(Header.VARY, VARY_BY_ENCODING);
     }
 
-    private void generate(Consumer<JsonGenerator> content) throws IOException {
+    @FunctionalInterface
+    private interface Content {
+        void write(JsonGenerator json, OutputStream bytes) throws IOException;
+    }
+
+    private void generate(Content content) throws IOException {
         beginJson();
         try (JsonStream packed = JsonStream.isWanted(exchange, Long.MAX_VALUE) ? new JsonStream(exchange) : null) {
             // Not closed on a failure, since closing would add the missing brackets.
-            JsonGenerator json = JSON.createGenerator(packed == null ? response : packed);
-            content.accept(json);
+            OutputStream bytes = packed == null ? response : packed;
+ JsonGenerator json = JSON.createGenerator(bytes);
+ content.write(json, bytes);
             json.close();
             if (packed != null) {
                 packed.finish();
@@ -171,15 +168,31 @@ public final class Reply {
     }
 
     /** Reads from the call's heap, and sends that. */
-    public void graph(Read read) throws IOException {
-        Condition condition = call.condition();
-        try (Reading reading = call.heap().read(read, JsonEncoding.INSTANCE, condition.ifNoneMatch())) {
+    public void read(Selection selection) throws IOException {
+        send(selection, call.heap().read(selection, JsonEncoding.INSTANCE, call.condition().ifNoneMatch()));
+    }
+
+    /** Says that the client's ETag is still current. */
+    void notModified(long revision, String etag) {
+        response.header(Header.VARY, VARY_BY_TYPE_AND_ENCODING);
+        unchanged(new Reading.Head(revision, 0, etag, false, false, null), call.condition());
+ response.status(304);
+    }
+
+    /** Sends an answer, and closes it. */
+    void send(Selection selection, Answer answer) throws IOException {
+        try (Reading reading = answer.reading()) {
             Reading.Head head = reading.head();
             response.header(Header.VARY, VARY_BY_TYPE_AND_ENCODING);
-            if (unchanged(head, condition)) {
+            Lease lease = answer.lifetime().lease();
+            if (lease != null) {
+                response.header(Header.LEASE, lease.id()).header(Header.EXPIRES, lease.expiresAt().toString());
+            }
+            if (unchanged(head, call.condition())) {
                 return;
             }
-            response.header(Header.CONTENT_TYPE, read.format() == Format.PLAIN ? JSON_TYPE : GRAPH_TYPE);
+            boolean graph = selection instanceof Selection.Graph(Read read) && read.format() != Format.PLAIN;
+            response.header(Header.CONTENT_TYPE, graph ? GRAPH_TYPE : JSON_TYPE);
             flag(Header.LOSSY, head.lossy());
             flag(Header.PARTIAL, head.partial());
             if (head.total() != null) {
@@ -287,7 +300,7 @@ public final class Reply {
     }
 
     /** An ETag has quotes at its ends only, so it is in a list exactly if it is a substring. */
-    private static boolean names(String etags, String etag) {
+    static boolean names(String etags, String etag) {
         return etags.equals("*") || etags.contains(etag);
     }
 

@@ -61,12 +61,6 @@ public abstract class Request {
 
     /** The step that answers a write. */
     @FunctionalInterface
-    public interface WriteStep {
-        void run(WriteResult result) throws IOException;
-    }
-
-    /** The step that answers a write. */
-    @FunctionalInterface
     public interface ReceiptStep {
         void run(Receipt receipt) throws IOException;
     }
@@ -91,16 +85,6 @@ public abstract class Request {
     /** What is charged to this stays so until the request is answered, unless it is refunded. */
     public final RequestBudget budget() {
         return budget;
-    }
-
-    /** Makes a write, as the last act of a step. {@code answer} follows once the write is committed. */
-    public final void write(StoredHeap heap, Write write, WriteStep answer) {
-        CompletableFuture<WriteResult> outcome = budget.mayBlock()
-                ? CompletableFuture.completedFuture(heap.write(write))
-                : ((ServedHeap) heap).submit(write);
-        hasWritten = true;
-        event = outcome;
-        next = () -> answer.run(Outcomes.await(outcome));
     }
 
     /** Makes a write, as the last act of a step. {@code answer} follows once the write is committed. */

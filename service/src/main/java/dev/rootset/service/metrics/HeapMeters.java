@@ -97,14 +97,11 @@ final class HeapMeters {
 
     /** Adds the meters that a heap's {@link Stats} cannot feed. */
     void watchFigures(Supplier<Figures> figures) {
-        keep(Gauge.builder("rootset.heap.page.bytes", () -> read(figures, Figures::pageBytes))
-                .description("Pages that hold objects, with the free cells in them")
-                .tags(heap)
-                .register(registry));
-        keep(Gauge.builder("rootset.heap.pending.events", () -> read(figures, Figures::pendingEvents))
-                .description("Finalizer events that wait to be acknowledged")
-                .tags(heap)
-                .register(registry));
+        gauge("heap.page.bytes", "Pages that hold objects, with the free cells in them", figures, Figures::pageBytes);
+        gauge("heap.pending.events", "Finalizer events that wait to be acknowledged", figures, Figures::pendingEvents);
+        gauge("heap.evictable.roots", "Roots that may be evicted", figures, Figures::evictableRoots);
+        counter("heap.evicted.roots", "Roots that this node has evicted", figures, Figures::evictedRoots);
+        counter("watch.answers", "Answers made for watchers, however many got each", figures, Figures::watchAnswers);
     }
 
     void journalSynced(long nanos) {
@@ -141,8 +138,19 @@ final class HeapMeters {
                 .register(registry));
     }
 
+    private void counter(String name, String description, Supplier<Figures> source, ToDoubleFunction<Figures> figure) {
+        keep(FunctionCounter.builder("rootset." + name, this, _ -> read(source, figure))
+                .description(description)
+                .tags(heap)
+                .register(registry));
+    }
+
     private void gauge(String name, String description, ToDoubleFunction<Stats> figure) {
-        keep(Gauge.builder("rootset." + name, () -> read(stats, figure))
+        gauge(name, description, stats, figure);
+    }
+
+    private <T> void gauge(String name, String description, @Nullable Supplier<T> source, ToDoubleFunction<T> figure) {
+        keep(Gauge.builder("rootset." + name, () -> read(source, figure))
                 .description(description)
                 .tags(heap)
                 .register(registry));

@@ -1,4 +1,5 @@
 package dev.rootset.service.rest;
+import dev.rootset.store.request.Operation;
 
 import static dev.rootset.service.access.Access.READ;
 import static dev.rootset.service.access.Access.WRITE;
@@ -37,8 +38,9 @@ final class FinalizerRoutes implements Route.Source {
                         .taking("after", "limit", "waitSeconds")
                         .quick(),
                 Route.inHeap("DELETE", "/finalized", WRITE, this::acknowledge)
-                        .taking("through")
-                        .quick());
+                        .taking("through").quick(),
+ Route.inHeap("POST", "/finalized/claims", WRITE, this::claim).taking("lease", "limit", "waitSeconds").quick(),
+ Route.inHeap("DELETE", "/finalized/{seq}", WRITE, this::acknowledgeOne).quick());
     }
 
     private void put(Call call) throws IOException {
@@ -57,8 +59,26 @@ final class FinalizerRoutes implements Route.Source {
                 query.cursor("after"),
                 PageSize.of(query.count("limit")),
                 Objects.requireNonNullElse(query.count("waitSeconds"), 0L),
-                events -> call.reply()
-                        .json(Map.of("events", events.stream().map(Event::of).toList())));
+                events -> send(call.reply(), events));
+    }
+
+    private void claim(Call call) throws IOException {
+        Fields.refuseAny(call);
+        Query query = call.query();
+        polls.claim(
+                call.request(),
+                call.heap(),
+                call.submission(new Operation.ClaimEvents(query.required("lease"), PageSize.of(query.count("limit")))),
+                Objects.requireNonNullElse(query.count("waitSeconds"), 0L),
+                receipt -> send(call.replyTo(receipt), receipt.details().events()));
+    }
+
+    private void acknowledgeOne(Call call) throws IOException {
+        call.perform(() -> new Operation.AcknowledgeEvent(call.part("seq")), Reply::noContent);
+    }
+
+    private static void send(Reply reply, List<StoredHeap.Finalized> events) throws IOException {
+        reply.json(Map.of("events", events.stream().map(Event::of).toList()));
     }
 
     private void acknowledge(Call call) throws IOException {

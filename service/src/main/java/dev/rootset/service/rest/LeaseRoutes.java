@@ -39,15 +39,10 @@ final class LeaseRoutes implements Route.Source {
 
     private void grant(Call call) throws IOException {
         call.write(
-                () -> new Write.GrantLease(Fields.parse(call, "ttlSeconds").whole("ttlSeconds")), (reply, result) -> {
-                    Lease lease = Objects.requireNonNull(result.lease());
-                    reply.createdAt("leases", lease.id())
-                            .revision(result.revision())
-                            .json(lease);
-                });
-    }
+                () -> new Write.GrantLease(Fields.parse(call, "ttlSeconds").whole("ttlSeconds")), (reply, receipt) -> reply.createdAt("leases", Objects.requireNonNull(receipt.result().lease()).id()).lease(receipt));
+ }
 
-    private void list(Call call) throws IOException {
+private void list(Call call) throws IOException {
         Query query = call.query();
         StoredHeap.Page<Lease> page = call.heap().leases(query.cursor("after"), PageSize.of(query.count("limit")));
         call.reply().revision(page.revision()).json(new Leases(page.items(), page.next()));
@@ -65,7 +60,7 @@ final class LeaseRoutes implements Route.Source {
         Fields.refuseAny(call);
         call.write(
                 () -> new Write.RenewLease(call.part("lease")),
-                (reply, result) -> reply.revision(result.revision()).json(Objects.requireNonNull(result.lease())));
+                Reply::lease);
     }
 
     private void hold(Call call) throws IOException {

@@ -1,4 +1,8 @@
 package dev.rootset.service.rest;
+import dev.rootset.store.request.Operation;
+import dev.rootset.store.request.Receipt;
+import dev.rootset.service.http.WatchableReads;
+import dev.rootset.store.request.Selection;
 
 import static dev.rootset.service.access.Access.READ;
 import static dev.rootset.service.access.Access.WRITE;
@@ -16,14 +20,18 @@ import org.springframework.stereotype.Component;
 /** Objects and blobs, by id. */
 @Component
 final class ObjectRoutes implements Route.Source {
-    @Override
+    private final WatchableReads reads;
+
+ ObjectRoutes(WatchableReads reads) { this.reads = reads; }
+
+@Override
     public List<Route> routes() {
         return List.of(
                 Route.inHeap("POST", "/objects", WRITE, this::create)
                         .taking("format", "ids", "lease")
                         .quick(),
                 Route.inHeap("GET", "/objects/{id}", READ, this::get)
-                        .taking("format", "depth", "path", "offset", "limit")
+                        .taking("format", "depth", "path", "offset", "limit", "query", "waitSeconds", "changes")
                         .quick(),
                 Route.inHeap("PUT", "/objects/{id}", WRITE, this::put)
                         .taking("format", "ids")
@@ -40,11 +48,11 @@ final class ObjectRoutes implements Route.Source {
     private void create(Call call) throws IOException {
         call.write(
                 () -> new Write.CreateObject(call.body(), call.query().text("lease")),
-                (reply, result) -> reply.createdAt("objects", result.id()).written(result));
+                (reply, receipt) -> reply.createdAt("objects", receipt.result().id()).written(receipt));
     }
 
     private void get(Call call) throws IOException {
-        call.reply().graph(call.read(object(call)));
+        reads.serve(call, Selection.of(call.read(object(call)), call.query().text("query")));
     }
 
     private void put(Call call) throws IOException {
@@ -58,9 +66,9 @@ final class ObjectRoutes implements Route.Source {
 
     private void createBlob(Call call) throws IOException {
         call.refuseOversizedBlob();
-        WriteResult result = call.stream(bytes ->
-                call.heap().write(new Write.CreateBlob(bytes, call.query().text("lease"))));
-        call.reply().createdAt("blobs", result.id()).written(result);
+        Receipt receipt = call.stream(bytes ->
+                call.heap().write(call.submission(new Operation.Basic(new Write.CreateBlob(bytes, call.query().text("lease"))))));
+        call.replyTo(receipt).createdAt("blobs", receipt.result().id()).written(receipt);
     }
 
     private void getBlob(Call call) throws IOException {

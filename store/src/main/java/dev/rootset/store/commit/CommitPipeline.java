@@ -8,6 +8,7 @@ import dev.rootset.store.conflict.Claims;
 import dev.rootset.store.conflict.Keys;
 import dev.rootset.store.conflict.ReadWriteSet;
 import dev.rootset.store.conflict.Validator;
+import dev.rootset.store.conflict.WriteRecorder;
 import dev.rootset.store.conflict.WriteSet;
 import dev.rootset.store.effect.Effect;
 import dev.rootset.store.effect.NextVersion;
@@ -64,7 +65,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class CommitPipeline implements Replayer.Target {
     // The most that one stay under the lock takes on.
-    static final int MAX_NEW_OBJECTS = 2_048;
+    static final int MAX_NEW_OBJECTS = Effect.Stage.MAX_OBJECTS;
     private static final int MAX_CHANGED_OBJECTS = 256;
     private static final int MAX_CHANGES = 512;
     private static final int MAX_DISCARDED_STAGES = 16;
@@ -163,6 +164,11 @@ public final class CommitPipeline implements Replayer.Target {
         }
     }
 
+    /** Logs the removal of some idempotency keys that have expired, and returns once it is visible. */
+    public void logForgetting() {
+        commitOwn(new Effect.Forget(clock.millis()), false);
+    }
+
     /** Runs an action under the commit lock, at a moment when the visible revision has no large record half logged. */
     public void betweenLargeRecords(Runnable action) {
         gate.runBetweenRecords(action, () -> journal.replicated() ? !leader.isStopped() : leader.leads());
@@ -176,7 +182,7 @@ public final class CommitPipeline implements Replayer.Target {
         try (ReadWriteSet sets = new ReadWriteSet(access.budget())) {
             assert space.timeline().ordered().equals(space.timeline().visible().state());
             first.run();
-            try (NextVersion next = NextVersion.underLock(space, m, sets::write, access::safepoint)) {
+            try (NextVersion next = NextVersion.underLock(space, m, sets, access::safepoint)) {
                 next.apply(effect);
                 written = sets.writeSet(access::safepoint);
                 next.order(access::safepoint).publish(space, m, position, access::safepoint);
@@ -199,7 +205,8 @@ public final class CommitPipeline implements Replayer.Target {
         Records.encode(effect, format(), access, (bytes, length) -> record.write(bytes, 0, length));
         record.writeBytes(tail);
         lock.lock(access);
-        try (NextVersion next = NextVersion.underLock(space, access.mutator(), _ -> {}, CommitLock.NO_STEP)) {
+        try (NextVersion next =
+                NextVersion.underLock(space, access.mutator(), WriteRecorder.NONE, CommitLock.NO_STEP)) {
             queue.checkOpen();
             next.apply(effect);
             return append(
@@ -378,7 +385,7 @@ public final class CommitPipeline implements Replayer.Target {
 
     private @Nullable PendingCommit orderValid(Attempt attempt, Proposal proposal, Runnable allowance) {
         Mutator m = attempt.access().mutator();
-        try (NextVersion next = NextVersion.underLock(space, m, attempt.sets()::write, allowance)) {
+        try (NextVersion next = NextVersion.underLock(space, m, attempt.sets(), allowance)) {
             next.apply(proposal.effect());
             WriteSet written = attempt.sets().writeSet(CommitLock.NO_STEP);
             attempt.checkClaims(written);
@@ -407,9 +414,7 @@ public final class CommitPipeline implements Replayer.Target {
     }
 
     private void tell(long revision, WriteSet written) {
-        if (written.size() > 0) {
-            listeners.forEach(listener -> listener.committed(revision, written));
-        }
+        listeners.forEach(listener -> listener.committed(revision, written));
     }
 
     /** Counts the changes of one stay under the lock. */

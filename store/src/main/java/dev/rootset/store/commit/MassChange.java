@@ -98,7 +98,7 @@ final class MassChange {
             attempt.queue().checkOpen();
             space.timeline().recordChanges(m, true);
             base = space.timeline().openOrdered(m).tables();
-            next = NextVersion.ahead(space, m, attempt.sets()::write, access::safepoint);
+            next = NextVersion.ahead(space, m, attempt.sets(), access::safepoint);
         } finally {
             lock.unlock();
         }

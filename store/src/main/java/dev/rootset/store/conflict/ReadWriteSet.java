@@ -1,5 +1,6 @@
 package dev.rootset.store.conflict;
 
+import dev.rootset.gc.KeyRanges;
 import dev.rootset.store.budget.RequestBudget;
 import dev.rootset.store.scratch.LongArray;
 import dev.rootset.store.scratch.LongSet;
@@ -7,9 +8,10 @@ import dev.rootset.store.scratch.RadixSort;
 import dev.rootset.store.scratch.Scratch;
 import java.util.Arrays;
 import java.util.function.LongPredicate;
+import org.jspecify.annotations.Nullable;
 
 /** What one transaction has read and what it changes, as {@link Keys}. */
-public final class ReadWriteSet implements AutoCloseable {
+public final class ReadWriteSet implements WriteRecorder, AutoCloseable {
     /** Up to here, a write set is too small to be worth charging or sorting in steps. */
     private static final int FEW_KEYS = 2_048;
 
@@ -17,6 +19,9 @@ public final class ReadWriteSet implements AutoCloseable {
     private final LongSet reads;
     private final LongArray writes;
     private int owners = 1;
+    private byte @Nullable [] readPrefix;
+    private @Nullable RootNames changedRoots;
+    private @Nullable KeyRanges dead;
 
     public ReadWriteSet(RequestBudget budget) {
         scratch = new Scratch(budget);
@@ -28,13 +33,41 @@ public final class ReadWriteSet implements AutoCloseable {
         reads.add(key);
     }
 
+    /** Notes that it has read which roots have a prefix. This must come before its first safepoint, and only once. */
+    public void readRoots(byte[] prefix) {
+        assert readPrefix == null;
+        readPrefix = prefix;
+    }
+
+    public boolean readsRange() {
+        return readPrefix != null;
+    }
+
+    @Override
     public void write(long key) {
         writes.add(key);
     }
 
+    @Override
+    public void changeRoot(byte[] name) {
+        changedRoots = changedRoots == null ? new RootNames() : changedRoots;
+        changedRoots.add(name);
+    }
+
+    @Override
+    public void bury(KeyRanges serials) {
+        dead = serials;
+        write(Keys.DEATHS);
+    }
+
+    /** The keys that it has read, which nobody else may change. */
+    public LongSet reads() {
+        return reads;
+    }
+
     /** Whether the transaction is valid whatever came before it. */
     public boolean isBlind() {
-        return reads.size() == 0;
+        return reads.size() == 0 && readPrefix == null;
     }
 
     /** Any thread may ask this and the next two, once the transaction reads no more. */
@@ -48,6 +81,9 @@ public final class ReadWriteSet implements AutoCloseable {
 
     /** Whether a commit changed anything that was read. It takes {@link #costOfMeeting} lookups. */
     public boolean meets(WriteSet written) {
+        if (meetsRange(written)) {
+            return true;
+        }
         if (reads.size() < written.size()) {
             return reads.anyMatch(written::contains);
         }
@@ -59,8 +95,13 @@ public final class ReadWriteSet implements AutoCloseable {
         return false;
     }
 
+    boolean meetsRange(WriteSet written) {
+        RootNames roots = written.roots();
+        return readPrefix != null && roots != null && roots.mayHave(readPrefix);
+    }
+
     public long costOfMeeting(WriteSet written) {
-        return Math.min(reads.size(), written.size());
+        return Math.min(reads.size(), written.size()) + (readPrefix == null ? 0 : 1);
     }
 
     /** What has been written so far. {@code step} runs often if that is much, and may be a safepoint. */
@@ -72,7 +113,7 @@ public final class ReadWriteSet implements AutoCloseable {
             long[] keys = new long[(int) writes.size()];
             Arrays.setAll(keys, writes::get);
             Arrays.sort(keys);
-            return new WriteSet(keys);
+            return new WriteSet(keys, changedRoots, dead);
         }
         scratch.chargeHeap(writes.size() * Long.BYTES);
         long[] keys = new long[Math.toIntExact(writes.size())];
@@ -81,7 +122,7 @@ public final class ReadWriteSet implements AutoCloseable {
             keys[i] = sorted.get(i);
             step.run();
         }
-        return new WriteSet(keys);
+        return new WriteSet(keys, changedRoots, dead);
     }
 
     /** Counts what is written as read too, so that any other write of it is a conflict. */

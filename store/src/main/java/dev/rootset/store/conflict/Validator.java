@@ -46,6 +46,7 @@ public final class Validator implements AutoCloseable {
                 from.release();
                 place = next;
                 remember(next.written);
+                lost = sets.meetsRange(next.written);
             }
         }
     }

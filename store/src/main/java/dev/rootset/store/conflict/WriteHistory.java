@@ -43,7 +43,10 @@ public final class WriteHistory {
 
         /** One large set does not count in full, since those who hold the list soon get past it. */
         private long bytes() {
-            return LINK_BYTES + Math.min(MAX_BYTES / 4, (long) written.size() * Long.BYTES);
+            RootNames roots = written.roots();
+            return LINK_BYTES
+                    + Math.min(MAX_BYTES / 4, (long) written.size() * Long.BYTES)
+                    + (roots == null ? 0 : roots.bytes());
         }
     }
 

@@ -21,11 +21,20 @@ public sealed interface Effect {
     /** Gives clients time to renew the leases that they could not, but extends none by more than {@code mostMillis}. */
     record Grace(long nowMillis, long mostMillis) implements Effect {}
 
+    /** Removes the idempotency keys that have expired by a time: the earliest, up to {@link #MAX_KEYS}. */
+    record Forget(long nowMillis) implements Effect {
+        /** Few enough for one stay under the commit lock. It is part of the stored format. */
+        static final int MAX_KEYS = 256;
+    }
+
     /** Some bytes of a large record. {@code key} is negative, and stands for all its parts in the staged table. */
     record Part(long key) implements Effect {}
 
     /** Gives serials to some fresh objects of a large write, which stay hidden until its {@link Last} record. */
-    record Stage(Spool objects, long from, int count) implements Effect {}
+    record Stage(Spool objects, long from, int count) implements Effect {
+        /** How many each stage of a write has, but for its last. */
+        public static final int MAX_OBJECTS = 2_048;
+    }
 
     /** Gives up on these entries of the staged table. */
     record Discard(List<Long> keys) implements Effect {}

@@ -3,6 +3,7 @@ package dev.rootset.store.effect;
 import dev.rootset.gc.Frame;
 import dev.rootset.gc.KeyRanges;
 import dev.rootset.gc.Mutator;
+import dev.rootset.store.conflict.WriteRecorder;
 import dev.rootset.store.state.CommitLock;
 import dev.rootset.store.state.ObjectList;
 import dev.rootset.store.state.ObjectSpace;
@@ -13,7 +14,6 @@ import dev.rootset.store.value.Node;
 import dev.rootset.store.value.Word;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,7 +28,7 @@ public final class NextVersion implements AutoCloseable {
     private final Tables tables;
     private final TableEditor editor;
     private final boolean ahead;
-    private final LongConsumer written;
+    private final WriteRecorder written;
     private final Runnable step;
 
     private @Nullable WriteBatch batch;
@@ -39,7 +39,7 @@ public final class NextVersion implements AutoCloseable {
     private long moreObjects;
     private List<Ordered.Run> discarded = List.of();
 
-    private NextVersion(ObjectSpace space, Mutator m, boolean ahead, LongConsumer written, Runnable step) {
+    private NextVersion(ObjectSpace space, Mutator m, boolean ahead, WriteRecorder written, Runnable step) {
         assert space.lock().isHeld();
         Timeline.Version ordered = space.timeline().openOrdered(m);
         this.space = space;
@@ -59,7 +59,7 @@ public final class NextVersion implements AutoCloseable {
      * @param written hears the key of each object and table entry that changes
      * @param step runs after each such change
      */
-    public static NextVersion underLock(ObjectSpace space, Mutator m, LongConsumer written, Runnable step) {
+    public static NextVersion underLock(ObjectSpace space, Mutator m, WriteRecorder written, Runnable step) {
         return new NextVersion(space, m, false, written, step);
     }
 
@@ -67,7 +67,7 @@ public final class NextVersion implements AutoCloseable {
      * For a caller that lets go of the lock meanwhile. It must have staged the fresh objects, and it must itself
      * install the new bodies and bring the {@link #tables} up to date.
      */
-    public static NextVersion ahead(ObjectSpace space, Mutator m, LongConsumer written, Runnable step) {
+    public static NextVersion ahead(ObjectSpace space, Mutator m, WriteRecorder written, Runnable step) {
         NextVersion next = new NextVersion(space, m, true, written, step);
         next.tables.stopRecording();
         return next;
@@ -86,13 +86,14 @@ public final class NextVersion implements AutoCloseable {
                     numbered = new Effect.Stage(write.fresh, 0, Math.toIntExact(write.freshCount()));
                 }
                 for (long i = 0; i < write.changedCount(); i++) {
-                    written.accept(Node.number(m, write.changedObject(i)));
+                    written.write(Node.number(m, write.changedObject(i)));
                     step.run();
                 }
-                editor.change(write.changes(), nowMillis, base.nextSerial());
+                editor.change(write, nowMillis, base.nextSerial());
             }
             case Effect.Deaths(KeyRanges serials, long buried) -> {
                 moreObjects = -buried;
+                written.bury(serials);
                 moreEvents = editor.announce(serials, base.nextEvent());
             }
             case Effect.Begin(long newEpoch, long nowMillis) -> {
@@ -104,6 +105,7 @@ public final class NextVersion implements AutoCloseable {
             }
             case Effect.Upgrade _ -> upgrades = true;
             case Effect.Grace(long nowMillis, long mostMillis) -> editor.grace(nowMillis, mostMillis);
+            case Effect.Forget(long nowMillis) -> editor.forget(nowMillis);
             case Effect.Part(long key) -> tables.put(Tables.STAGED, Word.ofInteger(key), Word.EMPTY, Word.NONE);
             case Effect.Stage stage -> {
                 numbered = stage;

@@ -5,19 +5,23 @@ import dev.rootset.gc.KeyRanges;
 import dev.rootset.gc.Mutator;
 import dev.rootset.store.Lease;
 import dev.rootset.store.conflict.Keys;
+import dev.rootset.store.conflict.WriteRecorder;
 import dev.rootset.store.scratch.LongArray;
 import dev.rootset.store.scratch.Scratch;
 import dev.rootset.store.state.Bindings;
+import dev.rootset.store.state.IdempotencyKeys;
 import dev.rootset.store.state.Leases;
 import dev.rootset.store.state.Tables;
 import dev.rootset.store.value.Node;
 import dev.rootset.store.value.Spool;
+import dev.rootset.store.value.Text;
 import dev.rootset.store.value.Tree;
 import dev.rootset.store.value.Word;
-import java.util.function.LongConsumer;
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Makes the changes to roots, leases, finalizers and events that records stand for, and says which keys it writes. */
+/** Makes the changes to the tables that records stand for, and says which keys it writes. */
 final class TableEditor implements AutoCloseable {
     /** Stands for the revision of a write that builds its tables before it has one. */
     static final long UNKNOWN_REVISION = 0;
@@ -26,14 +30,12 @@ final class TableEditor implements AutoCloseable {
     private static final long GRACE_SECONDS = 10;
 
     private static final long MILLIS_PER_SECOND = 1_000;
-    /** Passing over a run of deaths that has no finalizer costs about this fraction of a change. */
-    private static final int RUNS_PER_STEP = 64;
 
     private final Tables tables;
     private final Mutator m;
     private final Leases leases;
     private final long revision;
-    private final LongConsumer written;
+    private final WriteRecorder written;
     private final Runnable step;
     // The bindings that still need the revision, if it is unknown.
     private final Spool undated;
@@ -43,7 +45,7 @@ final class TableEditor implements AutoCloseable {
     private long lastLease = Leases.NO_LEASE;
 
     /** {@code step} runs after each change of an entry, and may be a safepoint. */
-    TableEditor(Tables tables, long revision, LongConsumer written, Runnable step) {
+    TableEditor(Tables tables, long revision, WriteRecorder written, Runnable step) {
         this.tables = tables;
         this.m = tables.mutator();
         this.leases = new Leases(tables);
@@ -70,20 +72,26 @@ final class TableEditor implements AutoCloseable {
     }
 
     /** Makes a batch's changes. Its fresh objects are about to be numbered from {@code firstSerial}. */
-    void change(Steps<Change> changes, long nowMillis, long firstSerial) {
+    void change(WriteBatch batch, long nowMillis, long firstSerial) {
+        Steps<Change> changes = batch.changes();
         for (long i = 0; i < changes.size(); i++) {
             long a = changes.word(i, 0);
             long b = changes.word(i, 1);
-            created = false;
-            lastLease = Leases.NO_LEASE;
+            if (changes.kind(i) != Change.REMEMBER) {
+                created = false;
+                lastLease = Leases.NO_LEASE;
+            }
             switch (changes.kind(i)) {
-                case PUT_ROOT -> putRoot(a, b, changes.word(i, 2));
-                case DELETE_ROOT -> deleteRoot(a);
+                case PUT_ROOT -> putRoot(a, b, changes.word(i, 2), false);
+                case PUT_EVICTABLE_ROOT -> putRoot(a, b, changes.word(i, 2), true);
+                case SET_LEASE -> setLease(a, b);
+                case DELETE_ROOTS -> deleteRoots(a);
+                case DELETE_ROOT -> deleteRootAt(tables.indexOf(Tables.ROOTS, a));
                 case GRANT, GRANT_FOR_ROOT -> {
                     long ttlSeconds = Word.integer(b);
                     boolean forRoot = changes.kind(i) == Change.GRANT_FOR_ROOT;
                     leases.grant(a, ttlSeconds, nowMillis + ttlSeconds * MILLIS_PER_SECOND, forRoot);
-                    written.accept(Keys.DEADLINES);
+                    written.write(Keys.DEADLINES);
                     lastLease = touch(a);
                 }
                 case RENEW -> {
@@ -100,30 +108,35 @@ final class TableEditor implements AutoCloseable {
                 case PUT_FINALIZER -> {
                     long serial = serialOf(a, firstSerial);
                     created = tables.put(Tables.FINALIZERS, Word.ofInteger(serial), b, Word.NONE);
-                    written.accept(Keys.finalizer(serial));
+                    written.write(Keys.finalizer(serial));
                 }
                 case DELETE_FINALIZER -> {
                     tables.remove(Tables.FINALIZERS, a);
-                    written.accept(Keys.finalizer(Word.integer(a)));
+                    written.write(Keys.finalizer(Word.integer(a)));
                 }
-                case ACKNOWLEDGE -> acknowledge(a);
+                case ACKNOWLEDGE -> feed().acknowledgeThrough(a);
+                case ACKNOWLEDGE_ONE -> feed().acknowledge(a);
+                case CLAIM -> feed().claim(a, b);
+                case REMEMBER -> remember(a, b, nowMillis + Word.integer(changes.word(i, 2)), batch, firstSerial);
             }
-            mayHaveDropped |= changes.kind(i).mayDrop() && !(changes.kind(i) == Change.PUT_ROOT && created);
+            mayHaveDropped |= changes.kind(i).mayDrop() && !(changes.kind(i).putsRoot() && created);
             step.run();
         }
     }
 
-    /** Turns the finalizers of dead objects into events, numbered from {@code firstEvent}. Returns how many. */
+    /** See {@link FeedEditor#announce}. */
     long announce(KeyRanges dead, long firstEvent) {
-        if (tables.size(Tables.FINALIZERS) == 0) {
-            return 0;
+        return feed().announce(dead, firstEvent);
+    }
+
+    /** See {@link Effect.Forget}. */
+    void forget(long nowMillis) {
+        IdempotencyKeys keys = new IdempotencyKeys(tables);
+        for (int left = Effect.Forget.MAX_KEYS; left > 0 && keys.earliestExpiryMillis() <= nowMillis; left--) {
+            written.write(Keys.idempotency(m, keys.removeEarliest()));
+            mayHaveDropped = true;
+            step.run();
         }
-        Announcer announcer = new Announcer(firstEvent);
-        dead.forEach(announcer);
-        if (announcer.nextEvent > firstEvent) {
-            written.accept(Keys.EVENTS);
-        }
-        return announcer.nextEvent - firstEvent;
     }
 
     /** Extends the leases that are about to expire, each by at most {@code mostMillis}. */
@@ -150,7 +163,7 @@ final class TableEditor implements AutoCloseable {
         }
     }
 
-    /** Gives the bindings that were made without it the write's revision. There is one for each lease at most. */
+    /** Gives the bindings that were made without it the write's revision. There is one for each operation at most. */
     void date(long knownRevision) {
         for (long i = 0; i < undated.size(); i++) {
             Bindings.setRevision(m, undated.get(i), knownRevision);
@@ -162,11 +175,40 @@ final class TableEditor implements AutoCloseable {
         undated.close();
     }
 
-    private void putRoot(long name, long value, long lease) {
+    private FeedEditor feed() {
+        return new FeedEditor(tables, written, step);
+    }
+
+    private void putRoot(long name, long value, long lease, boolean evictable) {
         long index = tables.indexOf(Tables.ROOTS, name);
-        long before = leaseAt(index);
-        tables.putAt(Tables.ROOTS, index, name, value, binding(lease));
-        written.accept(Keys.root(m, name));
+        bindRoot(index, name, value, binding(lease, evictable));
+        created = index < 0;
+    }
+
+    /** The root keeps its revision, and so its ETag. */
+    private void setLease(long name, long lease) {
+        long index = tables.indexOf(Tables.ROOTS, name);
+        if (index < 0) {
+            throw new IllegalArgumentException("a root that does not exist gets a lease");
+        }
+        long old = bindingAt(index);
+        long binding = Bindings.of(m, Bindings.revision(m, old), lease, Bindings.isEvictable(m, old));
+        bindRoot(index, name, tables.at(Tables.ROOTS, index, Tables.ROOT_VALUE), binding);
+    }
+
+    private void bindRoot(long index, long name, long value, long binding) {
+        long old = bindingAt(index);
+        long before = Bindings.lease(m, old);
+        long lease = Bindings.lease(m, binding);
+        tables.putAt(Tables.ROOTS, index, name, value, binding);
+        written.write(Keys.root(m, name));
+        written.changeRoot(Text.bytes(m, name));
+        if (Bindings.isEvictable(m, binding)) {
+            // Even if it is there already, so that both tables share one copy of the name.
+            tables.put(Tables.EVICTABLE, name, Word.NONE, Word.NONE);
+        } else if (Bindings.isEvictable(m, old)) {
+            tables.remove(Tables.EVICTABLE, name);
+        }
         if (before != lease) {
             leave(before, name);
         }
@@ -176,31 +218,60 @@ final class TableEditor implements AutoCloseable {
                 leases.bind(lease, name);
             }
         }
-        created = index < 0;
         lastLease = lease;
     }
 
-    private void deleteRoot(long name) {
-        long index = tables.indexOf(Tables.ROOTS, name);
+    private void deleteRoots(long prefix) {
+        long first = tables.lowerBound(Tables.ROOTS, prefix);
+        for (long index = tables.endOfRoots(prefix) - 1; index >= first; index--) {
+            deleteRootAt(index);
+            step.run();
+        }
+    }
+
+    private void deleteRootAt(long index) {
         if (index >= 0) {
-            leave(leaseAt(index), name);
-            tables.removeAt(Tables.ROOTS, index);
-            written.accept(Keys.root(m, name));
+            long name = tables.at(Tables.ROOTS, index, 0);
+            long lease = Bindings.lease(m, bindingAt(index));
+            removeRootAt(index, name);
+            written.write(Keys.root(m, name));
+            leave(lease, name);
         }
     }
 
-    private long leaseAt(long index) {
-        return index < 0 ? Leases.NO_LEASE : Bindings.lease(m, tables.at(Tables.ROOTS, index, Tables.ROOT_BINDING));
+    private void removeRootAt(long index, long name) {
+        if (Bindings.isEvictable(m, bindingAt(index))) {
+            tables.remove(Tables.EVICTABLE, name);
+        }
+        tables.removeAt(Tables.ROOTS, index);
+        written.changeRoot(Text.bytes(m, name));
     }
 
-    private long binding(long lease) {
+    /** A root that is absent counts as a permanent one. */
+    private long bindingAt(long index) {
+        return index < 0 ? Word.ofInteger(0) : tables.at(Tables.ROOTS, index, Tables.ROOT_BINDING);
+    }
+
+    private long binding(long lease, boolean evictable) {
         if (revision != UNKNOWN_REVISION) {
-            return Bindings.of(m, revision, lease);
+            return Bindings.of(m, revision, lease, evictable);
         }
-        if (undated.size() == 0 || Bindings.lease(m, undated.get(undated.size() - 1)) != lease) {
-            undated.add(Bindings.cell(m, revision, lease));
+        long latest = undated.size() == 0 ? Word.NONE : undated.get(undated.size() - 1);
+        if (latest == Word.NONE || evictable || Bindings.isEvictable(m, latest) || Bindings.lease(m, latest) != lease) {
+            undated.add(Bindings.cell(m, revision, lease, evictable));
         }
         return undated.get(undated.size() - 1);
+    }
+
+    private void remember(long key, long answer, long expiryMillis, WriteBatch batch, long firstSerial) {
+        List<Long> firstSerials = new ArrayList<>(1);
+        for (long index = 0; index < batch.freshCount(); index += Effect.Stage.MAX_OBJECTS) {
+            firstSerials.add(serialOf(batch.fresh(index), firstSerial));
+        }
+        IdempotencyKeys.Outcome outcome = new IdempotencyKeys.Outcome(expiryMillis, created, lastLease(), firstSerials);
+        new IdempotencyKeys(tables).put(key, outcome, binding(Leases.NO_LEASE, false), answer);
+        written.write(Keys.idempotency(m, key));
+        written.write(Keys.KEY_EXPIRIES);
     }
 
     private void leave(long lease, long name) {
@@ -218,67 +289,31 @@ final class TableEditor implements AutoCloseable {
         try (Frame names = m.frame()) {
             names.push(leases.bound(lease));
             for (long i = Tree.size(m, names.get(0)) - 1; i >= 0; i--) {
-                tables.remove(Tables.ROOTS, Tree.get(m, names.get(0), i, 0));
+                long name = Tree.get(m, names.get(0), i, 0);
+                removeRootAt(tables.indexOf(Tables.ROOTS, name), name);
                 step.run();
             }
         }
+        feed().releaseClaims(lease);
         end(lease);
     }
 
     private void end(long lease) {
         leases.remove(touch(lease));
-        written.accept(Keys.lease(lease));
+        written.write(Keys.lease(lease));
     }
 
     private void setExpiry(long lease, long expiryMillis) {
         leases.setExpiry(touch(lease), expiryMillis);
-        written.accept(Keys.DEADLINES);
-    }
-
-    private void acknowledge(long through) {
-        written.accept(Keys.EVENTS);
-        for (long left = tables.upperBound(Tables.EVENTS, through); left > 0; left--) {
-            tables.removeAt(Tables.EVENTS, 0);
-            step.run();
-        }
+        written.write(Keys.DEADLINES);
     }
 
     private long touch(long lease) {
-        written.accept(Keys.leaseContents(lease));
+        written.write(Keys.leaseContents(lease));
         return lease;
     }
 
     private long serialOf(long object, long firstSerial) {
         return Node.number(m, object) + (Node.isFresh(m, object) ? firstSerial : 0);
-    }
-
-    /** It writes no finalizer's key: no transaction can name a dead object, so none can conflict. */
-    private final class Announcer implements KeyRanges.Visitor {
-        private long nextEvent;
-        // No serial from the end of the last run up to this one has a finalizer.
-        private long nextWithFinalizer;
-        private long runs;
-
-        Announcer(long firstEvent) {
-            nextEvent = firstEvent;
-        }
-
-        @Override
-        public void run(long from, long to) {
-            while (nextWithFinalizer < to) {
-                long index = tables.lowerBound(Tables.FINALIZERS, Word.ofInteger(from));
-                boolean any = index < tables.size(Tables.FINALIZERS);
-                nextWithFinalizer = any ? Word.integer(tables.at(Tables.FINALIZERS, index, 0)) : Long.MAX_VALUE;
-                if (nextWithFinalizer < to) {
-                    long note = tables.at(Tables.FINALIZERS, index, 1);
-                    tables.put(Tables.EVENTS, Word.ofInteger(nextEvent++), Word.ofInteger(nextWithFinalizer), note);
-                    tables.removeAt(Tables.FINALIZERS, index);
-                }
-                step.run();
-            }
-            if (++runs % RUNS_PER_STEP == 0) {
-                step.run();
-            }
-        }
     }
 }

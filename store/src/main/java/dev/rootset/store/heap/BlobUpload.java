@@ -13,19 +13,20 @@ import dev.rootset.store.value.HeapAccess;
 import dev.rootset.store.value.Text;
 import java.io.IOException;
 import java.io.InputStream;
+import java.util.function.IntPredicate;
 
 /** Reads a blob into the heap as it arrives. Nothing but its own pieces is held, however long the client takes. */
 final class BlobUpload {
-    private static final int TRIES_FOR_ROOM = 3;
 
     private BlobUpload() {}
 
     /**
      * Returns a handle on the blob's body, which the caller closes.
      *
+     * @param makeRoom takes how often it has been asked for the same piece, and says whether another try may find room
      * @throws HeapFullException if it does not fit
      */
-    static Handle receive(ObjectSpace space, InputStream bytes, MemoryRelief relief) {
+    static Handle receive(ObjectSpace space, InputStream bytes, IntPredicate makeRoom) {
         try (HeapAccess access = new HeapAccess(space.heap(), space.shapes(), RequestBudget.current(), true)) {
             Mutator m = access.mutator();
             Blobs.Builder blob =
@@ -38,7 +39,7 @@ final class BlobUpload {
                     blob.write(piece, 0, count);
                 } catch (HeapFullException e) {
                     // The piece is in, and only the safepoint after it has refused.
-                    awaitRoom(access, relief, e);
+                    awaitRoom(access, makeRoom, e);
                 }
             }
             long body = blob.finish();
@@ -48,22 +49,26 @@ final class BlobUpload {
         }
     }
 
+    static StoreException cutOff(IOException cause) {
+        return new StoreException(ErrorCode.BAD_PARAMETER, "the upload was cut off: " + cause.getMessage(), cause);
+    }
+
     private static int read(HeapAccess access, InputStream bytes, byte[] piece) {
         access.park();
         try {
             return bytes.readNBytes(piece, 0, piece.length);
         } catch (IOException e) {
-            throw new StoreException(ErrorCode.BAD_PARAMETER, "the upload was cut off: " + e.getMessage(), e);
+            throw cutOff(e);
         } finally {
             access.unpark();
         }
     }
 
-    private static void awaitRoom(HeapAccess access, MemoryRelief relief, HeapFullException refusal) {
-        for (int tries = 0; tries < TRIES_FOR_ROOM; tries++) {
+    private static void awaitRoom(HeapAccess access, IntPredicate makeRoom, HeapFullException refusal) {
+        for (int tries = 0; ; tries++) {
             access.park();
-            if (!relief.freeMemory()) {
-                break;
+            if (!makeRoom.test(tries)) {
+                throw refusal;
             }
             access.unpark();
             try {
@@ -73,6 +78,5 @@ final class BlobUpload {
                 refusal.addSuppressed(again);
             }
         }
-        throw refusal;
     }
 }

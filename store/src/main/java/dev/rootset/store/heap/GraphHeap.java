@@ -10,12 +10,9 @@ import dev.rootset.store.ErrorCode;
 import dev.rootset.store.HeapOptions;
 import dev.rootset.store.HeapSettings;
 import dev.rootset.store.Lease;
-import dev.rootset.store.Read;
 import dev.rootset.store.Reading;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.StoreObserver;
-import dev.rootset.store.Write;
-import dev.rootset.store.WriteResult;
 import dev.rootset.store.budget.RequestBudget;
 import dev.rootset.store.commit.CommitListener;
 import dev.rootset.store.commit.CommitPipeline;
@@ -25,12 +22,21 @@ import dev.rootset.store.graph.GraphEncoding;
 import dev.rootset.store.journal.Journal;
 import dev.rootset.store.journal.StateMachine;
 import dev.rootset.store.read.Listings;
+import dev.rootset.store.read.ReadPlan;
 import dev.rootset.store.read.Reads;
 import dev.rootset.store.read.Retainers;
 import dev.rootset.store.read.Why;
+import dev.rootset.store.request.Answer;
+import dev.rootset.store.request.Receipt;
+import dev.rootset.store.request.RootPage;
+import dev.rootset.store.request.Selection;
+import dev.rootset.store.request.Submission;
+import dev.rootset.store.request.Subscription;
+import dev.rootset.store.request.Watch;
 import dev.rootset.store.state.ObjectSpace;
 import dev.rootset.store.state.Timeline;
 import dev.rootset.store.txn.Transaction;
+import dev.rootset.store.watch.Watches;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -40,6 +46,7 @@ import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -57,6 +64,7 @@ public final class GraphHeap implements ServedHeap, AutoCloseable {
     private final CommitPipeline pipeline;
     private final HeapStateMachine machine;
     private final WriteRunner writes;
+    private final Watches watches;
     private final CoalescingTask trim;
     private final DefragmentationRunner defragmentation;
     private final AtomicBoolean closing = new AtomicBoolean();
@@ -90,9 +98,15 @@ public final class GraphHeap implements ServedHeap, AutoCloseable {
         IdPinning pinning = new IdPinning(space, leader, pipeline, journal.replicated());
         this.defragmentation = new DefragmentationRunner(space, leader);
         MemoryRelief relief = new MemoryRelief(space, pinning, defragmentation);
-        this.writes = new WriteRunner(space, leader, pipeline, journal, relief);
+        this.writes = new WriteRunner(space, leader, pipeline, journal, pinning, relief, options.clock());
+        this.watches = new Watches(space, leader, journal);
+        pipeline.addListener(watches);
+        KeyTimer keys = new KeyTimer(space, leader, pipeline, options.clock());
         LeaseTimer leases = new LeaseTimer(space, leader, pipeline, writes, options.clock(), stallMillis);
-        this.machine = new HeapStateMachine(space, leader, pipeline, journal, pinning, leases);
+        this.machine = new HeapStateMachine(space, leader, pipeline, journal, pinning, () -> {
+            leases.start();
+            keys.start();
+        });
         pauses.forwardTo(config.listener(), observer.opened(settings, this::stats), new HeapListener() {
             @Override
             public void collected(CycleReport report) {
@@ -100,6 +114,7 @@ public final class GraphHeap implements ServedHeap, AutoCloseable {
                 if (report.kind() == CycleKind.FULL && leader.leads()) {
                     space.shapes().expire();
                 }
+                writes.evictor().collected();
             }
         });
         if (observer instanceof ServedHeap.Observer served) {
@@ -146,19 +161,39 @@ public final class GraphHeap implements ServedHeap, AutoCloseable {
     }
 
     @Override
-    public WriteResult write(Write write) {
-        return Outcomes.await(submit(write));
+    public Receipt write(Submission submission) {
+        return Outcomes.await(submit(submission));
     }
 
     @Override
-    public CompletableFuture<WriteResult> submit(Write write) {
+    public CompletableFuture<Receipt> submit(Submission submission) {
         beforeServing();
-        return leader.serve(() -> writes.submit(write));
+        return leader.serve(() -> writes.submit(submission));
     }
 
     @Override
-    public Reading read(Read read, GraphEncoding tableEncoding, @Nullable String ifNoneMatch) {
-        return current(() -> Reads.graph(space, read, tableEncoding, ifNoneMatch));
+    public Answer read(Selection selection, GraphEncoding tableEncoding, @Nullable String ifNoneMatch) {
+        ReadPlan plan = ReadPlan.of(selection, tableEncoding);
+        return current(() -> Reads.open(space, plan, ifNoneMatch));
+    }
+
+    @Override
+    public Subscription watch(Watch watch, @Nullable String lastEtag) {
+        return watches.subscribe(watch, lastEtag);
+    }
+
+    @Override
+    public void touch(List<String> roots) {
+        beforeServing();
+        leader.serve(() -> {
+            try (Transaction txn = Transaction.read(space)) {
+                for (String root : roots) {
+                    txn.roots().get(root);
+                    txn.safepoint();
+                }
+                return roots;
+            }
+        });
     }
 
     @Override
@@ -167,7 +202,7 @@ public final class GraphHeap implements ServedHeap, AutoCloseable {
     }
 
     @Override
-    public Page<Root> roots(String prefix, @Nullable String after, int limit) {
+    public RootPage listRoots(String prefix, @Nullable String after, int limit) {
         return inTransaction(txn -> Listings.roots(txn, prefix, after, limit));
     }
 
@@ -183,23 +218,13 @@ public final class GraphHeap implements ServedHeap, AutoCloseable {
 
     @Override
     public List<Finalized> finalized(@Nullable String after, int limit, Duration wait) {
-        long start = System.nanoTime();
-        while (true) {
-            CompletableFuture<Void> news = machine.news();
-            List<Finalized> events = inTransaction(txn -> Listings.events(txn, after, limit));
-            long leftNanos = TimeUnit.NANOSECONDS.convert(wait) - (System.nanoTime() - start);
-            if (!events.isEmpty() || leftNanos <= 0) {
-                return events;
-            }
-            try {
-                news.get(leftNanos, TimeUnit.NANOSECONDS);
-            } catch (TimeoutException | ExecutionException e) {
-                return events;
-            } catch (InterruptedException e) {
-                Thread.currentThread().interrupt();
-                return events;
-            }
-        }
+        int wanted = Listings.checkLimit(limit);
+        return awaitInFeed(wait, txn -> txn.feed().list(after, wanted), events -> !events.isEmpty());
+    }
+
+    @Override
+    public boolean awaitUnclaimed(Duration wait) {
+        return awaitInFeed(wait, txn -> txn.feed().hasUnclaimed(), any -> any);
     }
 
     @Override
@@ -227,7 +252,13 @@ public final class GraphHeap implements ServedHeap, AutoCloseable {
                 visible.leases(),
                 space.heap().stats(),
                 pauses.summary());
-        return new Figures(stats, visible.events(), space.heap().pageBytes(), 0, 0, 0);
+        return new Figures(
+                stats,
+                visible.events(),
+                space.heap().pageBytes(),
+                visible.evictableRoots(),
+                writes.evictor().evictedRoots(),
+                watches.answers());
     }
 
     @Override
@@ -243,7 +274,9 @@ public final class GraphHeap implements ServedHeap, AutoCloseable {
         try {
             journal.close();
         } finally {
-            machine.follow(leader.close());
+            StoreException closed = leader.close();
+            machine.follow(closed);
+            watches.endAll(closed);
             observer.closed(opened.name());
             space.close();
         }
@@ -275,6 +308,27 @@ public final class GraphHeap implements ServedHeap, AutoCloseable {
                 return read.apply(txn);
             }
         });
+    }
+
+    /** Reads again whenever the feed changes, until the result is good or the time is up. */
+    private <T> T awaitInFeed(Duration wait, Function<Transaction, T> read, Predicate<T> good) {
+        long start = System.nanoTime();
+        while (true) {
+            CompletableFuture<Void> news = machine.news();
+            T result = inTransaction(read);
+            long leftNanos = TimeUnit.NANOSECONDS.convert(wait) - (System.nanoTime() - start);
+            if (good.test(result) || leftNanos <= 0) {
+                return result;
+            }
+            try {
+                news.get(leftNanos, TimeUnit.NANOSECONDS);
+            } catch (TimeoutException | ExecutionException e) {
+                return result;
+            } catch (InterruptedException e) {
+                Thread.currentThread().interrupt();
+                return result;
+            }
+        }
     }
 
     private void trim() {

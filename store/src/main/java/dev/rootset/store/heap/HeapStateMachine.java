@@ -26,7 +26,7 @@ final class HeapStateMachine implements StateMachine {
     private final LeaderState leader;
     private final CommitPipeline pipeline;
     private final IdPinning pinning;
-    private final LeaseTimer leaseTimer;
+    private final Runnable startTimers;
     private final Replayer replayer;
     private final DeathLogger deaths;
     private final CoalescingTask leadChanged;
@@ -41,12 +41,12 @@ final class HeapStateMachine implements StateMachine {
             CommitPipeline pipeline,
             Journal journal,
             IdPinning pinning,
-            LeaseTimer leaseTimer) {
+            Runnable startTimers) {
         this.space = space;
         this.leader = leader;
         this.pipeline = pipeline;
         this.pinning = pinning;
-        this.leaseTimer = leaseTimer;
+        this.startTimers = startTimers;
         this.replayer = new Replayer(space, journal, pipeline);
         this.deaths = new DeathLogger(space.ids(), leader, pipeline, journal.replicated());
         this.leadChanged = new CoalescingTask("rootset-lead", leader::isStopped, this::adjustToLead);
@@ -89,7 +89,7 @@ final class HeapStateMachine implements StateMachine {
         pipeline.lead(term, () -> {
             owesCycle.set(space.timeline().visible().state().objects() > 0);
             leadChanged.request();
-            leaseTimer.start();
+            startTimers.run();
         });
         deaths.logWaiting();
     }

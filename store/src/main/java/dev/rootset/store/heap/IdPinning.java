@@ -79,9 +79,9 @@ final class IdPinning {
     /** {@code forLog} says that the log will go on from it, and is false for a backup. */
     StateMachine.Checkpoint checkpoint(boolean forLog) {
         turn.acquireUninterruptibly();
-        Open open = new Open();
+        Open open = new Open(forLog);
         try {
-            open.start(forLog);
+            open.start();
             return open;
         } catch (RuntimeException e) {
             open.close();
@@ -95,6 +95,7 @@ final class IdPinning {
     }
 
     private final class Open implements StateMachine.Checkpoint {
+        private final boolean forLog;
         private @Nullable HeapAccess access;
         private @Nullable Snapshot snapshot;
         private long position;
@@ -102,8 +103,12 @@ final class IdPinning {
         private long usedBytes;
         private boolean closed;
 
+        Open(boolean forLog) {
+            this.forLog = forLog;
+        }
+
         /** Once nothing more can be condemned and the earlier deaths are in, the index agrees with the log. */
-        void start(boolean forLog) {
+        void start() {
             holdSerialsBelow(Long.MAX_VALUE);
             try {
                 space.ids().awaitDeaths();
@@ -143,7 +148,7 @@ final class IdPinning {
             try {
                 opened.unpark();
                 try {
-                    CheckpointWriter.write(space, opened, snapshot(), format, usedBytes, out);
+                    CheckpointWriter.write(space, opened, snapshot(), format, usedBytes, forLog, out);
                 } finally {
                     opened.park();
                 }

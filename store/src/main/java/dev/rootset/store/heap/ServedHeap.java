@@ -47,76 +47,59 @@ public interface ServedHeap extends StoredHeap {
     }
 
     /**
-     * Like {@link #read(Read)}.
-     *
-     * @param tableEncoding how to write {@link Format#TABLE}; the other formats are JSON
-     * @param ifNoneMatch a list of ETags. If one is current, nothing is rendered: the head has that tag, the revision
-     *     and any total, and the answer is empty
-     */
-    Reading read(Read read, GraphEncoding tableEncoding, @Nullable String ifNoneMatch);
-
-    /**
-     * Like {@link #write}, but may return as soon as the write has its place in the log, with no need of its body. The
-     * result then completes on the journal's thread, which must not be kept waiting.
-     */
-    default CompletableFuture<WriteResult> submit(Write write) {
-        return CompletableFuture.completedFuture(write(write));
-    }
-
-    /**
      * Checks and measures an answer, which the caller then sends and closes.
      *
      * @param tableEncoding how to write {@link Format#TABLE}; everything else is JSON
      * @param ifNoneMatch a list of ETags. If one is current, the answer may be empty: its head then has that tag, the
      *     revision and any total
      */
-    default Answer read(Selection selection, GraphEncoding tableEncoding, @Nullable String ifNoneMatch) {
-        throw new UnsupportedOperationException("PENDING");
-    }
+    Answer read(Selection selection, GraphEncoding tableEncoding, @Nullable String ifNoneMatch);
 
     /** Like {@link #roots}, with lifetimes and an ETag. */
-    default RootPage listRoots(String prefix, @Nullable String after, int limit) {
-        throw new UnsupportedOperationException("PENDING");
-    }
+    RootPage listRoots(String prefix, @Nullable String after, int limit);
 
     /** Returns once the write is committed. An interrupt does not end that wait. */
-    default Receipt write(Submission submission) {
-        throw new UnsupportedOperationException("PENDING");
-    }
+    Receipt write(Submission submission);
 
     /**
      * Like {@link #write(Submission)}, but may return as soon as the write has its place in the log, with no need of its
      * body. The result then completes on the journal's thread, which must not be kept waiting.
      */
-    default CompletableFuture<Receipt> submit(Submission submission) {
-        throw new UnsupportedOperationException("PENDING");
-    }
+    CompletableFuture<Receipt> submit(Submission submission);
 
     /**
      * Begins a watch, and never blocks. Its first event shows a revision that is at least as new as this call.
      *
      * @param lastEtag the ETags that the watcher has. If one is current, the first event is {@link WatchEvent.Current}
      */
-    default Subscription watch(Watch watch, @Nullable String lastEtag) {
-        throw new UnsupportedOperationException("PENDING");
-    }
+    Subscription watch(Watch watch, @Nullable String lastEtag);
 
     /** Waits up to {@code wait} for a finalizer event that no lease has claimed, and says whether there is one. */
-    default boolean awaitUnclaimed(Duration wait) {
-        throw new UnsupportedOperationException("PENDING");
-    }
+    boolean awaitUnclaimed(Duration wait);
 
     /** Counts evictable roots as used just now. It is for the reads that another node served. */
-    default void touch(List<String> roots) {
-        throw new UnsupportedOperationException("PENDING");
-    }
+    void touch(List<String> roots);
 
     /** Like {@link #stats}. */
     Figures figures();
 
     @Override
     default Reading read(Read read) {
-        return read(read, JsonEncoding.INSTANCE, null);
+        return read(new Selection.Graph(read), JsonEncoding.INSTANCE, null).reading();
+    }
+
+    @Override
+    default WriteResult write(Write write) {
+        return write(Submission.of(write)).result();
+    }
+
+    @Override
+    default Page<Root> roots(String prefix, @Nullable String after, int limit) {
+        RootPage page = listRoots(prefix, after, limit);
+        List<Root> roots = page.roots().stream()
+                .map(root -> new Root(root.name(), root.id()))
+                .toList();
+        return new Page<>(roots, page.next(), page.revision());
     }
 
     @Override

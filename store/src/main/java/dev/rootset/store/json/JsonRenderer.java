@@ -164,6 +164,26 @@ public final class JsonRenderer extends Output implements GraphSink {
         }
     }
 
+    /** Punctuation and keys around values, in ASCII. No comma is added before it or after it. */
+    public void punctuation(String text) {
+        ascii(text);
+        needsComma = false;
+    }
+
+    /** A string that is not in the heap. A safepoint if it is long. */
+    public void string(String text) throws IOException {
+        beginValue();
+        put('"');
+        byte[] bytes = Wtf8.encode(text);
+        for (int at = 0; at < bytes.length; ) {
+            if (at > 0) {
+                safepoint();
+            }
+            at = escape(bytes, at, Math.min(bytes.length, at + Text.PIECE_BYTES), bytes.length);
+        }
+        put('"');
+    }
+
     /** Counts a value of this length without making it. */
     public void skipValue(long bytes) {
         beginValue();
@@ -242,21 +262,25 @@ public final class JsonRenderer extends Output implements GraphSink {
             piece = new byte[Math.max(available, 2 * piece.length)];
         }
         Text.read(m, text, start, piece, 0, available);
-        int end = Math.min(left, Text.PIECE_BYTES);
-        int copied = 0;
-        int at = Wtf8.nextEscape(piece, 0, end);
-        for (; at < end; at = Wtf8.nextEscape(piece, at, end)) {
-            byte unit = piece[at];
-            if (unit < 0 && !Wtf8.isSurrogateAt(piece, at, available)) {
+        return escape(piece, 0, Math.min(left, Text.PIECE_BYTES), available);
+    }
+
+    /** Serializes the bytes up to {@code end}, or to the end of a surrogate that lies across it, and returns that. */
+    private int escape(byte[] bytes, int start, int end, int available) {
+        int copied = start;
+        int at = Wtf8.nextEscape(bytes, start, end);
+        for (; at < end; at = Wtf8.nextEscape(bytes, at, end)) {
+            byte unit = bytes[at];
+            if (unit < 0 && !Wtf8.isSurrogateAt(bytes, at, available)) {
                 at++;
                 continue;
             }
-            put(piece, copied, at - copied);
-            escape(unit < 0 ? Wtf8.surrogateAt(piece, at) : (char) unit);
+            put(bytes, copied, at - copied);
+            escape(unit < 0 ? Wtf8.surrogateAt(bytes, at) : (char) unit);
             at += unit < 0 ? SURROGATE_BYTES : 1;
             copied = at;
         }
-        put(piece, copied, at - copied);
+        put(bytes, copied, at - copied);
         return at;
     }
 

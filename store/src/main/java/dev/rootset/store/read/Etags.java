@@ -28,9 +28,18 @@ import org.jspecify.annotations.Nullable;
  * <p>An answer changes only if its root is rebound, an object in its view is edited, or a weak reference in it is
  * cleared. Of all such changes, one that is nearest the start is still in the view afterwards. So the tag changes with
  * the answer, and never comes back. Revisions are stored, so it survives a restart.
+ *
+ * <p>A query or a listing looks at far more than it shows, and no write takes its tag as a condition. So that tag is a
+ * hash of the answer itself, and changes only with it.
  */
 public final class Etags {
     static final Hasher64 HASHER = Hashing.xxh3_64();
+
+    /** Fits nothing. */
+    public static final String NEVER_CURRENT = "\"x.0.0\"";
+
+    /** In place of the revision of a write that has none yet. */
+    private static final long PENDING = -1;
 
     /** Each tag costs a visit of its view. */
     private static final int MAX_TAGS = 16;
@@ -56,7 +65,25 @@ public final class Etags {
 
     /** The tag for all that the transaction has loaded, which must be exactly the way to a view and that view. */
     static String of(Transaction txn, Subject subject, WeakTargets weakTargets) {
-        long revision = txn.newestRead();
+        return of(txn, subject, txn.hasReadOwnChange() ? PENDING : txn.newestRead(), weakTargets.clearedDigest());
+    }
+
+    /** The tag of an answer with this hash. */
+    static String ofContent(long hash) {
+        return tag("c", 0, hash >>> 1);
+    }
+
+    /** Whether a write made the tag of its own changes. */
+    public static boolean isUndated(String tag) {
+        return tag.contains("..");
+    }
+
+    /** Gives a tag that a write made of its own changes the write's revision. Any other stays as it is. */
+    public static String dated(String tag, long revision) {
+        return tag.replace("..", "." + Long.toString(revision, RADIX) + ".");
+    }
+
+    static String of(Transaction txn, Subject subject, long revision, long clearedDigest) {
         String name = switch (subject.target()) {
             case Target.Root(String root) -> root;
             case Target.Id(String id) -> id;
@@ -66,8 +93,10 @@ public final class Etags {
         int partBytes = code.equals(OF_A_PART) ? bytesOf(subject.path()) + bytesOf(style.code()) + 2 * Long.BYTES : 0;
         ByteBuffer hashed = ByteBuffer.allocate(2 * Long.BYTES + 1 + bytesOf(name) + partBytes)
                 .order(ByteOrder.LITTLE_ENDIAN)
-                .putLong(txn.state().epochs().ofRevision(revision))
-                .putLong(weakTargets.clearedDigest())
+                .putLong(txn.state()
+                        .epochs()
+                        .ofRevision(revision == PENDING ? txn.state().revision() + 1 : revision))
+                .putLong(clearedDigest)
                 .put((byte) (subject.target() instanceof Target.Root ? 1 : 0));
         put(hashed, name);
         if (partBytes > 0) {
@@ -91,14 +120,13 @@ public final class Etags {
         return new String(tag, at, tag.length - at, StandardCharsets.ISO_8859_1);
     }
 
-    /** Writes a dot and a number that is not negative, so that they end before {@code end}. Returns where they start. */
+    /** Writes a dot and a number, unless that is negative, so that they end before {@code end}. Returns where they start. */
     private static int prependPart(byte[] to, int end, long number) {
         int at = end;
         long left = number;
-        do {
+        for (; left > 0 || (left == 0 && at == end); left /= RADIX) {
             to[--at] = (byte) Character.forDigit((int) (left % RADIX), RADIX);
-            left /= RADIX;
-        } while (left > 0);
+        }
         to[--at] = '.';
         return at;
     }

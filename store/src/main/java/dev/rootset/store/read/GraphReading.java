@@ -1,8 +1,6 @@
 package dev.rootset.store.read;
 
-import dev.rootset.store.Target;
 import dev.rootset.store.state.Snapshot;
-import dev.rootset.store.txn.Transaction;
 import java.io.IOException;
 import java.io.OutputStream;
 import org.jspecify.annotations.Nullable;
@@ -10,13 +8,13 @@ import org.jspecify.annotations.Nullable;
 /** A long answer, which is serialized again as it is sent. */
 final class GraphReading extends OpenReading {
     private final Renderer renderer;
-    // The root whose own value is the long string that this sends, if it is one.
+
     private final @Nullable String rootOfScalar;
 
-    GraphReading(Head head, Transaction txn, Target target, Renderer renderer) {
-        super(head, txn);
+    GraphReading(Head head, Renderer renderer) {
+        super(head, renderer.txn);
         this.renderer = renderer;
-        this.rootOfScalar = !renderer.isOfObject() && target instanceof Target.Root(String name) ? name : null;
+        this.rootOfScalar = renderer.rootOfScalar();
     }
 
     @Override

@@ -26,9 +26,9 @@ final class GraphWalk extends NestedWalk {
     @Override
     void serialize(long start) throws IOException {
         if (style.depth() != Style.ANY_DEPTH && Node.isObject(m, start)) {
-            long serial = Node.number(m, start);
+            long handle = txn.handle(start);
             inRange = new View(txn, style, weakTargets, scratch).objectsFrom(start);
-            super.serialize(txn.object(serial));
+            super.serialize(txn.object(handle));
         } else {
             super.serialize(start);
         }
@@ -37,28 +37,28 @@ final class GraphWalk extends NestedWalk {
 
     @Override
     void object(long object) throws IOException {
-        long serial = Node.number(m, object);
+        long handle = txn.handle(object);
         Kind kind = Node.kind(m, object);
-        if (defined.contains(serial)) {
-            out.reference(txn.id(serial));
+        if (defined.contains(handle)) {
+            out.reference(txn.id(handle));
             return;
         }
         // One level is kept for the stubs inside it, so that an answer can always be written back.
         boolean tooDeep = jsonLevels + levelsOf(kind) + 1 > txn.limits().nesting();
         cutShort |= tooDeep;
-        if (tooDeep || (inRange != null && !inRange.contains(serial)) || isLargeBlob(object)) {
-            openStubs += stubs.add(serial) ? 1 : 0;
-            out.reference(txn.id(serial));
+        if (tooDeep || (inRange != null && !inRange.contains(handle)) || isLargeBlob(object)) {
+            openStubs += stubs.add(handle) ? 1 : 0;
+            out.reference(txn.id(handle));
             return;
         }
-        defined.add(serial);
-        openStubs -= openStubs > 0 && stubs.contains(serial) ? 1 : 0;
+        defined.add(handle);
+        openStubs -= openStubs > 0 && stubs.contains(handle) ? 1 : 0;
         if (kind == Kind.BLOB) {
-            out.blob(txn.id(serial), txn.body(object));
+            out.blob(txn.id(handle), txn.body(object));
         } else {
             jsonLevels += levelsOf(kind);
-            out.beginObject(kind, txn.id(serial));
-            enter(serial, kind, txn.body(object));
+            out.beginObject(kind, txn.id(handle));
+            enter(handle, kind, txn.body(object));
         }
     }
 

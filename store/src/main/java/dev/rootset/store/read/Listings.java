@@ -1,23 +1,24 @@
 package dev.rootset.store.read;
 
+import com.dynatrace.hash4j.hashing.HashStream64;
 import dev.rootset.gc.Mutator;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Lease;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.StoredHeap;
+import dev.rootset.store.request.Lifetime;
+import dev.rootset.store.request.RootPage;
 import dev.rootset.store.state.Leases;
 import dev.rootset.store.state.Tables;
 import dev.rootset.store.txn.Transaction;
 import dev.rootset.store.value.Node;
-import dev.rootset.store.value.Pointer;
 import dev.rootset.store.value.Quote;
 import dev.rootset.store.value.Text;
-import dev.rootset.store.value.Word;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Pages of roots, leases and finalizer events. A page may be shorter than asked for, to bound its size. */
+/** Pages of roots and leases. A page may be shorter than asked for, to bound its size. */
 public final class Listings {
     private static final int MAX_ITEMS = 10_000;
     private static final int MAX_TEXT_BYTES = 2 << 20;
@@ -27,8 +28,7 @@ public final class Listings {
 
     private Listings() {}
 
-    public static StoredHeap.Page<StoredHeap.Root> roots(
-            Transaction txn, String prefix, @Nullable String after, int limit) {
+    public static RootPage roots(Transaction txn, String prefix, @Nullable String after, int limit) {
         Mutator m = txn.mutator();
         Tables tables = txn.tables();
         int wanted = checkLimit(limit);
@@ -36,7 +36,8 @@ public final class Listings {
         if (after != null) {
             index = Math.max(index, tables.upperBound(Tables.ROOTS, Text.of(m, after)));
         }
-        List<StoredHeap.Root> roots = new ArrayList<>();
+        List<RootPage.Entry> roots = new ArrayList<>();
+        HashStream64 hash = Etags.HASHER.hashStream();
         String next = null;
         for (long bytes = 0; index < tables.size(Tables.ROOTS); index++) {
             long key = tables.at(Tables.ROOTS, index, 0);
@@ -51,10 +52,22 @@ public final class Listings {
             }
             long value = tables.at(Tables.ROOTS, index, Tables.ROOT_VALUE);
             txn.chargeAnswer(ITEM_BYTES + 2L * Text.length(m, key));
-            roots.add(new StoredHeap.Root(name, Node.isObject(m, value) ? txn.id(Node.number(m, value)) : null));
+            String id = Node.isObject(m, value) ? txn.id(Node.number(m, value)) : null;
+            Lifetime lifetime = txn.roots().lifetimeAt(index);
+            roots.add(new RootPage.Entry(name, id, lifetime));
+            Lease lease = lifetime.lease();
+            hash.putString(name)
+                    .putString(id == null ? "" : id)
+                    .putString(lease == null ? "" : lease.id())
+                    .putLong(lease == null ? 0 : lease.expiresAt().toEpochMilli())
+                    .putBoolean(lifetime.evictable());
             txn.safepoint();
         }
-        return new StoredHeap.Page<>(roots, next, txn.state().revision());
+        return new RootPage(
+                roots,
+                next,
+                txn.state().revision(),
+                Etags.ofContent(hash.putBoolean(next != null).getAsLong()));
     }
 
     public static StoredHeap.Page<Lease> leases(Transaction txn, @Nullable String after, int limit) {
@@ -76,36 +89,7 @@ public final class Listings {
         return new StoredHeap.Page<>(page, next, txn.state().revision());
     }
 
-    public static List<StoredHeap.Finalized> events(Transaction txn, @Nullable String after, int limit) {
-        Mutator m = txn.mutator();
-        Tables tables = txn.tables();
-        long start = after == null ? 0 : tables.upperBound(Tables.EVENTS, Word.ofInteger(eventOf(txn, after)));
-        long end = Math.min(tables.size(Tables.EVENTS), start + checkLimit(limit));
-        List<StoredHeap.Finalized> events = new ArrayList<>();
-        for (long index = start, bytes = 0; index < end && bytes < MAX_TEXT_BYTES; index++) {
-            long note = tables.at(Tables.EVENTS, index, 2);
-            bytes += Text.length(m, note);
-            txn.chargeAnswer(ITEM_BYTES + 2L * Text.length(m, note));
-            events.add(new StoredHeap.Finalized(
-                    Long.toString(Word.integer(tables.at(Tables.EVENTS, index, 0))),
-                    txn.id(Word.integer(tables.at(Tables.EVENTS, index, 1))),
-                    Text.string(m, note)));
-            txn.safepoint();
-        }
-        return events;
-    }
-
-    /** The event number of a cursor. One from the future is refused, or it would skip events that nobody has seen. */
-    public static long eventOf(Transaction txn, String cursor) {
-        long event = Pointer.index(cursor);
-        if (event < 0 || event >= txn.state().nextEvent()) {
-            throw new StoreException(
-                    ErrorCode.BAD_PARAMETER, Quote.of(cursor) + " is not the seq of an event of this heap");
-        }
-        return event;
-    }
-
-    static int checkLimit(int limit) {
+    public static int checkLimit(int limit) {
         if (limit < 1) {
             throw new StoreException(ErrorCode.BAD_PARAMETER, "limit must be at least 1, not " + limit);
         }

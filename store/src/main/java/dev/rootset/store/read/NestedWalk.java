@@ -22,7 +22,7 @@ abstract class NestedWalk extends Walk {
     /** An object whose entries are being serialized. Its body is in the frame at the same depth. */
     static final class Level {
         Kind kind = Kind.MAP;
-        long serial;
+        long handle;
         long next;
         long end;
         boolean flat;
@@ -84,7 +84,7 @@ abstract class NestedWalk extends Walk {
         }
     }
 
-    final Level enter(long serial, Kind kind, long body) throws IOException {
+    final Level enter(long handle, Kind kind, long body) throws IOException {
         if (depth == levels.size()) {
             scratch.chargeHeap(LEVEL_BYTES);
             levels.add(new Level());
@@ -93,7 +93,7 @@ abstract class NestedWalk extends Walk {
         bodies.push(body);
         Level level = levels.get(depth++);
         level.kind = kind;
-        level.serial = serial;
+        level.handle = handle;
         level.next = window.offset();
         level.end = window.end(Bodies.size(m, kind, body));
         level.flat = Bodies.isFlat(m, body);

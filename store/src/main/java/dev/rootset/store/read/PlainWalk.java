@@ -23,7 +23,7 @@ final class PlainWalk extends NestedWalk {
     private static final int HEIGHT_BITS = 20;
 
     private final boolean measuring;
-    // Two keys for each serial: it was met, and it encloses the walk's place.
+    // Two keys for each handle: it was met, and it encloses the walk's place.
     private final LongSet marks;
     private final LongMap measured;
 
@@ -37,7 +37,7 @@ final class PlainWalk extends NestedWalk {
     @Override
     void object(long object) throws IOException {
         Kind kind = Node.kind(m, object);
-        long serial = Node.number(m, object);
+        long handle = txn.handle(object);
         long body = txn.body(object);
         if (kind == Kind.BLOB) {
             lossy = true;
@@ -45,7 +45,7 @@ final class PlainWalk extends NestedWalk {
             out.blob(null, body);
             return;
         }
-        boolean repeat = !marks.add(2 * serial);
+        boolean repeat = !marks.add(2 * handle);
         lossy |= repeat;
         if (body == Word.EMPTY) {
             checkNesting(1);
@@ -54,18 +54,18 @@ final class PlainWalk extends NestedWalk {
             passed(1, true);
             return;
         }
-        if (!marks.add(2 * serial + 1)) {
+        if (!marks.add(2 * handle + 1)) {
             throw new StoreException(
                     ErrorCode.CYCLE,
                     "the reference at " + place() + " closes a cycle, which plain JSON cannot show;"
                             + " read it with format=graph, or a part of it with depth");
         }
-        if (repeat && skip(serial)) {
+        if (repeat && skip(handle)) {
             return;
         }
         checkNesting(1);
         out.beginObject(kind, null);
-        Level level = enter(serial, kind, body);
+        Level level = enter(handle, kind, body);
         // At its opening bracket.
         level.startLength = repeat ? out.length() - 1 : -1;
         level.height = 1;
@@ -80,24 +80,24 @@ final class PlainWalk extends NestedWalk {
             // What a weak reference reads as depends on what encloses it.
             enclosing.repeatable = false;
         }
-        long serial = Node.number(m, cell);
-        if (marks.contains(2 * serial + 1) || !weakTargets.lives(serial, true)) {
+        long handle = txn.loadableWeakTarget(cell);
+        if (marks.contains(2 * handle + 1) || !weakTargets.lives(handle, true)) {
             out.scalar(Word.NULL);
         } else {
-            object(txn.object(serial));
+            object(txn.object(handle));
         }
     }
 
     @Override
     void leave(Level level) {
         if (measuring && level.repeatable && level.startLength >= 0) {
-            measured.put(level.serial, (out.length() - level.startLength) << HEIGHT_BITS | level.height);
+            measured.put(level.handle, (out.length() - level.startLength) << HEIGHT_BITS | level.height);
         }
-        left(level.serial, level.height, level.repeatable);
+        left(level.handle, level.height, level.repeatable);
     }
 
-    private boolean skip(long serial) {
-        long known = measuring && out.hasDrained() ? measured.get(serial) : 0;
+    private boolean skip(long handle) {
+        long known = measuring && out.hasDrained() ? measured.get(handle) : 0;
         if (known == 0) {
             return false;
         }
@@ -105,12 +105,12 @@ final class PlainWalk extends NestedWalk {
         checkNesting(height);
         checkLength(known >>> HEIGHT_BITS);
         out.skipValue(known >>> HEIGHT_BITS);
-        left(serial, height, true);
+        left(handle, height, true);
         return true;
     }
 
-    private void left(long serial, int height, boolean repeatable) {
-        marks.remove(2 * serial + 1);
+    private void left(long handle, int height, boolean repeatable) {
+        marks.remove(2 * handle + 1);
         passed(height, repeatable);
     }
 

@@ -1,6 +1,8 @@
 package dev.rootset.store.read;
 
+import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Format;
+import dev.rootset.store.StoreException;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -16,6 +18,21 @@ record Style(Format format, int depth, Window window) {
     static final int ANY_DEPTH = Integer.MAX_VALUE;
 
     private static final Pattern CODE = Pattern.compile("p|([gt])(0|[1-9][0-9]{0,9})?");
+
+    /** Checks what a client asked for. The window's offset may still count from the end. */
+    static Style of(Format format, @Nullable Integer depth, @Nullable Long offset, long limit) {
+        if (limit < 0 || (depth != null && depth < 0)) {
+            throw new StoreException(ErrorCode.BAD_PARAMETER, "depth and limit cannot be negative");
+        }
+        return new Style(
+                depth != null && format == Format.PLAIN ? Format.GRAPH : format,
+                depth == null ? ANY_DEPTH : depth,
+                new Window(offset == null ? 0 : offset, limit));
+    }
+
+    Style with(Window other) {
+        return new Style(format, depth, other);
+    }
 
     /** The first part of an ETag, from which a precondition learns which view to visit. */
     String code() {

@@ -86,7 +86,7 @@ final class View {
         } else if (type == Cell.WEAK) {
             // The plain format shows a weak reference as its target.
             boolean follows = style.format() == Format.PLAIN;
-            long serial = Node.number(m, value);
+            long serial = follows ? txn.loadableWeakTarget(value) : txn.weakTarget(value);
             if (weakTargets.lives(serial, follows) && follows) {
                 enqueue(serial);
             }

@@ -1,14 +1,19 @@
 package dev.rootset.store.read;
 
+import dev.rootset.gc.Frame;
 import dev.rootset.gc.Mutator;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Limits;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.graph.GraphSink;
+import dev.rootset.store.json.JsonRenderer;
 import dev.rootset.store.scratch.Scratch;
 import dev.rootset.store.txn.Transaction;
 import dev.rootset.store.value.Blobs;
+import dev.rootset.store.value.Bodies;
+import dev.rootset.store.value.Cell;
 import dev.rootset.store.value.Kind;
+import dev.rootset.store.value.Maps;
 import dev.rootset.store.value.Node;
 import dev.rootset.store.value.Output;
 import java.io.IOException;
@@ -20,6 +25,12 @@ abstract class Walk {
 
     /** What the passes of one answer have in common. */
     record Source(Transaction txn, Style style, WeakTargets weakTargets) {}
+
+    /** Serializes a strong reference in a format that nests nothing. */
+    @FunctionalInterface
+    interface Link {
+        void to(long object) throws IOException;
+    }
 
     final Transaction txn;
     final Style style;
@@ -42,6 +53,15 @@ abstract class Walk {
         this.scratch = scratch;
     }
 
+    /** The walk of a style's format. Only a table can have a sink that is not JSON's. */
+    static Walk of(Source source, GraphSink out, Scratch scratch, boolean measuring) {
+        return switch (source.style().format()) {
+            case PLAIN -> new PlainWalk(source, (JsonRenderer) out, scratch, measuring);
+            case GRAPH -> new GraphWalk(source, (JsonRenderer) out, scratch);
+            case TABLE -> new TableWalk(source, out, scratch);
+        };
+    }
+
     /** A safepoint. */
     abstract void serialize(long start) throws IOException;
 
@@ -58,8 +78,37 @@ abstract class Walk {
 
     /** A safepoint. */
     final void weakReference(long cell) throws IOException {
-        long serial = Node.number(m, cell);
-        sink.weak(weakTargets.lives(serial, false) ? txn.id(serial) : null);
+        long target = txn.weakTarget(cell);
+        sink.weak(weakTargets.lives(target, false) ? txn.id(target) : null);
+    }
+
+    /** One object of a format that nests nothing. {@code body} has a slot for its use. A safepoint. */
+    final void sideBySide(long handle, Window window, Frame body, Link link) throws IOException {
+        long object = txn.object(handle);
+        Kind kind = Node.kind(m, object);
+        if (kind == Kind.BLOB) {
+            sink.blob(txn.id(handle), txn.body(object));
+            return;
+        }
+        body.set(0, txn.body(object));
+        sink.beginObject(kind, txn.id(handle));
+        for (long i = window.offset(), end = window.end(Bodies.size(m, kind, body.get(0))); i < end; i++) {
+            if (kind == Kind.MAP) {
+                sink.key(Maps.keyAt(m, body.get(0), i));
+            }
+            flatValue(Bodies.valueAt(m, kind, body.get(0), i), link);
+            output().safepoint();
+        }
+        sink.endObject(kind);
+    }
+
+    /** A safepoint. */
+    final void flatValue(long value, Link link) throws IOException {
+        switch (Cell.type(m, value)) {
+            case Cell.OBJECT -> link.to(value);
+            case Cell.WEAK -> weakReference(value);
+            default -> sink.scalar(value);
+        }
     }
 
     final boolean isLargeBlob(long object) {

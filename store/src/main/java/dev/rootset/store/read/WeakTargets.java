@@ -29,7 +29,7 @@ final class WeakTargets implements AutoCloseable {
         if (serial == 0 || known.cleared().contains(serial)) {
             return false;
         }
-        if (known.living().contains(serial)) {
+        if (txn.isPinned(serial) || known.living().contains(serial)) {
             return true;
         }
         long object = pin ? txn.find(serial) : Word.NONE;

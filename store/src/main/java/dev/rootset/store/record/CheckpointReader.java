@@ -89,6 +89,10 @@ public final class CheckpointReader {
         roots();
         table(Tables.FINALIZERS, state.nextSerial());
         table(Tables.EVENTS, state.nextEvent());
+        if (!format1) {
+            claims();
+            keys();
+        }
         for (long i = 0; i < objects.size(); i++) {
             in.base = Node.number(m, objects.get(i));
             long revision = revision();
@@ -179,12 +183,16 @@ public final class CheckpointReader {
             ByteReader.require(
                     Text.is(m, name) && Word.isInteger(lease) && (!fromClient || isRootName(name)),
                     "a root is malformed");
-            in.stack.push(Bindings.of(m, revision(), lease));
+            long dated = format1 ? 0 : in.unsigned(2 * state.revision() + 1);
+            in.stack.push(Bindings.loaded(m, dated / 2, lease, dated % 2 == 1));
+            if (dated % 2 == 1) {
+                tables.put(Tables.EVICTABLE, in.stack.get(entry), Word.NONE, Word.NONE);
+            }
             if (lease != Leases.NO_LEASE) {
                 ByteReader.require(
                         !leases.endsWithItsRoot(lease) || leases.bound(lease) == Word.EMPTY,
                         "a root's own lease has another");
-                leases.bind(lease, name);
+                leases.bind(lease, in.stack.get(entry));
             }
         });
     }
@@ -200,6 +208,27 @@ public final class CheckpointReader {
                     "a table has a malformed entry");
             ByteReader.require(!fromClient || Notes.isNote(m, note), "a finalizer's note is not JSON");
         });
+    }
+
+    private void claims() throws IOException {
+        for (long left = in.unsigned(ValueReader.MAX_COUNT); left > 0; left--) {
+            long event = in.value();
+            long lease = in.value();
+            ByteReader.require(
+                    Word.isInteger(event) && Leases.isLease(lease) && !leases.endsWithItsRoot(lease),
+                    "a claim is malformed");
+            leases.claim(lease, event);
+        }
+    }
+
+    private void keys() throws IOException {
+        EntryCheck check = entry -> ByteReader.require(
+                !fromClient && Text.is(m, in.stack.get(entry)) && Text.is(m, in.stack.get(entry + 1)),
+                "an idempotency key is malformed, or is in a backup");
+        entries(Tables.KEYS, check);
+        if (tables.size(Tables.KEYS) > 0) {
+            entries(Tables.ANSWERS, check);
+        }
     }
 
     private interface EntryCheck {
@@ -242,7 +271,7 @@ public final class CheckpointReader {
         return events;
     }
 
-    /** The revision that last changed a root or an object; format 1 has none. */
+    /** The revision that last changed an object; format 1 has none. */
     private long revision() throws IOException {
         return format1 ? 0 : in.unsigned(state.revision());
     }

@@ -3,6 +3,7 @@ package dev.rootset.store.record;
 import dev.rootset.gc.Mutator;
 import dev.rootset.store.state.Bindings;
 import dev.rootset.store.state.Epochs;
+import dev.rootset.store.state.IdempotencyKeys;
 import dev.rootset.store.state.Leases;
 import dev.rootset.store.state.ObjectSpace;
 import dev.rootset.store.state.Snapshot;
@@ -13,6 +14,7 @@ import dev.rootset.store.value.HeapAccess;
 import dev.rootset.store.value.Node;
 import dev.rootset.store.value.Output;
 import dev.rootset.store.value.Tree;
+import dev.rootset.store.value.Word;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.List;
@@ -42,9 +44,16 @@ public final class CheckpointWriter {
      * Writes a snapshot that was opened with this access.
      *
      * @param usedBytes the heap's memory when it was opened
+     * @param withKeys false for a backup, since an idempotency key is for the heap that got it
      */
     public static void write(
-            ObjectSpace space, HeapAccess access, Snapshot snapshot, int format, long usedBytes, OutputStream to)
+            ObjectSpace space,
+            HeapAccess access,
+            Snapshot snapshot,
+            int format,
+            long usedBytes,
+            boolean withKeys,
+            OutputStream to)
             throws IOException {
         Output.Sink sink = (bytes, length) -> {
             access.park();
@@ -62,6 +71,10 @@ public final class CheckpointWriter {
             writer.roots();
             writer.table(Tables.FINALIZERS);
             writer.table(Tables.EVENTS);
+            if (format > 1) {
+                writer.table(Tables.CLAIMS);
+                writer.keys(withKeys);
+            }
             writer.bodies();
             out.drain();
         }
@@ -122,11 +135,24 @@ public final class CheckpointWriter {
         for (long i = 0; i < tables.size(Tables.ROOTS); i++) {
             long binding = tables.at(Tables.ROOTS, i, Tables.ROOT_BINDING);
             long lease = Bindings.lease(m, binding);
-            long revision = Bindings.revision(m, binding);
+            long revision = 2 * Bindings.revision(m, binding) + (Bindings.isEvictable(m, binding) ? 1 : 0);
             out.value(tables.at(Tables.ROOTS, i, 0));
             out.value(tables.at(Tables.ROOTS, i, Tables.ROOT_VALUE));
             out.value(lease);
             addedInFormat2(revision);
+        }
+    }
+
+    private void keys(boolean wanted) throws IOException {
+        long size = wanted ? tables.size(Tables.KEYS) : 0;
+        out.unsigned(size);
+        for (long i = 0; i < size; i++) {
+            out.value(tables.at(Tables.KEYS, i, 0));
+            out.value(tables.at(Tables.KEYS, i, IdempotencyKeys.OUTCOME));
+            out.value(Word.ofInteger(Bindings.revision(m, tables.at(Tables.KEYS, i, IdempotencyKeys.BINDING))));
+        }
+        if (size > 0) {
+            table(Tables.ANSWERS);
         }
     }
 

@@ -29,6 +29,7 @@ public final class Records {
     static final int WRITE_SHARING_KEYS = 8;
     static final int GRACE = 9;
     static final int UPGRADE = 10;
+    static final int FORGET = 11;
 
     private Records() {}
 
@@ -42,6 +43,7 @@ public final class Records {
                 case Effect.Begin(long epoch, long nowMillis) -> numbers(out, BEGIN, nowMillis, epoch);
                 case Effect.Grace(long nowMillis, long mostMillis) -> numbers(out, GRACE, nowMillis, mostMillis);
                 case Effect.Upgrade _ -> numbers(out, UPGRADE);
+                case Effect.Forget(long nowMillis) -> numbers(out, FORGET, nowMillis);
                 case Effect.Part(long key) -> numbers(out, PART, -key);
                 case Effect.Stage stage -> numbers(out, STAGE, stage.count());
                 case Effect.Discard(List<Long> keys) -> {

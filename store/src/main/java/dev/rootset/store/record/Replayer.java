@@ -9,6 +9,7 @@ import dev.rootset.store.effect.Effect;
 import dev.rootset.store.effect.Steps;
 import dev.rootset.store.effect.WriteBatch;
 import dev.rootset.store.journal.Journal;
+import dev.rootset.store.state.IdempotencyKeys;
 import dev.rootset.store.state.Leases;
 import dev.rootset.store.state.ObjectList;
 import dev.rootset.store.state.ObjectSpace;
@@ -107,6 +108,7 @@ public final class Replayer {
                 }
                 case Records.GRACE -> apply(new Effect.Grace(in.unsigned(MAX_MILLIS), in.unsigned(Long.MAX_VALUE)));
                 case Records.UPGRADE -> apply(new Effect.Upgrade());
+                case Records.FORGET -> apply(new Effect.Forget(in.unsigned(MAX_MILLIS)));
                 case Records.PART -> {
                     long key = -in.unsigned(ValueReader.MAX_COUNT);
                     ByteReader.require(key < 0, "a part has no key");
@@ -211,15 +213,21 @@ public final class Replayer {
             long b = in.stack.pop();
             long a = in.stack.pop();
             boolean fits = switch (change) {
-                case PUT_ROOT -> Text.is(m, a) && Word.isInteger(c);
-                case DELETE_ROOT -> Text.is(m, a);
+                case PUT_ROOT, PUT_EVICTABLE_ROOT -> Text.is(m, a) && Word.isInteger(c);
+                case DELETE_ROOT, DELETE_ROOTS -> Text.is(m, a);
+                case SET_LEASE -> Text.is(m, a) && Leases.isLease(b);
+                case REMEMBER ->
+                    Text.is(m, a)
+                            && Text.length(m, a) == IdempotencyKeys.KEY_BYTES
+                            && Text.is(m, b)
+                            && Word.isInteger(c);
                 case GRANT, GRANT_FOR_ROOT -> Leases.isLease(a) && Word.isInteger(b) && Leases.isTtl(Word.integer(b));
-                case RELEASE -> Leases.isLease(a) && Word.isInteger(b);
+                case RELEASE, CLAIM -> Leases.isLease(a) && Word.isInteger(b);
                 case HOLD -> Leases.isLease(a) && Node.isObject(m, b);
                 case PUT_FINALIZER -> Node.isObject(m, a) && Text.is(m, b);
                 case RENEW, REVOKE, DETACH -> Leases.isLease(a);
                 case DELETE_FINALIZER -> Word.isInteger(a) && Word.integer(a) > 0;
-                case ACKNOWLEDGE -> Word.isInteger(a);
+                case ACKNOWLEDGE, ACKNOWLEDGE_ONE -> Word.isInteger(a);
             };
             ByteReader.require(fits, "a change has the wrong operands");
             batch.change(change, a, b, c);

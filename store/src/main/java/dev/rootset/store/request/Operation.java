@@ -1,5 +1,6 @@
 package dev.rootset.store.request;
 
+import dev.rootset.store.Body;
 import dev.rootset.store.Write;
 import org.jspecify.annotations.Nullable;
 
@@ -34,5 +35,18 @@ public sealed interface Operation {
     /** The exported write within, if there is one. */
     default @Nullable Write write() {
         return this instanceof PutEvictable(Write.PutRoot put) ? put : null;
+    }
+
+    /** Its body, unless it has none or is a blob. */
+    default @Nullable Body body() {
+        return switch (write()) {
+            case Write.PutRoot put -> put.body();
+            case Write.CreateObject create -> create.body();
+            case Write.PutObject put -> put.body();
+            case Write.Patch patch -> patch.body();
+            case Write.Batch batch -> batch.body();
+            case Write.PutFinalizer put -> put.note();
+            case null, default -> null;
+        };
     }
 }

@@ -70,6 +70,11 @@ public final class LongArray {
         return get(--size);
     }
 
+    /** Empties a stack, as {@link #removeLast} would. */
+    public void clear() {
+        size = 0;
+    }
+
     private MemorySegment chunkOf(long index) {
         return rest.get((int) (index >>> CHUNK_BITS) - 1);
     }

@@ -18,6 +18,12 @@ public final class LongSet {
     private long secondBits;
     private @Nullable PageTable others;
 
+    /** Takes a page's number, and a bit for each of its keys. */
+    @FunctionalInterface
+    public interface PageVisitor {
+        void page(long page, long bits);
+    }
+
     public LongSet(Scratch scratch) {
         this.scratch = scratch;
     }
@@ -89,6 +95,26 @@ public final class LongSet {
             visitor.accept(key);
             return false;
         });
+    }
+
+    /** Visits the pages that have keys, in no order. A page's number is a key without its six lowest bits. */
+    public void forEachPage(PageVisitor visitor) {
+        visit(firstPage, visitor);
+        visit(secondPage, visitor);
+        for (long place = 0; others != null && place < others.places(); place++) {
+            visit(others.pageAt(place), visitor);
+        }
+    }
+
+    /** The bits of a page. */
+    public long page(long page) {
+        return bitsOf(page, false);
+    }
+
+    private void visit(long page, PageVisitor visitor) {
+        if (page >= 0 && bitsOf(page, true) != 0) {
+            visitor.page(page, bitsOf(page, true));
+        }
     }
 
     private long bitsOf(long page, boolean shared) {

@@ -94,13 +94,14 @@ public final class Defragmenter {
     private void tables() {
         for (int each = 0; each < Tables.STAGED; each++) {
             int table = each;
-            int shared = table == Tables.ROOTS ? ROOTS_SHARED : 0;
+            int shared = table == Tables.ROOTS || table == Tables.EVICTABLE ? ROOTS_SHARED : 0;
             inPieces(position -> relocator.tree(space.timeline().orderedCell(m), 1 + table, position, shared));
         }
         for (long lease = leaseAfter(Leases.NO_LEASE); lease != Word.NONE; lease = leaseAfter(lease)) {
             long current = lease;
             inPieces(position -> pieceOfLease(current, Leases.HELD, position, 0));
             inPieces(position -> pieceOfLease(current, Leases.BOUND, position, KEY));
+            inPieces(position -> pieceOfLease(current, Leases.CLAIMED, position, 0));
         }
     }
 

@@ -16,7 +16,7 @@ import java.time.Instant;
 
 /**
  * The leases within {@link Tables}. A lease is named by a random integer word. Its cell
- * has its terms, a table of the objects that it holds and a table of the names of its roots.
+ * has its terms, and tables of the objects that it holds, the names of its roots and the events that it has claimed.
  */
 public final class Leases {
     public static final long NO_LEASE = Word.ofInteger(0);
@@ -37,7 +37,8 @@ public final class Leases {
     private static final int EXPIRY_MILLIS = 2;
     static final int HELD = 3;
     static final int BOUND = 4;
-    private static final int FIELDS = 4;
+    static final int CLAIMED = 5;
+    private static final int FIELDS = 5;
     /** The header's flag for {@link #endsWithItsRoot}. */
     private static final int FOR_ROOT = 1;
 
@@ -113,6 +114,11 @@ public final class Leases {
         return field(lease, BOUND);
     }
 
+    /** The table of the numbers of the events that a lease has claimed. */
+    public long claimed(long lease) {
+        return field(lease, CLAIMED);
+    }
+
     /** Whether {@code ttlSeconds} made the lease for one root, and no write has named it since. */
     public boolean endsWithItsRoot(long lease) {
         return Cell.flags(m.load(cell(lease), 0)) == FOR_ROOT;
@@ -135,6 +141,7 @@ public final class Leases {
         m.store(cell, EXPIRY_MILLIS, Word.ofInteger(expiryMillis));
         m.store(cell, HELD, Word.EMPTY);
         m.store(cell, BOUND, Word.EMPTY);
+        m.store(cell, CLAIMED, Word.EMPTY);
         if (!tables.put(Tables.LEASES, lease, cell, Word.NONE)) {
             throw new IllegalArgumentException("lease " + id(lease) + " is granted twice");
         }
@@ -152,7 +159,7 @@ public final class Leases {
         tables.put(Tables.LEASES, lease, copy(cell(lease), Cell.header(Cell.OTHER, 0, 0)), Word.NONE);
     }
 
-    /** Forgets a lease. The caller has deleted its roots. */
+    /** Forgets a lease. The caller has deleted its roots and its claims. */
     public void remove(long lease) {
         tables.remove(Tables.DEADLINES, deadlineKey(lease));
         tables.remove(Tables.LEASES, lease);
@@ -173,6 +180,19 @@ public final class Leases {
 
     public void unbind(long lease, long name) {
         setField(lease, BOUND, Table.remove(m, bound(lease), name));
+    }
+
+    /** Gives a lease an event that exists, and that no lease has. */
+    public void claim(long lease, long event) {
+        if (tables.indexOf(Tables.EVENTS, event) < 0 || !tables.put(Tables.CLAIMS, event, lease, Word.NONE)) {
+            throw new IllegalArgumentException("event " + Word.integer(event) + " is not there to be claimed");
+        }
+        setField(lease, CLAIMED, Table.put(m, claimed(lease), 1, event, Word.NONE, Word.NONE));
+    }
+
+    public void unclaim(long lease, long event) {
+        tables.remove(Tables.CLAIMS, event);
+        setField(lease, CLAIMED, Table.remove(m, claimed(lease), event));
     }
 
     /** Text that sorts by expiry, and is unique even when thousands of leases share a deadline. */

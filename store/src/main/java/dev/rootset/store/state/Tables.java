@@ -5,8 +5,10 @@ import dev.rootset.gc.Mutator;
 import dev.rootset.store.value.Cell;
 import dev.rootset.store.value.Spool;
 import dev.rootset.store.value.Table;
+import dev.rootset.store.value.Text;
 import dev.rootset.store.value.Tree;
 import dev.rootset.store.value.Word;
+import java.util.Arrays;
 
 /**
  * One version of a heap's tables, held in a frame. Each is an immutable {@link Table}, so a change here shows to nobody
@@ -26,20 +28,28 @@ public final class Tables implements AutoCloseable {
     public static final int FINALIZERS = 3;
     /** Entries of (event number, serial, note). */
     public static final int EVENTS = 4;
+    /** Entries of (name), for the roots that may be evicted. */
+    public static final int EVICTABLE = 5;
+    /** Entries of (event number, the lease that has claimed it). */
+    public static final int CLAIMS = 6;
+    /** The idempotency keys; see {@link IdempotencyKeys}. */
+    public static final int KEYS = 7;
+    /** Their answers, in order of expiry. */
+    public static final int ANSWERS = 8;
     /**
      * What large writes have logged ahead of their last record. Entries of (first serial, {@link ObjectList}) for the
      * objects that have serials but do not exist yet, and of (a negative number, no list) for a run of parts.
      */
-    public static final int STAGED = 5;
+    public static final int STAGED = 9;
 
     public static final int ROOT_VALUE = 1;
     public static final int ROOT_BINDING = 2;
 
     /** How many words a version takes: the tables, and then the redo list. */
-    static final int WORDS = 7;
+    static final int WORDS = 11;
 
     /** {@link Word#NONE} while no changes are recorded; else the latest, or {@link Word#EMPTY}. */
-    static final int REDO = 6;
+    static final int REDO = 10;
 
     // An entry of the redo list has the table in its header, and the entry's words after these.
     private static final int EARLIER = 1;
@@ -60,7 +70,11 @@ public final class Tables implements AutoCloseable {
 
     /** How many words an entry of a table has. */
     public static int width(int table) {
-        return table == DEADLINES ? 1 : table == ROOTS || table == EVENTS ? 3 : 2;
+        return switch (table) {
+            case DEADLINES, EVICTABLE -> 1;
+            case ROOTS, EVENTS, KEYS -> 3;
+            default -> 2;
+        };
     }
 
     public Mutator mutator() {
@@ -93,6 +107,15 @@ public final class Tables implements AutoCloseable {
     public long upperBound(int table, long key) {
         long index = indexOf(table, key);
         return index < 0 ? ~index : index + 1;
+    }
+
+    /** The index past the last root whose name starts with {@code prefix}. The first is at its {@link #lowerBound}. */
+    public long endOfRoots(long prefix) {
+        byte[] start = Text.bytes(m, prefix);
+        // No name has this byte, which is not UTF-8.
+        byte[] bound = Arrays.copyOf(start, start.length + 1);
+        bound[start.length] = (byte) 0xFF;
+        return lowerBound(ROOTS, Text.of(m, bound, 0, bound.length, false));
     }
 
     /** Whether a serial belongs to a large write that has not taken effect. */

@@ -25,7 +25,7 @@ public final class Timeline {
     private final Handle visibleCell;
     private final Handle orderedCell;
     // Each changes together with its cell, under this object's monitor, which is never held across a safepoint.
-    private volatile Visible visible = new Visible(State.EMPTY, 0, 0, 0, 0, false);
+    private volatile Visible visible = new Visible(State.EMPTY, 0, 0, 0, 0, 0, 0, false);
     private volatile State ordered = State.EMPTY;
 
     /**
@@ -34,7 +34,15 @@ public final class Timeline {
      * @param position the log position of the last record that it includes, or 0
      * @param staging whether a large write has logged some of its records but not the last
      */
-    public record Visible(State state, long position, long roots, long leases, long events, boolean staging) {}
+    public record Visible(
+            State state,
+            long position,
+            long roots,
+            long leases,
+            long events,
+            long evictableRoots,
+            long keys,
+            boolean staging) {}
 
     /** One state with its tables, which the receiver closes. */
     public record Version(State state, Tables tables) {}
@@ -102,6 +110,8 @@ public final class Timeline {
                 size(m, cell, Tables.ROOTS),
                 size(m, cell, Tables.LEASES),
                 size(m, cell, Tables.EVENTS),
+                size(m, cell, Tables.EVICTABLE),
+                size(m, cell, Tables.KEYS),
                 size(m, cell, Tables.STAGED) > 0);
         synchronized (this) {
             visibleCell.set(m, cell);

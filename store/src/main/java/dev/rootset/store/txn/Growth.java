@@ -41,13 +41,13 @@ final class Growth {
         this.batch = txn.batch();
     }
 
-    /** A safepoint. */
-    boolean grows() {
+    /** {@code keyBytes} is what an idempotency key adds. A safepoint. */
+    boolean grows(long keyBytes) {
         try (Scratch scratch = txn.newScratch()) {
             Reachable had = new Reachable(txn, scratch, this::bodyNow);
             Reachable has = new Reachable(txn, scratch, this::bodyNow);
             LongSet replacedRoots = new LongSet(scratch);
-            long bytes = fresh(has) + edited(had, has) + roots(had, has, replacedRoots) + otherTables(has);
+            long bytes = keyBytes + fresh(has) + edited(had, has) + roots(had, has, replacedRoots) + otherTables(has);
             if (bytes > mostFreed(had.added(), has.added(), bytes, scratch)) {
                 return true;
             }
@@ -150,6 +150,7 @@ final class Growth {
             switch (changes.kind(i)) {
                 case GRANT, GRANT_FOR_ROOT -> bytes += LEASE_BYTES;
                 case PUT_FINALIZER -> bytes += ENTRY_BYTES + Sizes.ofScalar(m, changes.word(i, 1));
+                case SET_LEASE -> bytes -= hasOwnLease(changes.word(i, 0)) ? LEASE_BYTES : 0;
                 case HOLD -> {
                     bytes += ENTRY_BYTES;
                     has.add(changes.word(i, 1));
@@ -158,6 +159,11 @@ final class Growth {
             }
         }
         return bytes;
+    }
+
+    private boolean hasOwnLease(long root) {
+        long lease = Bindings.lease(m, txn.baseTables().get(Tables.ROOTS, root, Tables.ROOT_BINDING));
+        return lease != Leases.NO_LEASE && new Leases(txn.baseTables()).endsWithItsRoot(lease);
     }
 
     /** The size of all that the dropped references lead to, but counted only until it comes to {@code enough}. */

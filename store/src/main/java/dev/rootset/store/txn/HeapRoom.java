@@ -4,12 +4,15 @@ import dev.rootset.gc.CycleKind;
 import dev.rootset.gc.HeapFullException;
 import dev.rootset.gc.Mutator;
 import dev.rootset.gc.Room;
+import dev.rootset.store.effect.Change;
 import dev.rootset.store.effect.WriteBatch;
 import dev.rootset.store.state.ObjectSpace;
 import dev.rootset.store.value.Kind;
 import dev.rootset.store.value.Node;
 import dev.rootset.store.value.Sizes;
+import dev.rootset.store.value.Text;
 import java.util.function.BooleanSupplier;
+import java.util.function.Predicate;
 
 /**
  * Keeps a write within its heap's limit. It judges by what the write has done, so no operation has to declare that it
@@ -36,6 +39,10 @@ public final class HeapRoom {
     private static final int FRESH_BYTES = 8;
     private static final int CHANGED_BYTES = 16;
     private static final int CHANGE_BYTES = 32;
+    private static final int KEY_BYTES = 128;
+
+    /** An idempotency key with an answer of up to this length needs no room, if its write only removes. */
+    private static final int FREE_ANSWER_BYTES = 4 << 10;
 
     private final Transaction txn;
     private final ObjectSpace space;
@@ -45,6 +52,7 @@ public final class HeapRoom {
     private final long startBytes;
     private long chargedBytes;
     private boolean admitted;
+    private long keyBytes;
 
     HeapRoom(Transaction txn, ObjectSpace space, Mode mode) {
         this.txn = txn;
@@ -84,12 +92,35 @@ public final class HeapRoom {
         checkOverdraft(0);
     }
 
+    /**
+     * Judges an idempotency key by the rest of its write, and says whether to keep it. A full heap must still take
+     * removals and claims, so theirs need no room. It must also take renewals, which go without theirs if need be, since
+     * making one twice does no harm. A safepoint.
+     */
+    boolean takesAnswer(long answerBytes) {
+        WriteBatch batch = txn.batch();
+        if (!addsData(batch)) {
+            boolean removes = batch.edits().size() > 0 || anyChange(batch, Change::mayDrop);
+            if ((removes && answerBytes <= FREE_ANSWER_BYTES) || anyChange(batch, Change.CLAIM::equals)) {
+                return true;
+            }
+            if (anyChange(batch, Change.RENEW::equals)) {
+                return space.heap().stats().liveBytes() + KEY_BYTES + answerBytes < space.maxBytes();
+            }
+        }
+        keyBytes = KEY_BYTES + answerBytes;
+        if (answerBytes > Text.PIECE_BYTES) {
+            txn.reserve(answerBytes);
+        }
+        return true;
+    }
+
     /** The judgement, on a sealed batch. A safepoint. */
     void admit() {
         WriteBatch batch = txn.batch();
-        boolean adds = addsData(batch);
+        boolean adds = keyBytes > 0 || addsData(batch);
         if (mode == Mode.OVERDRAFT) {
-            if ((adds || !removalsFit(batch)) && new Growth(txn).grows()) {
+            if ((adds || !removalsFit(batch)) && new Growth(txn).grows(keyBytes)) {
                 throw new HeapFullException("the write would leave more alive than it found");
             }
         } else if (adds || !removalsFit(batch)) {
@@ -117,10 +148,16 @@ public final class HeapRoom {
             adds = batch.edits().kind(i).mayAdd();
             txn.safepoint();
         }
-        for (long i = 0; !adds && i < batch.changes().size(); i++) {
-            adds = batch.changes().kind(i).mayAdd();
+        return adds || anyChange(batch, Change::mayAdd);
+    }
+
+    private static boolean anyChange(WriteBatch batch, Predicate<Change> test) {
+        for (long i = 0; i < batch.changes().size(); i++) {
+            if (test.test(batch.changes().kind(i))) {
+                return true;
+            }
         }
-        return adds;
+        return false;
     }
 
     /** Even a removal costs its object a stamp, and may cost a map a key list that it no longer shares. */

@@ -7,6 +7,7 @@ import dev.rootset.store.StoreException;
 import dev.rootset.store.conflict.Keys;
 import dev.rootset.store.effect.Change;
 import dev.rootset.store.effect.Steps;
+import dev.rootset.store.request.Lifetime;
 import dev.rootset.store.state.Bindings;
 import dev.rootset.store.state.Leases;
 import dev.rootset.store.state.Names;
@@ -17,6 +18,7 @@ import dev.rootset.store.value.Word;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** The roots, leases and finalizers as a transaction sees them: those that it found, under its own changes. */
 public final class Roots {
@@ -25,19 +27,31 @@ public final class Roots {
     // For each root that the transaction has put or deleted, the index of that change.
     private Map<String, Long> changed = Map.of();
 
+    // The stored root that was found last, since whoever reads one also asks for its lifetime.
+    private @Nullable String found;
+    private long foundLease;
+    private boolean foundEvictable;
+
     Roots(Transaction txn) {
         this.txn = txn;
         this.m = txn.mutator();
     }
 
-    /** A root's value, or {@link Word#NONE}. */
+    /** A root's value, or {@link Word#NONE}. This counts as a use of it. */
     public long get(String name) {
         Long step = changed.get(name);
         if (step != null) {
-            return changes().kind(step) == Change.PUT_ROOT ? changes().word(step, 1) : Word.NONE;
+            txn.noteOwnChange();
+            return changes().kind(step).putsRoot() ? changes().word(step, 1) : Word.NONE;
         }
         long index = find(name);
-        return index < 0 ? Word.NONE : txn.baseTables().at(Tables.ROOTS, index, Tables.ROOT_VALUE);
+        if (index < 0) {
+            return Word.NONE;
+        }
+        if (foundEvictable) {
+            Bindings.touch(m, bindingAt(index));
+        }
+        return txn.baseTables().at(Tables.ROOTS, index, Tables.ROOT_VALUE);
     }
 
     public long require(String name) {
@@ -51,11 +65,56 @@ public final class Roots {
     /** The lease of a root that exists, or {@link Leases#NO_LEASE}. */
     public long leaseOf(String existing) {
         Long step = changed.get(existing);
-        return step != null ? changes().word(step, 2) : Bindings.lease(m, bindingAt(find(existing)));
+        return step != null ? changes().word(step, 2) : lookedUp(existing).foundLease;
     }
 
-    public void put(String name, long value, long lease) {
-        note(name, txn.batch().change(Change.PUT_ROOT, Text.of(m, name), value, lease));
+    /** Whether a root that exists may be evicted. */
+    public boolean isEvictable(String existing) {
+        Long step = changed.get(existing);
+        return step != null ? changes().kind(step) == Change.PUT_EVICTABLE_ROOT : lookedUp(existing).foundEvictable;
+    }
+
+    /** The lifetime of a root that exists, and that the transaction has not put. */
+    public Lifetime lifetime(String existing) {
+        return lifetime(leaseOf(existing), isEvictable(existing));
+    }
+
+    /** The lifetime of the root at an index of the table. It depends on when the root's lease expires. */
+    public Lifetime lifetimeAt(long index) {
+        long lease = Bindings.lease(m, bindingAt(index));
+        if (lease != Leases.NO_LEASE) {
+            txn.recordRead(Keys.leaseContents(lease));
+        }
+        return lifetime(lease, Bindings.isEvictable(m, bindingAt(index)));
+    }
+
+    public void put(String name, long value, long lease, boolean evictable) {
+        if (evictable) {
+            txn.requireFormat2("an evictable root");
+        }
+        Change change = evictable ? Change.PUT_EVICTABLE_ROOT : Change.PUT_ROOT;
+        note(name, txn.batch().change(change, Text.of(m, name), value, lease));
+    }
+
+    /** Gives a root another lease. It must be all that the write does to that root. */
+    public void setLease(String existing, long lease) {
+        txn.requireFormat2("a new lease for a root");
+        change(Change.SET_LEASE, Text.of(m, existing), lease);
+    }
+
+    /** Deletes the roots that have a prefix, and returns how many they are. It must be all that the write does. */
+    public long deleteAll(String prefix) {
+        txn.requireFormat2("deleting by prefix");
+        long start = Text.of(m, prefix);
+        txn.readWriteSet().readRoots(Text.bytes(m, start));
+        change(Change.DELETE_ROOTS, start, Word.NULL);
+        return txn.baseTables().endOfRoots(start) - txn.baseTables().lowerBound(Tables.ROOTS, start);
+    }
+
+    /** Like {@link #delete} for a root that exists, without counting as a use. */
+    void evict(String existing) {
+        find(existing);
+        note(existing, change(Change.DELETE_ROOT, Text.of(m, existing), Word.NULL));
     }
 
     public void delete(String name) {
@@ -145,10 +204,6 @@ public final class Roots {
         return found;
     }
 
-    public void acknowledge(long throughEvent) {
-        change(Change.ACKNOWLEDGE, Word.ofInteger(throughEvent), Word.NULL);
-    }
-
     /** The names of the roots that the transaction has put or deleted. */
     Set<String> changedNames() {
         return changed.keySet();
@@ -160,13 +215,30 @@ public final class Roots {
         long index = txn.baseTables().indexOf(Tables.ROOTS, key);
         txn.recordRead(Keys.root(m, key));
         if (index >= 0) {
-            txn.noteChangedAt(Bindings.revision(m, bindingAt(index)));
-            long lease = Bindings.lease(m, bindingAt(index));
-            if (lease != Leases.NO_LEASE) {
-                txn.recordRead(Keys.lease(lease));
+            long binding = bindingAt(index);
+            txn.noteChangedAt(Bindings.revision(m, binding));
+            found = name;
+            foundLease = Bindings.lease(m, binding);
+            foundEvictable = Bindings.isEvictable(m, binding);
+            if (foundLease != Leases.NO_LEASE) {
+                txn.recordRead(Keys.lease(foundLease));
             }
         }
         return index;
+    }
+
+    private Roots lookedUp(String existing) {
+        if (!existing.equals(found)) {
+            find(existing);
+        }
+        return this;
+    }
+
+    private Lifetime lifetime(long lease, boolean evictable) {
+        if (lease == Leases.NO_LEASE) {
+            return evictable ? new Lifetime(null, true) : Lifetime.PERMANENT;
+        }
+        return new Lifetime(describe(lease), evictable);
     }
 
     private long bindingAt(long index) {

@@ -9,16 +9,21 @@ import dev.rootset.store.conflict.Keys;
 import dev.rootset.store.conflict.ReadWriteSet;
 import dev.rootset.store.conflict.Validator;
 import dev.rootset.store.conflict.WriteHistory;
+import dev.rootset.store.effect.Change;
 import dev.rootset.store.effect.Edit;
 import dev.rootset.store.effect.WriteBatch;
+import dev.rootset.store.request.IdempotencyKey;
+import dev.rootset.store.scratch.Chunks;
 import dev.rootset.store.scratch.LongMap;
 import dev.rootset.store.scratch.Scratch;
+import dev.rootset.store.state.IdempotencyKeys;
 import dev.rootset.store.state.ObjectSpace;
 import dev.rootset.store.state.Snapshot;
 import dev.rootset.store.state.State;
 import dev.rootset.store.state.Tables;
 import dev.rootset.store.state.VersionChains;
 import dev.rootset.store.value.Bodies;
+import dev.rootset.store.value.Cell;
 import dev.rootset.store.value.HeapAccess;
 import dev.rootset.store.value.Kind;
 import dev.rootset.store.value.Maps;
@@ -30,6 +35,7 @@ import dev.rootset.store.value.Text;
 import dev.rootset.store.value.Tree;
 import dev.rootset.store.value.Word;
 import java.util.Objects;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
@@ -51,6 +57,7 @@ public final class Transaction extends HeapAccess {
     private static final int ENTRIES_PER_UNIT = 16;
     private static final int BYTES_PER_UNIT = 128;
     private static final int ANSWER_BYTES_PER_STEP = 32;
+    private static final long LOOK_AGAIN_NANOS = 100_000;
     /** Set in the handle of an object that the id index does not have yet. */
     private static final long UNINDEXED = 1L << 49;
 
@@ -64,6 +71,7 @@ public final class Transaction extends HeapAccess {
     private final long indexedBelow;
 
     private long newestRead;
+    private boolean readOwnChange;
     private long stepsTaken;
     private long stepsAllowed;
     private long workLeft;
@@ -134,6 +142,19 @@ public final class Transaction extends HeapAccess {
         return roots;
     }
 
+    /** The feed of finalizer events. */
+    public Feed feed() {
+        return new Feed(this);
+    }
+
+    /** Refuses a kind of change that format 1 lacks, while a node of the cluster still reads only that. */
+    public void requireFormat2(String what) {
+        if (state().format() == 1) {
+            throw new StoreException(
+                    ErrorCode.UNAVAILABLE, what + " has to wait until every node of the cluster is upgraded");
+        }
+    }
+
     /** The tables, for a read that lists or walks them. A write reads them through {@link #roots}. */
     public Tables tables() {
         assert writing == null : "a write must record what it reads";
@@ -151,6 +172,7 @@ public final class Transaction extends HeapAccess {
             return Node.rawBody(m, object);
         }
         long changed = writing.batch().newBodyOf(Node.number(m, object));
+        readOwnChange |= changed != Word.NONE;
         return changed != Word.NONE ? changed : storedBody(object);
     }
 
@@ -198,14 +220,31 @@ public final class Transaction extends HeapAccess {
         return Math.max(newestRead, state().floorRevision());
     }
 
+    /** Whether anything loaded since then was as this write has changed it, and so has no revision yet. */
+    public boolean hasReadOwnChange() {
+        return readOwnChange;
+    }
+
     public void forgetNewestRead() {
         newestRead = 0;
+        readOwnChange = false;
     }
 
     // Ids.
 
-    public String id(long serial) {
-        return state().epochs().id(serial);
+    /** The id of a serial or a {@link #handle}. An object that has none yet gets a {@linkplain Placeholders placeholder}. */
+    public String id(long handle) {
+        if (handle < UNINDEXED) {
+            return state().epochs().id(handle);
+        }
+        long object = object(handle);
+        if (!Node.isFresh(m, object)) {
+            return state().epochs().id(Node.number(m, object));
+        }
+        // The id is given out, so it must be issued even if a later operation drops the object.
+        Node.markLabelled(m, object);
+        mayHaveUnreachable();
+        return Placeholders.of(handle);
     }
 
     /** The serial of an id that was issued here, or 0. */
@@ -229,12 +268,48 @@ public final class Transaction extends HeapAccess {
 
     /** The object of a serial, or {@link Word#NONE} if it is dead or not committed yet. A safepoint. */
     public long find(long serial) {
-        return serial == 0 || serial >= indexedBelow ? Word.NONE : space.ids().find(this, serial);
+        if (serial == 0 || serial >= indexedBelow) {
+            return Word.NONE;
+        }
+        recordLife(serial);
+        return space.ids().find(this, serial);
     }
 
     /** Whether a weak reference to a serial still has its target. It does not prolong that life. A safepoint. */
     public boolean lives(long serial) {
-        return serial >= indexedBelow || (serial != 0 && space.ids().lives(this, serial));
+        if (serial == 0 || serial >= indexedBelow) {
+            return serial != 0;
+        }
+        recordLife(serial);
+        return space.ids().lives(this, serial);
+    }
+
+    /** The target of a weak cell: its serial, or its {@link #handle} if it is fresh. */
+    public long weakTarget(long cell) {
+        return Node.isFresh(m, cell) ? handle(fresh(Node.number(m, cell))) : Node.number(m, cell);
+    }
+
+    /** Like {@link #weakTarget}, for a caller that will load the target. It is 0 if that is dead. A safepoint. */
+    public long loadableWeakTarget(long cell) {
+        long target = weakTarget(cell);
+        if (target < indexedBelow || isPinned(target)) {
+            return target;
+        }
+        // An earlier write has made it, and only the id index leads to it, once that write is visible.
+        while (space.timeline().visible().state().nextSerial() <= target) {
+            if (space.timeline().ordered().nextSerial() <= target) {
+                throw new StoreException(ErrorCode.UNAVAILABLE, "the heap stopped taking writes meanwhile");
+            }
+            budget().beforeBlocking();
+            parked(() -> LockSupport.parkNanos(LOOK_AGAIN_NANOS));
+        }
+        long object = space.ids().find(this, target);
+        return object == Word.NONE ? 0 : handle(object);
+    }
+
+    /** Whether a {@link #handle} keeps its object alive by itself. */
+    public boolean isPinned(long handle) {
+        return handle >= UNINDEXED;
     }
 
     /** A number for an object that the transaction can reach, which stays true when the object moves. */
@@ -242,6 +317,9 @@ public final class Transaction extends HeapAccess {
         long identity = Node.identity(m, object);
         if (identity < indexedBelow) {
             return identity;
+        }
+        if (Node.kind(m, object) == Kind.UNDEFINED) {
+            throw new StoreException(ErrorCode.UNKNOWN_REFERENCE, "a label cannot be read before it is defined");
         }
         if (unindexed == null || unindexedPlaces == null) {
             unindexed = new Spool(m);
@@ -311,8 +389,10 @@ public final class Transaction extends HeapAccess {
 
     /** Says that the write is about to decode a body of this length. */
     public void decodes(long bodyBytes) {
-        stepsAllowed += bodyBytes * STEPS_PER_UNIT;
-        writing().room().expect(bodyBytes);
+        if (writing != null) {
+            stepsAllowed += bodyBytes * STEPS_PER_UNIT;
+            writing.room().expect(bodyBytes);
+        }
     }
 
     /** Says that the write names nothing stored from here on, so what others drop meanwhile need not stay. */
@@ -349,12 +429,14 @@ public final class Transaction extends HeapAccess {
     /**
      * Ends the preparation of a write. After it, nothing waits for room in the heap. A safepoint.
      *
+     * @param ordered runs once the fresh objects have their final order, and may still {@link #remember} the write
      * @throws HeapFullException if the heap has no room for what the write adds
      */
-    public void seal() {
+    public void seal(Runnable ordered) {
         Writing sealed = writing();
         readsNoMore();
         sealed.batch().seal();
+        ordered.run();
         sealed.room().admit();
         snapshot.releaseTables();
         snapshot.close();
@@ -362,9 +444,31 @@ public final class Transaction extends HeapAccess {
         stopQueueing();
     }
 
+    /** Makes an idempotency key and its answer part of the write. A safepoint. */
+    public void remember(IdempotencyKey key, Chunks answer) {
+        if (answer.sizeBytes() > Text.MAX_BYTES) {
+            throw new StoreException(
+                    ErrorCode.LIMIT_EXCEEDED, "the answer to a write with an Idempotency-Key may take at most 256 MiB");
+        }
+        if (!writing().room().takesAnswer(answer.sizeBytes())) {
+            return;
+        }
+        try (Frame text = m.frame()) {
+            text.push(Text.allocate(m, Cell.TEXT, (int) answer.sizeBytes(), false));
+            int at = 0;
+            for (byte[] chunk : answer) {
+                Text.write(m, text.get(0), at, chunk, 0, chunk.length);
+                at += chunk.length;
+                longSafepoint();
+            }
+            long name = IdempotencyKeys.key(m, key.high(), key.low());
+            batch().change(Change.REMEMBER, name, text.get(0), Word.ofInteger(key.windowMillis()));
+        }
+    }
+
     /** Whether preparing it has taken so long that it should not risk having to start again. */
     public boolean isLong() {
-        return stepsTaken > LONG_STEPS;
+        return stepsTaken > LONG_STEPS || sets.readsRange();
     }
 
     /** What the write changes. For the commit pipeline, as are the next two. */
@@ -451,6 +555,17 @@ public final class Transaction extends HeapAccess {
 
     void noteChangedAt(long revision) {
         newestRead = Math.max(newestRead, revision);
+    }
+
+    void noteOwnChange() {
+        readOwnChange = true;
+    }
+
+    /** Only a watch asks. A write cannot conflict with a death, since it keeps alive what it has found. */
+    private void recordLife(long serial) {
+        if (writing == null) {
+            recordRead(Keys.life(serial));
+        }
     }
 
     private long entry(long container, String step) {

@@ -29,6 +29,7 @@ public class Output {
     private int drainBytes;
     private int largerDrainBytes;
     private long drained;
+    private boolean skipped;
 
     /** The buffer is charged to {@code scratch}, and drains once it holds {@code drainBytes}. */
     public Output(HeapAccess access, Scratch scratch, int drainBytes, Sink sink) {
@@ -56,6 +57,11 @@ public class Output {
     /** Counts bytes that are never made. */
     public final void skip(long bytes) {
         drained += bytes;
+        skipped = true;
+    }
+
+    public final boolean hasSkipped() {
+        return skipped;
     }
 
     /** The buffer, which holds all {@link #length} bytes unless it {@link #hasDrained}. */

@@ -42,20 +42,35 @@ final class Batch implements Command {
     @Override
     public void prepare(WriteContext context) {
         GraphSource in = context.open(body).in();
-        context.txn.mayHaveOrphans();
+        if (!onlyReads()) {
+            context.txn.mayHaveOrphans();
+        }
+        context.answer.namesLease = false;
         for (int index = 0; index < ops.size(); index++) {
             BatchOp op = ops.get(index);
-            inOp(index, () -> context.check(op.target(), op.condition(), () -> before(context, op.target())));
+            inOp(index, () -> {
+                context.check(op.target(), op.condition(), () -> before(context, op.target()));
+                op.terms().useLease(context.txn.roots());
+            });
         }
+        Gets gets = new Gets(context);
         in.nextMember();
         for (int index = 0; index < ops.size(); index++) {
             BatchOp op = ops.get(index);
             in.next();
             inOp(index, () -> run(context, op));
+            inOp(index, () -> gets.after(op));
             context.txn.safepoint();
         }
         in.next();
         in.next();
+        gets.finish();
+    }
+
+    /** An empty batch is a write, as it has always been. */
+    @Override
+    public boolean onlyReads() {
+        return !ops.isEmpty() && ops.stream().allMatch(op -> op.verb().onlyReads());
     }
 
     private static long before(WriteContext context, Target target) {
@@ -77,6 +92,7 @@ final class Batch implements Command {
         }
         if (op.verb() == BatchOp.Verb.DELETE && op.target() instanceof Target.Root(String name)) {
             context.txn.roots().delete(name);
+            context.answer.setLease(name, Leases.NO_LEASE);
         }
     }
 
@@ -84,7 +100,9 @@ final class Batch implements Command {
         WriteContext.Decoding decoding = context.decoding();
         if (op.verb() == BatchOp.Verb.PUT && op.target() instanceof Target.Root(String name)) {
             decoding.decoder().read(decoding.in(), body.format());
-            context.txn.roots().put(name, context.stack.pop(), Leases.NO_LEASE);
+            RootTerms.Granted granted = op.terms().grant(context.txn.roots(), name);
+            context.txn.roots().put(name, context.stack.pop(), granted.lease(), granted.evictable());
+            context.answer.setLease(name, granted.lease());
             return;
         }
         PatchTarget subject = switch (op.target()) {
@@ -115,7 +133,7 @@ final class Batch implements Command {
         try {
             action.run();
         } catch (StoreException e) {
-            throw new StoreException(e.code(), "op " + index + ": " + e.getMessage(), e);
+            throw new StoreException(e.code(), "op " + index + ": " + e.getMessage(), e).atOp(index);
         }
     }
 

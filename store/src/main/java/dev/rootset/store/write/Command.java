@@ -5,4 +5,9 @@ package dev.rootset.store.write;
 public interface Command {
     /** Makes the write's changes in the context's transaction, or refuses. A safepoint. */
     void prepare(WriteContext context);
+
+    /** Whether it changes nothing, and so is prepared in a read transaction and logged nowhere. */
+    default boolean onlyReads() {
+        return false;
+    }
 }

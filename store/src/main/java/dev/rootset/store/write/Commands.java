@@ -12,16 +12,20 @@ import dev.rootset.store.Write;
 import dev.rootset.store.budget.RequestBudget;
 import dev.rootset.store.graph.GraphSource;
 import dev.rootset.store.read.Listings;
+import dev.rootset.store.request.Operation;
 import dev.rootset.store.scratch.Scratch;
 import dev.rootset.store.state.Leases;
 import dev.rootset.store.state.Names;
 import dev.rootset.store.state.ObjectSpace;
 import dev.rootset.store.txn.Roots;
+import dev.rootset.store.txn.Victims;
 import dev.rootset.store.value.HeapAccess;
 import dev.rootset.store.value.Kind;
 import dev.rootset.store.value.Node;
+import dev.rootset.store.value.Quote;
 import dev.rootset.store.value.Word;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -40,9 +44,23 @@ public final class Commands {
     }
 
     /** Plans any write but a blob's. The plan is charged to {@code scratch}. */
-    public Command plan(Write write, Scratch scratch) {
+    public Command plan(Operation operation, Scratch scratch) {
+        return switch (operation) {
+            case Operation.Basic(Write write) -> plan(write, scratch);
+            case Operation.PutEvictable(Write.PutRoot put) -> putRoot(put, true);
+            case Operation.RenewRoot(String name, Long ttlSeconds) ->
+                context -> renewRoot(context.txn.roots(), name, ttlSeconds);
+            case Operation.DeleteRoots(String prefix) -> deleteRoots(prefix);
+            case Operation.ClaimEvents(String lease, int limit) ->
+                context -> claim(context, lease, Listings.checkLimit(limit));
+            case Operation.AcknowledgeEvent(String seq) ->
+                context -> context.txn.feed().acknowledge(seq);
+        };
+    }
+
+    private Command plan(Write write, Scratch scratch) {
         return switch (write) {
-            case Write.PutRoot put -> putRoot(put);
+            case Write.PutRoot put -> putRoot(put, false);
             case Write.DeleteRoot(String name, Condition condition) ->
                 context -> {
                     Roots roots = context.txn.roots();
@@ -71,7 +89,7 @@ public final class Commands {
                 };
             case Write.DeleteFinalizer(String id) -> context -> Finalizers.delete(context, id);
             case Write.Acknowledge(String through) ->
-                context -> context.txn.roots().acknowledge(Listings.eventOf(context.txn, through));
+                context -> context.txn.feed().acknowledgeThrough(through);
             case Write.CreateBlob _ -> throw new IllegalArgumentException("a blob is uploaded first");
         };
     }
@@ -90,24 +108,53 @@ public final class Commands {
         return context -> context.txn.roots().expire(nowMillis, MAX_LEASES_ENDED_AT_ONCE);
     }
 
-    private static Command putRoot(Write.PutRoot put) {
-        String name = Names.root(put.name());
-        String named = put.lease();
-        Long ttlSeconds = put.ttlSeconds();
-        if (named != null && ttlSeconds != null) {
-            throw new StoreException(ErrorCode.BAD_PARAMETER, "a root takes lease or ttlSeconds, not both");
+    /** Evicts some roots; see {@link Victims#evict}. The latest attempt's yield goes to {@code attempted}. */
+    public static Command evict(long wantedBytes, long wantedRoots, Consumer<Victims.Yield> attempted) {
+        return context -> {
+            Victims.Yield yield = new Victims(context.txn).evict(wantedBytes, wantedRoots);
+            context.logsNothing = yield.roots() == 0;
+            attempted.accept(yield);
+        };
+    }
+
+    private static void renewRoot(Roots roots, String name, @Nullable Long ttlSeconds) {
+        roots.require(name);
+        if (ttlSeconds != null) {
+            roots.setLease(name, roots.grant(ttlSeconds, true));
+        } else if (roots.leaseOf(name) != Leases.NO_LEASE) {
+            roots.renew(roots.leaseOf(name));
+        } else {
+            throw new StoreException(
+                    ErrorCode.NO_SUCH_LEASE, "the root " + Quote.of(name) + " has no lease; ttlSeconds gives it one");
         }
+    }
+
+    private static Command deleteRoots(String prefix) {
+        if (prefix.isEmpty()) {
+            throw new StoreException(
+                    ErrorCode.BAD_PARAMETER, "the prefix may not be empty; to delete every root, drop the heap");
+        }
+        return context -> context.answer.deleted = context.txn.roots().deleteAll(prefix);
+    }
+
+    private static void claim(WriteContext context, String lease, int limit) {
+        context.answer.events = context.txn.feed().claim(lease, limit);
+        context.logsNothing = context.answer.events.isEmpty();
+    }
+
+    private static Command putRoot(Write.PutRoot put, boolean evictable) {
+        String name = Names.root(put.name());
+        RootTerms terms = new RootTerms(put.lease(), put.ttlSeconds(), evictable);
         return context -> {
             Roots roots = context.txn.roots();
-            long lease = named != null
-                    ? roots.useLease(named)
-                    : ttlSeconds != null ? roots.grant(ttlSeconds, true) : Leases.NO_LEASE;
+            terms.useLease(roots);
+            RootTerms.Granted granted = terms.grant(roots, name);
             context.check(new Target.Root(name), put.condition(), () -> roots.get(name));
             if (put.body().format() == Format.PLAIN) {
                 context.txn.onlyAddsUnless(() -> roots.get(name) != Word.NONE);
             }
             readWhole(context, put.body());
-            roots.put(name, context.result(), lease);
+            roots.put(name, context.result(), granted.lease(), granted.evictable());
         };
     }
 

@@ -89,7 +89,7 @@ final class Comparer {
     }
 
     private boolean values(long actual, long operand) {
-        if (actual == operand) {
+        if (Node.same(m, actual, operand)) {
             return true;
         }
         int type = Cell.type(m, operand);

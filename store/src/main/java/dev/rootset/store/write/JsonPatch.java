@@ -14,7 +14,7 @@ import java.util.Map;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** JSON Patch (RFC 6902): the operations as the first reading found them, without their values. */
+/** JSON Patch (RFC 6902), with {@code incr} and {@code pull}: the operations as the first reading found them, without their values. */
 record JsonPatch(Format format, List<Op> ops) implements Patch {
     enum Verb {
         ADD,
@@ -22,10 +22,17 @@ record JsonPatch(Format format, List<Op> ops) implements Patch {
         REPLACE,
         MOVE,
         COPY,
-        TEST;
+        TEST,
+        INCR,
+        PULL;
 
         boolean takesValue() {
-            return this == ADD || this == REPLACE || this == TEST;
+            return this != REMOVE && !takesFrom();
+        }
+
+        /** Whether its value is only compared. */
+        boolean compares() {
+            return this == TEST || this == PULL;
         }
 
         boolean takesFrom() {
@@ -47,7 +54,12 @@ record JsonPatch(Format format, List<Op> ops) implements Patch {
         List<Op> ops = new ArrayList<>();
         while (in.next() != Token.END_ARRAY) {
             counter.count(in);
-            Op op = planOp(in, format);
+            Op op;
+            try {
+                op = planOp(in, format);
+            } catch (StoreException refusal) {
+                throw refusal.atOp(ops.size());
+            }
             counter.keep(op.path().text());
             counter.keep(op.from().text());
             counter.keep(op.valueId());
@@ -60,9 +72,13 @@ record JsonPatch(Format format, List<Op> ops) implements Patch {
     public void run(WriteContext context, PatchTarget subject) {
         GraphSource in = context.decoding().in();
         PatchRun run = new PatchRun(context, subject, format);
-        for (Op op : ops) {
+        for (int index = 0; index < ops.size(); index++) {
             in.next();
-            run.apply(op);
+            try {
+                run.apply(ops.get(index));
+            } catch (StoreException refusal) {
+                throw refusal.atOp(index);
+            }
         }
         in.next();
     }
@@ -76,6 +92,7 @@ record JsonPatch(Format format, List<Op> ops) implements Patch {
         String from = null;
         String valueId = null;
         int values = 0;
+        boolean isNumber = false;
         for (String key = in.nextMember(); key != null; key = in.nextMember()) {
             switch (key) {
                 case "op" -> name = once(name, in, key);
@@ -83,6 +100,7 @@ record JsonPatch(Format format, List<Op> ops) implements Patch {
                 // RFC 6902 has an operation ignore the members that it does not define, whatever they hold.
                 case "from" -> from = in.token() == Token.STRING ? once(from, in, key) : null;
                 case "value" -> {
+                    isNumber = in.token() == Token.NUMBER;
                     valueId = Decoder.skipForId(in, format);
                     values++;
                 }
@@ -92,10 +110,13 @@ record JsonPatch(Format format, List<Op> ops) implements Patch {
         }
         Verb verb = name == null ? null : VERBS.get(name);
         if (verb == null) {
-            throw in.error(ErrorCode.BAD_PATCH, "op must be add, remove, replace, move, copy or test");
+            throw in.error(ErrorCode.BAD_PATCH, "op must be add, remove, replace, move, copy, test, incr or pull");
         }
         if (verb.takesValue() && values != 1) {
             throw in.error(ErrorCode.BAD_PATCH, name + " needs one value");
+        }
+        if (verb == Verb.INCR && !isNumber) {
+            throw in.error(ErrorCode.BAD_PATCH, "the value of incr must be a number");
         }
         return new Op(
                 verb, pointer(path, in, "path"), verb.takesFrom() ? pointer(from, in, "from") : Pointer.WHOLE, valueId);

@@ -35,4 +35,9 @@ final class OpCounter {
         }
         return string;
     }
+
+    /** Charges for anything else that the plan keeps. */
+    void charge(long bytes) {
+        scratch.chargeHeap(bytes);
+    }
 }

@@ -7,10 +7,13 @@ import dev.rootset.store.Format;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.effect.Edit;
 import dev.rootset.store.graph.GraphSource;
+import dev.rootset.store.scratch.LongArray;
+import dev.rootset.store.scratch.Scratch;
 import dev.rootset.store.txn.Transaction;
 import dev.rootset.store.value.Kind;
 import dev.rootset.store.value.Maps;
 import dev.rootset.store.value.Node;
+import dev.rootset.store.value.Numbers;
 import dev.rootset.store.value.Pointer;
 import dev.rootset.store.value.Text;
 import dev.rootset.store.value.Tree;
@@ -58,6 +61,8 @@ final class PatchRun {
                 context.decoding().copier().deep(require(op.from()));
                 put(path, false);
             }
+            case INCR -> increment(path);
+            case PULL -> pull(path, firstOfValue);
             case TEST -> {
                 long actual = require(path);
                 if (!Comparer.equal(txn, actual, stack.pop(), firstOfValue)) {
@@ -69,9 +74,9 @@ final class PatchRun {
     }
 
     private void readValue(JsonPatch.Op op, Pointer path) {
-        boolean test = op.verb() == JsonPatch.Verb.TEST;
+        boolean test = op.verb().compares();
         context.decoding().definitions().comparing(test);
-        if (path.isWhole() && !test) {
+        if (path.isWhole() && !test && op.verb() != JsonPatch.Verb.INCR) {
             subject.read(context, format, op.valueId());
         } else {
             context.decoding().decoder().read(in, format);
@@ -127,6 +132,45 @@ final class PatchRun {
         stack.push(value);
         remove(from);
         put(path, false);
+    }
+
+    private void increment(Pointer path) {
+        long current = txn.follow(path, stack.get(subject.slot()));
+        boolean exists = current != Word.NONE;
+        if (!exists && !Node.is(m, require(path.parent()), Kind.MAP)) {
+            throw missing(path);
+        }
+        if (exists && !Numbers.is(m, current)) {
+            throw failed("there is no number at " + path);
+        }
+        long sum = Sums.of(m, exists ? current : Word.ofInteger(0), stack.pop());
+        stack.push(sum);
+        context.answer.addValue(txn, Sums.text(m, sum));
+        put(path, exists);
+    }
+
+    private void pull(Pointer path, long firstOfValue) {
+        int operand = stack.size() - 1;
+        int array = stack.push(require(path));
+        if (!Node.is(m, stack.get(array), Kind.ARRAY)) {
+            throw failed("there is no array at " + path);
+        }
+        // All are compared before any is removed, since an element may lead back to the array.
+        int body = stack.push(txn.scan(stack.get(array)));
+        try (Scratch scratch = txn.newScratch()) {
+            LongArray equal = new LongArray(scratch);
+            for (long index = 0, size = Tree.size(m, stack.get(body)); index < size; index++) {
+                if (Comparer.equal(txn, Tree.get(m, stack.get(body), index, 0), stack.get(operand), firstOfValue)) {
+                    equal.add(index);
+                }
+                txn.safepoint();
+            }
+            while (equal.size() > 0) {
+                txn.edit(Edit.REMOVE, stack.get(array), Word.ofInteger(equal.removeLast()), Word.NULL);
+                txn.safepoint();
+            }
+        }
+        stack.truncate(operand);
     }
 
     private long indexIn(long parent, Pointer path, boolean inserting) {

@@ -20,7 +20,7 @@ record PatchTarget(@Nullable String root, int slot) {
         long value = stack.get(stack.size() - 1);
         if (root != null) {
             Roots roots = context.txn.roots();
-            roots.put(root, value, roots.leaseOf(root));
+            roots.put(root, value, roots.leaseOf(root), roots.isEvictable(root));
             stack.set(slot, value);
         } else if (!Node.same(context.txn.mutator(), value, stack.get(slot))) {
             context.decoding()

@@ -4,7 +4,6 @@ import dev.rootset.gc.Frame;
 import dev.rootset.gc.Mutator;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
-import dev.rootset.store.WriteResult;
 import dev.rootset.store.graph.GraphKeys;
 import dev.rootset.store.graph.GraphSource;
 import dev.rootset.store.graph.GraphSource.Token;
@@ -20,7 +19,6 @@ import dev.rootset.store.value.Quote;
 import dev.rootset.store.value.Spool;
 import dev.rootset.store.value.Word;
 import java.util.function.Consumer;
-import java.util.function.LongFunction;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -111,6 +109,21 @@ final class Resolver implements AutoCloseable {
         return isLabel(name) ? labelled(name, in) : stored(name, in);
     }
 
+    /** The object that a get names. An id is refused as in a URL. */
+    long readable(String name, GraphSource in) {
+        if (name.startsWith(ROOT_PREFIX)) {
+            return underRoot(name, in);
+        }
+        if (!isLabel(name)) {
+            return txn.require(name);
+        }
+        long number = labels.find(name);
+        if (number < 0 || objects.get(number) == Word.NONE) {
+            throw unknown(name, "is no id, and no label of an earlier operation", in);
+        }
+        return objects.get(number);
+    }
+
     /** The weak cell for {@code "$weak"}. A target that was collected since the client read it gives a cleared one. */
     long weak(String name, GraphSource in) {
         if (name.startsWith(ROOT_PREFIX) || isLabel(name)) {
@@ -151,22 +164,28 @@ final class Resolver implements AutoCloseable {
         }
     }
 
-    /** The labels for the answer, given how to make the id of an object from its {@link Node#identity}. */
-    WriteResult.Labels takeLabels(LongFunction<String> idOf) {
+    /** The labels, once they are {@linkplain #fixLabels fixed}. */
+    PendingAnswer.@Nullable Names labels() {
         Labels names = labels;
         LongArray objectsOfNames = identities;
         if (names.count() == 0) {
-            return WriteContext.NO_LABELS;
+            return null;
         }
-        taken = true;
-        kept.keepUntilAnswered();
         return visitor -> {
             for (long number = 0; number < objectsOfNames.size(); number++) {
                 if (objectsOfNames.get(number) != 0) {
-                    visitor.accept(names.name(number), idOf.apply(objectsOfNames.get(number)));
+                    visitor.accept(names.name(number), objectsOfNames.get(number));
                 }
             }
         };
+    }
+
+    /** Says that the write is ordered, so that its labels must last until it is answered. */
+    void keepLabels() {
+        if (labels.count() > 0) {
+            taken = true;
+            kept.keepUntilAnswered();
+        }
     }
 
     static StoreException definedTwice(String name, GraphSource in) {

@@ -6,7 +6,6 @@ import dev.rootset.store.Body;
 import dev.rootset.store.Condition;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Format;
-import dev.rootset.store.Lease;
 import dev.rootset.store.Limits;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.Target;
@@ -17,8 +16,11 @@ import dev.rootset.store.graph.GraphEncoding;
 import dev.rootset.store.graph.GraphSource;
 import dev.rootset.store.json.JsonEncoding;
 import dev.rootset.store.read.Etags;
+import dev.rootset.store.request.Receipt;
 import dev.rootset.store.scratch.Chunks;
+import dev.rootset.store.scratch.Scratch;
 import dev.rootset.store.state.Leases;
+import dev.rootset.store.txn.Placeholders;
 import dev.rootset.store.txn.Transaction;
 import dev.rootset.store.value.HeapAccess;
 import dev.rootset.store.value.Node;
@@ -40,9 +42,11 @@ public final class WriteContext implements AutoCloseable {
     final Mutator m;
     final Frame stack;
 
+    final PendingAnswer answer = new PendingAnswer();
+    /** Set by a command that has found nothing to do. */
+    boolean logsNothing;
+
     private @Nullable Decoding decoding;
-    private @Nullable Lease lease;
-    private long top;
 
     /** The tools for a write that has a body. */
     record Decoding(
@@ -66,18 +70,30 @@ public final class WriteContext implements AutoCloseable {
         return encoding.source(body, access, limits);
     }
 
-    /** Checks the end of the body, and {@linkplain Transaction#seal seals} the transaction. A safepoint. */
-    public void seal() {
+    /** Whether the command has found nothing to do, so that {@link #unlogged} is its answer. */
+    public boolean logsNothing() {
+        return logsNothing;
+    }
+
+    /**
+     * Checks the end of the body, and {@linkplain Transaction#seal seals} the transaction. A safepoint.
+     *
+     * @param retry has the answer become part of the write
+     */
+    public void seal(@Nullable Retry retry) {
         if (decoding != null) {
             Body body = decoding.body();
             decoding.in().finish();
             decoding.resolver().checkDefined(() -> reopen(body));
         }
-        txn.seal();
-        top = Node.isObject(m, result()) ? Node.identity(m, result()) : 0;
-        if (decoding != null) {
-            decoding.resolver().fixLabels();
-        }
+        txn.seal(() -> {
+            fixIdentities();
+            if (retry != null) {
+                try (Scratch scratch = txn.newScratch()) {
+                    txn.remember(retry.key(), AnswerCodec.encode(answer, retry.fingerprint(), txn, scratch));
+                }
+            }
+        });
     }
 
     /**
@@ -85,13 +101,16 @@ public final class WriteContext implements AutoCloseable {
      *
      * @param idOf gives the id of an object from the {@link Node#identity} that it had in the sealed transaction
      */
-    public WriteResult answer(Ordered ordered, LongFunction<String> idOf) {
-        return new WriteResult(
-                top == 0 ? null : idOf.apply(top),
-                ordered.state().revision(),
-                ordered.created(),
-                decoding == null ? NO_LABELS : decoding.resolver().takeLabels(idOf),
-                ordered.lease() != null ? ordered.lease() : lease);
+    public Receipt answer(Ordered ordered, LongFunction<String> idOf) {
+        if (decoding != null) {
+            decoding.resolver().keepLabels();
+        }
+        return answer.resolve(ordered.state().revision(), ordered.created(), ordered.lease(), idOf, false);
+    }
+
+    /** The answer of a command that has changed nothing. */
+    public Receipt unlogged() {
+        return answer.resolve(txn.state().revision(), false, null, txn::id, false);
     }
 
     /** Works whether the transaction is running or parked. */
@@ -138,13 +157,27 @@ public final class WriteContext implements AutoCloseable {
     /** Names in the answer the lease that a root has, which the write leaves as it is. */
     void reportLeaseOf(String root) {
         long bound = txn.roots().leaseOf(root);
-        lease = bound == Leases.NO_LEASE ? null : txn.roots().describe(bound);
+        answer.lease = bound == Leases.NO_LEASE ? null : txn.roots().describe(bound);
     }
 
     /** Judges a precondition on the value that {@code current} gives, if there is a precondition. A safepoint. */
     void check(Target target, Condition condition, LongSupplier current) {
         if (!condition.equals(Condition.NONE)) {
             Etags.check(txn, target, current.getAsLong(), condition);
+        }
+    }
+
+    private void fixIdentities() {
+        answer.top = Node.isObject(m, result()) ? Node.identity(m, result()) : 0;
+        if (decoding != null) {
+            decoding.resolver().fixLabels();
+            answer.labels = decoding.resolver().labels();
+        }
+        for (Receipt.Result each : answer.results) {
+            if (each instanceof Receipt.Found found) {
+                Placeholders.renumber(found.json(), handle -> Node.identity(m, txn.object(handle)));
+                txn.longSafepoint();
+            }
         }
     }
 

@@ -62,14 +62,14 @@ class ValidatorTest {
     void aWriteWaitsOnlyForAnOlderClaimOnWhatItChanges() {
         Claims claims = new Claims();
         sets.read(1);
-        WriteSet claimed = new WriteSet(new long[] {1});
+        WriteSet claimed = new WriteSet(new long[] {1}, null, null);
         try (Claims.Claim younger = claims.newClaim()) {
             CompletableFuture<Void> obstacle;
             try (Claims.Claim older = claims.newClaim()) {
                 older.cover(sets);
                 younger.cover(sets);
                 assertThat(older.obstacleTo(claimed)).isNull();
-                assertThat(claims.newClaim().obstacleTo(new WriteSet(new long[] {2})))
+                assertThat(claims.newClaim().obstacleTo(new WriteSet(new long[] {2}, null, null)))
                         .isNull();
                 assertThat(claims.newClaim().obstacleTo(claimed)).isNotDone();
                 obstacle = younger.obstacleTo(claimed);
@@ -85,6 +85,6 @@ class ValidatorTest {
     }
 
     private void commit(long... keys) {
-        history.append(new WriteSet(keys));
+        history.append(new WriteSet(keys, null, null));
     }
 }

@@ -1,4 +1,5 @@
 package dev.rootset.store.heap;
+import dev.rootset.store.request.Selection;
 
 import static dev.rootset.store.heap.TestHeap.MB;
 import static dev.rootset.store.heap.TestHeap.assertRefused;
@@ -143,11 +144,11 @@ class EtagTest {
         store.put("r", "{'n':1}");
         String tag = etag(Format.PLAIN, null);
         Read read = Read.of(target("r"), Format.PLAIN);
-        assertThat(text(store.heap.read(read, JsonEncoding.INSTANCE, "\"other\", " + tag)))
+        assertThat(text(store.heap.read(new Selection.Graph(read), JsonEncoding.INSTANCE, "\"other\", " + tag).reading()))
                 .isEmpty();
 
         store.patch("r", "{'n':2}");
-        assertThat(text(store.heap.read(read, JsonEncoding.INSTANCE, tag))).isEqualTo(json("{'n':2}"));
+        assertThat(text(store.heap.read(new Selection.Graph(read), JsonEncoding.INSTANCE, tag).reading())).isEqualTo(json("{'n':2}"));
     }
 
     @Test

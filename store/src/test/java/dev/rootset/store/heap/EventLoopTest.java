@@ -1,4 +1,6 @@
 package dev.rootset.store.heap;
+import dev.rootset.store.request.Submission;
+import dev.rootset.store.request.Receipt;
 
 import static dev.rootset.store.heap.TestHeap.MB;
 import static dev.rootset.store.heap.TestHeap.plainBody;
@@ -125,11 +127,11 @@ class EventLoopTest {
     }
 
     private CompletableFuture<WriteResult> submit(TestHeap to, Write write) {
-        return onLoop(() -> to.heap.submit(write));
+        return onLoop(() -> to.heap.submit(Submission.of(write))).thenApply(Receipt::result);
     }
 
     private void assertGivesUp(TestHeap on, Write write) {
-        assertGivesUp(on, () -> on.heap.submit(write).isDone());
+        assertGivesUp(on, () -> on.heap.submit(Submission.of(write)).isDone());
     }
 
     private void assertGivesUp(TestHeap on, Supplier<?> request) {

@@ -1,4 +1,5 @@
 package dev.rootset.store.query;
+import dev.rootset.store.request.Operation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -113,7 +114,7 @@ final class QueriedHeap implements AutoCloseable {
     /** Prepares a write, hands over its transaction, and commits nothing. */
     void during(Write write, Consumer<Transaction> action) {
         try (Scratch plan = Scratch.unlimited()) {
-            Command command = new Commands(space).plan(write, plan);
+            Command command = new Commands(space).plan(new Operation.Basic(write), plan);
             try (Transaction txn = Transaction.write(space, new WriteHistory(), HeapRoom.Mode.WITHIN_LIMIT);
                     WriteContext context = new WriteContext(txn)) {
                 command.prepare(context);

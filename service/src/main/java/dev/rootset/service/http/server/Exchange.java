@@ -1,4 +1,5 @@
 package dev.rootset.service.http.server;
+import java.util.concurrent.ScheduledExecutorService;
 
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
@@ -101,7 +102,7 @@ public final class Exchange {
         return budget;
     }
 
-    public Executor loop() {
+    public ScheduledExecutorService loop() {
         return handler.channel.eventLoop();
     }
 

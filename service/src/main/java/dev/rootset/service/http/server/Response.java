@@ -1,4 +1,5 @@
 package dev.rootset.service.http.server;
+import io.netty.handler.codec.http.LastHttpContent;
 
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
@@ -34,6 +35,8 @@ import org.jspecify.annotations.Nullable;
  * The answer of an {@link Exchange}. A short one is buffered and goes out whole at the exchange's end, with its length.
  * A longer one is <em>committed</em> with its first chunk, and from then on each chunk waits until the client has taken
  * the one before. The body of an answer to {@code HEAD} is only counted.
+ *
+ * <p>An answer that comes bit by bit over a long time is {@linkplain #push pushed} instead, which takes no thread.
  */
 public final class Response extends OutputStream {
     /** For {@link #length}: the answer states none, however short it is. */
@@ -59,6 +62,7 @@ public final class Response extends OutputStream {
     private byte[] buffer = NO_BYTES;
     private int size;
     private boolean committed;
+ private boolean pushed;
     private boolean hasCacheControl;
 
     /** Tells whether the latest chunk has reached the socket. */
@@ -151,20 +155,40 @@ public final class Response extends OutputStream {
         }
     }
 
+    /**
+     * Sends more of a body of no stated length at once. On the event loop, and not for {@code HEAD}.
+     *
+     * @param sent runs on the loop once the bytes have reached the socket, unless the connection fails first
+     */
+    public void push(byte[] bytes, Runnable sent) {
+        boolean first = !committed;
+        committed = true;
+        pushed = true;
+        exchange.handler.onLoop(() -> {
+            if (first) {
+                var _ = exchange.handler.write(new DefaultHttpResponse(HttpVersion.HTTP_1_1, status, completeHeaders(NO_LENGTH)), 0);
+            }
+            var _ = exchange.handler.write(new DefaultHttpContent(Unpooled.wrappedBuffer(bytes)), bytes.length).addListener(write -> {
+                if (write.isSuccess()) {
+                    sent.run();
+                }
+            });
+        });
+    }
+
     /** Says that the body is whole. If it is committed, this waits until the client has taken the rest. */
     public void finish() throws IOException {
         if (declaredBytes >= 0 && writtenBytes != declaredBytes && !isHead) {
             throw new IllegalStateException("the answer has " + writtenBytes + " bytes, not " + declaredBytes);
         }
-        if (committed) {
-            sendChunk(true);
+        if (committed && !pushed) { sendChunk(true);
             Objects.requireNonNull(inFlight).join();
         }
     }
 
     /** On the event loop. */
     void sendRest() {
-        if (!committed) {
+ if (pushed) { var _ = exchange.handler.write(LastHttpContent.EMPTY_LAST_CONTENT, 0); } else if (!committed) {
             HttpHeaders all = completeHeaders(declaredBytes == COUNTED ? writtenBytes : declaredBytes);
             var _ = exchange.handler.write(
                     new DefaultFullHttpResponse(
