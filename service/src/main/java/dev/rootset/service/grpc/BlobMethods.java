@@ -12,6 +12,7 @@ import dev.rootset.store.Reading;
 import dev.rootset.store.Store;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.Write;
+import dev.rootset.store.request.Operation;
 import dev.rootset.v1.CreateBlobRequest;
 import dev.rootset.v1.GetBlobRequest;
 import dev.rootset.v1.GetBlobResponse;
@@ -22,9 +23,11 @@ import java.io.IOException;
 /** Blobs, which pass through the Java heap a chunk at a time. */
 final class BlobMethods {
     private final Store store;
+    private final Writes writes;
 
-    BlobMethods(Store store) {
+    BlobMethods(Store store, Writes writes) {
         this.store = store;
+        this.writes = writes;
     }
 
     void bindTo(Methods methods) {
@@ -35,7 +38,8 @@ final class BlobMethods {
     private void create(CreateBlobRequest first, Call<CreateBlobRequest, WriteResponse> call) {
         Write write = new Write.CreateBlob(
                 new Upload<>(first, call, CreateBlobRequest::getData), Fields.optional(first.getLease()));
-        call.send(Answers.written(store.heap(first.getHeap()).write(write)));
+        writes.submit(
+                call, first.getHeap(), new Operation.Basic(write), receipt -> call.send(Answers.written(receipt)));
     }
 
     private void get(GetBlobRequest request, Call<GetBlobRequest, GetBlobResponse> call) throws IOException {

@@ -2,47 +2,31 @@ package dev.rootset.service.grpc;
 
 import static dev.rootset.service.access.Access.ADMIN;
 import static dev.rootset.service.access.Access.READ;
-import static dev.rootset.service.access.Access.WRITE;
 import static dev.rootset.v1.CycleKind.CYCLE_KIND_FULL;
 import static dev.rootset.v1.CycleKind.CYCLE_KIND_MINOR;
 
-import com.google.protobuf.ByteString;
 import dev.rootset.gc.CycleKind;
 import dev.rootset.gc.CycleReport;
 import dev.rootset.gc.HeapStats;
-import dev.rootset.service.grpc.call.Call;
 import dev.rootset.service.grpc.call.Methods;
-import dev.rootset.service.grpc.graph.Payload;
-import dev.rootset.service.heaps.LongPolls;
-import dev.rootset.store.Body;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Store;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.StoredHeap;
-import dev.rootset.store.Write;
 import dev.rootset.store.heap.ServedHeap;
-import dev.rootset.store.scratch.Scratch;
-import dev.rootset.v1.AcknowledgeFinalizedRequest;
 import dev.rootset.v1.CollectRequest;
 import dev.rootset.v1.CollectResponse;
-import dev.rootset.v1.DeleteFinalizerRequest;
-import dev.rootset.v1.FinalizedEvent;
 import dev.rootset.v1.GetStatsRequest;
-import dev.rootset.v1.ListFinalizedRequest;
-import dev.rootset.v1.ListFinalizedResponse;
 import dev.rootset.v1.ListRetainersRequest;
 import dev.rootset.v1.ListRetainersResponse;
-import dev.rootset.v1.PutFinalizerRequest;
 import dev.rootset.v1.Retainer;
 import dev.rootset.v1.RootsetGrpc;
 import dev.rootset.v1.Stats;
 import dev.rootset.v1.WhyRequest;
 import dev.rootset.v1.WhyResponse;
-import dev.rootset.v1.WriteResponse;
-import java.io.IOException;
 import java.util.regex.Pattern;
 
-/** What the collector offers clients: finalizers, reachability, cycles and figures. */
+/** What the collector offers clients: reachability, cycles and figures. */
 final class CollectorMethods {
     private static final double NANOS_PER_SECOND = 1e9;
 
@@ -50,59 +34,16 @@ final class CollectorMethods {
     private static final Pattern SURROGATE = Pattern.compile("\\p{Cs}");
 
     private final Store store;
-    private final long bodyBytes;
-    private final LongPolls polls;
 
-    CollectorMethods(Store store, long bodyBytes, LongPolls polls) {
+    CollectorMethods(Store store) {
         this.store = store;
-        this.bodyBytes = bodyBytes;
-        this.polls = polls;
     }
 
     void bindTo(Methods methods) {
-        methods.quick()
-                .bind(RootsetGrpc.getPutFinalizerMethod(), WRITE, PutFinalizerRequest::getHeap, this::putFinalizer);
-        methods.write(
-                RootsetGrpc.getDeleteFinalizerMethod(),
-                store,
-                DeleteFinalizerRequest::getHeap,
-                request -> new Write.DeleteFinalizer(request.getId()),
-                Answers::written);
-        methods.quick()
-                .bind(RootsetGrpc.getListFinalizedMethod(), READ, ListFinalizedRequest::getHeap, this::finalized);
-        methods.write(
-                RootsetGrpc.getAcknowledgeFinalizedMethod(),
-                store,
-                AcknowledgeFinalizedRequest::getHeap,
-                request -> new Write.Acknowledge(request.getThrough()),
-                Answers::written);
         methods.unary(RootsetGrpc.getWhyMethod(), READ, WhyRequest::getHeap, this::why);
         methods.unary(RootsetGrpc.getListRetainersMethod(), READ, ListRetainersRequest::getHeap, this::retainers);
         methods.unary(RootsetGrpc.getCollectMethod(), ADMIN, CollectRequest::getHeap, this::collect);
         methods.unary(RootsetGrpc.getGetStatsMethod(), READ, GetStatsRequest::getHeap, this::stats);
-    }
-
-    private void putFinalizer(PutFinalizerRequest request, Call<PutFinalizerRequest, WriteResponse> call) {
-        try (Scratch scratch = new Scratch(call.budget())) {
-            Body note = Payload.ofPlainJson(new Payload.Room(scratch, call.budget(), bodyBytes), request.getNote());
-            call.write(
-                    store.heap(request.getHeap()),
-                    new Write.PutFinalizer(request.getId(), note),
-                    result -> call.send(Answers.written(result)));
-        }
-    }
-
-    private void finalized(ListFinalizedRequest request, Call<ListFinalizedRequest, ListFinalizedResponse> call)
-            throws IOException {
-        polls.list(
-                call,
-                (ServedHeap) store.heap(request.getHeap()),
-                Fields.optional(request.getAfter()),
-                Fields.pageSize(request.getLimit()),
-                request.getWaitSeconds(),
-                events -> call.send(ListFinalizedResponse.newBuilder()
-                        .addAllEvents(Answers.fitting(events, CollectorMethods::event))
-                        .build()));
     }
 
     private WhyResponse why(WhyRequest request) {
@@ -152,6 +93,8 @@ final class CollectorMethods {
                 .setRoots(stats.roots())
                 .setLeases(stats.leases())
                 .setPendingEvents(figures.pendingEvents())
+                .setEvictableRoots(figures.evictableRoots())
+                .setEvictedRoots(figures.evictedRoots())
                 .setUsedBytes(memory.usedBytes())
                 .setLiveBytes(memory.liveBytes())
                 .setCommittedBytes(memory.committedBytes())
@@ -167,14 +110,6 @@ final class CollectorMethods {
                         .setMaxSeconds(pauses.maxNanos() / NANOS_PER_SECOND)
                         .setP50Seconds(pauses.p50Nanos() / NANOS_PER_SECOND)
                         .setP99Seconds(pauses.p99Nanos() / NANOS_PER_SECOND))
-                .build();
-    }
-
-    private static FinalizedEvent event(StoredHeap.Finalized event) {
-        return FinalizedEvent.newBuilder()
-                .setSeq(event.seq())
-                .setId(event.id())
-                .setNote(ByteString.copyFromUtf8(event.note()))
                 .build();
     }
 

@@ -7,6 +7,7 @@ import dev.rootset.service.grpc.call.Methods;
 import dev.rootset.service.grpc.call.Port;
 import dev.rootset.service.grpc.call.TokenlessCalls;
 import dev.rootset.service.heaps.LongPolls;
+import dev.rootset.service.heaps.Watchers;
 import dev.rootset.service.loop.Connections;
 import dev.rootset.service.loop.EventLoops;
 import dev.rootset.service.settings.Settings;
@@ -18,6 +19,7 @@ import io.grpc.BindableService;
 import io.grpc.ServerInterceptor;
 import io.grpc.netty.NettyServerBuilder;
 import io.grpc.protobuf.services.ProtoReflectionService;
+import java.time.Duration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBooleanProperty;
 import org.springframework.boot.availability.ApplicationAvailability;
 import org.springframework.boot.availability.ReadinessState;
@@ -43,20 +45,39 @@ final class GrpcConfiguration {
     }
 
     @Bean
-    BindableService rootsetGrpcService(Store store, Tokens tokens, HeapOptions options, LongPolls polls, Port port) {
+    BindableService rootsetGrpcService(
+            Store store,
+            Tokens tokens,
+            HeapOptions options,
+            Settings settings,
+            LongPolls polls,
+            Watchers watchers,
+            Port port) {
         return service(
                 store,
                 new Methods(tokens, MemoryBudget.ofThisProcess(), port),
                 options.limits().bodyBytes(),
-                polls);
+                settings.idempotencyWindow(),
+                polls,
+                watchers);
     }
 
-    static BindableService service(Store store, Methods methods, long bodyBytes, LongPolls polls) {
+    static BindableService service(
+            Store store,
+            Methods methods,
+            long bodyBytes,
+            Duration idempotencyWindow,
+            LongPolls polls,
+            Watchers watchers) {
+        Writes writes = new Writes(store, idempotencyWindow);
         new ReadMethods(store).bindTo(methods);
-        new WriteMethods(store, bodyBytes).bindTo(methods);
-        new BlobMethods(store).bindTo(methods);
-        new LeaseMethods(store).bindTo(methods);
-        new CollectorMethods(store, bodyBytes, polls).bindTo(methods);
+        new WatchMethods(store, watchers).bindTo(methods);
+        new WriteMethods(store, writes, bodyBytes).bindTo(methods);
+        new RootMethods(store, writes).bindTo(methods);
+        new BlobMethods(store, writes).bindTo(methods);
+        new LeaseMethods(store, writes).bindTo(methods);
+        new FinalizerMethods(store, writes, bodyBytes, polls).bindTo(methods);
+        new CollectorMethods(store).bindTo(methods);
         new HeapMethods(store).bindTo(methods);
         return () -> methods.as(RootsetGrpc.getServiceDescriptor());
     }

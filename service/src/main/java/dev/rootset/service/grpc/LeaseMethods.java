@@ -2,11 +2,11 @@ package dev.rootset.service.grpc;
 
 import static dev.rootset.service.access.Access.READ;
 
-import com.google.protobuf.Timestamp;
 import dev.rootset.service.grpc.call.Methods;
 import dev.rootset.store.Store;
 import dev.rootset.store.Write;
-import dev.rootset.store.WriteResult;
+import dev.rootset.store.request.Operation;
+import dev.rootset.store.request.Receipt;
 import dev.rootset.v1.GetLeaseRequest;
 import dev.rootset.v1.GrantLeaseRequest;
 import dev.rootset.v1.HoldObjectRequest;
@@ -15,51 +15,60 @@ import dev.rootset.v1.ListLeasesRequest;
 import dev.rootset.v1.ListLeasesResponse;
 import dev.rootset.v1.ReleaseObjectRequest;
 import dev.rootset.v1.RenewLeaseRequest;
+import dev.rootset.v1.RenewRootRequest;
 import dev.rootset.v1.RevokeLeaseRequest;
 import dev.rootset.v1.RootsetGrpc;
-import java.time.Instant;
 import java.util.Objects;
 
 /** Leases. */
 final class LeaseMethods {
     private final Store store;
+    private final Writes writes;
 
-    LeaseMethods(Store store) {
+    LeaseMethods(Store store, Writes writes) {
         this.store = store;
+        this.writes = writes;
     }
 
     void bindTo(Methods methods) {
         methods.quick().unary(RootsetGrpc.getGetLeaseMethod(), READ, GetLeaseRequest::getHeap, this::get);
         methods.quick().unary(RootsetGrpc.getListLeasesMethod(), READ, ListLeasesRequest::getHeap, this::list);
-        methods.write(
+        writes.bind(
+                methods,
                 RootsetGrpc.getGrantLeaseMethod(),
-                store,
                 GrantLeaseRequest::getHeap,
-                request -> new Write.GrantLease(request.getTtlSeconds()),
+                request -> new Operation.Basic(new Write.GrantLease(request.getTtlSeconds())),
                 LeaseMethods::leaseOf);
-        methods.write(
+        writes.bind(
+                methods,
                 RootsetGrpc.getRenewLeaseMethod(),
-                store,
                 RenewLeaseRequest::getHeap,
-                request -> new Write.RenewLease(request.getLease()),
+                request -> new Operation.Basic(new Write.RenewLease(request.getLease())),
                 LeaseMethods::leaseOf);
-        methods.write(
+        writes.bind(
+                methods,
+                RootsetGrpc.getRenewRootMethod(),
+                RenewRootRequest::getHeap,
+                request -> new Operation.RenewRoot(
+                        request.getRoot(), request.hasTtlSeconds() ? request.getTtlSeconds() : null),
+                LeaseMethods::leaseOf);
+        writes.bind(
+                methods,
                 RootsetGrpc.getRevokeLeaseMethod(),
-                store,
                 RevokeLeaseRequest::getHeap,
-                request -> new Write.RevokeLease(request.getLease()),
+                request -> new Operation.Basic(new Write.RevokeLease(request.getLease())),
                 Answers::written);
-        methods.write(
+        writes.bind(
+                methods,
                 RootsetGrpc.getHoldObjectMethod(),
-                store,
                 HoldObjectRequest::getHeap,
-                request -> new Write.Hold(request.getLease(), request.getId()),
+                request -> new Operation.Basic(new Write.Hold(request.getLease(), request.getId())),
                 Answers::written);
-        methods.write(
+        writes.bind(
+                methods,
                 RootsetGrpc.getReleaseObjectMethod(),
-                store,
                 ReleaseObjectRequest::getHeap,
-                request -> new Write.Release(request.getLease(), request.getId()),
+                request -> new Operation.Basic(new Write.Release(request.getLease(), request.getId())),
                 Answers::written);
     }
 
@@ -77,18 +86,15 @@ final class LeaseMethods {
                 .build();
     }
 
-    private static Lease leaseOf(WriteResult result) {
-        return message(Objects.requireNonNull(result.lease()));
+    private static Lease leaseOf(Receipt receipt) {
+        return message(Objects.requireNonNull(receipt.result().lease()));
     }
 
     private static Lease message(dev.rootset.store.Lease lease) {
-        Instant expiry = lease.expiresAt();
         return Lease.newBuilder()
                 .setId(lease.id())
                 .setTtlSeconds(lease.ttlSeconds())
-                .setExpiresAt(Timestamp.newBuilder()
-                        .setSeconds(expiry.getEpochSecond())
-                        .setNanos(expiry.getNano()))
+                .setExpiresAt(Answers.expiry(lease))
                 .build();
     }
 }

@@ -48,6 +48,14 @@ final class NodeDownload extends OutputStream {
         }
     }
 
+    /** Refuses a message of nodes that is too long. Nodes are cut so that only a key can make one so. */
+    static void checkFits(long sizeBytes) {
+        if (sizeBytes > Call.MESSAGE_BYTES) {
+            throw new StoreException(
+                    ErrorCode.TOO_LARGE, "a key is longer than 1 MiB, which a table cannot stream; read it as JSON");
+        }
+    }
+
     /** Sends what is left. */
     void finish() {
         if (size > 0) {
@@ -65,12 +73,7 @@ final class NodeDownload extends OutputStream {
         }
         nodeBytes |= (unit & 0x7F) << (7 * (headerBytes - 2));
         if (unit >= 0) {
-            // Nodes are cut so that only a key can make one this long.
-            if (nodeBytes > Call.MESSAGE_BYTES - size) {
-                throw new StoreException(
-                        ErrorCode.TOO_LARGE,
-                        "a key is longer than 1 MiB, which a table cannot stream; read it as JSON");
-            }
+            checkFits((long) size + nodeBytes);
             makeRoom(nodeBytes);
             missingBytes = nodeBytes;
             headerBytes = 0;

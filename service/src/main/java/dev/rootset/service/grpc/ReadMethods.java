@@ -3,8 +3,6 @@ package dev.rootset.service.grpc;
 import static dev.rootset.service.access.Access.READ;
 
 import com.google.protobuf.ByteString;
-import com.google.protobuf.CodedOutputStream;
-import com.google.protobuf.WireFormat;
 import dev.rootset.service.grpc.call.Call;
 import dev.rootset.service.grpc.call.Download;
 import dev.rootset.service.grpc.call.Methods;
@@ -13,26 +11,23 @@ import dev.rootset.service.grpc.graph.ProtobufEncoding.StreamedProtobuf;
 import dev.rootset.service.grpc.graph.ProtobufEncoding.UnaryProtobuf;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Format;
-import dev.rootset.store.Read;
+import dev.rootset.store.Lease;
 import dev.rootset.store.Reading;
 import dev.rootset.store.Store;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.graph.GraphEncoding;
 import dev.rootset.store.heap.ServedHeap;
+import dev.rootset.store.request.Answer;
+import dev.rootset.store.request.Lifetime;
 import dev.rootset.store.scratch.ChunkWriter;
 import dev.rootset.store.scratch.Chunks;
 import dev.rootset.store.scratch.Scratch;
 import dev.rootset.v1.GetRequest;
 import dev.rootset.v1.GetResponse;
-import dev.rootset.v1.ListRootsRequest;
-import dev.rootset.v1.ListRootsResponse;
-import dev.rootset.v1.Root;
 import dev.rootset.v1.RootsetGrpc;
 import java.io.IOException;
-import java.util.List;
-import java.util.Objects;
 
-/** Reads of graphs, and the list of roots. */
+/** Reads of graphs, and queries. */
 final class ReadMethods {
     private final Store store;
 
@@ -43,20 +38,22 @@ final class ReadMethods {
     void bindTo(Methods methods) {
         methods.quick().bind(RootsetGrpc.getGetMethod(), READ, GetRequest::getHeap, this::get);
         methods.bind(RootsetGrpc.getGetStreamMethod(), READ, GetRequest::getHeap, this::getStream);
-        methods.quick().unary(RootsetGrpc.getListRootsMethod(), READ, ListRootsRequest::getHeap, this::listRoots);
     }
 
     private void get(GetRequest request, Call<GetRequest, GetResponse> call) throws IOException {
         try (Scratch scratch = new Scratch(call.budget())) {
             Chunks graph = new Chunks(scratch);
             ByteString start;
-            try (Reading reading = open(request, UnaryProtobuf.INSTANCE)) {
-                GetResponse.Builder head = head(request, reading.head());
+            Answer answer = open(request, UnaryProtobuf.INSTANCE);
+            try (Reading reading = answer.reading()) {
+                GetResponse.Builder head = head(request, reading.head(), answer.lifetime());
                 start = head.build().toByteString();
                 if (wantsGraph(request, head)) {
                     long sizeBytes = reading.head().sizeBytes();
                     checkFits(sizeBytes);
-                    start = isTable(request) ? start : start.concat(jsonFieldHeader((int) sizeBytes));
+                    if (!isTable(request)) {
+                        start = start.concat(Serialized.fieldHeader(GetResponse.JSON_FIELD_NUMBER, (int) sizeBytes));
+                    }
                     call.reserveAnswer(start.size() + sizeBytes);
                     // A read may yet be broken off, and a message that gRPC has begun cannot end in a refusal.
                     ChunkWriter writer = new ChunkWriter(graph, scratch, call.budget(), _ -> {});
@@ -69,8 +66,9 @@ final class ReadMethods {
     }
 
     private void getStream(GetRequest request, Call<GetRequest, GetResponse> call) throws IOException {
-        try (Reading reading = open(request, StreamedProtobuf.INSTANCE)) {
-            GetResponse.Builder head = head(request, reading.head());
+        Answer answer = open(request, StreamedProtobuf.INSTANCE);
+        try (Reading reading = answer.reading()) {
+            GetResponse.Builder head = head(request, reading.head(), answer.lifetime());
             call.send(head.build());
             if (!wantsGraph(request, head)) {
                 return;
@@ -88,42 +86,10 @@ final class ReadMethods {
         }
     }
 
-    private ListRootsResponse listRoots(ListRootsRequest request) {
-        var page = store.heap(request.getHeap())
-                .roots(request.getPrefix(), Fields.optional(request.getAfter()), Fields.pageSize(request.getLimit()));
-        List<Root> roots = Answers.fitting(
-                page.items(),
-                root -> Root.newBuilder()
-                        .setName(root.name())
-                        .setId(Fields.orEmpty(root.id()))
-                        .build());
-        return ListRootsResponse.newBuilder()
-                .addAllRoots(roots)
-                .setNext(roots.size() < page.items().size() ? roots.getLast().getName() : Fields.orEmpty(page.next()))
-                .setRevision(page.revision())
-                .build();
-    }
-
-    private Reading open(GetRequest request, GraphEncoding tableEncoding) {
+    private Answer open(GetRequest request, GraphEncoding tableEncoding) {
         ServedHeap heap = (ServedHeap) store.heap(request.getHeap());
-        Read read = new Read(
-                Fields.target(request.getRoot(), request.getId()),
-                Objects.requireNonNullElse(Fields.format(request.getFormat()), Format.PLAIN),
-                request.getPath(),
-                request.hasDepth() ? request.getDepth() : null,
-                request.hasOffset() ? request.getOffset() : null,
-                request.hasLimit() ? request.getLimit() : null);
         // The store is not given the tag: an answer with not_modified still has lossy, partial and size_bytes.
-        return heap.read(read, tableEncoding, null);
-    }
-
-    /** What goes before the bytes of the field {@code json}. */
-    private static ByteString jsonFieldHeader(int sizeBytes) throws IOException {
-        byte[] header = new byte[CodedOutputStream.computeUInt32Size(GetResponse.JSON_FIELD_NUMBER, sizeBytes)];
-        CodedOutputStream out = CodedOutputStream.newInstance(header);
-        out.writeTag(GetResponse.JSON_FIELD_NUMBER, WireFormat.WIRETYPE_LENGTH_DELIMITED);
-        out.writeUInt32NoTag(sizeBytes);
-        return ByteString.copyFrom(header);
+        return heap.read(Selections.of(request), tableEncoding, null);
     }
 
     private static Serialized joined(ByteString start, Chunks rest) {
@@ -135,7 +101,7 @@ final class ReadMethods {
         });
     }
 
-    private static GetResponse.Builder head(GetRequest request, Reading.Head head) {
+    private static GetResponse.Builder head(GetRequest request, Reading.Head head, Lifetime lifetime) {
         GetResponse.Builder answer = GetResponse.newBuilder()
                 .setRevision(head.revision())
                 .setEtag(head.etag())
@@ -143,7 +109,12 @@ final class ReadMethods {
                         || request.getIfNoneMatch().contains(head.etag()))
                 .setLossy(head.lossy())
                 .setPartial(head.partial())
-                .setSizeBytes(isTable(request) ? 0 : head.sizeBytes());
+                .setSizeBytes(isTable(request) ? 0 : head.sizeBytes())
+                .setEvictable(lifetime.evictable());
+        Lease lease = lifetime.lease();
+        if (lease != null) {
+            answer.setLease(lease.id()).setExpiresAt(Answers.expiry(lease));
+        }
         Long total = head.total();
         return total == null ? answer : answer.setTotal(total);
     }
@@ -153,7 +124,8 @@ final class ReadMethods {
     }
 
     private static boolean isTable(GetRequest request) {
-        return Fields.format(request.getFormat()) == Format.TABLE;
+        return Fields.format(request.getFormat()) == Format.TABLE
+                && request.getQuery().isEmpty();
     }
 
     private static void checkFits(long sizeBytes) {

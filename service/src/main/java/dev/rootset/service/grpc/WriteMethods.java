@@ -1,8 +1,10 @@
 package dev.rootset.service.grpc;
 
+import static dev.rootset.service.access.Access.READ;
 import static dev.rootset.service.access.Access.WRITE;
 
 import com.google.protobuf.Message;
+import dev.rootset.service.access.Access;
 import dev.rootset.service.grpc.call.Call;
 import dev.rootset.service.grpc.call.Methods;
 import dev.rootset.service.grpc.graph.Payload;
@@ -12,13 +14,12 @@ import dev.rootset.store.Body;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Store;
 import dev.rootset.store.StoreException;
-import dev.rootset.store.StoredHeap;
 import dev.rootset.store.Target;
 import dev.rootset.store.Write;
+import dev.rootset.store.request.Operation;
 import dev.rootset.store.scratch.Scratch;
 import dev.rootset.v1.BatchRequest;
 import dev.rootset.v1.CreateObjectRequest;
-import dev.rootset.v1.DeleteRootRequest;
 import dev.rootset.v1.PatchRequest;
 import dev.rootset.v1.PutObjectRequest;
 import dev.rootset.v1.PutRootRequest;
@@ -34,43 +35,53 @@ import org.jspecify.annotations.Nullable;
 /** Writes of graphs, in one message or streamed. */
 final class WriteMethods {
     private final Store store;
+    private final Writes writes;
     private final long bodyBytes;
 
     /** A write whose body may not all have come yet. */
-    private record PendingWrite(Payload payload, Function<Body, Write> write) {}
+    private record PendingWrite(Payload payload, Function<Body, Operation> operation) {
+        static PendingWrite of(Payload payload, Function<Body, Write> write) {
+            return new PendingWrite(payload, write.andThen(Operation.Basic::new));
+        }
+    }
 
-    WriteMethods(Store store, long bodyBytes) {
+    WriteMethods(Store store, Writes writes, long bodyBytes) {
         this.store = store;
+        this.writes = writes;
         this.bodyBytes = bodyBytes;
     }
 
     void bindTo(Methods methods) {
-        bind(methods, RootsetGrpc.getPutRootMethod(), PutRootRequest::getHeap, WriteMethods::putRoot);
-        bind(methods, RootsetGrpc.getCreateObjectMethod(), CreateObjectRequest::getHeap, WriteMethods::createObject);
-        bind(methods, RootsetGrpc.getPutObjectMethod(), PutObjectRequest::getHeap, WriteMethods::putObject);
-        bind(methods, RootsetGrpc.getPatchMethod(), PatchRequest::getHeap, WriteMethods::patch);
-        bind(methods, RootsetGrpc.getBatchMethod(), BatchRequest::getHeap, WriteMethods::batch);
-        methods.bind(RootsetGrpc.getWriteStreamMethod(), WRITE, WriteMethods::heapOf, this::writeStream);
-        methods.write(
-                RootsetGrpc.getDeleteRootMethod(),
-                store,
-                DeleteRootRequest::getHeap,
-                WriteMethods::deleteRoot,
-                Answers::written);
+        bind(methods, RootsetGrpc.getPutRootMethod(), WRITE, PutRootRequest::getHeap, WriteMethods::putRoot);
+        bind(
+                methods,
+                RootsetGrpc.getCreateObjectMethod(),
+                WRITE,
+                CreateObjectRequest::getHeap,
+                WriteMethods::createObject);
+        bind(methods, RootsetGrpc.getPutObjectMethod(), WRITE, PutObjectRequest::getHeap, WriteMethods::putObject);
+        bind(methods, RootsetGrpc.getPatchMethod(), WRITE, PatchRequest::getHeap, WriteMethods::patch);
+        // Only the store sees whether a batch writes, and it refuses one that does if the caller may not.
+        bind(methods, RootsetGrpc.getBatchMethod(), READ, BatchRequest::getHeap, WriteMethods::batch);
+        methods.bindForAnyToken(RootsetGrpc.getWriteStreamMethod(), (first, call) -> {
+            call.rights().require(heapOf(first), first.hasBatch() ? READ : WRITE);
+            writeStream(first, call);
+        });
     }
 
     private <Q extends Message> void bind(
             Methods methods,
             MethodDescriptor<Q, WriteResponse> method,
+            Access needed,
             Function<Q, String> heapName,
             BiFunction<Q, Room, PendingWrite> gather) {
-        methods.quick().bind(method, WRITE, heapName, (request, call) -> {
-            commit(heapName.apply(request), call, false, room -> gather.apply(request, room));
+        methods.quick().bind(method, needed, heapName, (request, call) -> {
+            commit(heapName.apply(request), call, new UnaryReply(call), room -> gather.apply(request, room));
         });
     }
 
     private void writeStream(WriteStreamRequest first, Call<WriteStreamRequest, WriteResponse> call) {
-        commit(heapOf(first), call, true, room -> {
+        commit(heapOf(first), call, new StreamedReply(call), room -> {
             PendingWrite pending = switch (first.getRequestCase()) {
                 case PUT_ROOT -> putRoot(first.getPutRoot(), room);
                 case CREATE_OBJECT -> createObject(first.getCreateObject(), room);
@@ -87,19 +98,15 @@ final class WriteMethods {
 
     /** The body is freed before the answer is sent, since a client may be slow to read that. */
     private void commit(
-            String heapName, Call<?, WriteResponse> call, boolean streamed, Function<Room, PendingWrite> gather) {
-        StoredHeap heap = store.heap(heapName);
+            String heapName, Call<?, WriteResponse> call, WriteReply reply, Function<Room, PendingWrite> gather) {
+        // A heap that is not there is refused before a long body is gathered.
+        store.heap(heapName);
         try (Scratch scratch = new Scratch(call.budget())) {
             PendingWrite pending = gather.apply(new Room(scratch, call.budget(), bodyBytes));
             Body body = pending.payload().finish();
-            WriteReply reply = new WriteReply(call, streamed, body);
-            call.write(heap, pending.write().apply(body), reply::send);
+            reply.reserveFor(body);
+            writes.submit(call, heapName, pending.operation().apply(body), reply::send);
         }
-    }
-
-    private static Write deleteRoot(DeleteRootRequest request) {
-        return new Write.DeleteRoot(
-                request.getRoot(), Fields.condition(request.getIfMatch(), request.getIfNoneMatch()));
     }
 
     private static @Nullable WriteStreamRequest nextPart(Call<WriteStreamRequest, ?> call) {
@@ -127,23 +134,25 @@ final class WriteMethods {
         return new PendingWrite(
                 new Payload(room, Shape.GRAPH, Fields.format(request.getFormat()), request.getCopyIds())
                         .add(request.getJson(), request.getNodesList()),
-                body -> new Write.PutRoot(
-                        request.getRoot(),
-                        body,
-                        Fields.optional(request.getLease()),
-                        request.hasTtlSeconds() ? request.getTtlSeconds() : null,
-                        Fields.condition(request.getIfMatch(), request.getIfNoneMatch())));
+                body -> Operation.put(
+                        new Write.PutRoot(
+                                request.getRoot(),
+                                body,
+                                Fields.optional(request.getLease()),
+                                request.hasTtlSeconds() ? request.getTtlSeconds() : null,
+                                Fields.condition(request.getIfMatch(), request.getIfNoneMatch())),
+                        request.getEvictable()));
     }
 
     private static PendingWrite createObject(CreateObjectRequest request, Room room) {
-        return new PendingWrite(
+        return PendingWrite.of(
                 new Payload(room, Shape.GRAPH, Fields.format(request.getFormat()), request.getCopyIds())
                         .add(request.getJson(), request.getNodesList()),
                 body -> new Write.CreateObject(body, Fields.optional(request.getLease())));
     }
 
     private static PendingWrite putObject(PutObjectRequest request, Room room) {
-        return new PendingWrite(
+        return PendingWrite.of(
                 new Payload(room, Shape.GRAPH, Fields.format(request.getFormat()), request.getCopyIds())
                         .add(request.getJson(), request.getNodesList()),
                 body -> new Write.PutObject(
@@ -158,7 +167,7 @@ final class WriteMethods {
             case PATCH_KIND_MERGE_PATCH -> Write.PatchKind.MERGE_PATCH;
             case UNRECOGNIZED -> throw new StoreException(ErrorCode.BAD_PARAMETER, "kind is unknown");
         };
-        return new PendingWrite(
+        return PendingWrite.of(
                 new Payload(room, Shape.PATCH, Fields.format(request.getFormat()), request.getCopyIds())
                         .add(request.getJson(), List.of()),
                 body -> new Write.Patch(
@@ -166,7 +175,7 @@ final class WriteMethods {
     }
 
     private static PendingWrite batch(BatchRequest request, Room room) {
-        return new PendingWrite(
+        return PendingWrite.of(
                 new Payload(room, Shape.BATCH, Fields.format(request.getFormat()), request.getCopyIds())
                         .addOps(request.getOpsList()),
                 Write.Batch::new);

@@ -17,22 +17,31 @@ import dev.rootset.v1.Stats;
 import dev.rootset.v1.WhyResponse;
 import dev.rootset.v1.WriteResponse;
 import java.io.InputStream;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
+import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 
 /**
  * One heap of any running server, over either transport. Safe for many threads.
  *
  * <p>A {@code target} is an object if it starts with {@code o_}, and otherwise a root. An option is {@code name=value},
- * named as in HTTP's query, or {@code ifMatch} or {@code ifNoneMatch}. Answers are the gRPC messages, whose fields have
- * the names that HTTP's JSON has. A refusal throws {@link Refused}; no answer at all throws {@link
+ * named as in HTTP's query, or {@code ifMatch}, {@code ifNoneMatch} or {@code lastEtag}. Answers are the gRPC messages,
+ * whose fields have the names that HTTP's JSON has. A refusal throws {@link Refused}; no answer at all throws {@link
  * UncheckedIOException}.
  */
 public interface Client {
+    /** The answer to a write that had an idempotency key, and whether it was marked as that of an earlier one. */
+    record Keyed<T>(T answer, boolean replayed) {}
+
     /** The same connection, for another heap. */
     Client on(String heap);
+
+    /** Makes one write with an idempotency key. */
+    <T> Keyed<T> withKey(String key, Function<Client, T> write);
 
     String name();
 
@@ -52,6 +61,15 @@ public interface Client {
 
     GetResponse head(String target, String... options);
 
+    /** Runs the option {@code query} on the roots that have the prefix. */
+    GetResponse queryRoots(String prefix, String... options);
+
+    /** Returns once the server has taken the watch. */
+    Events watch(String target, String... options);
+
+    /** Likewise for the listing of the roots that have the prefix, or for a query on them. */
+    Events watchRoots(String prefix, String... options);
+
     WriteResponse put(String target, byte[] json, String... options);
 
     default WriteResponse put(String target, String json, String... options) {
@@ -64,6 +82,8 @@ public interface Client {
     WriteResponse patch(String target, String json, String... options);
 
     WriteResponse delete(String root, String... options);
+
+    WriteResponse deleteRoots(String prefix);
 
     /** {@code ops} is the JSON array that HTTP takes. */
     WriteResponse batch(String ops, String... options);
@@ -84,6 +104,8 @@ public interface Client {
 
     Lease renew(String lease);
 
+    Lease renewRoot(String root, String... options);
+
     void revoke(String lease);
 
     void hold(String lease, String id);
@@ -96,7 +118,11 @@ public interface Client {
 
     List<FinalizedEvent> finalized(String... options);
 
+    List<FinalizedEvent> claim(String lease, String... options);
+
     void acknowledge(String through);
+
+    void acknowledgeOnly(String seq);
 
     WhyResponse why(String id);
 
@@ -117,6 +143,10 @@ public interface Client {
 
     static boolean isId(String target) {
         return target.startsWith("o_");
+    }
+
+    static String[] with(String[] options, String more) {
+        return Stream.concat(Arrays.stream(options), Stream.of(more)).toArray(String[]::new);
     }
 
     static Map<String, String> parse(String... options) {

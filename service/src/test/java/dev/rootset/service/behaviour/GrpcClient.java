@@ -1,5 +1,6 @@
 package dev.rootset.service.behaviour;
 
+import static dev.rootset.service.behaviour.Client.with;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.protobuf.ByteString;
@@ -21,6 +22,7 @@ import dev.rootset.v1.ListHeapsRequest;
 import dev.rootset.v1.ListLeasesResponse;
 import dev.rootset.v1.ListRootsResponse;
 import dev.rootset.v1.Op;
+import dev.rootset.v1.OpResult;
 import dev.rootset.v1.PutHeapResponse;
 import dev.rootset.v1.RestoreRequest;
 import dev.rootset.v1.Retainer;
@@ -29,16 +31,18 @@ import dev.rootset.v1.Stats;
 import dev.rootset.v1.WhyResponse;
 import dev.rootset.v1.WriteResponse;
 import dev.rootset.v1.WriteStreamRequest;
+import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
+import io.grpc.stub.MetadataUtils;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
@@ -46,6 +50,8 @@ import tools.jackson.databind.JsonNode;
 /** A {@link Client} over gRPC. */
 public final class GrpcClient implements Client {
     private static final int UPLOAD_CHUNK_BYTES = 64 << 10;
+    private static final Metadata.Key<String> REPLAYED =
+            Metadata.Key.of("idempotent-replayed", Metadata.ASCII_STRING_MARSHALLER);
 
     private final Rpc rpc;
     private final String heap;
@@ -61,6 +67,15 @@ public final class GrpcClient implements Client {
     @Override
     public Client on(String heap) {
         return new GrpcClient(rpc, heap, streams);
+    }
+
+    @Override
+    public <T> Keyed<T> withKey(String key, Function<Client, T> write) {
+        AtomicReference<Metadata> headers = new AtomicReference<>();
+        Rpc keyed = rpc.withHeader("idempotency-key", key)
+                .through(MetadataUtils.newCaptureMetadataInterceptor(headers, new AtomicReference<>()));
+        T answer = write.apply(new GrpcClient(keyed, heap, streams));
+        return new Keyed<>(answer, "true".equals(headers.get().get(REPLAYED)));
     }
 
     @Override
@@ -112,20 +127,27 @@ public final class GrpcClient implements Client {
 
     @Override
     public GetResponse get(String target, String... options) {
-        GetRequest request = request(RootsetGrpc.getGetMethod(), with(options, naming(target)));
-        if (!streams) {
-            return rpc.call(RootsetGrpc.getGetMethod(), request);
-        }
-        List<GetResponse> parts = rpc.exchange(RootsetGrpc.getGetStreamMethod(), List.of(request));
-        return parts.getFirst().toBuilder()
-                .setJson(ByteString.copyFrom(
-                        parts.stream().map(GetResponse::getJson).toList()))
-                .build();
+        return read(with(options, naming(target)));
     }
 
     @Override
     public GetResponse head(String target, String... options) {
         return get(target, with(options, "headOnly=true"));
+    }
+
+    @Override
+    public GetResponse queryRoots(String prefix, String... options) {
+        return read(with(options, "prefix=" + prefix));
+    }
+
+    @Override
+    public Events watch(String target, String... options) {
+        return new GrpcEvents(rpc, request(RootsetGrpc.getWatchMethod(), with(options, naming(target))));
+    }
+
+    @Override
+    public Events watchRoots(String prefix, String... options) {
+        return new GrpcEvents(rpc, request(RootsetGrpc.getWatchMethod(), with(options, "prefix=" + prefix)));
     }
 
     @Override
@@ -149,6 +171,11 @@ public final class GrpcClient implements Client {
     @Override
     public WriteResponse delete(String root, String... options) {
         return call(RootsetGrpc.getDeleteRootMethod(), with(options, naming(root)));
+    }
+
+    @Override
+    public WriteResponse deleteRoots(String prefix) {
+        return call(RootsetGrpc.getDeleteRootsMethod(), "prefix=" + prefix);
     }
 
     @Override
@@ -220,6 +247,11 @@ public final class GrpcClient implements Client {
     }
 
     @Override
+    public Lease renewRoot(String root, String... options) {
+        return call(RootsetGrpc.getRenewRootMethod(), with(options, naming(root)));
+    }
+
+    @Override
     public void revoke(String lease) {
         call(RootsetGrpc.getRevokeLeaseMethod(), "lease=" + lease);
     }
@@ -247,6 +279,17 @@ public final class GrpcClient implements Client {
     @Override
     public List<FinalizedEvent> finalized(String... options) {
         return call(RootsetGrpc.getListFinalizedMethod(), options).getEventsList();
+    }
+
+    @Override
+    public List<FinalizedEvent> claim(String lease, String... options) {
+        return call(RootsetGrpc.getClaimFinalizedMethod(), with(options, "lease=" + lease))
+                .getEventsList();
+    }
+
+    @Override
+    public void acknowledgeOnly(String seq) {
+        call(RootsetGrpc.getAcknowledgeFinalizedMethod(), "seq=" + seq);
     }
 
     @Override
@@ -278,6 +321,18 @@ public final class GrpcClient implements Client {
         return rpc.call(method, request(method, options));
     }
 
+    private GetResponse read(String... options) {
+        GetRequest request = request(RootsetGrpc.getGetMethod(), options);
+        if (!streams) {
+            return rpc.call(RootsetGrpc.getGetMethod(), request);
+        }
+        List<GetResponse> parts = rpc.exchange(RootsetGrpc.getGetStreamMethod(), List.of(request));
+        return parts.getFirst().toBuilder()
+                .setJson(ByteString.copyFrom(
+                        parts.stream().map(GetResponse::getJson).toList()))
+                .build();
+    }
+
     private <Q extends Message> WriteResponse write(
             MethodDescriptor<Q, WriteResponse> method, byte[] json, String... options) {
         Q request = request(method, options);
@@ -300,7 +355,19 @@ public final class GrpcClient implements Client {
     private WriteResponse writeStream(List<WriteStreamRequest> parts) {
         WriteResponse.Builder whole = WriteResponse.newBuilder();
         rpc.exchange(RootsetGrpc.getWriteStreamMethod(), parts).forEach(whole::mergeFrom);
-        return whole.build();
+        List<OpResult> results = new ArrayList<>();
+        for (OpResult piece : whole.getResultsList()) {
+            if (results.isEmpty() || !results.getLast().getMore()) {
+                results.add(piece);
+            } else {
+                OpResult start = results.removeLast();
+                results.add(start.toBuilder()
+                        .setJson(start.getJson().concat(piece.getJson()))
+                        .setMore(piece.getMore())
+                        .build());
+            }
+        }
+        return whole.clearResults().addAllResults(results).build();
     }
 
     private <Q extends Message, A> A upload(
@@ -379,9 +446,5 @@ public final class GrpcClient implements Client {
 
     private static String naming(String target) {
         return (Client.isId(target) ? "id=" : "root=") + target;
-    }
-
-    private static String[] with(String[] options, String more) {
-        return Stream.concat(Arrays.stream(options), Stream.of(more)).toArray(String[]::new);
     }
 }

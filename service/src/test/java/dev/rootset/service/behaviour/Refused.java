@@ -14,6 +14,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.Locale;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
+import tools.jackson.databind.JsonNode;
 
 /** A server's refusal. Making one checks that the transport's status is the one documented for the code. */
 public final class Refused extends RuntimeException {
@@ -22,10 +23,14 @@ public final class Refused extends RuntimeException {
     private final String code;
     private final String detail;
 
-    private Refused(String code, String detail) {
+    /** The index of the op that was refused, or null. */
+    private final Integer op;
+
+    private Refused(String code, String detail, Integer op) {
         super(code + ": " + detail);
         this.detail = detail;
         this.code = code;
+        this.op = op;
     }
 
     public String code() {
@@ -34,16 +39,33 @@ public final class Refused extends RuntimeException {
 
     /** Checks that the request is refused with this code, and returns the detail. */
     public static String assertRefused(String code, ThrowingCallable request) {
+        return caught(code, request).detail;
+    }
+
+    /** Checks that the request is refused with this code, for the op of this index. */
+    public static void assertRefusedAt(int op, String code, ThrowingCallable request) {
+        assertThat(caught(code, request).op).isEqualTo(op);
+    }
+
+    private static Refused caught(String code, ThrowingCallable request) {
         Refused refused = catchThrowableOfType(Refused.class, request);
         assertThat(refused).as("a refusal as " + code).isNotNull();
         assertThat(refused.code).as(refused.detail).isEqualTo(code);
         assertThat(refused.detail).isNotBlank();
-        return refused.detail;
+        return refused;
     }
 
     static Refused of(Http.Answer answer) {
         String code = answer.field("code");
-        return new Refused(code, answer.expect(statusOf(code).http(), code));
+        answer.expect(statusOf(code).http(), code);
+        return of(answer.json());
+    }
+
+    static Refused of(JsonNode problem) {
+        return new Refused(
+                problem.required("code").asString(),
+                problem.required("detail").asString(),
+                problem.has("op") ? problem.get("op").intValue() : null);
     }
 
     /** A refusal, or an {@link UncheckedIOException} if the failure is gRPC's own. */
@@ -57,7 +79,8 @@ public final class Refused extends RuntimeException {
             assertThat(info.getDomain()).isEqualTo("rootset");
             assertThat(Status.fromThrowable(failure).getCode().name())
                     .isEqualTo(statusOf(info.getReason()).grpc());
-            return new Refused(info.getReason(), status.getMessage());
+            String op = info.getMetadataOrDefault("op", null);
+            return new Refused(info.getReason(), status.getMessage(), op == null ? null : Integer.valueOf(op));
         } catch (InvalidProtocolBufferException e) {
             throw new AssertionError("the detail is not an ErrorInfo", e);
         }

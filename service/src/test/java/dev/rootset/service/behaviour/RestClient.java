@@ -1,10 +1,12 @@
 package dev.rootset.service.behaviour;
 
+import static dev.rootset.service.behaviour.Client.with;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.Message;
+import com.google.protobuf.Timestamp;
 import com.google.protobuf.util.JsonFormat;
 import dev.rootset.service.Http;
 import dev.rootset.service.Http.Answer;
@@ -18,6 +20,7 @@ import dev.rootset.v1.ListHeapsResponse;
 import dev.rootset.v1.ListLeasesResponse;
 import dev.rootset.v1.ListRetainersResponse;
 import dev.rootset.v1.ListRootsResponse;
+import dev.rootset.v1.OpResult;
 import dev.rootset.v1.PutHeapResponse;
 import dev.rootset.v1.Retainer;
 import dev.rootset.v1.Stats;
@@ -29,8 +32,13 @@ import java.net.URLEncoder;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest.BodyPublisher;
 import java.net.http.HttpRequest.BodyPublishers;
+import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** A {@link Client} over HTTP. */
@@ -38,19 +46,34 @@ public final class RestClient implements Client {
     private final Http server;
     private final String heap;
 
+    /** Sees each answer that is no refusal. */
+    private final Consumer<Http.Answer> observer;
+
     /** A client of the heap {@code default}. */
     public RestClient(String host, int port) {
         this(new Http(URI.create("http://" + host + ":" + port)), "default");
     }
 
     public RestClient(Http server, String heap) {
+        this(server, heap, _ -> {});
+    }
+
+    private RestClient(Http server, String heap, Consumer<Http.Answer> observer) {
         this.server = server;
         this.heap = heap;
+        this.observer = observer;
     }
 
     @Override
     public Client on(String heap) {
         return new RestClient(server, heap);
+    }
+
+    @Override
+    public <T> Keyed<T> withKey(String key, Function<Client, T> write) {
+        List<Http.Answer> answers = new ArrayList<>();
+        T answer = write.apply(new RestClient(server.with("Idempotency-Key", key), heap, answers::add));
+        return new Keyed<>(answer, "true".equals(answers.getLast().header("Idempotent-Replayed")));
     }
 
     @Override
@@ -104,12 +127,27 @@ public final class RestClient implements Client {
 
     @Override
     public GetResponse get(String target, String... options) {
-        return read("GET", target, options);
+        return read("GET", path(target), options);
     }
 
     @Override
     public GetResponse head(String target, String... options) {
-        return read("HEAD", target, options);
+        return read("HEAD", path(target), options);
+    }
+
+    @Override
+    public GetResponse queryRoots(String prefix, String... options) {
+        return read("GET", "/roots", with(options, "prefix=" + prefix));
+    }
+
+    @Override
+    public Events watch(String target, String... options) {
+        return events(path(target), options);
+    }
+
+    @Override
+    public Events watchRoots(String prefix, String... options) {
+        return events("/roots", with(options, "prefix=" + prefix));
     }
 
     @Override
@@ -135,13 +173,20 @@ public final class RestClient implements Client {
     }
 
     @Override
+    public WriteResponse deleteRoots(String prefix) {
+        return written(send("DELETE", "/roots", "", "prefix=" + prefix).expect(200));
+    }
+
+    @Override
     public WriteResponse batch(String ops, String... options) {
         return written(send("POST", "/batch", "{\"ops\":" + ops + "}", options));
     }
 
     @Override
     public ListRootsResponse roots(String... options) {
-        return into(ListRootsResponse.newBuilder(), send("GET", "/roots", "", options))
+        Http.Answer answer = send("GET", "/roots", "", options);
+        return into(ListRootsResponse.newBuilder(), answer)
+                .setEtag(answer.header("ETag"))
                 .build();
     }
 
@@ -188,6 +233,11 @@ public final class RestClient implements Client {
     }
 
     @Override
+    public Lease renewRoot(String root, String... options) {
+        return leaseIn(send("POST", path(root) + "/renew", "", options));
+    }
+
+    @Override
     public void revoke(String lease) {
         send("DELETE", "/leases/" + lease);
     }
@@ -214,16 +264,17 @@ public final class RestClient implements Client {
 
     @Override
     public List<FinalizedEvent> finalized(String... options) {
-        return send("GET", "/finalized", "", options)
-                .json()
-                .required("events")
-                .valueStream()
-                .map(event -> FinalizedEvent.newBuilder()
-                        .setSeq(event.required("seq").asString())
-                        .setId(event.required("id").asString())
-                        .setNote(ByteString.copyFromUtf8(event.required("note").toString()))
-                        .build())
-                .toList();
+        return eventsIn(send("GET", "/finalized", "", options));
+    }
+
+    @Override
+    public List<FinalizedEvent> claim(String lease, String... options) {
+        return eventsIn(send("POST", "/finalized/claims", "", with(options, "lease=" + lease)));
+    }
+
+    @Override
+    public void acknowledgeOnly(String seq) {
+        send("DELETE", "/finalized/" + encode(seq)).expect(204);
     }
 
     @Override
@@ -254,8 +305,8 @@ public final class RestClient implements Client {
         return into(Stats.newBuilder(), send("GET", "/stats")).build();
     }
 
-    private GetResponse read(String method, String target, String... options) {
-        Http.Answer answer = send(method, path(target), "", options);
+    private GetResponse read(String method, String path, String... options) {
+        Http.Answer answer = send(method, path, "", options);
         GetResponse.Builder read = GetResponse.newBuilder()
                 .setJson(ByteString.copyFrom(answer.bytes()))
                 .setRevision(revision(answer))
@@ -265,7 +316,16 @@ public final class RestClient implements Client {
                 .setPartial("true".equals(answer.header("Rootset-Partial")));
         answer.headers().firstValueAsLong("Content-Length").ifPresent(read::setSizeBytes);
         answer.headers().firstValueAsLong("Rootset-Total").ifPresent(read::setTotal);
+        answer.headers().firstValue("Rootset-Lease").ifPresent(read::setLease);
+        answer.headers()
+                .firstValue("Rootset-Expires")
+                .map(RestClient::timestamp)
+                .ifPresent(read::setExpiresAt);
         return read.build();
+    }
+
+    private Events events(String path, String... options) {
+        return new ServerSentEvents(addressing("GET", path, options));
     }
 
     private Http.Answer send(String method, String path) {
@@ -277,6 +337,13 @@ public final class RestClient implements Client {
     }
 
     private Http.Answer send(String method, String path, BodyPublisher body, String... options) {
+        Http.Answer answer = checked(addressing(method, path, options).send(method, "", body));
+        observer.accept(answer);
+        return answer;
+    }
+
+    /** A client with the request's whole URL and its headers. */
+    private Http addressing(String method, String path, String... options) {
         Http http = server;
         StringBuilder query = new StringBuilder();
         for (var option : Client.parse(options).entrySet()) {
@@ -284,6 +351,7 @@ public final class RestClient implements Client {
             switch (option.getKey()) {
                 case "ifMatch" -> http = http.with("If-Match", value);
                 case "ifNoneMatch" -> http = http.with("If-None-Match", value);
+                case "lastEtag" -> http = http.with("Last-Event-ID", value);
                 case "range" -> http = http.with("Range", "bytes=" + value);
                 case String name
                 when name.equals("kind") && method.equals("PATCH") ->
@@ -291,7 +359,7 @@ public final class RestClient implements Client {
                 case String name -> query.append(query.isEmpty() ? '?' : '&').append(name + "=" + encode(value));
             }
         }
-        return checked(http.send(method, "/v1/heaps/" + encode(heap) + path + query, body));
+        return http.under("/v1/heaps/" + encode(heap) + path + query);
     }
 
     private static Http.Answer checked(Http.Answer answer) {
@@ -313,14 +381,43 @@ public final class RestClient implements Client {
         return Long.parseLong(answer.header("Rootset-Revision"));
     }
 
+    private static Timestamp timestamp(String text) {
+        Instant instant = Instant.parse(text);
+        return Timestamp.newBuilder()
+                .setSeconds(instant.getEpochSecond())
+                .setNanos(instant.getNano())
+                .build();
+    }
+
     private static Lease leaseIn(Http.Answer answer) {
         return into(Lease.newBuilder(), answer).build();
     }
 
     private static WriteResponse written(Http.Answer answer) {
-        return into(WriteResponse.newBuilder(), answer)
-                .setCreated(answer.status() == 201)
+        WriteResponse.Builder written = WriteResponse.newBuilder().setCreated(answer.status() == 201);
+        ObjectNode json = (ObjectNode) answer.json();
+        json.path("values").forEach(value -> written.addValues(value.toString()));
+        json.path("results").forEach(result -> written.addResults(opResult((ObjectNode) result)));
+        return into(written, json.remove(List.of("values", "results")).toString())
                 .build();
+    }
+
+    private static OpResult.Builder opResult(ObjectNode json) {
+        JsonNode value = json.remove("value");
+        return into(OpResult.newBuilder(), json.toString())
+                .setJson(ByteString.copyFromUtf8(value == null ? "" : value.toString()));
+    }
+
+    private static List<FinalizedEvent> eventsIn(Http.Answer answer) {
+        return answer.json()
+                .required("events")
+                .valueStream()
+                .map(event -> FinalizedEvent.newBuilder()
+                        .setSeq(event.required("seq").asString())
+                        .setId(event.required("id").asString())
+                        .setNote(ByteString.copyFromUtf8(event.required("note").toString()))
+                        .build())
+                .toList();
     }
 
     private static <B extends Message.Builder> B into(B builder, Http.Answer answer) {
@@ -340,6 +437,7 @@ public final class RestClient implements Client {
     /** Over HTTP/2 on a connection of its own, since the JDK's client serves nothing else on one while a stream's read blocks. */
     private Answer upload(String method, String path, InputStream body, String... options) {
         Http own = server.client().version() == HttpClient.Version.HTTP_2 ? server.overHttp2() : server;
-        return new RestClient(own, heap).send(method, path, BodyPublishers.ofInputStream(() -> body), options);
+        return new RestClient(own, heap, observer)
+                .send(method, path, BodyPublishers.ofInputStream(() -> body), options);
     }
 }

@@ -2,6 +2,7 @@ package dev.rootset.service.behaviour;
 
 import io.grpc.CallOptions;
 import io.grpc.Channel;
+import io.grpc.ClientInterceptor;
 import io.grpc.ClientInterceptors;
 import io.grpc.InsecureChannelCredentials;
 import io.grpc.ManagedChannel;
@@ -29,11 +30,26 @@ public record Rpc(Channel channel, CallOptions options) {
                 .build();
     }
 
+    /** Like {@link #connect}, with a small fixed window, so that an answer that is not read soon stops coming. */
+    public static ManagedChannel connectNarrowly(String host, int port) {
+        return NettyChannelBuilder.forAddress(host, port, InsecureChannelCredentials.create())
+                .proxyDetector(_ -> null)
+                .flowControlWindow(64 << 10)
+                .build();
+    }
+
     public Rpc withAuthorization(String value) {
+        return withHeader("authorization", value);
+    }
+
+    public Rpc withHeader(String name, String value) {
         Metadata headers = new Metadata();
-        headers.put(Metadata.Key.of("authorization", Metadata.ASCII_STRING_MARSHALLER), value);
-        return new Rpc(
-                ClientInterceptors.intercept(channel, MetadataUtils.newAttachHeadersInterceptor(headers)), options);
+        headers.put(Metadata.Key.of(name, Metadata.ASCII_STRING_MARSHALLER), value);
+        return through(MetadataUtils.newAttachHeadersInterceptor(headers));
+    }
+
+    public Rpc through(ClientInterceptor interceptor) {
+        return new Rpc(ClientInterceptors.intercept(channel, interceptor), options);
     }
 
     /** Sends one message and gets one. */
@@ -63,6 +79,21 @@ public record Rpc(Channel channel, CallOptions options) {
             throw new IllegalStateException(e);
         } finally {
             call.cancel("done", null);
+        }
+    }
+
+    /** Sends one message, and leaves the answers for the caller to read. */
+    public <Q, A> BlockingClientCall<Q, A> start(MethodDescriptor<Q, A> method, Q request) {
+        BlockingClientCall<Q, A> call = open(method);
+        try {
+            call.write(request);
+            call.halfClose();
+            return call;
+        } catch (StatusException e) {
+            throw Refused.of(e);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new IllegalStateException(e);
         }
     }
 

@@ -7,23 +7,34 @@ import static org.awaitility.Awaitility.await;
 
 import com.google.protobuf.ByteString;
 import dev.rootset.service.access.Tokens;
+import dev.rootset.service.behaviour.Events;
+import dev.rootset.service.behaviour.GrpcClient;
 import dev.rootset.service.behaviour.Rpc;
 import dev.rootset.service.grpc.call.Call;
 import dev.rootset.service.grpc.call.Methods;
 import dev.rootset.service.grpc.call.Port;
 import dev.rootset.service.heaps.LongPolls;
+import dev.rootset.service.heaps.Watchers;
 import dev.rootset.service.loop.Connections;
 import dev.rootset.service.loop.EventLoops;
+import dev.rootset.service.settings.Settings;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Reading;
 import dev.rootset.store.Store;
 import dev.rootset.store.StoreException;
-import dev.rootset.store.StoredHeap;
 import dev.rootset.store.Write;
 import dev.rootset.store.WriteResult;
 import dev.rootset.store.budget.MemoryBudget;
 import dev.rootset.store.budget.RequestBudget;
 import dev.rootset.store.heap.ServedHeap;
+import dev.rootset.store.request.Answer;
+import dev.rootset.store.request.Lifetime;
+import dev.rootset.store.request.Operation;
+import dev.rootset.store.request.Receipt;
+import dev.rootset.store.request.RootPage;
+import dev.rootset.store.request.Submission;
+import dev.rootset.store.request.Subscription;
+import dev.rootset.store.request.WatchEvent;
 import dev.rootset.v1.CreateBlobRequest;
 import dev.rootset.v1.GetRequest;
 import dev.rootset.v1.GetResponse;
@@ -33,22 +44,24 @@ import dev.rootset.v1.ListRootsRequest;
 import dev.rootset.v1.ListRootsResponse;
 import dev.rootset.v1.PutRootRequest;
 import dev.rootset.v1.RootsetGrpc;
+import dev.rootset.v1.WatchRequest;
+import dev.rootset.v1.WatchResponse;
 import dev.rootset.v1.WriteResponse;
 import dev.rootset.v1.WriteStreamRequest;
 import io.grpc.CallOptions;
 import io.grpc.ClientCall;
 import io.grpc.ManagedChannel;
 import io.grpc.Metadata;
-import io.grpc.MethodDescriptor;
 import io.grpc.Server;
 import io.grpc.health.v1.HealthCheckRequest;
 import io.grpc.health.v1.HealthCheckResponse;
 import io.grpc.health.v1.HealthCheckResponse.ServingStatus;
 import io.grpc.health.v1.HealthGrpc;
-import io.grpc.netty.NettyChannelBuilder;
 import io.grpc.netty.NettyServerBuilder;
 import io.grpc.stub.BlockingClientCall;
+import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.lang.reflect.InvocationHandler;
@@ -59,6 +72,7 @@ import java.net.Socket;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
@@ -73,6 +87,8 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.springframework.beans.BeanUtils;
+import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.context.event.ContextClosedEvent;
 import org.springframework.context.support.StaticApplicationContext;
 import org.springframework.mock.env.MockEnvironment;
@@ -122,7 +138,9 @@ class CallsTest {
                         store,
                         new Methods(new Tokens(new MockEnvironment()), memory, port),
                         BODY_BYTES,
-                        new LongPolls()))
+                        Duration.ofMinutes(10),
+                        new LongPolls(),
+                        watchers()))
                 .addService(health)
                 .intercept(new GrpcConfiguration().grpcTokenlessCalls(port));
         port.applyTo(builder);
@@ -150,7 +168,7 @@ class CallsTest {
                 written.addAndGet(CHUNK.size());
             }
         });
-        BlockingClientCall<GetRequest, GetResponse> call = started(RootsetGrpc.getGetStreamMethod(), GET);
+        BlockingClientCall<GetRequest, GetResponse> call = rpc.start(RootsetGrpc.getGetStreamMethod(), GET);
         assertThat(handler.get().isVirtual()).isTrue();
         await().atMost(Duration.ofMinutes(1))
                 .during(Duration.ofMillis(200))
@@ -183,8 +201,7 @@ class CallsTest {
             entered.countDown();
             resume.await();
             try {
-                return released.complete(
-                        ((Write.CreateBlob) arguments[0]).bytes().transferTo(OutputStream.nullOutputStream()));
+                return released.complete(upload(arguments[0]).transferTo(OutputStream.nullOutputStream()));
             } catch (IOException e) {
                 released.complete(e);
                 throw new UncheckedIOException(e);
@@ -231,7 +248,7 @@ class CallsTest {
     @Test
     void anAbandonedWriteIsNotMadeAndGivesItsMemoryBack() throws Exception {
         AtomicInteger writes = new AtomicInteger();
-        heap = (_, _, _) -> new WriteResult(null, writes.incrementAndGet(), false, _ -> {}, null);
+        heap = (_, _, _) -> receipt(writes.incrementAndGet(), _ -> {}, Receipt.Details.NONE);
         PutRootRequest put = PutRootRequest.newBuilder()
                 .setJson(ByteString.copyFrom(new byte[BODY_BYTES]))
                 .build();
@@ -258,7 +275,7 @@ class CallsTest {
                 released.complete("stopped");
             }
         };
-        var call = started(RootsetGrpc.getListRetainersMethod(), ListRetainersRequest.getDefaultInstance());
+        var call = rpc.start(RootsetGrpc.getListRetainersMethod(), ListRetainersRequest.getDefaultInstance());
         entered.await();
         assertThat(released).isNotDone();
         call.cancel("enough", null);
@@ -268,12 +285,7 @@ class CallsTest {
     @Test
     void anAnswerIsChargedOutsideTheJavaHeapUntilTheClientHasReadIt() throws Exception {
         // An answer that the client does not ask for stops at its window.
-        ManagedChannel narrow = NettyChannelBuilder.forAddress(
-                        new InetSocketAddress(InetAddress.getLoopbackAddress(), server.getPort()))
-                .usePlaintext()
-                .proxyDetector(_ -> null)
-                .flowControlWindow(64 << 10)
-                .build();
+        ManagedChannel narrow = connectNarrowly();
         int sizeBytes = 3 << 20;
         heap = reading(sizeBytes, out -> out.write(new byte[sizeBytes]));
         try {
@@ -306,7 +318,7 @@ class CallsTest {
         AtomicInteger writes = new AtomicInteger();
         heap = (_, method, _) -> method.getName().equals("finalized")
                 ? List.of()
-                : new WriteResult(null, writes.incrementAndGet(), false, _ -> {}, null);
+                : receipt(writes.incrementAndGet(), _ -> {}, Receipt.Details.NONE);
         PutRootRequest.Builder put = PutRootRequest.newBuilder();
         ListFinalizedRequest poll =
                 ListFinalizedRequest.newBuilder().setWaitSeconds(1).build();
@@ -338,7 +350,7 @@ class CallsTest {
                 other.chargeHeap(HEAP_BYTES - memory.heapBytes());
                 other.chargeNative(2L * POOL_BYTES);
                 other.awaitRoom();
-                return new WriteResult(null, 1, false, ids, null);
+                return receipt(1, ids, Receipt.Details.NONE);
             };
             assertThat(rpc.call(RootsetGrpc.getPutRootMethod(), put).getIdsMap())
                     .hasSize(labels)
@@ -347,12 +359,78 @@ class CallsTest {
     }
 
     @Test
+    void theResultsOfABatchAreSentThoughTheMemoryIsFullAfterItsCommit() {
+        int sizeBytes = 3 << 20;
+        Receipt.Details details = new Receipt.Details(
+                List.of(), List.of(new Receipt.Found(new byte[sizeBytes], "e")), Map.of(), 0, List.of());
+        try (RequestBudget other = memory.open(() -> false)) {
+            other.chargeHeap(HEAP_BYTES);
+            other.chargeNative(2L * POOL_BYTES);
+            other.awaitRoom();
+            heap = (_, _, _) -> receipt(1, _ -> {}, details);
+            for (boolean streams : List.of(false, true)) {
+                assertThat(new GrpcClient(rpc, "a", streams)
+                                .batch("[]")
+                                .getResults(0)
+                                .getJson()
+                                .size())
+                        .isEqualTo(sizeBytes);
+            }
+        }
+    }
+
+    @Test
+    void aWatcherThatDoesNotReadIsNotAskedForAnotherEventAndACancelClosesIt() {
+        AtomicInteger asked = new AtomicInteger();
+        heap = watching(1 << 20, asked);
+        ManagedChannel narrow = connectNarrowly();
+        try (Events events = new GrpcClient(new Rpc(narrow), "a", false).watch("a")) {
+            await().during(Duration.ofMillis(200)).pollDelay(Duration.ZERO).until(() -> asked.get() == 1);
+            assertThat(events.next().getJson().size()).isEqualTo(1 << 20);
+            assertThat(events.next().getRevision()).isEqualTo(2);
+            assertThat(released).isNotDone();
+        } finally {
+            assertThat(released).succeedsWithin(Duration.ofMinutes(1));
+            narrow.shutdownNow();
+        }
+    }
+
+    @Test
+    void whenMemoryIsShortAnEventComesInSmallerMessages() throws Exception {
+        int sizeBytes = 100_000;
+        heap = watching(sizeBytes, new AtomicInteger());
+        WatchRequest watch = WatchRequest.newBuilder().setRoot("a").build();
+        var plenty = rpc.start(RootsetGrpc.getWatchMethod(), watch);
+        assertThat(plenty.read().getJson().size()).isEqualTo(sizeBytes);
+        plenty.cancel("enough", null);
+        awaitHeldBytes(bytes -> bytes == 0);
+        try (RequestBudget other = memory.open(() -> false)) {
+            other.chargeHeap(HEAP_BYTES * 3 / 4);
+            var scarce = rpc.start(RootsetGrpc.getWatchMethod(), watch);
+            int receivedBytes = 0;
+            for (boolean more = true; more; ) {
+                WatchResponse part = scarce.read();
+                assertThat(part.getJson().size()).isLessThan(sizeBytes / 4);
+                receivedBytes += part.getJson().size();
+                more = part.getMore();
+            }
+            assertThat(receivedBytes).isEqualTo(sizeBytes);
+        }
+    }
+
+    @Test
     void aPageIsCutToFitAMessageAndSaysWhereToGoOn() {
-        List<StoredHeap.Root> roots = IntStream.range(0, 5_000)
-                .mapToObj(number -> new StoredHeap.Root("n".repeat(1_000) + number, null))
+        List<RootPage.Entry> roots = IntStream.range(0, 5_000)
+                .mapToObj(number -> new RootPage.Entry("n".repeat(1_000) + number, null, Lifetime.PERMANENT))
                 .toList();
-        heap = (_, _, _) -> new StoredHeap.Page<>(roots, null, 1);
-        ListRootsResponse page = rpc.call(RootsetGrpc.getListRootsMethod(), ListRootsRequest.getDefaultInstance());
+        heap = (_, _, arguments) -> {
+            int limit = (int) arguments[2];
+            return new RootPage(roots.subList(0, limit), roots.get(limit - 1).name(), 1, "of " + limit);
+        };
+        ListRootsResponse page = rpc.call(
+                RootsetGrpc.getListRootsMethod(),
+                ListRootsRequest.newBuilder().setLimit(roots.size()).build());
+        assertThat(page.getEtag()).isEqualTo("of " + page.getRootsCount());
         assertThat(page.getRootsCount()).isBetween(4_000, 4_999);
         assertThat(page.getNext()).isEqualTo(roots.get(page.getRootsCount() - 1).name());
     }
@@ -371,7 +449,7 @@ class CallsTest {
     void anUploadsOwnRefusalWinsOverTheStoresThatWrapsIt() {
         heap = (_, _, arguments) -> {
             try {
-                return ((Write.CreateBlob) arguments[0]).bytes().readAllBytes();
+                return upload(arguments[0]).readAllBytes();
             } catch (IOException e) {
                 throw new StoreException(ErrorCode.BAD_BACKUP, "the stream failed", e);
             }
@@ -407,7 +485,7 @@ class CallsTest {
         HealthCheckRequest all = HealthCheckRequest.getDefaultInstance();
         HealthCheckRequest ours =
                 all.toBuilder().setService("rootset.v1.Rootset").build();
-        var watch = started(HealthGrpc.getWatchMethod(), all);
+        var watch = rpc.start(HealthGrpc.getWatchMethod(), all);
         assertThat(watch.read().getStatus()).isEqualTo(ServingStatus.NOT_SERVING);
         assertThat(rpc.call(HealthGrpc.getCheckMethod(), ours).getStatus()).isEqualTo(ServingStatus.NOT_SERVING);
 
@@ -429,7 +507,7 @@ class CallsTest {
         HealthCheckRequest all = HealthCheckRequest.getDefaultInstance();
         List<BlockingClientCall<HealthCheckRequest, HealthCheckResponse>> watches = new ArrayList<>();
         for (int i = 0; i < 512; i++) {
-            watches.add(started(HealthGrpc.getWatchMethod(), all));
+            watches.add(rpc.start(HealthGrpc.getWatchMethod(), all));
             assertThat(watches.getLast().read().getStatus()).isEqualTo(ServingStatus.NOT_SERVING);
         }
         assertRefused("unavailable", () -> rpc.exchange(HealthGrpc.getWatchMethod(), List.of(all)));
@@ -447,7 +525,7 @@ class CallsTest {
         }
         await().atMost(Duration.ofMinutes(1))
                 .ignoreExceptions()
-                .until(() -> started(HealthGrpc.getWatchMethod(), all).read() != null);
+                .until(() -> rpc.start(HealthGrpc.getWatchMethod(), all).read() != null);
     }
 
     @Test
@@ -476,13 +554,6 @@ class CallsTest {
                 .until(() -> condition.test(memory.heapBytes() + memory.nativeBytes()));
     }
 
-    private <Q, A> BlockingClientCall<Q, A> started(MethodDescriptor<Q, A> method, Q request) throws Exception {
-        BlockingClientCall<Q, A> call = rpc.open(method);
-        call.write(request);
-        call.halfClose();
-        return call;
-    }
-
     private interface Content {
         void writeTo(OutputStream out) throws IOException;
     }
@@ -492,7 +563,7 @@ class CallsTest {
     }
 
     private InvocationHandler reading(long sizeBytes, Content content) {
-        return (_, _, _) -> new Reading() {
+        Reading reading = new Reading() {
             @Override
             public Head head() {
                 return new Head(1, sizeBytes, "\"e\"", false, false, null);
@@ -508,6 +579,43 @@ class CallsTest {
                 released.complete("closed");
             }
         };
+        return (_, _, _) -> new Answer(reading, Lifetime.PERMANENT);
+    }
+
+    /** A heap whose watch has an event ready whenever it is asked, and counts the times. */
+    private InvocationHandler watching(int eventBytes, AtomicInteger asked) {
+        Subscription events = new Subscription() {
+            @Override
+            public CompletableFuture<WatchEvent> next() {
+                return CompletableFuture.completedFuture(
+                        new WatchEvent.Changes(asked.incrementAndGet(), "\"e\"", List.of(new byte[eventBytes])));
+            }
+
+            @Override
+            public void close() {
+                released.complete("closed");
+            }
+        };
+        return (_, _, _) -> events;
+    }
+
+    private ManagedChannel connectNarrowly() {
+        return Rpc.connectNarrowly(InetAddress.getLoopbackAddress().getHostAddress(), server.getPort());
+    }
+
+    private static Receipt receipt(long revision, WriteResult.Labels labels, Receipt.Details details) {
+        return new Receipt(new WriteResult(null, revision, false, labels, null), details, false);
+    }
+
+    private static InputStream upload(Object submission) {
+        return ((Write.CreateBlob) ((Operation.Basic) ((Submission) submission).operation()).write()).bytes();
+    }
+
+    private static Watchers watchers() {
+        return BeanUtils.instantiateClass(
+                BeanUtils.getResolvableConstructor(Watchers.class),
+                new Binder().bindOrCreate("rootset", Settings.class),
+                new SimpleMeterRegistry());
     }
 
     private static <T> T proxy(Class<T> type, InvocationHandler handler) {

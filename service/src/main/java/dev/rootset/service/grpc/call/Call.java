@@ -1,5 +1,7 @@
 package dev.rootset.service.grpc.call;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
 import com.google.protobuf.CodedInputStream;
 import com.google.protobuf.Message;
 import com.google.protobuf.UnsafeByteOperations;
@@ -11,11 +13,14 @@ import dev.rootset.store.StoreException;
 import dev.rootset.store.budget.MemoryBudget;
 import dev.rootset.store.budget.RequestBudget;
 import dev.rootset.store.budget.Yielder;
+import dev.rootset.store.request.IdempotencyKey;
 import io.grpc.Metadata;
 import io.grpc.MethodDescriptor.PrototypeMarshaller;
 import io.grpc.ServerCall;
 import java.io.IOException;
 import java.io.InputStream;
+import java.time.Duration;
+import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -42,9 +47,13 @@ public final class Call<Q extends Message, A extends Message> extends Request {
     /** An answer of this size is paid for with the call itself, so that a write is never refused after its commit. */
     public static final int FREE_ANSWER_BYTES = 4 << 10;
 
+    private static final Metadata.Key<String> REPLAYED =
+            Metadata.Key.of("idempotent-replayed", Metadata.ASCII_STRING_MARSHALLER);
+
     private final ServerCall<InputStream, InputStream> call;
     private final PrototypeMarshaller<Q> requests;
     private final Rights rights;
+    private final List<String> idempotencyKeys;
     private final Inbox inbox;
     private final Connections connections;
     private final Yielder yielder = new Yielder(false);
@@ -58,8 +67,15 @@ public final class Call<Q extends Message, A extends Message> extends Request {
     /** What is charged for the message that waits in Netty for the client. */
     private long outgoingBytes;
 
+    /** What is charged beyond that for the answer to a committed write, in native memory. */
+    private long overdraftBytes;
+
     private @Nullable StoreException uploadFailure;
+    private boolean replayed;
     private boolean headersSent;
+
+    /** Whether the running step has sent a message, and so cannot be run again. */
+    private boolean stepHasSent;
 
     /** Serves a call, which ends with OK after its last step. Until it has sent or written, it may be run again. */
     @FunctionalInterface
@@ -71,12 +87,14 @@ public final class Call<Q extends Message, A extends Message> extends Request {
             ServerCall<InputStream, InputStream> call,
             PrototypeMarshaller<Q> requests,
             Rights rights,
+            List<String> idempotencyKeys,
             Inbox inbox,
             Port port) {
         super(inbox.budget(), port.loops().current());
         this.call = call;
         this.requests = requests;
         this.rights = rights;
+        this.idempotencyKeys = idempotencyKeys;
         this.inbox = inbox;
         this.connections = port.connections();
     }
@@ -88,6 +106,25 @@ public final class Call<Q extends Message, A extends Message> extends Request {
 
     public Rights rights() {
         return rights;
+    }
+
+    /** The key in the call's metadata, if it has one. */
+    public @Nullable IdempotencyKey idempotencyKey(Duration window) {
+        if (idempotencyKeys.isEmpty()) {
+            return null;
+        }
+        String key = idempotencyKeys.getFirst();
+        // gRPC turns every byte outside ASCII into the same character, so two such keys could pass for one.
+        if (idempotencyKeys.size() > 1 || !US_ASCII.newEncoder().canEncode(key)) {
+            throw new StoreException(ErrorCode.BAD_PARAMETER, "a call may have one idempotency-key, in ASCII");
+        }
+        return rights.idempotencyKey(key, window);
+    }
+
+    /** Has the answer's headers say that it is the answer to an earlier write with the same key. */
+    public void markReplayed() {
+        assert !headersSent : "the headers have gone";
+        replayed = true;
     }
 
     /** The next message, or null once the client has ended its stream. */
@@ -105,20 +142,56 @@ public final class Call<Q extends Message, A extends Message> extends Request {
 
     /** Sends a message, after waiting for the client to read enough of those before it. */
     public void send(A answer) {
-        send(new Serialized(answer.getSerializedSize(), answer::writeTo));
+        send(Serialized.of(answer));
     }
 
     /** Likewise for the bytes of an {@code A}. They have been copied by the return. */
     public void send(Serialized answer) {
         reserveAnswer(answer.available());
-        if (headersSent) {
-            giveWay();
-            inbox.await(call::isReady);
-        } else {
-            headersSent = true;
-            call.sendHeaders(new Metadata());
+        transmit(answer);
+    }
+
+    /**
+     * Sends an answer to a write that is committed, and so is never refused for want of room. Whatever was not
+     * {@linkplain #reserveAnswer reserved} is charged even if that overdraws the pool, which holds later requests back.
+     */
+    public void sendCommitted(Serialized answer) {
+        long missingBytes = answer.available() - Math.max(outgoingBytes, FREE_ANSWER_BYTES) - overdraftBytes;
+        if (missingBytes > 0) {
+            budget().chargeNative(missingBytes);
+            overdraftBytes += missingBytes;
         }
-        call.sendMessage(answer);
+        transmit(answer);
+    }
+
+    /**
+     * Sends a message of a stream that may last long, as the last act of a step. {@code then} follows once Netty has
+     * passed all of it on. Until then the call holds no thread, and from then on it is charged nothing for the message.
+     */
+    public void sendAndWait(Serialized answer, Step then) {
+        if (!headersSent) {
+            call.setOnReadyThreshold(1);
+        }
+        reserveAnswer(answer.available());
+        // A step that is run again finds its reservation made, but has yet to wait for its turn.
+        budget().awaitRoom();
+        transmit(answer);
+        stepHasSent = false;
+        waitFor(inbox.whenReady(), () -> {
+            refundAnswer();
+            then.run();
+        });
+    }
+
+    /** Like {@link #reserveAnswer} for a message that could be made smaller: it succeeds only if much is free. */
+    public boolean tryReserveAnswer(long bytes) {
+        assert bytes <= MemoryBudget.SMALL_REQUEST_BYTES : bytes;
+        if (bytes <= Math.max(outgoingBytes, FREE_ANSWER_BYTES)) {
+            return true;
+        }
+        boolean reserved = budget().tryChargeHeap(bytes - outgoingBytes);
+        outgoingBytes = reserved ? bytes : outgoingBytes;
+        return reserved;
     }
 
     /**
@@ -137,8 +210,7 @@ public final class Call<Q extends Message, A extends Message> extends Request {
             return;
         }
         if (outgoingBytes <= MemoryBudget.SMALL_REQUEST_BYTES) {
-            budget().refundHeap(outgoingBytes);
-            outgoingBytes = 0;
+            refundAnswer();
         }
         budget().chargeNative(bytes - outgoingBytes);
         outgoingBytes = bytes;
@@ -164,6 +236,31 @@ public final class Call<Q extends Message, A extends Message> extends Request {
     /** Records why an {@link Upload} could not be read. If the handler then fails, the call ends with this refusal. */
     void uploadFailed(StoreException refusal) {
         uploadFailure = refusal;
+    }
+
+    private void transmit(Serialized answer) {
+        if (headersSent) {
+            giveWay();
+            inbox.await(call::isReady);
+        } else {
+            headersSent = true;
+            Metadata headers = new Metadata();
+            if (replayed) {
+                headers.put(REPLAYED, "true");
+            }
+            call.sendHeaders(headers);
+        }
+        stepHasSent = true;
+        call.sendMessage(answer);
+    }
+
+    private void refundAnswer() {
+        if (outgoingBytes <= MemoryBudget.SMALL_REQUEST_BYTES) {
+            budget().refundHeap(outgoingBytes);
+        } else {
+            budget().refundNative(outgoingBytes);
+        }
+        outgoingBytes = 0;
     }
 
     private Q parse(byte[] wire) {
@@ -209,7 +306,7 @@ public final class Call<Q extends Message, A extends Message> extends Request {
 
     @Override
     protected void beforeThread() {
-        assert !headersSent : "an answer that has begun cannot be made again";
+        assert !stepHasSent : "an answer that has begun cannot be made again";
     }
 
     /** The store wraps what an upload throws at it in a refusal of its own, and the upload's is the true cause. */

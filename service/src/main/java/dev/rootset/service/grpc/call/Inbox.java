@@ -12,6 +12,7 @@ import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
 import java.io.IOException;
 import java.io.InputStream;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
@@ -38,6 +39,9 @@ final class Inbox extends ServerCall.Listener<InputStream> {
 
     /** The handler's thread, if it may be waiting. */
     private volatile @Nullable Thread waiter;
+
+    /** What a handler that holds no thread waits on until the call is ready. */
+    private volatile @Nullable CompletableFuture<Boolean> readiness;
 
     private long arrivedBytes;
 
@@ -140,6 +144,15 @@ final class Inbox extends ServerCall.Listener<InputStream> {
     @Override
     public void onReady() {
         LockSupport.unpark(waiter);
+        completeIfReady(readiness);
+    }
+
+    /** Returns what completes once the call is ready for another message. */
+    CompletableFuture<Boolean> whenReady() {
+        CompletableFuture<Boolean> ready = new CompletableFuture<>();
+        readiness = ready;
+        completeIfReady(ready);
+        return ready;
     }
 
     /** Whether the whole request is here, and is short. */
@@ -190,6 +203,12 @@ final class Inbox extends ServerCall.Listener<InputStream> {
             } else {
                 Statuses.close(call, refusal);
             }
+        }
+    }
+
+    private void completeIfReady(@Nullable CompletableFuture<Boolean> ready) {
+        if (ready != null && call.isReady()) {
+            ready.complete(true);
         }
     }
 

@@ -9,10 +9,7 @@ import com.google.rpc.ErrorInfo;
 import dev.rootset.service.access.Access;
 import dev.rootset.service.access.Rights;
 import dev.rootset.service.access.Tokens;
-import dev.rootset.store.Store;
 import dev.rootset.store.StoreException;
-import dev.rootset.store.Write;
-import dev.rootset.store.WriteResult;
 import dev.rootset.store.budget.MemoryBudget;
 import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
@@ -28,6 +25,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Function;
+import java.util.stream.StreamSupport;
 
 /** Binds the methods of a service to their handlers and to the rights that they need. */
 public final class Methods {
@@ -35,6 +33,8 @@ public final class Methods {
             Metadata.Key.of("authorization", Metadata.ASCII_STRING_MARSHALLER);
     private static final Metadata.Key<String> ENCODING =
             Metadata.Key.of("grpc-encoding", Metadata.ASCII_STRING_MARSHALLER);
+    private static final Metadata.Key<String> IDEMPOTENCY_KEY =
+            Metadata.Key.of("idempotency-key", Metadata.ASCII_STRING_MARSHALLER);
 
     private final Tokens tokens;
     private final MemoryBudget memory;
@@ -67,19 +67,6 @@ public final class Methods {
         bind(method, needed, heap, (request, call) -> call.send(handler.apply(request)));
     }
 
-    /** Binds a method that makes one write with no body. */
-    public <Q extends Message, A extends Message> void write(
-            MethodDescriptor<Q, A> method,
-            Store store,
-            Function<Q, String> heap,
-            Function<Q, Write> write,
-            Function<WriteResult, A> answer) {
-        quick().bind(method, Access.WRITE, heap, (request, call) -> {
-            call.write(
-                    store.heap(heap.apply(request)), write.apply(request), result -> call.send(answer.apply(result)));
-        });
-    }
-
     /** Binds a method that needs a right on the heap that its first message names. */
     public <Q extends Message, A extends Message> void bind(
             MethodDescriptor<Q, A> method, Access needed, Function<Q, String> heap, Call.Handler<Q, A> handler) {
@@ -107,7 +94,7 @@ public final class Methods {
                 call.setCompression("gzip");
             }
             Inbox inbox = new Inbox(call, memory);
-            new Call<Q, A>(call, requests, rights, inbox, port).open(handler, quick);
+            new Call<Q, A>(call, requests, rights, keysIn(headers), inbox, port).open(handler, quick);
             return inbox;
         };
         bound.add(ServerMethodDefinition.create(
@@ -122,6 +109,13 @@ public final class Methods {
         ServerServiceDefinition.Builder definition = ServerServiceDefinition.builder(descriptor.build());
         bound.forEach(definition::addMethod);
         return definition.build();
+    }
+
+    private static List<String> keysIn(Metadata headers) {
+        Iterable<String> keys = headers.getAll(IDEMPOTENCY_KEY);
+        return keys == null
+                ? List.of()
+                : StreamSupport.stream(keys.spliterator(), false).toList();
     }
 
     /**

@@ -1,5 +1,9 @@
 package dev.rootset.service.grpc.call;
 
+import com.google.protobuf.ByteString;
+import com.google.protobuf.CodedOutputStream;
+import com.google.protobuf.Message;
+import com.google.protobuf.WireFormat;
 import io.grpc.Drainable;
 import io.grpc.KnownLength;
 import java.io.ByteArrayInputStream;
@@ -26,6 +30,19 @@ public final class Serialized extends InputStream implements KnownLength, Draina
     public Serialized(int sizeBytes, Content content) {
         this.leftBytes = sizeBytes;
         this.content = content;
+    }
+
+    public static Serialized of(Message message) {
+        return new Serialized(message.getSerializedSize(), message::writeTo);
+    }
+
+    /** What goes before the bytes of a string, a message or a field of bytes that has this number and length. */
+    public static ByteString fieldHeader(int number, int sizeBytes) throws IOException {
+        byte[] header = new byte[CodedOutputStream.computeUInt32Size(number, sizeBytes)];
+        CodedOutputStream out = CodedOutputStream.newInstance(header);
+        out.writeTag(number, WireFormat.WIRETYPE_LENGTH_DELIMITED);
+        out.writeUInt32NoTag(sizeBytes);
+        return ByteString.copyFrom(header);
     }
 
     @Override

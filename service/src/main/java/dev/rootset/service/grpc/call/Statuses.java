@@ -24,14 +24,15 @@ final class Statuses {
     private Statuses() {}
 
     static void close(ServerCall<?, ?> call, StoreException refusal) {
+        ErrorInfo.Builder info = ErrorInfo.newBuilder()
+                .setDomain(DOMAIN)
+                .setReason(refusal.code().code());
+        refusal.op().ifPresent(op -> info.putMetadata("op", Integer.toString(op)));
         StatusRuntimeException error = StatusProto.toStatusRuntimeException(com.google.rpc.Status.newBuilder()
                 .setCode(Status.Code.valueOf(ErrorStatus.of(refusal.code()).grpc())
                         .value())
                 .setMessage(shorten(refusal.getMessage()))
-                .addDetails(Any.pack(ErrorInfo.newBuilder()
-                        .setDomain(DOMAIN)
-                        .setReason(refusal.code().code())
-                        .build()))
+                .addDetails(Any.pack(info.build()))
                 .build());
         call.close(error.getStatus(), Objects.requireNonNullElseGet(error.getTrailers(), Metadata::new));
     }

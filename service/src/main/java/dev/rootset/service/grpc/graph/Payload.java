@@ -111,6 +111,18 @@ public final class Payload {
             field("id", op.getIdBytes());
             field("ifMatch", op.getIfMatchBytes());
             field("ifNoneMatch", op.getIfNoneMatchBytes());
+            field("path", op.getPathBytes());
+            field("query", op.getQueryBytes());
+            field("lease", op.getLeaseBytes());
+            if (op.hasDepth()) {
+                key("depth").integer(op.getDepth());
+            }
+            if (op.hasTtlSeconds()) {
+                key("ttlSeconds").integer(op.getTtlSeconds());
+            }
+            if (op.getEvictable()) {
+                key("evictable").mark(Mark.TRUE);
+            }
             add(op.getJson(), op.getNodesList());
         }
         return this;
@@ -209,6 +221,7 @@ public final class Payload {
             case OP_KIND_DELETE -> "delete";
             case OP_KIND_FINALIZER -> "finalizer";
             case OP_KIND_CHECK -> "check";
+            case OP_KIND_GET -> "get";
             case OP_KIND_UNSPECIFIED, UNRECOGNIZED ->
                 throw new StoreException(ErrorCode.BAD_BATCH, opPlace() + "kind is missing or unknown");
         };

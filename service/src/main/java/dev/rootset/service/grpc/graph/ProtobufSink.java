@@ -29,7 +29,8 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Serializes a table as the field {@code nodes} of a {@link GetResponse}. Any run of whole nodes is such a message.
+ * Serializes a table as the field {@code nodes} of a {@link GetResponse}. Any run of whole nodes is such a message, and
+ * also a {@code WatchResponse}, where the field has the same number.
  *
  * <p>Protobuf puts a message's length before it, so a node's contents wait in a buffer until the node ends. A large
  * node is cut into parts, which bounds that buffer. A <em>slot</em> is one value of the node, with its key if it has one.
