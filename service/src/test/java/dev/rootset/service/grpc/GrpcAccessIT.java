@@ -11,12 +11,15 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import com.google.protobuf.Message;
+import dev.rootset.service.Http;
 import dev.rootset.service.ServerProcess;
 import dev.rootset.service.access.Access;
 import dev.rootset.service.behaviour.Client;
 import dev.rootset.service.behaviour.GrpcClient;
 import dev.rootset.service.behaviour.Refused;
+import dev.rootset.service.behaviour.RestClient;
 import dev.rootset.service.behaviour.Rpc;
+import dev.rootset.service.behaviour.Transport;
 import dev.rootset.v1.Heap;
 import dev.rootset.v1.RootsetGrpc;
 import dev.rootset.v1.WriteStreamRequest;
@@ -28,6 +31,8 @@ import io.grpc.health.v1.HealthCheckRequest;
 import io.grpc.health.v1.HealthCheckResponse.ServingStatus;
 import io.grpc.health.v1.HealthGrpc;
 import io.grpc.netty.NettyChannelBuilder;
+import java.net.URI;
+import java.net.http.HttpClient;
 import java.nio.file.Path;
 import java.security.KeyStore;
 import java.time.Duration;
@@ -35,27 +40,33 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManagerFactory;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** A server with tokens, and with TLS from the HTTP port's bundle. */
 class GrpcAccessIT {
-    /** The right that each method needs on its heap. ListHeaps names none, and has a test of its own. */
+    /** The right that each method needs on its heap. ListHeaps and batches that write have tests of their own. */
     private static final Map<String, Access> NEEDED = Map.ofEntries(
             entry("Get", READ),
             entry("GetStream", READ),
+            entry("Watch", READ),
+            entry("DeleteRoots", WRITE),
+            entry("RenewRoot", WRITE),
+            entry("ClaimFinalized", WRITE),
             entry("PutRoot", WRITE),
             entry("DeleteRoot", WRITE),
             entry("ListRoots", READ),
             entry("CreateObject", WRITE),
             entry("PutObject", WRITE),
             entry("Patch", WRITE),
-            entry("Batch", WRITE),
+            entry("Batch", READ),
             entry("WriteStream", WRITE),
             entry("CreateBlob", WRITE),
             entry("GetBlob", READ),
@@ -90,6 +101,7 @@ class GrpcAccessIT {
     private static ServerProcess server;
     private static ManagedChannel channel;
     private static Rpc anonymous;
+    private static Http https;
 
     @BeforeAll
     static void start() throws Exception {
@@ -116,6 +128,15 @@ class GrpcAccessIT {
                 .proxyDetector(_ -> null)
                 .build();
         anonymous = new Rpc(channel);
+        SSLContext tls = SSLContext.getInstance("TLS");
+        tls.init(null, trust.getTrustManagers(), null);
+        https = new Http(
+                URI.create("https://127.0.0.1:" + server.httpPort()),
+                HttpClient.newBuilder()
+                        .proxy(HttpClient.Builder.NO_PROXY)
+                        .sslContext(tls)
+                        .build(),
+                List.of());
         await().atMost(Duration.ofMinutes(1))
                 .until(() -> anonymous.call(HealthGrpc.getCheckMethod(), HEALTH).getStatus() == ServingStatus.SERVING);
     }
@@ -136,8 +157,11 @@ class GrpcAccessIT {
     @MethodSource("methods")
     <Q> void aMethodNeedsExactlyItsRightOnItsHeap(MethodDescriptor<Q, ?> method) {
         assertThat(NEEDED).as("the table of rights").containsKey(method.getBareMethodName());
-        Access needed = NEEDED.get(method.getBareMethodName());
         for (Q request : requests(method)) {
+            Access needed = NEEDED.get(
+                    request instanceof WriteStreamRequest write && write.hasBatch()
+                            ? "Batch"
+                            : method.getBareMethodName());
             assertThat(outcome(anonymous, method, request)).isEqualTo("unauthenticated");
             assertThat(outcome(with("secret-of-nobody"), method, request)).isEqualTo("unauthenticated");
             assertThat(outcome(with(ELSEWHERE), method, request)).isEqualTo("forbidden");
@@ -150,6 +174,27 @@ class GrpcAccessIT {
                 }
             }
         }
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"REST", "GRPC", "GRPC_STREAMS"})
+    void aReaderMaySendABatchOnlyIfItWritesNothing(Transport transport) {
+        client(transport, WRITE).put("guarded", "1");
+        Client reader = client(transport, READ);
+        String get = "{\"op\":\"get\",\"root\":\"guarded\"}";
+        assertThat(reader.batch("[" + get + "]").getResults(0).getJson().toStringUtf8())
+                .isEqualTo("1");
+        assertRefused("forbidden", () -> reader.batch("[" + get + ",{\"op\":\"delete\",\"root\":\"guarded\"}]"));
+        assertThat(reader.text("guarded")).isEqualTo("1");
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"REST", "GRPC"})
+    void eachTokenHasIdempotencyKeysOfItsOwn(Transport transport) {
+        assertThat(Stream.of(WRITE, ADMIN, WRITE)
+                        .map(token -> client(transport, token).withKey(transport.name(), heap -> heap.grant(60)))
+                        .map(Client.Keyed::replayed))
+                .containsExactly(false, false, true);
     }
 
     @Test
@@ -211,6 +256,12 @@ class GrpcAccessIT {
         } catch (Refused refused) {
             return refused.code();
         }
+    }
+
+    private static Client client(Transport transport, Access access) {
+        return transport == Transport.REST
+                ? new RestClient(https.with("Authorization", "Bearer " + secret(access)), "default")
+                : new GrpcClient(with(secret(access)), "default", transport == Transport.GRPC_STREAMS);
     }
 
     private static Rpc with(String secret) {

@@ -6,6 +6,9 @@ import static org.awaitility.Awaitility.await;
 
 import com.google.protobuf.ByteString;
 import dev.rootset.service.ServerProcess;
+import dev.rootset.service.behaviour.Client;
+import dev.rootset.service.behaviour.Events;
+import dev.rootset.service.behaviour.GrpcClient;
 import dev.rootset.service.behaviour.Refused;
 import dev.rootset.service.behaviour.Rpc;
 import dev.rootset.v1.Format;
@@ -49,6 +52,7 @@ class GrpcOverloadIT {
     private static final String HEAP = "default";
     private static final String SERVED = "served";
     private static final String UNAVAILABLE = "unavailable";
+    private static final int WATCHERS = 1_000;
     private static final int PART_BYTES = 256 << 10;
     private static final Duration PATIENCE = Duration.ofMinutes(2);
     private static final ByteString LARGE_JSON = ByteString.copyFromUtf8("[\"" + "x".repeat(3_500_000) + "\"]");
@@ -64,7 +68,7 @@ class GrpcOverloadIT {
 
     @BeforeAll
     static void start() {
-        server = ServerProcess.start(folder, "-Xmx128m");
+        server = ServerProcess.start(folder, "-Xmx128m", "--rootset.limits.watchers=" + WATCHERS);
         channel = Rpc.connect("127.0.0.1", server.grpcPort());
         rpc = new Rpc(channel);
     }
@@ -99,6 +103,27 @@ class GrpcOverloadIT {
         }
         assertThat(textBytes).isEqualTo((long) parts * PART_BYTES);
         assertRefused("too-large", () -> rpc.call(RootsetGrpc.getGetMethod(), get("table", Format.FORMAT_TABLE)));
+    }
+
+    @Test
+    void watchersStopAtTheirLimitAllHearOfAWriteAndAreFreedByACancel() {
+        Client heap = new GrpcClient(rpc, HEAP, false);
+        heap.put("watched", "1");
+        List<Events> crowd =
+                Stream.generate(() -> heap.watch("watched")).limit(WATCHERS).toList();
+        assertThat(assertRefused(UNAVAILABLE, () -> heap.watch("watched"))).contains("rootset.limits.watchers");
+        awaitWatchers(WATCHERS);
+
+        // Together these events would take more room than the budget has.
+        int sizeBytes = 50_000;
+        heap.put("watched", "\"" + "x".repeat(sizeBytes - 2) + "\"");
+        for (Events events : crowd) {
+            assertThat(events.nextJson()).isEqualTo("1");
+            assertThat(events.next().getJson().size()).isEqualTo(sizeBytes);
+            events.close();
+        }
+        awaitWatchers(0);
+        heap.watch("watched").close();
     }
 
     @Test
@@ -169,6 +194,10 @@ class GrpcOverloadIT {
         } finally {
             narrow.shutdownNow();
         }
+    }
+
+    private static void awaitWatchers(int count) {
+        await().atMost(PATIENCE).pollDelay(Duration.ZERO).until(() -> server.metric("rootset_watchers") == count);
     }
 
     private static void assertAlive() {

@@ -7,7 +7,11 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.DescriptorProtos.FileDescriptorProto;
 import com.google.protobuf.UnknownFieldSet;
 import dev.rootset.service.SharedServer;
+import dev.rootset.service.behaviour.Client;
+import dev.rootset.service.behaviour.GrpcClient;
 import dev.rootset.service.behaviour.Rpc;
+import dev.rootset.service.behaviour.Transport;
+import dev.rootset.v1.AcknowledgeFinalizedRequest;
 import dev.rootset.v1.BackupResponse;
 import dev.rootset.v1.CreateBlobRequest;
 import dev.rootset.v1.GetHeapRequest;
@@ -72,6 +76,26 @@ class ProtocolIT {
                 .map(heap -> CreateBlobRequest.newBuilder().setHeap(heap).build())
                 .toList();
         assertRefused("bad-parameter", () -> rpc.exchange(RootsetGrpc.getCreateBlobMethod(), twoHeaps));
+    }
+
+    @Test
+    void fieldsThatDoNotGoTogetherAreRefused() {
+        Client heap = Transport.GRPC.client();
+        assertRefused("bad-parameter", () -> heap.queryRoots("a"));
+        assertRefused("bad-parameter", () -> heap.queryRoots("a", "query=$", "path=/a"));
+        assertRefused("bad-parameter", () -> heap.get("a", "query=$", "prefix="));
+        assertRefused("bad-parameter", () -> heap.watch("a", "after=a"));
+        assertRefused("bad-parameter", () -> heap.watch("a", "query=$", "changes=true"));
+        assertRefused("bad-parameter", () -> heap.watchRoots("a", "changes=true"));
+        assertRefused("bad-parameter", () -> heap.watchRoots("a", "depth=0"));
+        assertRefused("bad-parameter", () -> heap.claim(""));
+        var both = AcknowledgeFinalizedRequest.newBuilder()
+                .setHeap("default")
+                .setSeq("1")
+                .setThrough("1");
+        assertRefused("bad-parameter", () -> rpc.call(RootsetGrpc.getAcknowledgeFinalizedMethod(), both.build()));
+        Client twoKeys = new GrpcClient(rpc.withHeader("idempotency-key", "one"), "default", false);
+        assertRefused("bad-parameter", () -> twoKeys.withKey("other", client -> client.grant(1)));
     }
 
     @Test
