@@ -31,6 +31,9 @@ final class IRegexp {
      */
     private static final int EMPTY_SIZE = 4;
 
+    /** RE2/J's compiler recurses twice for each optional copy in {@code x{n,m}}, so more than these are split up. */
+    private static final int MAX_OPTIONAL_RUN = 256;
+
     private static final int END = -1;
     private static final int INVALID = -2;
     private static final long UNBOUNDED = Long.MAX_VALUE;
@@ -42,12 +45,16 @@ final class IRegexp {
     private final StringBuilder re2 = new StringBuilder();
     private int at;
 
-    // The size of the innermost open group so far, and that of each group around it.
+    // The size of the innermost open group so far.
     private long size;
-    private final ArrayDeque<Long> outerSizes = new ArrayDeque<>();
+    private final ArrayDeque<Group> openGroups = new ArrayDeque<>();
 
     // The size of the atom that a quantifier would repeat, or 0 where none may stand.
     private long atomSize;
+
+    // Where that atom and the current token start in the translation.
+    private int atomStart;
+    private int tokenStart;
 
     private long ranges;
     private int deepest;
@@ -70,6 +77,9 @@ final class IRegexp {
             return 512 + 160 * size + 32 * ranges;
         }
     }
+
+    /** Where a group starts in the translation, and the size that the group around it had by then. */
+    private record Group(int start, long outerSize) {}
 
     private IRegexp(String source) {
         this.source = source;
@@ -100,7 +110,7 @@ final class IRegexp {
                 return null;
             }
         }
-        return regexp.outerSizes.isEmpty() ? regexp.finish() : null;
+        return regexp.openGroups.isEmpty() ? regexp.finish() : null;
     }
 
     /** A code point in RE2's syntax, the same inside a class and outside. */
@@ -130,6 +140,7 @@ final class IRegexp {
 
     // This and the other methods that translate return whether what they read is valid.
     private boolean token() {
+        tokenStart = re2.length();
         if (seesCategory()) {
             re2.append('[');
             return category() && atom("]");
@@ -160,6 +171,7 @@ final class IRegexp {
 
     private boolean atom(String translated, int itsSize) {
         re2.append(translated);
+        atomStart = tokenStart;
         atomSize = itsSize;
         size += itsSize;
         return true;
@@ -167,20 +179,22 @@ final class IRegexp {
 
     private boolean open() {
         re2.append("(?:");
-        outerSizes.push(size);
-        deepest = Math.max(deepest, outerSizes.size());
+        openGroups.push(new Group(tokenStart, size));
+        deepest = Math.max(deepest, openGroups.size());
         size = 0;
         atomSize = 0;
         return true;
     }
 
     private boolean close() {
-        if (outerSizes.isEmpty()) {
+        if (openGroups.isEmpty()) {
             return false;
         }
         re2.append(')');
         atomSize = size == 0 ? EMPTY_SIZE : Math.min(size + 1, SATURATED);
-        size = outerSizes.pop() + atomSize;
+        Group group = openGroups.pop();
+        atomStart = group.start();
+        size = group.outerSize() + atomSize;
         return true;
     }
 
@@ -199,7 +213,17 @@ final class IRegexp {
             return false;
         }
         mostRepeats = Math.max(mostRepeats, most == UNBOUNDED ? least : most);
-        return repeat(least, most, "{" + least + "," + (most == UNBOUNDED ? "" : most) + "}");
+        return repeat(least, most, most == UNBOUNDED ? "{" + least + ",}" : boundedQuantifier(least, most));
+    }
+
+    private String boundedQuantifier(long least, long most) {
+        long runs = (most - least - 1) / MAX_OPTIONAL_RUN;
+        // A repetition that will be refused is not split, or nested ones would double the translation at each level.
+        if (runs == 0 || atomSize == 0 || atomSize * most > MAX_SIZE) {
+            return "{" + least + "," + most + "}";
+        }
+        String run = re2.substring(atomStart) + "{0," + MAX_OPTIONAL_RUN + "}";
+        return "{" + least + "," + (most - runs * MAX_OPTIONAL_RUN) + "}(?:" + run + "){" + runs + "}";
     }
 
     private long count() {

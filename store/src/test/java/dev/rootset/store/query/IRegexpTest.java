@@ -102,6 +102,19 @@ class IRegexpTest {
         assertThat(program.matches(other)).isFalse();
     }
 
+    @ParameterizedTest
+    @CsvSource({"a, 0, 256", "a, 0, 257", "[ab], 3, 515", "\\p{Ll}, 1, 1000", "(a), 300, 813"})
+    void longRepetitionsKeepTheirBounds(String atom, int least, int most) {
+        IRegexp.Translation translation = IRegexp.translate("(0|1)" + atom + "{" + least + "," + most + "}2");
+        Pattern program = Pattern.compile(translation.re2());
+        assertThat((long) program.programSize()).isLessThanOrEqualTo(translation.size());
+        for (int count : List.of(0, Math.max(0, least - 1), least, 256, 257, most - 1, most, most + 1)) {
+            assertThat(program.matches("0" + "a".repeat(count) + "2"))
+                    .as("%d copies", count)
+                    .isEqualTo(count >= least && count <= most);
+        }
+    }
+
     @Test
     void categoriesAgreeWithTheJdk() {
         String names =

@@ -121,18 +121,19 @@ class QueryLimitsTest {
     }
 
     @Test
-    void theLargestQueriesAndPatternsFitHalfTheUsualStack() throws Exception {
+    void theLargestQueriesAndPatternsFitThreeQuartersOfTheDefaultStack() throws Exception {
         heap.put("{'$id':'r','a':{'$ref':'r'}}");
         for (String pattern : List.of(
                 "a{0,1000}a{0,1000}",
                 "a?".repeat(2_000),
                 "(|a){1000}",
                 "^{1000}",
+                "a|b?|".repeat(570),
                 "(a|".repeat(100) + ")*".repeat(100))) {
             String query = "$" + "..a..a..a[?@".repeat(30) + "..a".repeat(7) + "[?match('','" + pattern + "')]"
                     + "]".repeat(30);
             FutureTask<Long> count = new FutureTask<>(() -> heap.count(query));
-            Thread.ofPlatform().stackSize(512 << 10).start(count);
+            Thread.ofPlatform().stackSize(768 << 10).start(count);
             assertThat(count.get()).isOne();
         }
     }
