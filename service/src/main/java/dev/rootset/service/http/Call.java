@@ -1,14 +1,9 @@
 package dev.rootset.service.http;
-import dev.rootset.store.request.Submission;
-import dev.rootset.store.request.Operation;
-import dev.rootset.service.access.Access;
-import io.netty.util.AsciiString;
-import dev.rootset.service.http.server.Header;
-import dev.rootset.store.request.Receipt;
-import java.time.Duration;
 
+import dev.rootset.service.access.Access;
 import dev.rootset.service.access.Rights;
 import dev.rootset.service.http.server.Exchange;
+import dev.rootset.service.http.server.Header;
 import dev.rootset.service.loop.Request;
 import dev.rootset.store.Body;
 import dev.rootset.store.Condition;
@@ -21,17 +16,21 @@ import dev.rootset.store.StoreException;
 import dev.rootset.store.Target;
 import dev.rootset.store.Write;
 import dev.rootset.store.Write.PatchKind;
-import dev.rootset.store.WriteResult;
 import dev.rootset.store.budget.MemoryBudget;
 import dev.rootset.store.budget.RequestBudget;
 import dev.rootset.store.graph.GraphSource;
 import dev.rootset.store.heap.ServedHeap;
+import dev.rootset.store.request.Operation;
+import dev.rootset.store.request.Receipt;
+import dev.rootset.store.request.Submission;
 import dev.rootset.store.scratch.ChunkWriter;
 import dev.rootset.store.scratch.Chunks;
 import dev.rootset.store.scratch.Scratch;
 import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.util.AsciiString;
 import java.io.IOException;
 import java.io.InputStream;
+import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Function;
@@ -42,7 +41,7 @@ public final class Call {
     /** A body above this size needs native memory. */
     private static final int NATIVE_BODY_BYTES = 1 << 20;
 
- private static final AsciiString IDEMPOTENCY_KEY = AsciiString.cached("idempotency-key");
+    private static final AsciiString IDEMPOTENCY_KEY = AsciiString.cached("idempotency-key");
 
     private final ServedRequest request;
     private final Exchange exchange;
@@ -51,7 +50,7 @@ public final class Call {
     private final Rights rights;
     private final Store store;
     private final Limits limits;
- private final Duration keyWindow;
+    private final Duration keyWindow;
     private @Nullable Scratch bodyMemory;
 
     /** Makes a write from the call. */
@@ -72,7 +71,14 @@ public final class Call {
         void send(Reply reply, Receipt receipt) throws IOException;
     }
 
-    Call(ServedRequest request, RouteTable.Match match, Query query, Rights rights, Store store, Limits limits, Duration keyWindow) {
+    Call(
+            ServedRequest request,
+            RouteTable.Match match,
+            Query query,
+            Rights rights,
+            Store store,
+            Limits limits,
+            Duration keyWindow) {
         this.request = request;
         this.exchange = request.exchange();
         this.match = match;
@@ -80,7 +86,7 @@ public final class Call {
         this.rights = rights;
         this.store = store;
         this.limits = limits;
- this.keyWindow = keyWindow;
+        this.keyWindow = keyWindow;
     }
 
     /** A variable of the route's path, decoded. */
@@ -127,7 +133,9 @@ public final class Call {
     public Submission submission(Operation operation) {
         String key = exchange.list(IDEMPOTENCY_KEY);
         return new Submission(
-                operation, key == null ? null : rights.idempotencyKey(key, keyWindow), rights.allows(part("heap"), Access.WRITE));
+                operation,
+                key == null ? null : rights.idempotencyKey(key, keyWindow),
+                rights.allows(part("heap"), Access.WRITE));
     }
 
     /** The reply, with the headers that every write's has. */
@@ -150,13 +158,16 @@ public final class Call {
 
     /** The read of this target that the parameters ask for. */
     public Read read(Target target) {
-        return new Read(target, format(), query.text("path", ""), depth(), query.signed("offset"), query.count("limit"));
+        return new Read(
+                target, format(), query.text("path", ""), depth(), query.signed("offset"), query.count("limit"));
     }
 
     /** The format that a read asks for. */
     public Format format() {
         String format = query.oneOf("format", "plain", "graph");
-        return depth() != null || (format == null ? prefersGraph() : format.equals("graph")) ? Format.GRAPH : Format.PLAIN;
+        return depth() != null || (format == null ? prefersGraph() : format.equals("graph"))
+                ? Format.GRAPH
+                : Format.PLAIN;
     }
 
     public @Nullable Integer depth() {

@@ -1,12 +1,11 @@
 package dev.rootset.service.http;
-import dev.rootset.service.settings.Settings;
-import java.time.Duration;
 
 import dev.rootset.service.access.Access;
 import dev.rootset.service.access.Rights;
 import dev.rootset.service.access.Tokens;
 import dev.rootset.service.http.server.Exchange;
 import dev.rootset.service.http.server.Header;
+import dev.rootset.service.settings.Settings;
 import dev.rootset.store.Condition;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.HeapOptions;
@@ -15,6 +14,7 @@ import dev.rootset.store.Store;
 import dev.rootset.store.StoreException;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.netty.handler.codec.http.HttpHeaderNames;
+import java.time.Duration;
 import java.util.function.Consumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -28,15 +28,21 @@ final class Dispatcher {
 
     private final Store store;
     private final Limits limits;
- private final Duration keyWindow;
+    private final Duration keyWindow;
     private final Tokens tokens;
     private final OriginFilter origins;
     private final RequestMetrics metrics;
 
-    Dispatcher(Store store, HeapOptions options, Settings settings, Tokens tokens, OriginFilter origins, MeterRegistry registry) {
+    Dispatcher(
+            Store store,
+            HeapOptions options,
+            Settings settings,
+            Tokens tokens,
+            OriginFilter origins,
+            MeterRegistry registry) {
         this.store = store;
         this.limits = options.limits();
- this.keyWindow = settings.idempotencyWindow();
+        this.keyWindow = settings.idempotencyWindow();
         this.tokens = tokens;
         this.origins = origins;
         this.metrics = new RequestMetrics(registry);

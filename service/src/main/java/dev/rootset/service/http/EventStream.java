@@ -1,22 +1,24 @@
 package dev.rootset.service.http;
-import dev.rootset.store.request.WatchEvent;
-import java.util.concurrent.ScheduledExecutorService;
-import org.springframework.http.HttpStatus;
-import dev.rootset.store.ErrorCode;
-import dev.rootset.service.loop.Request;
-import java.util.concurrent.Future;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import dev.rootset.service.http.server.Response;
-import dev.rootset.store.StoreException;
-import dev.rootset.service.http.server.Header;
-import java.util.concurrent.CompletableFuture;
-import dev.rootset.store.request.Subscription;
-import dev.rootset.service.heaps.Watchers;
-import dev.rootset.service.problem.ErrorStatus;
+
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.util.concurrent.TimeUnit.SECONDS;
+
 import com.google.common.primitives.Bytes;
+import dev.rootset.service.heaps.Watchers;
+import dev.rootset.service.http.server.Header;
+import dev.rootset.service.http.server.Response;
+import dev.rootset.service.loop.Request;
+import dev.rootset.service.problem.ErrorStatus;
+import dev.rootset.store.ErrorCode;
+import dev.rootset.store.StoreException;
+import dev.rootset.store.request.Subscription;
+import dev.rootset.store.request.WatchEvent;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledExecutorService;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpStatus;
 
 /**
  * A watch as Server-Sent Events. After its first step it runs on the event loop, as callbacks. It asks for the next event
@@ -67,7 +69,9 @@ final class EventStream {
             throw gone.reason();
         }
         // The second header keeps nginx from holding events back.
-        response.header(Header.CONTENT_TYPE, TYPE).header("X-Accel-Buffering", "no").length(Response.NO_LENGTH);
+        response.header(Header.CONTENT_TYPE, TYPE)
+                .header("X-Accel-Buffering", "no")
+                .length(Response.NO_LENGTH);
         if (!call.exchange().method().equals("HEAD")) {
             Future<?> comments = loop.scheduleAtFixedRate(this::comment, COMMENT_SECONDS, COMMENT_SECONDS, SECONDS);
             var _ = over.whenComplete((_, _) -> comments.cancel(false));
@@ -98,13 +102,17 @@ final class EventStream {
             return;
         }
         switch (event) {
-            case WatchEvent.Value value -> sendParts(start("value", value.head().etag(), event, "value"), value.chunks(), 0);
-            case WatchEvent.Changes changes -> sendParts(start("changes", changes.etag(), event, "objects"), changes.chunks(), 0);
+            case WatchEvent.Value value ->
+                sendParts(start("value", value.head().etag(), event, "value"), value.chunks(), 0);
+            case WatchEvent.Changes changes ->
+                sendParts(start("changes", changes.etag(), event, "objects"), changes.chunks(), 0);
             case WatchEvent.Current _ -> response.push(COMMENT, this::sent);
             case WatchEvent.Gone gone -> {
                 // Its empty id makes a browser forget the last ETag, which a query's answer could come back to.
                 byte[] code = ascii('"' + gone.reason().code().code() + '"');
-                response.push(Bytes.concat(start("gone", "", event, "code"), code, END_OF_DATA), gone.last() ? this::end : this::sent);
+                response.push(
+                        Bytes.concat(start("gone", "", event, "code"), code, END_OF_DATA),
+                        gone.last() ? this::end : this::sent);
             }
         }
     }
@@ -113,17 +121,23 @@ final class EventStream {
     private void sendParts(byte[] before, List<byte[]> chunks, int index) {
         boolean last = index == chunks.size() - 1;
         byte[] part = Bytes.concat(before, chunks.get(index), last ? END_OF_DATA : new byte[0]);
-        response.push(part, last ? this::sent : () -> loop.execute(() -> {
-            if (!over.isDone()) {
-                sendParts(new byte[0], chunks, index + 1);
-            }
-        }));
+        response.push(
+                part,
+                last
+                        ? this::sent
+                        : () -> loop.execute(() -> {
+                            if (!over.isDone()) {
+                                sendParts(new byte[0], chunks, index + 1);
+                            }
+                        }));
     }
 
     /** A server that is stopping only ends the stream, and the client connects again. */
     private void sendError(StoreException refusal) {
         boolean stopping = refusal.code() == ErrorCode.UNAVAILABLE && watchers.isDraining();
-        response.push(stopping ? COMMENT : Bytes.concat(ascii("event: error\ndata: "), Problems.json(refusal), ascii("\n\n")), this::end);
+        response.push(
+                stopping ? COMMENT : Bytes.concat(ascii("event: error\ndata: "), Problems.json(refusal), ascii("\n\n")),
+                this::end);
     }
 
     private void sent() {
@@ -144,7 +158,8 @@ final class EventStream {
     }
 
     private static byte[] start(String name, String id, WatchEvent event, String field) {
-        return ascii("event: " + name + "\nid: " + id + "\ndata: {\"revision\":" + event.revision() + ",\"" + field + "\":");
+        return ascii(
+                "event: " + name + "\nid: " + id + "\ndata: {\"revision\":" + event.revision() + ",\"" + field + "\":");
     }
 
     private static byte[] ascii(String text) {

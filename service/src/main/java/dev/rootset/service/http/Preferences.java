@@ -10,7 +10,7 @@ final class Preferences {
     // Each list has the names that stand for one choice, the most specific first.
     static final List<String> JSON = List.of(ContentType.JSON, "application/*", "*/*");
     static final List<String> GRAPH = List.of(ContentType.GRAPH, "application/*", "*/*");
- static final List<String> EVENTS = List.of(EventStream.TYPE);
+    static final List<String> EVENTS = List.of(EventStream.TYPE);
     static final List<String> IDENTITY = List.of("identity", "*");
     static final List<String> GZIP = List.of("gzip", "x-gzip", "*");
 

@@ -1,12 +1,12 @@
 package dev.rootset.service.http;
-import org.jspecify.annotations.Nullable;
-import com.fasterxml.jackson.annotation.JsonInclude;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.rootset.service.http.server.Header;
 import dev.rootset.service.http.server.Response;
 import dev.rootset.service.problem.ErrorStatus;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
+import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpStatus;
 
 /** Answers a refusal with an RFC 9457 problem. */
@@ -21,7 +21,9 @@ final class Problems {
         } else if (code == ErrorCode.UNAUTHENTICATED) {
             response.header(Header.WWW_AUTHENTICATE, "Bearer");
         }
-        response.status(status).header(Header.CONTENT_TYPE, "application/problem+json").body(json(refusal));
+        response.status(status)
+                .header(Header.CONTENT_TYPE, "application/problem+json")
+                .body(json(refusal));
     }
 
     /** The problem, on one line. */
@@ -52,5 +54,11 @@ final class Problems {
     }
 
     @JsonInclude(JsonInclude.Include.NON_NULL)
- private record Details(String type, String title, int status, String code, String detail, @Nullable Integer op) {}
+    private record Details(
+            String type,
+            String title,
+            int status,
+            String code,
+            String detail,
+            @Nullable Integer op) {}
 }

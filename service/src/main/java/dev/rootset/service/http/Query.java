@@ -97,7 +97,8 @@ public final class Query {
     public void refuse(String where, String... names) {
         for (String name : names) {
             if (values.containsKey(name)) {
-                throw new StoreException(ErrorCode.BAD_PARAMETER, "the parameter '" + name + "' has no meaning " + where);
+                throw new StoreException(
+                        ErrorCode.BAD_PARAMETER, "the parameter '" + name + "' has no meaning " + where);
             }
         }
     }
@@ -125,6 +126,8 @@ public final class Query {
             // Refused below.
         }
         throw new StoreException(
-                ErrorCode.BAD_PARAMETER, name + " must be a whole number from " + (signed ? "-2^63" : "0") + " to 2^63 - 1, not '" + value + "'");
+                ErrorCode.BAD_PARAMETER,
+                name + " must be a whole number from " + (signed ? "-2^63" : "0") + " to 2^63 - 1, not '" + value
+                        + "'");
     }
 }

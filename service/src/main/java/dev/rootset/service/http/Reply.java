@@ -1,11 +1,4 @@
 package dev.rootset.service.http;
-import dev.rootset.store.request.Receipt;
-import dev.rootset.store.request.Answer;
-import java.util.Objects;
-import dev.rootset.store.request.Selection;
-import java.io.OutputStream;
-
-import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import dev.rootset.service.http.server.Exchange;
 import dev.rootset.service.http.server.Header;
@@ -18,17 +11,19 @@ import dev.rootset.store.Read;
 import dev.rootset.store.Reading;
 import dev.rootset.store.Store;
 import dev.rootset.store.StoreException;
-import dev.rootset.store.WriteResult;
 import dev.rootset.store.budget.WouldBlockException;
 import dev.rootset.store.json.JsonEncoding;
-import dev.rootset.store.write.WriteContext;
+import dev.rootset.store.request.Answer;
+import dev.rootset.store.request.Receipt;
+import dev.rootset.store.request.Selection;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.util.AsciiString;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.util.List;
-import java.util.function.Consumer;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpRange;
 import tools.jackson.core.JacksonException;
@@ -156,8 +151,8 @@ public final class Reply {
         try (JsonStream packed = JsonStream.isWanted(exchange, Long.MAX_VALUE) ? new JsonStream(exchange) : null) {
             // Not closed on a failure, since closing would add the missing brackets.
             OutputStream bytes = packed == null ? response : packed;
- JsonGenerator json = JSON.createGenerator(bytes);
- content.write(json, bytes);
+            JsonGenerator json = JSON.createGenerator(bytes);
+            content.write(json, bytes);
             json.close();
             if (packed != null) {
                 packed.finish();
@@ -169,14 +164,17 @@ public final class Reply {
 
     /** Reads from the call's heap, and sends that. */
     public void read(Selection selection) throws IOException {
-        send(selection, call.heap().read(selection, JsonEncoding.INSTANCE, call.condition().ifNoneMatch()));
+        send(
+                selection,
+                call.heap()
+                        .read(selection, JsonEncoding.INSTANCE, call.condition().ifNoneMatch()));
     }
 
     /** Says that the client's ETag is still current. */
     void notModified(long revision, String etag) {
         response.header(Header.VARY, VARY_BY_TYPE_AND_ENCODING);
         unchanged(new Reading.Head(revision, 0, etag, false, false, null), call.condition());
- response.status(304);
+        response.status(304);
     }
 
     /** Sends an answer, and closes it. */
@@ -186,7 +184,8 @@ public final class Reply {
             response.header(Header.VARY, VARY_BY_TYPE_AND_ENCODING);
             Lease lease = answer.lifetime().lease();
             if (lease != null) {
-                response.header(Header.LEASE, lease.id()).header(Header.EXPIRES, lease.expiresAt().toString());
+                response.header(Header.LEASE, lease.id())
+                        .header(Header.EXPIRES, lease.expiresAt().toString());
             }
             if (unchanged(head, call.condition())) {
                 return;

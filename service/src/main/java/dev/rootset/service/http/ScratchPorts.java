@@ -3,6 +3,7 @@ package dev.rootset.service.http;
 import dev.rootset.service.access.Tokens;
 import dev.rootset.service.http.server.Listener;
 import dev.rootset.service.loop.EventLoops;
+import dev.rootset.service.settings.Settings;
 import dev.rootset.store.HeapOptions;
 import dev.rootset.store.Store;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -22,12 +23,19 @@ public final class ScratchPorts {
     private final List<Route.Source> sources;
     private final OriginFilter origins;
     private final HeapOptions options;
+    private final Settings settings;
     private final EventLoops loops;
 
-    ScratchPorts(List<Route.Source> sources, OriginFilter origins, HeapOptions options, EventLoops loops) {
+    ScratchPorts(
+            List<Route.Source> sources,
+            OriginFilter origins,
+            HeapOptions options,
+            Settings settings,
+            EventLoops loops) {
         this.sources = sources;
         this.origins = origins;
         this.options = options;
+        this.settings = settings;
         this.loops = loops;
     }
 
@@ -49,7 +57,7 @@ public final class ScratchPorts {
         Listener listener = new Listener(
                 new Listener.Options(address, null, true, false, HEAD_BYTES, CONNECTIONS, TIMEOUT, TIMEOUT),
                 loops,
-                new Dispatcher(store, options, tokens, origins, meters).serving(table, nothing));
+                new Dispatcher(store, options, settings, tokens, origins, meters).serving(table, nothing));
         listener.open();
         return listener;
     }

@@ -1,17 +1,19 @@
 package dev.rootset.service.http;
-import dev.rootset.store.Reading;
-import dev.rootset.store.request.WatchEvent;
-import dev.rootset.store.StoreException;
-import java.io.IOException;
-import org.jspecify.annotations.Nullable;
-import java.util.concurrent.CompletableFuture;
-import dev.rootset.store.request.Subscription;
-import dev.rootset.store.ErrorCode;
-import dev.rootset.store.request.Answer;
-import dev.rootset.store.commit.Outcomes;
-import java.io.OutputStream;
-import dev.rootset.store.request.Selection;
+
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import dev.rootset.store.ErrorCode;
+import dev.rootset.store.Reading;
+import dev.rootset.store.StoreException;
+import dev.rootset.store.commit.Outcomes;
+import dev.rootset.store.request.Answer;
+import dev.rootset.store.request.Selection;
+import dev.rootset.store.request.Subscription;
+import dev.rootset.store.request.WatchEvent;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 
 /** A long poll of a read: it waits for the answer to differ from {@code If-None-Match}, or without that to exist. */
 final class WatchPoll {
@@ -54,11 +56,13 @@ final class WatchPoll {
         }
         String tags = call.condition().ifNoneMatch();
         switch (event) {
-            case WatchEvent.Value value when tags != null && Reply.names(tags, value.head().etag()) ->
+            case WatchEvent.Value value
+            when tags != null && Reply.names(tags, value.head().etag()) ->
                 waitOn(new WatchEvent.Current(value.revision(), value.head().etag()));
             case WatchEvent.Value value -> call.reply().send(selection, new Answer(new Sent(value), value.lifetime()));
             case WatchEvent.Gone gone when tags != null || gone.last() || gone.equals(before) -> throw gone.reason();
-            case WatchEvent.Current current when current.equals(before) -> call.reply().notModified(current.revision(), current.etag());
+            case WatchEvent.Current current
+            when current.equals(before) -> call.reply().notModified(current.revision(), current.etag());
             default -> waitOn(event);
         }
     }

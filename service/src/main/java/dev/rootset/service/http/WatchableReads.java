@@ -1,19 +1,20 @@
 package dev.rootset.service.http;
-import dev.rootset.store.heap.ServedHeap;
-import io.netty.util.AsciiString;
-import org.springframework.stereotype.Component;
-import org.jspecify.annotations.Nullable;
-import java.io.IOException;
-import dev.rootset.store.StoreException;
+
 import dev.rootset.service.heaps.LongPolls;
-import dev.rootset.service.http.server.Exchange;
-import dev.rootset.store.request.Subscription;
-import dev.rootset.store.json.JsonEncoding;
-import io.netty.handler.codec.http.HttpHeaderNames;
 import dev.rootset.service.heaps.Watchers;
+import dev.rootset.service.http.server.Exchange;
 import dev.rootset.store.ErrorCode;
-import dev.rootset.store.request.Watch;
+import dev.rootset.store.StoreException;
+import dev.rootset.store.heap.ServedHeap;
+import dev.rootset.store.json.JsonEncoding;
 import dev.rootset.store.request.Selection;
+import dev.rootset.store.request.Subscription;
+import dev.rootset.store.request.Watch;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.util.AsciiString;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+import org.springframework.stereotype.Component;
 
 /** Answers a read in the way that its client asks for: now, once it differs, or as a stream of events. */
 @Component
@@ -33,10 +34,12 @@ public final class WatchableReads {
         Long waitSeconds = call.query().count("waitSeconds");
         long deadlineNanos = waitSeconds == null ? 0 : LongPolls.deadlineNanos(waitSeconds);
         if (Preferences.prefers(exchange.list(HttpHeaderNames.ACCEPT), Preferences.EVENTS, Preferences.JSON)) {
-            Subscription events = open(call, selection, changes, exchange.headers().get(LAST_EVENT_ID));
+            Subscription events =
+                    open(call, selection, changes, exchange.headers().get(LAST_EVENT_ID));
             new EventStream(call, events, watchers).start();
         } else if (changes) {
-            throw new StoreException(ErrorCode.BAD_PARAMETER, "changes is for a stream: send Accept: " + EventStream.TYPE);
+            throw new StoreException(
+                    ErrorCode.BAD_PARAMETER, "changes is for a stream: send Accept: " + EventStream.TYPE);
         } else if (waitSeconds == null || waitSeconds == 0) {
             call.reply().read(selection);
         } else {

@@ -1,15 +1,17 @@
 package dev.rootset.service.http;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import dev.rootset.store.ErrorCode;
+import dev.rootset.store.Lease;
+import dev.rootset.store.WriteResult;
+import dev.rootset.store.request.Receipt;
+import dev.rootset.store.write.WriteContext;
+import java.io.IOException;
+import java.io.OutputStream;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JsonGenerator;
-import dev.rootset.store.write.WriteContext;
-import dev.rootset.store.request.Receipt;
-import dev.rootset.store.WriteResult;
-import dev.rootset.store.ErrorCode;
-import java.io.IOException;
-import dev.rootset.store.Lease;
-import java.io.OutputStream;
-import static java.nio.charset.StandardCharsets.US_ASCII;
 
 /** The JSON that answers a write. */
 final class WriteAnswers {

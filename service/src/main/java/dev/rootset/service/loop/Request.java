@@ -2,9 +2,6 @@ package dev.rootset.service.loop;
 
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
-import dev.rootset.store.StoredHeap;
-import dev.rootset.store.Write;
-import dev.rootset.store.WriteResult;
 import dev.rootset.store.budget.RequestBudget;
 import dev.rootset.store.budget.WouldBlockException;
 import dev.rootset.store.commit.Outcomes;

@@ -1,5 +1,4 @@
 package dev.rootset.service.rest;
-import dev.rootset.store.request.Operation;
 
 import static dev.rootset.service.access.Access.READ;
 import static dev.rootset.service.access.Access.WRITE;
@@ -13,6 +12,7 @@ import dev.rootset.service.http.Reply;
 import dev.rootset.service.http.Route;
 import dev.rootset.store.StoredHeap;
 import dev.rootset.store.Write;
+import dev.rootset.store.request.Operation;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
@@ -38,9 +38,13 @@ final class FinalizerRoutes implements Route.Source {
                         .taking("after", "limit", "waitSeconds")
                         .quick(),
                 Route.inHeap("DELETE", "/finalized", WRITE, this::acknowledge)
-                        .taking("through").quick(),
- Route.inHeap("POST", "/finalized/claims", WRITE, this::claim).taking("lease", "limit", "waitSeconds").quick(),
- Route.inHeap("DELETE", "/finalized/{seq}", WRITE, this::acknowledgeOne).quick());
+                        .taking("through")
+                        .quick(),
+                Route.inHeap("POST", "/finalized/claims", WRITE, this::claim)
+                        .taking("lease", "limit", "waitSeconds")
+                        .quick(),
+                Route.inHeap("DELETE", "/finalized/{seq}", WRITE, this::acknowledgeOne)
+                        .quick());
     }
 
     private void put(Call call) throws IOException {

@@ -39,10 +39,14 @@ final class LeaseRoutes implements Route.Source {
 
     private void grant(Call call) throws IOException {
         call.write(
-                () -> new Write.GrantLease(Fields.parse(call, "ttlSeconds").whole("ttlSeconds")), (reply, receipt) -> reply.createdAt("leases", Objects.requireNonNull(receipt.result().lease()).id()).lease(receipt));
- }
+                () -> new Write.GrantLease(Fields.parse(call, "ttlSeconds").whole("ttlSeconds")),
+                (reply, receipt) -> reply.createdAt(
+                                "leases",
+                                Objects.requireNonNull(receipt.result().lease()).id())
+                        .lease(receipt));
+    }
 
-private void list(Call call) throws IOException {
+    private void list(Call call) throws IOException {
         Query query = call.query();
         StoredHeap.Page<Lease> page = call.heap().leases(query.cursor("after"), PageSize.of(query.count("limit")));
         call.reply().revision(page.revision()).json(new Leases(page.items(), page.next()));
@@ -58,9 +62,7 @@ private void list(Call call) throws IOException {
 
     private void renew(Call call) throws IOException {
         Fields.refuseAny(call);
-        call.write(
-                () -> new Write.RenewLease(call.part("lease")),
-                Reply::lease);
+        call.write(() -> new Write.RenewLease(call.part("lease")), Reply::lease);
     }
 
     private void hold(Call call) throws IOException {

@@ -1,8 +1,4 @@
 package dev.rootset.service.rest;
-import dev.rootset.store.request.Operation;
-import dev.rootset.store.request.Receipt;
-import dev.rootset.service.http.WatchableReads;
-import dev.rootset.store.request.Selection;
 
 import static dev.rootset.service.access.Access.READ;
 import static dev.rootset.service.access.Access.WRITE;
@@ -10,9 +6,12 @@ import static dev.rootset.service.access.Access.WRITE;
 import dev.rootset.service.http.Call;
 import dev.rootset.service.http.Reply;
 import dev.rootset.service.http.Route;
+import dev.rootset.service.http.WatchableReads;
 import dev.rootset.store.Target;
 import dev.rootset.store.Write;
-import dev.rootset.store.WriteResult;
+import dev.rootset.store.request.Operation;
+import dev.rootset.store.request.Receipt;
+import dev.rootset.store.request.Selection;
 import java.io.IOException;
 import java.util.List;
 import org.springframework.stereotype.Component;
@@ -22,9 +21,11 @@ import org.springframework.stereotype.Component;
 final class ObjectRoutes implements Route.Source {
     private final WatchableReads reads;
 
- ObjectRoutes(WatchableReads reads) { this.reads = reads; }
+    ObjectRoutes(WatchableReads reads) {
+        this.reads = reads;
+    }
 
-@Override
+    @Override
     public List<Route> routes() {
         return List.of(
                 Route.inHeap("POST", "/objects", WRITE, this::create)
@@ -48,7 +49,8 @@ final class ObjectRoutes implements Route.Source {
     private void create(Call call) throws IOException {
         call.write(
                 () -> new Write.CreateObject(call.body(), call.query().text("lease")),
-                (reply, receipt) -> reply.createdAt("objects", receipt.result().id()).written(receipt));
+                (reply, receipt) ->
+                        reply.createdAt("objects", receipt.result().id()).written(receipt));
     }
 
     private void get(Call call) throws IOException {
@@ -66,8 +68,9 @@ final class ObjectRoutes implements Route.Source {
 
     private void createBlob(Call call) throws IOException {
         call.refuseOversizedBlob();
-        Receipt receipt = call.stream(bytes ->
-                call.heap().write(call.submission(new Operation.Basic(new Write.CreateBlob(bytes, call.query().text("lease"))))));
+        Receipt receipt = call.stream(bytes -> call.heap()
+                .write(call.submission(new Operation.Basic(
+                        new Write.CreateBlob(bytes, call.query().text("lease"))))));
         call.replyTo(receipt).createdAt("blobs", receipt.result().id()).written(receipt);
     }
 

@@ -1,7 +1,4 @@
 package dev.rootset.service.rest;
-import dev.rootset.store.request.Operation;
-import dev.rootset.service.http.WatchableReads;
-import dev.rootset.store.request.Selection;
 
 import static dev.rootset.service.access.Access.READ;
 import static dev.rootset.service.access.Access.WRITE;
@@ -11,12 +8,13 @@ import dev.rootset.service.http.Call;
 import dev.rootset.service.http.Query;
 import dev.rootset.service.http.Reply;
 import dev.rootset.service.http.Route;
-import dev.rootset.store.StoredHeap;
+import dev.rootset.service.http.WatchableReads;
 import dev.rootset.store.Target;
 import dev.rootset.store.Write;
+import dev.rootset.store.request.Operation;
+import dev.rootset.store.request.Selection;
 import java.io.IOException;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 
 /** Roots, and batches of writes. */
@@ -32,9 +30,20 @@ final class RootRoutes implements Route.Source {
     public List<Route> routes() {
         return List.of(
                 Route.inHeap("GET", "/roots", READ, this::list)
-                        .taking("prefix", "after", "limit", "query", "format", "depth", "offset", "waitSeconds", "changes")
+                        .taking(
+                                "prefix",
+                                "after",
+                                "limit",
+                                "query",
+                                "format",
+                                "depth",
+                                "offset",
+                                "waitSeconds",
+                                "changes")
                         .quick(),
-                Route.inHeap("DELETE", "/roots", WRITE, this::deleteAll).taking("prefix").quick(),
+                Route.inHeap("DELETE", "/roots", WRITE, this::deleteAll)
+                        .taking("prefix")
+                        .quick(),
                 Route.inHeap("GET", "/roots/{name}", READ, this::get)
                         .taking("format", "depth", "path", "offset", "limit", "query", "waitSeconds", "changes")
                         .quick(),
@@ -42,7 +51,9 @@ final class RootRoutes implements Route.Source {
                         .taking("format", "ids", "lease", "ttlSeconds", "evictable")
                         .withConditions()
                         .quick(),
-                Route.inHeap("POST", "/roots/{name}/renew", WRITE, this::renew).taking("ttlSeconds").quick(),
+                Route.inHeap("POST", "/roots/{name}/renew", WRITE, this::renew)
+                        .taking("ttlSeconds")
+                        .quick(),
                 Route.inHeap("PATCH", "/roots/{name}", WRITE, this::patch)
                         .taking("format", "ids")
                         .withConditions()
@@ -51,7 +62,7 @@ final class RootRoutes implements Route.Source {
                         .withConditions()
                         .quick(),
                 // The store asks for more if any operation writes.
- Route.inHeap("POST", "/batch", READ, this::batch)
+                Route.inHeap("POST", "/batch", READ, this::batch)
                         .taking("format", "ids")
                         .quick());
     }
@@ -65,14 +76,18 @@ final class RootRoutes implements Route.Source {
             reads.serve(call, new Selection.Listing(prefix, query.cursor("after"), PageSize.of(query.count("limit"))));
         } else {
             query.refuse("with a query, whose matches are paged by offset", "after");
-            reads.serve(call, new Selection.RootMatches(prefix, path, call.format(), call.depth(), query.signed("offset"), query.count("limit")));
+            reads.serve(
+                    call,
+                    new Selection.RootMatches(
+                            prefix, path, call.format(), call.depth(), query.signed("offset"), query.count("limit")));
         }
     }
 
     private void deleteAll(Call call) throws IOException {
         call.perform(
                 () -> new Operation.DeleteRoots(call.query().required("prefix")),
-                (reply, receipt) -> reply.json(new Deleted(receipt.details().deleted(), receipt.result().revision())));
+                (reply, receipt) -> reply.json(new Deleted(
+                        receipt.details().deleted(), receipt.result().revision())));
     }
 
     private void get(Call call) throws IOException {
@@ -84,14 +99,20 @@ final class RootRoutes implements Route.Source {
         boolean evictable = query.flag("evictable");
         call.perform(
                 () -> Operation.put(
-                        new Write.PutRoot(call.part("name"), call.body(), query.text("lease"), query.count("ttlSeconds"), call.condition()),
+                        new Write.PutRoot(
+                                call.part("name"),
+                                call.body(),
+                                query.text("lease"),
+                                query.count("ttlSeconds"),
+                                call.condition()),
                         evictable),
                 Reply::put);
     }
 
     private void renew(Call call) throws IOException {
         Fields.refuseAny(call);
-        call.perform(() -> new Operation.RenewRoot(call.part("name"), call.query().count("ttlSeconds")), Reply::lease);
+        call.perform(
+                () -> new Operation.RenewRoot(call.part("name"), call.query().count("ttlSeconds")), Reply::lease);
     }
 
     private void patch(Call call) throws IOException {

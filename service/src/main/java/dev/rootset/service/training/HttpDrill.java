@@ -93,6 +93,7 @@ final class HttpDrill implements AutoCloseable {
                         "{\"ops\":[{\"op\":\"put\",\"root\":\"" + name + "\",\"value\":{}}]}");
             case 5 -> client.send("DELETE", root, headers, "");
             case 6 -> client.send("GET", root + "?format=graph", headers, "");
+            case 7 -> client.send("PATCH", root, headers, "[{\"op\":\"incr\",\"path\":\"/count\",\"value\":1}]");
             default -> client.send(kind < 50 ? "GET" : "PUT", root, headers, kind < 50 ? "" : Documents.map(random));
         }
     }

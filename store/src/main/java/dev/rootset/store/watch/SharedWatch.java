@@ -138,9 +138,9 @@ final class SharedWatch {
 
     private void refresh(SharedMemory memory, List<Runnable> later) {
         List<Subscriber> joining;
- boolean alone;
- synchronized (lock) {
- alone = subscribers.size() == 1 && joiners.size() == 1;
+        boolean alone;
+        synchronized (lock) {
+            alone = subscribers.size() == 1 && joiners.size() == 1;
             joining = joiners;
             joiners = List.of();
         }
@@ -148,8 +148,8 @@ final class SharedWatch {
         Evaluator.Outcome outcome = joining.isEmpty() ? null : hub.current(() -> withoutReading(needsValue));
         if (outcome == null) {
             String known = evaluator.etag();
-            String likely = known == null && alone ? joining.getFirst().lastEtag()
-                    : needsValue.test(known) ? null : known;
+            String likely =
+                    known == null && alone ? joining.getFirst().lastEtag() : needsValue.test(known) ? null : known;
             outcome = read(memory, needsValue, likely);
         }
         synchronized (lock) {

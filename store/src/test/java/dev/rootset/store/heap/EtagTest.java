@@ -1,5 +1,4 @@
 package dev.rootset.store.heap;
-import dev.rootset.store.request.Selection;
 
 import static dev.rootset.store.heap.TestHeap.MB;
 import static dev.rootset.store.heap.TestHeap.assertRefused;
@@ -18,6 +17,7 @@ import dev.rootset.store.Read;
 import dev.rootset.store.Reading;
 import dev.rootset.store.Write;
 import dev.rootset.store.json.JsonEncoding;
+import dev.rootset.store.request.Selection;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.util.HashSet;
@@ -144,11 +144,16 @@ class EtagTest {
         store.put("r", "{'n':1}");
         String tag = etag(Format.PLAIN, null);
         Read read = Read.of(target("r"), Format.PLAIN);
-        assertThat(text(store.heap.read(new Selection.Graph(read), JsonEncoding.INSTANCE, "\"other\", " + tag).reading()))
+        assertThat(text(store.heap
+                        .read(new Selection.Graph(read), JsonEncoding.INSTANCE, "\"other\", " + tag)
+                        .reading()))
                 .isEmpty();
 
         store.patch("r", "{'n':2}");
-        assertThat(text(store.heap.read(new Selection.Graph(read), JsonEncoding.INSTANCE, tag).reading())).isEqualTo(json("{'n':2}"));
+        assertThat(text(store.heap
+                        .read(new Selection.Graph(read), JsonEncoding.INSTANCE, tag)
+                        .reading()))
+                .isEqualTo(json("{'n':2}"));
     }
 
     @Test

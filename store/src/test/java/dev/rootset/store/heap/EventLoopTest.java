@@ -1,6 +1,4 @@
 package dev.rootset.store.heap;
-import dev.rootset.store.request.Submission;
-import dev.rootset.store.request.Receipt;
 
 import static dev.rootset.store.heap.TestHeap.MB;
 import static dev.rootset.store.heap.TestHeap.plainBody;
@@ -15,6 +13,8 @@ import dev.rootset.store.WriteResult;
 import dev.rootset.store.budget.MemoryBudget;
 import dev.rootset.store.budget.RequestBudget;
 import dev.rootset.store.budget.WouldBlockException;
+import dev.rootset.store.request.Receipt;
+import dev.rootset.store.request.Submission;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;

@@ -1,5 +1,4 @@
 package dev.rootset.store.query;
-import dev.rootset.store.request.Operation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -21,6 +20,7 @@ import dev.rootset.store.WriteResult;
 import dev.rootset.store.conflict.WriteHistory;
 import dev.rootset.store.heap.GraphHeap;
 import dev.rootset.store.journal.MemoryJournal;
+import dev.rootset.store.request.Operation;
 import dev.rootset.store.scratch.Scratch;
 import dev.rootset.store.state.ObjectSpace;
 import dev.rootset.store.txn.HeapRoom;

@@ -1,5 +1,4 @@
 package dev.rootset.service.http.server;
-import java.util.concurrent.ScheduledExecutorService;
 
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
@@ -15,7 +14,7 @@ import io.netty.handler.codec.http.HttpVersion;
 import java.time.Duration;
 import java.util.Iterator;
 import java.util.Map;
-import java.util.concurrent.Executor;
+import java.util.concurrent.ScheduledExecutorService;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -15,14 +15,14 @@ public final class Header {
     public static final AsciiString DATE = AsciiString.cached("Date");
     public static final AsciiString ETAG = AsciiString.cached("ETag");
     public static final AsciiString IDEMPOTENT_REPLAYED = AsciiString.cached("Idempotent-Replayed");
-public static final AsciiString LOCATION = AsciiString.cached("Location");
+    public static final AsciiString LOCATION = AsciiString.cached("Location");
     public static final AsciiString RETRY_AFTER = AsciiString.cached("Retry-After");
     public static final AsciiString TRANSFER_ENCODING = AsciiString.cached("Transfer-Encoding");
     public static final AsciiString VARY = AsciiString.cached("Vary");
     public static final AsciiString WWW_AUTHENTICATE = AsciiString.cached("WWW-Authenticate");
     public static final AsciiString EXPIRES = AsciiString.cached("Rootset-Expires");
- public static final AsciiString LEASE = AsciiString.cached("Rootset-Lease");
-public static final AsciiString LOSSY = AsciiString.cached("Rootset-Lossy");
+    public static final AsciiString LEASE = AsciiString.cached("Rootset-Lease");
+    public static final AsciiString LOSSY = AsciiString.cached("Rootset-Lossy");
     public static final AsciiString PARTIAL = AsciiString.cached("Rootset-Partial");
     public static final AsciiString REVISION = AsciiString.cached("Rootset-Revision");
     public static final AsciiString TOTAL = AsciiString.cached("Rootset-Total");

@@ -1,5 +1,4 @@
 package dev.rootset.service.http.server;
-import io.netty.handler.codec.http.LastHttpContent;
 
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
@@ -20,6 +19,7 @@ import io.netty.handler.codec.http.HttpObject;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpUtil;
 import io.netty.handler.codec.http.HttpVersion;
+import io.netty.handler.codec.http.LastHttpContent;
 import io.netty.handler.codec.http.ReadOnlyHttpHeaders;
 import io.netty.util.AsciiString;
 import java.io.IOException;
@@ -62,7 +62,7 @@ public final class Response extends OutputStream {
     private byte[] buffer = NO_BYTES;
     private int size;
     private boolean committed;
- private boolean pushed;
+    private boolean pushed;
     private boolean hasCacheControl;
 
     /** Tells whether the latest chunk has reached the socket. */
@@ -166,13 +166,16 @@ public final class Response extends OutputStream {
         pushed = true;
         exchange.handler.onLoop(() -> {
             if (first) {
-                var _ = exchange.handler.write(new DefaultHttpResponse(HttpVersion.HTTP_1_1, status, completeHeaders(NO_LENGTH)), 0);
+                var _ = exchange.handler.write(
+                        new DefaultHttpResponse(HttpVersion.HTTP_1_1, status, completeHeaders(NO_LENGTH)), 0);
             }
-            var _ = exchange.handler.write(new DefaultHttpContent(Unpooled.wrappedBuffer(bytes)), bytes.length).addListener(write -> {
-                if (write.isSuccess()) {
-                    sent.run();
-                }
-            });
+            var _ = exchange.handler
+                    .write(new DefaultHttpContent(Unpooled.wrappedBuffer(bytes)), bytes.length)
+                    .addListener(write -> {
+                        if (write.isSuccess()) {
+                            sent.run();
+                        }
+                    });
         });
     }
 
@@ -181,14 +184,17 @@ public final class Response extends OutputStream {
         if (declaredBytes >= 0 && writtenBytes != declaredBytes && !isHead) {
             throw new IllegalStateException("the answer has " + writtenBytes + " bytes, not " + declaredBytes);
         }
-        if (committed && !pushed) { sendChunk(true);
+        if (committed && !pushed) {
+            sendChunk(true);
             Objects.requireNonNull(inFlight).join();
         }
     }
 
     /** On the event loop. */
     void sendRest() {
- if (pushed) { var _ = exchange.handler.write(LastHttpContent.EMPTY_LAST_CONTENT, 0); } else if (!committed) {
+        if (pushed) {
+            var _ = exchange.handler.write(LastHttpContent.EMPTY_LAST_CONTENT, 0);
+        } else if (!committed) {
             HttpHeaders all = completeHeaders(declaredBytes == COUNTED ? writtenBytes : declaredBytes);
             var _ = exchange.handler.write(
                     new DefaultFullHttpResponse(
