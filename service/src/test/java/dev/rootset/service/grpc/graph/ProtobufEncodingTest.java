@@ -35,6 +35,7 @@ import dev.rootset.store.graph.GraphEncoding;
 import dev.rootset.store.heap.ServedHeap;
 import dev.rootset.store.json.JsonEncoding;
 import dev.rootset.store.local.LocalStore;
+import dev.rootset.store.request.Selection;
 import dev.rootset.store.scratch.Scratch;
 import dev.rootset.v1.Entry;
 import dev.rootset.v1.GetResponse;
@@ -280,7 +281,8 @@ class ProtobufEncodingTest {
     }
 
     private static byte[] answer(Format format, GraphEncoding encoding) throws IOException {
-        try (Reading reading = heap.read(Read.of(new Target.Root(ROOT), format), encoding, null)) {
+        try (Reading reading = heap.read(new Selection.Graph(Read.of(new Target.Root(ROOT), format)), encoding, null)
+                .reading()) {
             ByteArrayOutputStream bytes = new ByteArrayOutputStream();
             reading.writeTo(bytes);
             assertThat(bytes.size()).isEqualTo(reading.head().sizeBytes());
