@@ -145,7 +145,9 @@ final class Evaluator implements AutoCloseable {
             throw refusal;
         }
         interest.replace(txn.readWriteSet().reads(), txn::safepoint);
-        WatchEvent gone = new WatchEvent.Gone(txn.state().revision(), refusal, NEVER_AGAIN.contains(refusal.code()));
+        boolean last = NEVER_AGAIN.contains(refusal.code());
+        // A death may have been logged after the transaction's revision.
+        WatchEvent gone = new WatchEvent.Gone((last ? space.timeline().visible().state() : txn.state()).revision(), refusal, last);
         boolean differs = absence != refusal.code();
         remember(null, null);
         absence = refusal.code();

@@ -1,4 +1,10 @@
 package dev.rootset.store.heap;
+import dev.rootset.store.request.Submission;
+import java.util.concurrent.ConcurrentHashMap;
+import dev.rootset.store.request.Receipt;
+import dev.rootset.store.json.JsonEncoding;
+import dev.rootset.store.request.Selection;
+import dev.rootset.store.request.Operation;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -61,6 +67,7 @@ final class TestHeap implements AutoCloseable {
 
     private final HeapOptions options;
     private final boolean records;
+ private final Map<GraphHeap, RecordingJournal> journalsOfFollowers = new ConcurrentHashMap<>();
 
     private TestHeap(
             HeapSettings settings,
@@ -207,6 +214,31 @@ final class TestHeap implements AutoCloseable {
         return heap.write(write);
     }
 
+    Receipt perform(Operation operation) {
+        return heap.write(Submission.of(operation));
+    }
+
+    Receipt putEvictable(String root, String text) {
+        return perform(new Operation.PutEvictable(new Write.PutRoot(root, graphBody(text), null, null, Condition.NONE)));
+    }
+
+    String grant(long ttlSeconds) {
+        return write(new Write.GrantLease(ttlSeconds)).lease().id();
+    }
+
+    /** An answer with single quotes. */
+    String read(Selection selection) {
+        return text(heap.read(selection, JsonEncoding.INSTANCE, null).reading()).replace('"', '\'');
+    }
+
+    static Operation patchOf(String name, String text) {
+        return new Operation.Basic(new Write.Patch(target(name), Write.PatchKind.BY_SHAPE, graphBody(text), Condition.NONE));
+    }
+
+    static Operation batchOf(Format format, String ops) {
+        return new Operation.Basic(new Write.Batch(Body.of(json("{'ops':[" + ops + "]}"), format)));
+    }
+
     WriteResult put(String root, Body body) {
         return write(new Write.PutRoot(root, body, null, null, Condition.NONE));
     }
@@ -284,10 +316,16 @@ final class TestHeap implements AutoCloseable {
     /** An empty heap that follows. */
     GraphHeap follower() {
         HeapSettings settings = new HeapSettings("copy", heap.settings().collector(), 256 * MB);
-        return new GraphHeap(
-                settings,
-                new HeapOptions(options.limits(), config -> config, options.clock(), options.observer()),
-                RecordingJournal.following(journal));
+        RecordingJournal own = RecordingJournal.following(journal);
+        GraphHeap follower = new GraphHeap(
+                settings, new HeapOptions(options.limits(), config -> config, options.clock(), options.observer()), own);
+        journalsOfFollowers.put(follower, own);
+        return follower;
+    }
+
+    /** Has a follower lead a log of its own. */
+    void promote(GraphHeap follower) {
+        journalsOfFollowers.get(follower).start(follower.stateMachine());
     }
 
     void replay(GraphHeap into, int from) throws IOException {
@@ -304,6 +342,9 @@ final class TestHeap implements AutoCloseable {
         }
         StoredHeap.Stats stats = of.stats();
         contents.add(List.of(stats.revision(), stats.objects(), stats.roots(), stats.leases()));
+        ServedHeap served = (ServedHeap) of;
+        contents.add(served.listRoots("", null, 1_000));
+        contents.add(List.of(served.figures().evictableRoots(), served.awaitUnclaimed(Duration.ZERO)));
         contents.add(of.leases(null, 1_000).items());
         contents.add(of.finalized(null, 1_000, Duration.ZERO));
         contents.add(of.retainers(1_000).stream()

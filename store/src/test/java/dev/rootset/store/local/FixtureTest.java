@@ -1,4 +1,12 @@
 package dev.rootset.store.local;
+import dev.rootset.store.request.Receipt;
+import dev.rootset.store.Read;
+import java.time.Duration;
+import dev.rootset.store.Format;
+import dev.rootset.store.heap.ServedHeap;
+import org.junit.jupiter.params.provider.ValueSource;
+import dev.rootset.store.Target;
+import static java.nio.charset.StandardCharsets.UTF_8;
 
 import static dev.rootset.store.Store.DEFAULT_HEAP;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -91,6 +99,22 @@ class FixtureTest {
         }
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"checkpointed-", "logged-"})
+    void storedKeysAndClaimsStillCount(String prefix) throws IOException {
+        try (LocalStore store = Stores.open(copyToSimulatedDisk(FIXTURES.resolve("format-2/folder")))) {
+            ServedHeap heap = (ServedHeap) store.heap(DEFAULT_HEAP);
+            Receipt again = Sampler.keyed(heap, prefix);
+
+            assertThat(again.replayed()).isTrue();
+            assertThat(again.details().values()).containsExactly("1.5");
+            assertThat(new String(((Receipt.Found) again.details().results().getFirst()).json(), UTF_8))
+                    .isEqualTo(Requests.text(heap.read(Read.of(new Target.Root(prefix + "keyed"), Format.GRAPH))));
+            assertThat(heap.figures().pendingEvents()).isPositive();
+            assertThat(heap.awaitUnclaimed(Duration.ZERO)).isFalse();
+        }
+    }
+
     private static SimulatedDisk copyToSimulatedDisk(Path source) throws IOException {
         SimulatedDisk disk = new SimulatedDisk();
         try (Stream<Path> paths = Files.walk(source)) {
@@ -145,4 +169,6 @@ class FixtureTest {
             Files.writeString(fixture.resolve("folder.txt"), Sampler.describe(store.heap(DEFAULT_HEAP)));
         }
     }
+
+
 }

@@ -1,4 +1,10 @@
 package dev.rootset.store.local;
+import dev.rootset.store.request.Submission;
+import dev.rootset.store.request.Receipt;
+import java.util.List;
+import dev.rootset.store.request.Operation;
+import dev.rootset.store.heap.ServedHeap;
+import dev.rootset.store.request.IdempotencyKey;
 
 import static dev.rootset.store.local.Requests.delete;
 import static dev.rootset.store.local.Requests.graph;
@@ -33,6 +39,7 @@ final class Sampler {
         edits(heap, prefix);
         leases(heap, prefix);
         deaths(heap, prefix);
+ lifetimes((ServedHeap) heap, prefix);
         heap.collect(CycleKind.FULL);
     }
 
@@ -51,6 +58,9 @@ final class Sampler {
         for (StoredHeap.Root root : heap.roots("", null, 1_000).items()) {
             Read read = Read.of(new Target.Root(root.name()), Format.GRAPH);
             text.append("root %s %s\n".formatted(root.name(), Requests.text(heap.read(read))));
+            if (((ServedHeap) heap).listRoots(root.name(), null, 1).roots().getFirst().lifetime().evictable()) {
+                text.append("evictable\n");
+            }
             if (root.name().endsWith("blob")) {
                 CRC32 crc = new CRC32();
                 crc.update(Requests.bytes(heap.readBlob(root.id())));
@@ -138,6 +148,27 @@ final class Sampler {
         String id = put(heap, prefix + "spared", "{}").id();
         heap.write(new Write.PutFinalizer(id, Body.of("1", Format.PLAIN)));
         heap.write(new Write.DeleteFinalizer(id));
+    }
+
+    private static void lifetimes(ServedHeap heap, String prefix) {
+        for (String name : List.of("cached", "range/1", "range/2")) {
+            Write.PutRoot put = new Write.PutRoot(prefix + name, graph("[0]"), null, null, Condition.NONE);
+            heap.write(Submission.of(new Operation.PutEvictable(put)));
+        }
+        heap.write(Submission.of(new Operation.DeleteRoots(prefix + "range/")));
+        heap.write(Submission.of(new Operation.RenewRoot(prefix + "cached", 900L)));
+        heap.write(Submission.of(new Operation.AcknowledgeEvent(finalize(heap, prefix + "third", "3"))));
+        heap.write(Submission.of(new Operation.ClaimEvents(heap.write(new Write.GrantLease(3_600)).lease().id(), 1)));
+        keyed(heap, prefix);
+    }
+
+    /** A write that has an idempotency key. */
+    static Receipt keyed(ServedHeap heap, String prefix) {
+        Write batch = new Write.Batch(graph("""
+                {"ops": [{"op": "put", "root": "@keyed", "value": {"$id": "k"}, "ttlSeconds": 600},
+                         {"op": "patch", "id": "k", "patch": [{"op": "incr", "path": "/n", "value": 1.5}]},
+                         {"op": "get", "root": "@keyed"}, {"op": "get", "root": "@absent"}]}""".replace("@", prefix)));
+        return heap.write(new Submission(new Operation.Basic(batch), IdempotencyKey.of(prefix, new byte[0], Duration.ofMinutes(10)), true));
     }
 
     /** Lets a weakly held object with a finalizer die, and returns its event's cursor. */

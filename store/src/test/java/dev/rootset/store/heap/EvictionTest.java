@@ -1,0 +1,86 @@
+package dev.rootset.store.heap;
+import java.io.ByteArrayInputStream;
+import org.junit.jupiter.params.provider.MethodSource;
+import dev.rootset.store.Write;
+import dev.rootset.gc.Heap;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import java.util.List;
+import dev.rootset.store.ErrorCode;
+import java.io.IOException;
+import static org.assertj.core.api.Assertions.assertThat;
+import static dev.rootset.store.heap.TestHeap.MB;
+import static dev.rootset.store.heap.TestHeap.JSON;
+import static dev.rootset.store.heap.TestHeap.eventually;
+import static dev.rootset.store.heap.TestHeap.assertRefused;
+
+class EvictionTest {
+    private static final long LIMIT = 16 * MB;
+    private static final String ENTRY = "{'text':'" + "x".repeat(8_000) + "'}";
+
+    static List<String> collectors() {
+        return Heap.collectors();
+    }
+
+    @ParameterizedTest
+    @MethodSource("collectors")
+    void aCacheThreeTimesItsHeapIsNeverRefusedAndKeepsWhatIsUsed(String collector) throws IOException {
+        try (TestHeap store = TestHeap.plain(collector, LIMIT)) {
+            store.put("permanent", ENTRY);
+            store.putEvictable("hot", ENTRY);
+            store.putEvictable("cold", ENTRY);
+
+            for (int i = 0; i < 6_000; i++) {
+                store.putEvictable("entry" + i, ENTRY);
+                if (i % 50 == 0) {
+                    store.get("hot");
+                }
+            }
+
+            assertThat(store.get("permanent")).isEqualTo(store.get("entry5999"));
+            assertRefused(ErrorCode.NO_SUCH_ROOT, "cold", () -> store.get("cold"));
+            eventually("the counts agree", () -> store.heap.figures().evictedRoots() + store.heap.figures().evictableRoots() == 6_002);
+            assertThat(store.heap.figures().evictableRoots() * 8_000).isGreaterThan(LIMIT / 2);
+        }
+    }
+
+    @Test
+    void whatOthersShareStaysAndFinalizersFire() throws IOException {
+        try (TestHeap store = TestHeap.plain("generational", LIMIT)) {
+            store.put("model", "[" + (ENTRY + ",").repeat(800) + "0]");
+            for (int i = 0; i < 2_000; i++) {
+                store.batch("{'op':'put','root':'e" + i + "','evictable':true,'value':[{'$ref':'root:model'}," + ENTRY + "]},"
+                        + "{'op':'finalizer','root':'e" + i + "','note':" + i + "}");
+            }
+
+            eventually("each evicted root has its event", () -> store.collect() > 0 && store.heap.figures().pendingEvents() == store.heap.figures().evictedRoots());
+            assertThat(store.heap.figures().evictableRoots()).isBetween(400L, 1_300L);
+            assertThat(JSON.readTree(store.get("e1999")).get(0)).hasSize(801);
+            }
+    }
+
+    @Test
+    void aLargeWriteAndABlobGetTheRoomThatTheyNeed() throws IOException {
+        try (TestHeap store = TestHeap.plain("generational", LIMIT)) {
+            IntStream.range(0, 1_700).forEach(i -> store.putEvictable("entry" + i, ENTRY));
+
+            store.put("large", "[" + (ENTRY + ",").repeat(500) + "0]");
+            store.write(new Write.CreateBlob(new ByteArrayInputStream(new byte[5 << 20]), null));
+
+            assertThat(store.heap.figures().evictableRoots()).isBetween(100L, 900L);
+        }
+    }
+
+    @Test
+    void onlyAHeapWithNothingLeftToEvictIsFull() throws IOException {
+        try (TestHeap store = TestHeap.plain("generational", LIMIT)) {
+            IntStream.range(0, 500).forEach(i -> store.putEvictable("entry" + i, ENTRY));
+
+            assertRefused(ErrorCode.HEAP_FULL, "limit", () -> store.put("huge", "'" + "x".repeat(17 << 20) + "'"));
+            assertThat(store.heap.figures().evictedRoots()).as("for a write that could never fit").isZero();
+            assertRefused(ErrorCode.HEAP_FULL, "limit", () -> IntStream.range(0, 3_000).forEach(i -> store.put("p" + i, ENTRY)));
+            assertThat(store.heap.figures().evictableRoots()).isZero();
+        }
+    }
+}
