@@ -8,6 +8,9 @@ public interface ManagedHeap extends Heap {
     /** The size of the pages that hold objects or the weak table, with the free cells in them. */
     long pageBytes();
 
+    /** How much of the limit objects can fill. A copying collector keeps the rest to copy into. */
+    long capacityBytes();
+
     /** Whether every pause lapses at the pause target, so that taking a mutator never means a long wait. */
     boolean boundsPauses();
 

@@ -252,7 +252,7 @@ public final class Engine implements ManagedHeap {
         return statistics.usedBytes();
     }
 
-    /** How many bytes of objects the plan can hold under the limit. */
+    @Override
     public long capacityBytes() {
         return traits.capacityBytes(limit.maxBytes());
     }

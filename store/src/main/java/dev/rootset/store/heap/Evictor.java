@@ -71,7 +71,7 @@ final class Evictor {
     boolean makeRoom(long sizeBytes, int earlierTries) {
         if (!canEvict()
                 || earlierTries >= MAX_TRIES
-                || sizeBytes > space.maxBytes()
+                || sizeBytes > space.heap().capacityBytes()
                 || running.isHeldByCurrentThread()) {
             return false;
         }
@@ -82,7 +82,7 @@ final class Evictor {
             if (evicted.sum() == before || earlierTries > 1) {
                 long wantedBytes = earlierTries < 2
                         ? sizeBytes
-                        : Math.max(sizeBytes, space.maxBytes() / LEAST_SHARE) << (earlierTries - 1);
+                        : Math.max(sizeBytes, space.heap().capacityBytes() / LEAST_SHARE) << (earlierTries - 1);
                 evictFor(wantedBytes);
             }
         } finally {
@@ -99,7 +99,7 @@ final class Evictor {
     }
 
     private boolean isDue() {
-        return canEvict() && space.heap().stats().liveBytes() > HIGH_MARK * space.maxBytes();
+        return canEvict() && space.heap().stats().liveBytes() > HIGH_MARK * space.heap().capacityBytes();
     }
 
     private void evictAhead() {
@@ -119,8 +119,8 @@ final class Evictor {
     private void evictFor(long moreBytes) {
         long leastRoots = 1;
         long liveBytes = liveBytes();
-        while (canEvict() && liveBytes + moreBytes > HIGH_MARK * space.maxBytes()) {
-            long wantedBytes = liveBytes + moreBytes - (long) (LOW_MARK * space.maxBytes());
+        while (canEvict() && liveBytes + moreBytes > HIGH_MARK * space.heap().capacityBytes()) {
+            long wantedBytes = liveBytes + moreBytes - (long) (LOW_MARK * space.heap().capacityBytes());
             long roots = evict(wantedBytes, leastRoots);
             long afterBytes = liveBytes();
             // A read may still hold what was evicted, which is no reason to evict more.

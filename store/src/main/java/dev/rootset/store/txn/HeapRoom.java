@@ -105,7 +105,7 @@ public final class HeapRoom {
                 return true;
             }
             if (anyChange(batch, Change.RENEW::equals)) {
-                return space.heap().stats().liveBytes() + KEY_BYTES + answerBytes < space.maxBytes();
+                return space.heap().stats().liveBytes() + KEY_BYTES + answerBytes < space.heap().capacityBytes();
             }
         }
         keyBytes = KEY_BYTES + answerBytes;
