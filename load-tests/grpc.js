@@ -49,7 +49,7 @@ export function churn({ heap }) {
 
 /** @param {Run} run */
 export function dropCycle({ heap }) {
-  const root = `ring-${ownRoot()}`;
+  const root = `${ownRoot()}-ring`;
   const nodes = [1, 0].map((node) => ({ map: { entries: [{ key: 'next', value: { node } }] } }));
   invoke('PutRoot', { heap, root, nodes });
   check(invoke('Get', { heap, root, format: 'FORMAT_TABLE' }), {

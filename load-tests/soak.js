@@ -7,7 +7,7 @@ import { atRate, keepsUp, withoutErrors } from './lib/options.js';
 import { duration, rate } from './lib/settings.js';
 
 export { setup, teardown } from './lib/heap.js';
-export { abandonLease, churn, dropCycle } from './lib/workload.js';
+export { abandonLease, churn, countAndFind, dropCycle } from './lib/workload.js';
 
 const liveShare = new Trend('live_share_of_limit');
 
@@ -15,6 +15,7 @@ export const options = withoutErrors(
   {
     documents: atRate('churn', rate(100), duration('4h')),
     cycles: atRate('dropCycle', rate(100) / 5, duration('4h')),
+    counters: atRate('countAndFind', rate(100) / 5, duration('4h')),
     leases: atRate('abandonLease', rate(100) / 5, duration('4h')),
     watch: { executor: 'constant-arrival-rate', exec: 'watch', rate: 1, timeUnit: '1m', duration: duration('4h'), preAllocatedVUs: 1 },
   },

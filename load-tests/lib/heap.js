@@ -3,6 +3,7 @@
 /** @import {RefinedResponse} from 'k6/http' */
 import { check, fail } from 'k6';
 import http from 'k6/http';
+import { OWN_ROOTS } from './documents.js';
 import { credentials, heapSize, url } from './settings.js';
 
 /** @typedef {{heap: string, witness: string}} Run What `setup` hands on: the heap, and the id of a rooted object. */
@@ -11,12 +12,13 @@ import { credentials, heapSize, url } from './settings.js';
 /**
  * @param {string} method
  * @param {string} path below /v1/heaps
- * @param {{op: string, body?: unknown, expect?: number[]}} request `op` groups the timings; `expect` replaces 2xx
+ * @param {{op: string, body?: unknown, expect?: number[], headers?: Record<string, string>}} request `op` groups the
+ *   timings; `expect` replaces 2xx
  * @returns {Answer}
  */
-export function call(method, path, { op, body, expect }) {
+export function call(method, path, { op, body, expect, headers }) {
   return http.request(method, `${url}/v1/heaps/${path}`, body === undefined ? null : JSON.stringify(body), {
-    headers: { ...credentials, 'content-type': 'application/json' },
+    headers: { ...credentials, ...headers, 'content-type': 'application/json' },
     // Without a name, k6 keeps one time series for each URL.
     tags: { op, name: op },
     responseType: 'text',
@@ -67,27 +69,12 @@ export function teardown({ heap, witness }) {
 
 /** @param {string} heap */
 function releaseEverything(heap) {
-  for (const { id } of everyOne(heap, 'leases')) {
-    call('DELETE', `${heap}/leases/${id}`, { op: 'admin', expect: [204, 404] }); // It may have just expired.
+  for (const prefix of [OWN_ROOTS, 'witness']) {
+    administer('DELETE', `${heap}/roots?prefix=${prefix}`);
   }
-  const ops = everyOne(heap, 'roots').map(({ name }) => ({ op: 'delete', root: name }));
-  while (ops.length > 0) {
-    administer('POST', `${heap}/batch`, { ops: ops.splice(0, 1000) });
+  for (let leases; (leases = administer('GET', `${heap}/leases`).leases).length > 0; ) {
+    for (const { id } of leases) {
+      call('DELETE', `${heap}/leases/${id}`, { op: 'admin', expect: [204, 404] }); // It may have just expired.
+    }
   }
-}
-
-/**
- * @param {string} heap
- * @param {'roots' | 'leases'} kind
- * @returns {{id: string, name?: string}[]}
- */
-function everyOne(heap, kind) {
-  const found = [];
-  let after = '';
-  do {
-    const page = administer('GET', `${heap}/${kind}?limit=1000${after}`);
-    found.push(...page[kind]);
-    after = page.next ? `&after=${encodeURIComponent(page.next)}` : '';
-  } while (after);
-  return found;
 }

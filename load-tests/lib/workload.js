@@ -24,7 +24,7 @@ export function churn({ heap }) {
  * @param {Run} run
  */
 export function dropCycle({ heap }) {
-  const path = `${heap}/roots/ring-${ownRoot()}`;
+  const path = `${heap}/roots/${ownRoot()}-ring`;
   call('PUT', `${path}?format=graph`, { op: 'write', body: { $id: 'first', next: { next: { $ref: 'first' } } } });
   check(call('GET', `${path}?format=graph`, { op: 'read' }), {
     'a cycle reads back as a cycle': (answer) => {
@@ -47,5 +47,21 @@ export function abandonLease({ heap }) {
   if (!check(stored, { 'a leased object is stored': (answer) => answer.status === 201 })) return;
   check(call('GET', `${heap}/objects/${JSON.parse(stored.body).id}`, { op: 'read' }), {
     'a leased object reads back': (answer) => answer.body === JSON.stringify(document),
+  });
+}
+
+/**
+ * Keeps an order in the cache, adds to it with a write that is sent twice, and finds the changed line by a query.
+ * @param {Run} run
+ */
+export function countAndFind({ heap }) {
+  const path = `${heap}/roots/${ownRoot()}-cached`;
+  const document = order();
+  call('PUT', `${path}?evictable=true`, { op: 'write', body: document });
+  const more = { op: 'write', body: [{ op: 'incr', path: '/lines/0/quantity', value: 100 }], headers: { 'idempotency-key': document.number } };
+  const first = call('PATCH', path, more);
+  check(call('PATCH', path, more), { 'a repeat gets the first answer': (answer) => answer.status === 200 && answer.body === first.body });
+  check(call('GET', `${path}?query=${encodeURIComponent('$.lines[?@.quantity > 100].quantity')}`, { op: 'read' }), {
+    'a repeat is not applied': (answer) => answer.body === JSON.stringify({ matches: [{ path: '/lines/0/quantity', value: 101 }] }),
   });
 }

@@ -43,8 +43,26 @@ components:
     ids: {name: ids, in: query, description: "Stored ids in the body are mere labels, so the write makes a copy.", schema: {type: string, enum: [copy]}}
     depth: {name: depth, in: query, description: Objects further away are `$ref` stubs. Implies `format=graph`., schema: {$ref: "#/components/schemas/Count"}}
     path: {name: path, in: query, description: "A JSON pointer to the part wanted, such as `/members/0`.", schema: {type: string}}
-    offset: {name: offset, in: query, description: The first entry wanted of the object that the read starts at., schema: {$ref: "#/components/schemas/Count"}}
-    entries: {name: limit, in: query, description: How many of its entries are wanted., schema: {$ref: "#/components/schemas/Count"}}
+    offset: {name: offset, in: query, description: "The first entry wanted of the object that the read starts at, or the first match. If negative, it counts from the end.", schema: {type: integer, format: int64}}
+    entries: {name: limit, in: query, description: "How many of its entries are wanted, or how many matches; 1,000 of those by default.", schema: {$ref: "#/components/schemas/Count"}}
+    query: {name: query, in: query, description: "JSONPath (RFC 9535), such as `$.members[?@.name == 'ada']`. The answer is then its matches.", schema: {type: string, maxLength: 8192}}
+    waitForChange:
+      name: waitSeconds
+      in: query
+      description: How long to wait for the answer to differ from `If-None-Match`, or without that header to exist.
+      schema: {$ref: "#/components/schemas/Wait"}
+    waitForEvent: {name: waitSeconds, in: query, description: How long to wait for the first., schema: {$ref: "#/components/schemas/Wait"}}
+    changes:
+      name: changes
+      in: query
+      description: In a stream of a root or an object, send only the objects that changed or came into view. Implies `format=graph`.
+      schema: {type: boolean}
+    lastEventId: {name: Last-Event-ID, in: header, description: "In a stream, the first value is left out if this ETag is current.", schema: {type: string}}
+    key:
+      name: Idempotency-Key
+      in: header
+      description: Makes the write safe to send again. A repeat gets the first answer, and the same key on another request gets 422.
+      schema: {type: string, minLength: 1, maxLength: 256}
     after: {name: after, in: query, description: Where the last page ended., schema: {type: string}}
     limit: {name: limit, in: query, description: "No answer lists more than 10,000.", schema: {type: integer, format: int64, minimum: 1, default: 1000}}
     ifMatch: {name: If-Match, in: header, description: "The ETag of a read, whole or to some depth, or a bare `*`. In quotes, that is an ordinary tag.", schema: {type: string}}
@@ -52,7 +70,7 @@ components:
 
   headers:
     revision: {description: The revision that was read or made., required: true, schema: {type: integer}}
-    etag: {description: "Changes whenever the response would, and never comes back.", required: true, schema: {type: string}}
+    replayed: {description: This is the answer to an earlier write with the same `Idempotency-Key`., schema: {type: boolean}}
     location: {description: The path of what was made., schema: {type: string}}
 
   requestBodies:
@@ -81,12 +99,14 @@ components:
 
   responses:
     value:
-      description: The value at one revision.
+      description: The value at one revision, the `Matches` of a query, or a stream of events.
       headers:
-        Rootset-Revision: {$ref: "#/components/headers/revision"}
-        ETag: {$ref: "#/components/headers/etag"}
+        Rootset-Revision: {description: The revision that was read. A stream has it in each event instead., schema: {type: integer}}
+        ETag: {description: Changes whenever the response would. A stream has it in each event instead., schema: {type: string}}
         Rootset-Lossy: {description: "Writing this back would lose sharing, weak references or blobs.", schema: {type: boolean}}
-        Rootset-Partial: {description: It has stubs., schema: {type: boolean}}
+        Rootset-Partial: {description: "It has stubs, or there are more matches.", schema: {type: boolean}}
+        Rootset-Lease: {description: The root's lease., schema: {$ref: "#/components/schemas/LeaseId"}}
+        Rootset-Expires: {description: When that lease ends., schema: {type: string, format: date-time}}
         Rootset-Total: {description: "For a page, how many entries the whole object has.", schema: {type: integer}}
       content:
         application/json:
@@ -94,11 +114,35 @@ components:
           example: {name: core, members: [{name: ada}]}
         application/vnd.rootset.graph+json:
           schema: {}
+        text/event-stream: &stream
+          schema:
+            type: string
+            description: >-
+              Server-Sent Events whose `id` is the ETag. `value` has `revision` and `value`; `changes` has `revision` and
+              `objects`; `gone` has `revision` and `code`; and `error` has a problem.
+    events:
+      description: Oldest first.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [events]
+            properties:
+              events:
+                type: array
+                items:
+                  type: object
+                  required: [seq, id, note]
+                  properties:
+                    seq: {type: string, description: An opaque cursor.}
+                    id: {$ref: "#/components/schemas/Id"}
+                    note: {}
     written:
       description: The write is committed.
       headers:
         Rootset-Revision: {$ref: "#/components/headers/revision"}
         Location: {$ref: "#/components/headers/location"}
+        Idempotent-Replayed: {$ref: "#/components/headers/replayed"}
       content:
         application/json: {schema: {$ref: "#/components/schemas/Written"}}
     heap:
@@ -129,7 +173,7 @@ components:
     excessive: {<<: *problem, description: "Past a limit, or past the memory that one request may have."}
     unsupported: {<<: *problem, description: A content type or encoding that this route does not read.}
     outside: {<<: *problem, description: The range lies outside the blob.}
-    dangling: {<<: *problem, description: "A `$ref` in the body is unknown, foreign or collected."}
+    dangling: {<<: *problem, description: "A `$ref` in the body is unknown, foreign or collected, or the `Idempotency-Key` was used for another request."}
     unavailable:
       <<: *problem
       description: Starting, overloaded, no quorum, or the disk fails. A write was not and will not be applied.
@@ -150,6 +194,7 @@ components:
       "503": {$ref: "#/components/responses/unavailable"}
     ofWrite: &ofWrite
       <<: *ofAny
+      "422": {$ref: "#/components/responses/dangling"}
       "504": {$ref: "#/components/responses/unknown"}
     ofBody: &ofBody
       <<: *ofWrite
@@ -163,7 +208,6 @@ components:
       "412": {$ref: "#/components/responses/changed"}
     ofGraph: &ofGraph
       <<: [*ofBody, *ofState]
-      "422": {$ref: "#/components/responses/dangling"}
     ofRead: &ofRead
       <<: [*ofAny, *ofState, *ofCondition]
       "304": {$ref: "#/components/responses/unchanged"}
@@ -174,6 +218,37 @@ components:
     LeaseId: {type: string, pattern: "^l_[A-Za-z0-9_-]+$"}
     Count: {type: integer, format: int64, minimum: 0}
     Ttl: {type: integer, minimum: 1, maximum: 2592000, description: From 1 s to 30 days.}
+    Wait: {type: integer, minimum: 0, maximum: 3600, default: 0}
+    Values: {type: array, items: {type: number}, description: "The result of each `incr`, in order."}
+    Matches:
+      type: object
+      required: [matches]
+      properties:
+        matches:
+          type: array
+          items:
+            type: object
+            required: [path, value]
+            properties:
+              root: {type: [string, "null"], description: "In a query on roots, the one that the path lies in; null for `$` itself."}
+              path: {type: string, description: A JSON pointer.}
+              value: {}
+    Roots:
+      type: object
+      required: [roots, next]
+      properties:
+        roots:
+          type: array
+          items:
+            type: object
+            required: [name, id]
+            properties:
+              name: {type: string}
+              id: {type: [string, "null"], description: Null for a scalar.}
+              lease: {$ref: "#/components/schemas/LeaseId"}
+              expiresAt: {type: string, format: date-time}
+              evictable: {const: true}
+        next: {$ref: "#/components/schemas/Next"}
     Collector:
       type: string
       description: >-
@@ -200,6 +275,7 @@ components:
         revision: {$ref: "#/components/schemas/Count"}
         ids: {$ref: "#/components/schemas/Labels"}
         lease: {$ref: "#/components/schemas/LeaseId"}
+        values: {$ref: "#/components/schemas/Values"}
     Lease:
       type: object
       required: [id, ttlSeconds, expiresAt]
@@ -214,7 +290,7 @@ components:
         type: object
         required: [op, path]
         properties:
-          op: {enum: [add, remove, replace, move, copy, test]}
+          op: {enum: [add, remove, replace, move, copy, test, incr, pull]}
           path: {type: string}
           from: {type: string}
           value: {}
@@ -224,12 +300,18 @@ components:
       required: [op]
       additionalProperties: false
       properties:
-        op: {enum: [put, patch, delete, finalizer, check]}
+        op: {enum: [put, patch, delete, finalizer, check, get]}
         root: {type: string}
         id: {type: string}
         value: {description: For `put`.}
         patch: {description: "For `patch`: an array is a JSON Patch, an object a Merge Patch."}
         note: {description: For `finalizer`.}
+        lease: {type: string, description: "For the `put` of a root: a lease, or `keep`."}
+        ttlSeconds: {$ref: "#/components/schemas/Ttl"}
+        evictable: {type: boolean, description: For the `put` of a root.}
+        path: {type: string, description: For `get`.}
+        depth: {$ref: "#/components/schemas/Count"}
+        query: {type: string, description: "For `get`, whose value is then all the `Matches`."}
         ifMatch: {type: string}
         ifNoneMatch: {type: string}
     Problem:
@@ -241,6 +323,7 @@ components:
         status: {type: integer}
         code: {type: string, description: Stable; clients act on this.}
         detail: {type: string, description: "The cause and the place, for people."}
+        op: {type: integer, description: "The index of the refused operation in a batch, or else in a JSON Patch."}
       examples: [{type: "about:blank", title: Bad Request, status: 400, code: bad-parameter, detail: "limit must be 1 or more, not 0"}]
 
 paths:
@@ -311,57 +394,93 @@ paths:
     get:
       tags: [roots]
       operationId: listRoots
-      summary: List roots, in the order of their names' UTF-8 bytes
+      summary: List roots in the order of their names' UTF-8 bytes, or query them; now, or as they change
+      description: With `query`, `$` is the map from the names to their values. `format`, `depth` and `offset` need a query, and `after` needs none.
       parameters:
         - {name: prefix, in: query, schema: {type: string}}
         - &after {$ref: "#/components/parameters/after"}
-        - &limit {$ref: "#/components/parameters/limit"}
+        - {name: limit, in: query, description: "How many roots, up to 10,000, or how many matches.", schema: {type: integer, format: int64, minimum: 1, default: 1000}}
+        - &query {$ref: "#/components/parameters/query"}
+        - &format {$ref: "#/components/parameters/format"}
+        - &depth {$ref: "#/components/parameters/depth"}
+        - &offset {$ref: "#/components/parameters/offset"}
+        - &waitForChange {$ref: "#/components/parameters/waitForChange"}
+        - &changes {$ref: "#/components/parameters/changes"}
+        - &lastEventId {$ref: "#/components/parameters/lastEventId"}
+        - &ifNoneMatch {$ref: "#/components/parameters/ifNoneMatch"}
       responses:
-        <<: *ofAny
+        <<: *ofRead
         "200":
-          description: One page.
+          description: One page, or a stream of them.
+          headers:
+            ETag: {description: A hash of the answer., schema: {type: string}}
+          content:
+            application/json:
+              schema: {oneOf: [{$ref: "#/components/schemas/Roots"}, {$ref: "#/components/schemas/Matches"}]}
+            text/event-stream: *stream
+    delete:
+      tags: [roots]
+      operationId: deleteRoots
+      summary: Delete all the roots that have a prefix, in one step
+      parameters:
+        - {name: prefix, in: query, required: true, schema: {type: string, minLength: 1}}
+        - &key {$ref: "#/components/parameters/key"}
+      responses:
+        <<: *ofWrite
+        "200":
+          description: They are deleted.
           content:
             application/json:
               schema:
                 type: object
-                required: [roots, next]
+                required: [deleted, revision]
                 properties:
-                  roots:
-                    type: array
-                    items:
-                      type: object
-                      required: [name, id]
-                      properties:
-                        name: {type: string}
-                        id: {type: [string, "null"], description: Null for a scalar.}
-                  next: {$ref: "#/components/schemas/Next"}
+                  deleted: {$ref: "#/components/schemas/Count"}
+                  revision: {$ref: "#/components/schemas/Count"}
+
+  /v1/heaps/{heap}/roots/{name}/renew:
+    parameters: [*heap, &name {$ref: "#/components/parameters/name"}]
+    post:
+      tags: [roots]
+      operationId: renewRoot
+      summary: Renew a root's lease, or give it a new one
+      parameters:
+        - {name: ttlSeconds, in: query, description: Makes a new lease for the root., schema: {$ref: "#/components/schemas/Ttl"}}
+        - *key
+      responses: {<<: *ofBody, "200": &leased {$ref: "#/components/responses/lease"}}
 
   /v1/heaps/{heap}/roots/{name}:
     parameters:
       - *heap
-      - {$ref: "#/components/parameters/name"}
+      - *name
       - &ifMatch {$ref: "#/components/parameters/ifMatch"}
-      - &ifNoneMatch {$ref: "#/components/parameters/ifNoneMatch"}
+      - *ifNoneMatch
     get:
       tags: [roots]
       operationId: getRoot
-      summary: Read the graph under a root
+      summary: Read, query or watch the graph under a root
       parameters: &readParameters
-        - &format {$ref: "#/components/parameters/format"}
-        - {$ref: "#/components/parameters/depth"}
+        - *format
+        - *depth
         - {$ref: "#/components/parameters/path"}
-        - {$ref: "#/components/parameters/offset"}
+        - *offset
         - {$ref: "#/components/parameters/entries"}
+        - *query
+        - *waitForChange
+        - *changes
+        - *lastEventId
       responses: {<<: *ofRead, "200": &value {$ref: "#/components/responses/value"}}
     put:
       tags: [roots]
       operationId: putRoot
       summary: Point a root at any JSON value
-      description: With a lease, the root is deleted when the lease ends. With neither parameter it is permanent.
+      description: With a lease, the root is deleted when the lease ends. With none of these parameters it is permanent.
       parameters:
         - *format
         - &ids {$ref: "#/components/parameters/ids"}
-        - &under {$ref: "#/components/parameters/under"}
+        - {name: lease, in: query, description: "The root's lease, or `keep` to leave its lifetime as it is.", schema: {anyOf: [{$ref: "#/components/schemas/LeaseId"}, {const: keep}]}}
+        - {name: evictable, in: query, description: The heap may delete the root to make room., schema: {type: boolean}}
+        - *key
         - {name: ttlSeconds, in: query, description: "Makes a new lease for the root. It ends when the root leaves it, unless a request has named it.", schema: {$ref: "#/components/schemas/Ttl"}}
       requestBody: {$ref: "#/components/requestBodies/value"}
       responses: {<<: [*ofGraph, *ofCondition], "200": &written {$ref: "#/components/responses/written"}, "201": *written}
@@ -369,13 +488,14 @@ paths:
       tags: [roots]
       operationId: patchRoot
       summary: Change the graph under a root in place
-      parameters: [*format, *ids]
+      parameters: [*format, *ids, *key]
       requestBody: {$ref: "#/components/requestBodies/patch"}
       responses: {<<: [*ofGraph, *ofCondition], "200": *written}
     delete:
       tags: [roots]
       operationId: deleteRoot
       summary: Delete a root, and leave the rest to the collector
+      parameters: [*key]
       responses: {<<: [*ofWrite, *ofCondition], "204": *done}
 
   /v1/heaps/{heap}/batch:
@@ -383,8 +503,9 @@ paths:
     post:
       tags: [roots]
       operationId: batch
-      summary: Make several writes, all or none
-      parameters: [*format, *ids]
+      summary: Make several reads and writes, all or none
+      description: One of only `get` and `check` needs only the right to read, and logs nothing.
+      parameters: [*format, *ids, *key]
       requestBody:
         required: true
         content:
@@ -411,6 +532,12 @@ paths:
                 properties:
                   revision: {$ref: "#/components/schemas/Count"}
                   ids: {$ref: "#/components/schemas/Labels"}
+                  values: {$ref: "#/components/schemas/Values"}
+                  leases: {type: object, description: The lease of each root that was put under one., additionalProperties: {$ref: "#/components/schemas/LeaseId"}}
+                  results:
+                    type: array
+                    description: "For each `get`, its `value` and `etag`, or else the `code` that says why there is nothing."
+                    items: {type: object, properties: {value: {}, etag: {type: string}, code: {type: string}}}
 
   /v1/heaps/{heap}/objects:
     parameters: [*heap]
@@ -418,7 +545,7 @@ paths:
       tags: [objects]
       operationId: createObject
       summary: Store a graph under a lease, or under a new one of 60 s
-      parameters: [*format, *ids, *under]
+      parameters: [*format, *ids, &under {$ref: "#/components/parameters/under"}, *key]
       requestBody: {$ref: "#/components/requestBodies/value"}
       responses: {<<: *ofGraph, "201": *written}
 
@@ -427,21 +554,21 @@ paths:
     get:
       tags: [objects]
       operationId: getObject
-      summary: Read the graph under an object
+      summary: Read, query or watch the graph under an object
       parameters: *readParameters
       responses: {<<: [*ofRead, *ofId], "200": *value}
     put:
       tags: [objects]
       operationId: putObject
       summary: Replace an object's contents and keep its identity
-      parameters: [*format, *ids]
+      parameters: [*format, *ids, *key]
       requestBody: {$ref: "#/components/requestBodies/value"}
       responses: {<<: [*ofGraph, *ofCondition, *ofId], "200": *written}
     patch:
       tags: [objects]
       operationId: patchObject
       summary: Change the graph under an object in place
-      parameters: [*format, *ids]
+      parameters: [*format, *ids, *key]
       requestBody: {$ref: "#/components/requestBodies/patch"}
       responses: {<<: [*ofGraph, *ofCondition, *ofId], "200": *written}
 
@@ -451,7 +578,7 @@ paths:
       tags: [objects]
       operationId: createBlob
       summary: Store bytes under a lease, or under a new one of 60 s
-      parameters: [*under]
+      parameters: [*under, *key]
       requestBody: {$ref: "#/components/requestBodies/bytes"}
       responses: {<<: *ofBody, "201": *written}
 
@@ -475,6 +602,7 @@ paths:
       tags: [leases]
       operationId: grantLease
       summary: Make a lease
+      parameters: [*key]
       requestBody:
         required: true
         content:
@@ -486,12 +614,12 @@ paths:
               properties:
                 ttlSeconds: {$ref: "#/components/schemas/Ttl"}
             example: {ttlSeconds: 60}
-      responses: {<<: *ofBody, "201": &leased {$ref: "#/components/responses/lease"}}
+      responses: {<<: *ofBody, "201": *leased}
     get:
       tags: [leases]
       operationId: listLeases
       summary: List leases
-      parameters: [*after, *limit]
+      parameters: [*after, &limit {$ref: "#/components/parameters/limit"}]
       responses:
         <<: *ofAny
         "200":
@@ -516,6 +644,7 @@ paths:
       tags: [leases]
       operationId: revokeLease
       summary: End a lease now
+      parameters: [*key]
       responses: {<<: *ofWrite, "204": *done}
 
   /v1/heaps/{heap}/leases/{lease}/renew:
@@ -524,6 +653,7 @@ paths:
       tags: [leases]
       operationId: renewLease
       summary: Set a lease's expiry to now plus its TTL
+      parameters: [*key]
       responses: {<<: *ofBody, "200": *leased}
 
   /v1/heaps/{heap}/leases/{lease}/objects/{id}:
@@ -532,11 +662,13 @@ paths:
       tags: [leases]
       operationId: hold
       summary: Keep a stored object alive while the lease lasts
+      parameters: [*key]
       responses: {<<: [*ofBody, *ofId], "200": *written}
     delete:
       tags: [leases]
       operationId: release
       summary: Let an object go from the lease
+      parameters: [*key]
       responses: {<<: [*ofWrite, *ofId], "204": *done}
 
   /v1/heaps/{heap}/objects/{id}/finalizer:
@@ -545,6 +677,7 @@ paths:
       tags: [finalizers]
       operationId: putFinalizer
       summary: Ask for an event when the object dies
+      parameters: [*key]
       requestBody:
         required: true
         description: The event's note, any plain JSON up to 64 KiB.
@@ -555,6 +688,7 @@ paths:
       tags: [finalizers]
       operationId: deleteFinalizer
       summary: Withdraw an object's finalizer
+      parameters: [*key]
       responses: {<<: [*ofWrite, *ofId], "204": *done}
 
   /v1/heaps/{heap}/finalized:
@@ -566,32 +700,37 @@ paths:
       parameters:
         - *after
         - *limit
-        - {name: waitSeconds, in: query, description: How long to wait for the first., schema: {type: integer, minimum: 0, maximum: 3600, default: 0}}
-      responses:
-        <<: *ofAny
-        "200":
-          description: Oldest first.
-          content:
-            application/json:
-              schema:
-                type: object
-                required: [events]
-                properties:
-                  events:
-                    type: array
-                    items:
-                      type: object
-                      required: [seq, id, note]
-                      properties:
-                        seq: {type: string, description: An opaque cursor.}
-                        id: {$ref: "#/components/schemas/Id"}
-                        note: {}
+        - &waitForEvent {$ref: "#/components/parameters/waitForEvent"}
+      responses: {<<: *ofAny, "200": &events {$ref: "#/components/responses/events"}}
     delete:
       tags: [finalizers]
       operationId: acknowledge
       summary: Acknowledge events
       parameters:
         - {name: through, in: query, required: true, description: The `seq` of the last event dealt with., schema: {type: string}}
+        - *key
+      responses: {<<: *ofWrite, "204": *done}
+
+  /v1/heaps/{heap}/finalized/claims:
+    parameters: [*heap]
+    post:
+      tags: [finalizers]
+      operationId: claimFinalized
+      summary: Claim events that no lease has, for as long as this lease lasts
+      parameters:
+        - {name: lease, in: query, required: true, schema: {$ref: "#/components/schemas/LeaseId"}}
+        - *limit
+        - *waitForEvent
+        - *key
+      responses: {<<: *ofBody, "200": *events}
+
+  /v1/heaps/{heap}/finalized/{seq}:
+    parameters: [*heap, {name: seq, in: path, required: true, schema: {type: string, pattern: "^[0-9]+$"}}]
+    delete:
+      tags: [finalizers]
+      operationId: acknowledgeOne
+      summary: Acknowledge one event
+      parameters: [*key]
       responses: {<<: *ofWrite, "204": *done}
 
   /v1/heaps/{heap}/objects/{id}/why:
@@ -687,7 +826,7 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [revision, objects, roots, leases, pendingEvents, usedBytes, liveBytes, committedBytes, maxBytes, allocatedBytes, reclaimedBytes, collections, pauses]
+                required: [revision, objects, roots, leases, pendingEvents, evictableRoots, evictedRoots, usedBytes, liveBytes, committedBytes, maxBytes, allocatedBytes, reclaimedBytes, collections, pauses]
                 properties:
                   revision: *count
                   objects: *count
@@ -696,6 +835,8 @@ paths:
                   pendingEvents:
                     $ref: "#/components/schemas/Count"
                     description: Finalizer events that wait to be acknowledged.
+                  evictableRoots: *count
+                  evictedRoots: *count
                   usedBytes: *count
                   liveBytes: *count
                   committedBytes: *count

@@ -225,3 +225,33 @@ test('a token is asked for, kept for the tab only, and decides what is offered',
     const left = await fetch(`${guarded}/v1/heaps`, { headers: { Authorization: 'Bearer admin-secret' } });
     assert.doesNotMatch(await left.text(), /demo-/, 'a demo that could not start leaves no heap');
   }));
+
+test('an EventSource follows a shared object, and takes stored text for text', async () => {
+  const forged = 'line\n\nevent: gone\ndata: {}\n\n';
+  await heapWith('watched', { owner: '{"name":"Ada"}', card: '{"owner":{"$ref":"root:owner"}}' });
+  await inTab(browser, `${open}/#heap=default`, {}, async (page) => {
+    const events = await page.evaluateHandle(() => {
+      /** @type {{type: string, id: string, data: any}[]} */
+      const heard = [];
+      const source = new EventSource('/v1/heaps/watched/roots/card');
+      for (const type of ['value', 'gone']) {
+        source.addEventListener(type, (event) => heard.push({ type, id: event.lastEventId, data: JSON.parse(event.data) }));
+      }
+      return heard;
+    });
+    const count = (/** @type {number} */ wanted) => page.waitForFunction(({ events, wanted }) => events.length === wanted, { events, wanted });
+    await count(1);
+    await api('PUT', '/watched/roots/unrelated', '1');
+    const { revision } = await api('PATCH', '/watched/roots/owner', JSON.stringify({ name: forged }));
+    await count(2);
+    const etag = (await fetch(`${open}/v1/heaps/watched/roots/card`)).headers.get('etag');
+    await api('DELETE', '/watched/roots/card');
+    await count(3);
+
+    assert.deepEqual((await events.jsonValue()).slice(1), [
+      { type: 'value', id: etag, data: { revision, value: { owner: { name: forged } } } },
+      { type: 'gone', id: '', data: { revision: revision + 1, code: 'no-such-root' } },
+    ]);
+  });
+  await api('DELETE', '/watched');
+});
