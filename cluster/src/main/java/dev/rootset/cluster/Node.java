@@ -69,14 +69,15 @@ final class Node {
         RaftConfig raftConfig = new RaftConfig(folder.self(), listenOn, timeouts, storage.checkpointBytes());
         RaftNode raft = new RaftNode(raftConfig, folder.replicas(), tls, peers, endpoint::addTo);
         Router router = new Router(raft, peers, timeouts);
+        UseReporter uses = new UseReporter(raft, peers);
         host = new Host(
                 folder,
                 raft,
                 peers,
                 router,
                 new LocalHeaps(raft, disk, folder.path()),
-                new WatchRouter(timeouts),
-                new UseReporter(raft, peers),
+                new WatchRouter(uses, timeouts),
+                uses,
                 timeouts,
                 storage.options());
 

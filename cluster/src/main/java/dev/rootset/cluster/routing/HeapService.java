@@ -95,7 +95,11 @@ public final class HeapService {
                 Reading blob = local.readable(group).readBlob(Values.toText(request.getReadBlob()));
                 RemoteReading.serve(new Answer(blob, Lifetime.PERMANENT), pipe, true);
             }
-            case WATCH -> RemoteSubscription.serve(request.getWatch(), local.readable(group), pipe);
+            case WATCH -> {
+                ReadRequest watch = request.getWatch();
+                RemoteSubscription.serve(
+                        uses.watch(group, local.readable(group), Reads.toWatch(watch), Reads.toEtags(watch)), pipe);
+            }
             case BACKUP -> {
                 try (InputStream backup = local.backup(group)) {
                     RequestBudget.current().chargeHeap(Pipe.BUFFER_BYTES);

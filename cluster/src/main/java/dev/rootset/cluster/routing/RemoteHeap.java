@@ -15,11 +15,8 @@ import dev.rootset.gc.CycleKind;
 import dev.rootset.gc.CycleReport;
 import dev.rootset.store.HeapSettings;
 import dev.rootset.store.Lease;
-import dev.rootset.store.Read;
 import dev.rootset.store.Reading;
 import dev.rootset.store.StoredHeap.Page;
-import dev.rootset.store.Write;
-import dev.rootset.store.WriteResult;
 import dev.rootset.store.budget.RequestBudget;
 import dev.rootset.store.commit.Outcomes;
 import dev.rootset.store.graph.GraphEncoding;
@@ -64,29 +61,6 @@ record RemoteHeap(Peer peer, UUID group) implements ServedHeap {
                 ? new RemoteWrites(peer, group).submit(Submissions.toProto(submission))
                 : CompletableFuture.completedFuture(write(submission));
     }
-
-    // BEGIN DELEGATIONS
-    @Override
-    public WriteResult write(Write write) {
-        return write(Submission.of(write)).result();
-    }
-
-    @Override
-    public Reading read(Read read, GraphEncoding tableEncoding, @Nullable String ifNoneMatch) {
-        return read(new Selection.Graph(read), tableEncoding, ifNoneMatch).reading();
-    }
-
-    @Override
-    public Page<Root> roots(String prefix, @Nullable String after, int limit) {
-        RootPage page = listRoots(prefix, after, limit);
-        return new Page<>(
-                page.roots().stream()
-                        .map(root -> new Root(root.name(), root.id()))
-                        .toList(),
-                page.next(),
-                page.revision());
-    }
-    // END DELEGATIONS
 
     @Override
     public Answer read(Selection selection, GraphEncoding tableEncoding, @Nullable String ifNoneMatch) {

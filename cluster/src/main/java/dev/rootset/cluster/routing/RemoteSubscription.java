@@ -1,16 +1,13 @@
 package dev.rootset.cluster.routing;
 
 import dev.rootset.cluster.wire.Pipe;
-import dev.rootset.cluster.wire.Reads;
 import dev.rootset.cluster.wire.WatchEvents;
 import dev.rootset.cluster.wire.proto.HeapRequest;
-import dev.rootset.cluster.wire.proto.ReadRequest;
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.budget.MemoryBudget;
 import dev.rootset.store.budget.RequestBudget;
 import dev.rootset.store.commit.Outcomes;
-import dev.rootset.store.heap.ServedHeap;
 import dev.rootset.store.request.Subscription;
 import dev.rootset.store.request.WatchEvent;
 import java.io.IOException;
@@ -47,11 +44,11 @@ final class RemoteSubscription implements Subscription {
         this.request = request;
     }
 
-    /** The other end. It returns once the caller has left. */
-    static void serve(ReadRequest request, ServedHeap heap, Pipe pipe) throws IOException {
+    /** The other end. It closes the subscription, and returns, once the caller has left. */
+    static void serve(Subscription events, Pipe pipe) throws IOException {
         RequestBudget budget = RequestBudget.current();
-        budget.holdForLongWait(IDLE_BYTES);
-        try (Subscription events = heap.watch(Reads.toWatch(request), Reads.toEtags(request))) {
+        try (events) {
+            budget.holdForLongWait(IDLE_BYTES);
             do {
                 CompletableFuture<WatchEvent> next = events.next();
                 pipe.whenOver(() -> next.cancel(false));

@@ -3,8 +3,12 @@ package dev.rootset.cluster.routing;
 import dev.rootset.cluster.raft.RaftNode;
 import dev.rootset.cluster.raft.Replica;
 import dev.rootset.store.Target;
+import dev.rootset.store.heap.ServedHeap;
 import dev.rootset.store.request.Lifetime;
 import dev.rootset.store.request.Selection;
+import dev.rootset.store.request.Subscription;
+import dev.rootset.store.request.Watch;
+import dev.rootset.store.request.WatchEvent;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
@@ -13,7 +17,9 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.SequencedSet;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -59,6 +65,28 @@ public final class UseReporter {
                 add(group, name);
             }
         }
+    }
+
+    /** Begins a watch on this node's replica, and takes note of each value as of a read. */
+    Subscription watch(UUID group, ServedHeap replica, Watch watch, @Nullable String lastEtag) {
+        Subscription events = replica.watch(watch, lastEtag);
+        return new Subscription() {
+            @Override
+            public CompletableFuture<WatchEvent> next() {
+                CompletableFuture<WatchEvent> next = events.next();
+                var _ = next.thenAccept(event -> {
+                    if (event instanceof WatchEvent.Value value) {
+                        served(group, watch.selection(), value.lifetime());
+                    }
+                });
+                return next;
+            }
+
+            @Override
+            public void close() {
+                events.close();
+            }
+        };
     }
 
     private synchronized void add(UUID group, String root) {

@@ -23,12 +23,14 @@ public final class WatchRouter {
     /** A replica that has just served a read. */
     private record Found(UUID group, ServedHeap heap) {}
 
+    private final UseReporter uses;
     private final Timeouts timeouts;
 
     /** The searches under way, by the heap's name. */
     private final Map<String, CompletableFuture<Found>> searches = new ConcurrentHashMap<>();
 
-    public WatchRouter(Timeouts timeouts) {
+    public WatchRouter(UseReporter uses, Timeouts timeouts) {
+        this.uses = uses;
         this.timeouts = timeouts;
     }
 
@@ -76,11 +78,12 @@ public final class WatchRouter {
     }
 
     private Subscription open(HeapRouter route, Found found, Watch watch, @Nullable String etags) {
-        Subscription events = found.heap().watch(watch, etags);
-        if (events instanceof RemoteSubscription remote) {
-            returnWhenPossible(remote, route.local(), found.group());
+        if (found.heap() instanceof RemoteHeap remote) {
+            RemoteSubscription events = remote.watch(watch, etags);
+            returnWhenPossible(events, route.local(), found.group());
+            return events;
         }
-        return events;
+        return uses.watch(found.group(), found.heap(), watch, etags);
     }
 
     /** A watch on another node costs a thread there and here, so it is resumed here once this node's replica serves. */

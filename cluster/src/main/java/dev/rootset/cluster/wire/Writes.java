@@ -9,6 +9,7 @@ import dev.rootset.store.Target;
 import dev.rootset.store.Write;
 import dev.rootset.store.budget.RequestBudget;
 import dev.rootset.store.graph.EncodedChunks;
+import dev.rootset.store.request.Operation;
 import dev.rootset.store.scratch.Chunks;
 import java.io.IOException;
 import java.io.InputStream;
@@ -141,23 +142,7 @@ final class Writes {
     }
 
     private static @Nullable Body bodyOf(Write write) {
-        return switch (write) {
-            case Write.PutRoot put -> put.body();
-            case Write.CreateObject create -> create.body();
-            case Write.PutObject put -> put.body();
-            case Write.Patch patch -> patch.body();
-            case Write.Batch batch -> batch.body();
-            case Write.PutFinalizer put -> put.note();
-            case Write.DeleteRoot _,
-                    Write.CreateBlob _,
-                    Write.GrantLease _,
-                    Write.RenewLease _,
-                    Write.RevokeLease _,
-                    Write.Hold _,
-                    Write.Release _,
-                    Write.DeleteFinalizer _,
-                    Write.Acknowledge _ -> null;
-        };
+        return new Operation.Basic(write).body();
     }
 
     private static BodyProto toProto(Body body) {
