@@ -397,7 +397,7 @@ class CallsTest {
 
     @Test
     void whenMemoryIsShortAnEventComesInSmallerMessages() throws Exception {
-        int sizeBytes = 100_000;
+        int sizeBytes = 10_000;
         heap = watching(sizeBytes, new AtomicInteger());
         WatchRequest watch = WatchRequest.newBuilder().setRoot("a").build();
         var plenty = rpc.start(RootsetGrpc.getWatchMethod(), watch);
@@ -410,7 +410,7 @@ class CallsTest {
             int receivedBytes = 0;
             for (boolean more = true; more; ) {
                 WatchResponse part = scarce.read();
-                assertThat(part.getJson().size()).isLessThan(sizeBytes / 4);
+                assertThat(part.getJson().size()).isLessThan(Call.FREE_ANSWER_BYTES);
                 receivedBytes += part.getJson().size();
                 more = part.getMore();
             }

@@ -185,12 +185,14 @@ public final class Call<Q extends Message, A extends Message> extends Request {
 
     /** Like {@link #reserveAnswer} for a message that could be made smaller: it succeeds only if much is free. */
     public boolean tryReserveAnswer(long bytes) {
-        assert bytes <= MemoryBudget.SMALL_REQUEST_BYTES : bytes;
         if (bytes <= Math.max(outgoingBytes, FREE_ANSWER_BYTES)) {
             return true;
         }
-        boolean reserved = budget().tryChargeHeap(bytes - outgoingBytes);
-        outgoingBytes = reserved ? bytes : outgoingBytes;
+        // A whole crowd may be sent a message at once, so none of it may come from what a budget gives for free.
+        long chargedBytes = bytes + Inbox.FREE_BYTES;
+        assert chargedBytes <= MemoryBudget.SMALL_REQUEST_BYTES : bytes;
+        boolean reserved = budget().tryChargeHeap(chargedBytes - outgoingBytes);
+        outgoingBytes = reserved ? chargedBytes : outgoingBytes;
         return reserved;
     }
 

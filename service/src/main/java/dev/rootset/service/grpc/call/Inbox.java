@@ -29,7 +29,7 @@ final class Inbox extends ServerCall.Listener<InputStream> {
     private static final int CALL_BYTES = 4 << 10;
 
     /** A budget gives this much free of charge, which a crowd of calls that wait for their clients must not have. */
-    private static final int FREE_BYTES = 16 << 10;
+    static final int FREE_BYTES = 16 << 10;
 
     private final ServerCall<?, ?> call;
     private final RequestBudget budget;
