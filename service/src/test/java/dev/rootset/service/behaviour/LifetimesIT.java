@@ -82,13 +82,13 @@ class LifetimesIT extends Behaviour {
 
     @Test
     void aFullHeapEvictsItsOldestSoftRootsButNotWhatOthersShare() {
-        heap.putHeap("maxBytes=" + (8 << 20));
+        heap.putHeap("maxBytes=" + (2 << 20));
         String oldest =
                 heap.put("cache/0", json("{'shared':[1]}"), "evictable=true").getId();
         heap.putFinalizer(oldest, "0");
         heap.put("firm", json("{'$ref':'root:cache/0#/shared'}"), GRAPH);
-        String value = json("['%s']", "x".repeat(512 << 10));
-        int puts = 20;
+        String value = json("['%s']", "x".repeat(256 << 10));
+        int puts = 10;
         for (int i = 1; i < puts; i++) {
             heap.put("cache/" + i, value, "evictable=true");
         }

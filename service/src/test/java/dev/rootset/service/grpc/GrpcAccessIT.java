@@ -20,7 +20,10 @@ import dev.rootset.service.behaviour.Refused;
 import dev.rootset.service.behaviour.RestClient;
 import dev.rootset.service.behaviour.Rpc;
 import dev.rootset.service.behaviour.Transport;
+import dev.rootset.v1.BatchRequest;
 import dev.rootset.v1.Heap;
+import dev.rootset.v1.Op;
+import dev.rootset.v1.OpKind;
 import dev.rootset.v1.RootsetGrpc;
 import dev.rootset.v1.WriteStreamRequest;
 import io.grpc.CallOptions;
@@ -243,7 +246,14 @@ class GrpcAccessIT {
         return requests.map(type.getMessageClass()::cast).toList();
     }
 
+    /** A batch gets an op that only reads, since an empty one counts as a write. */
     private static Message onDefault(Message empty) {
+        if (empty instanceof BatchRequest) {
+            return BatchRequest.newBuilder()
+                    .setHeap("default")
+                    .addOps(Op.newBuilder().setKind(OpKind.OP_KIND_GET).setRoot("a"))
+                    .build();
+        }
         return empty.toBuilder()
                 .setField(empty.getDescriptorForType().findFieldByName("heap"), "default")
                 .build();

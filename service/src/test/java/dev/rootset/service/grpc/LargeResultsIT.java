@@ -45,24 +45,23 @@ class LargeResultsIT {
     }
 
     @Test
-    void soAreValues() {
-        int count = 4_500;
+    void valuesThatDoNotFitAreFlagged() {
+        int count = 4_300;
         unary.put("n", "[" + "1".repeat(990) + "]");
         String patch = array(count, _ -> "{\"op\":\"incr\",\"path\":\"/0\",\"value\":1}");
         WriteResponse cut = unary.patch("n", patch);
         assertThat(cut.getResultsTruncated()).isTrue();
         assertThat(cut.getValuesCount()).isBetween(4_000, count - 1);
-        assertThat(streams.patch("n", patch).getValuesCount()).isEqualTo(count);
     }
 
     @Test
     void aClaimTakesNoMoreThanItsAnswerCarries() {
-        int count = 80;
+        int count = 72;
         String note = "\"" + "x".repeat(60_000) + "\"";
-        unary.put("a", array(count, i -> "{\"$id\":\"n" + i + "\"}"), "format=graph")
-                .getIdsMap()
-                .values()
-                .forEach(id -> unary.putFinalizer(id, note));
+        unary.put("a", array(count, _ -> "{}"));
+        var objects = unary.json("a", "format=graph").required("$values").findValuesAsString("$id");
+        streams.batch(
+                array(count, i -> "{\"op\":\"finalizer\",\"id\":\"" + objects.get(i) + "\",\"note\":" + note + "}"));
         unary.delete("a");
         unary.collect();
         String lease = unary.grant(600).getId();

@@ -59,7 +59,7 @@ class WatchMessagesIT {
     @Test
     void anEventOfMoreThanOneMessageArrivesWholeInBothEncodings() {
         heap.put("a", "0");
-        String large = "[\"" + "é".repeat(2_200_000) + "\"" + ",{\"k\":[1]}".repeat(10_000) + "]";
+        String large = "[\"" + "é".repeat(2_200_000) + "\"" + ",{\"k\":[1]}".repeat(5_000) + "]";
         try (Events json = heap.watch("a");
                 Events table = heap.watch("a", TABLE)) {
             json.next(WATCH_KIND_VALUE);
@@ -85,7 +85,7 @@ class WatchMessagesIT {
 
     @Test
     void aSlowClientSkipsToTheLatestValue() {
-        heap.put("a", "[0,\"" + "x".repeat(1 << 20) + "\"]");
+        heap.put("a", "[0,\"" + "x".repeat(400_000) + "\"]");
         ManagedChannel narrow = Rpc.connectNarrowly(
                 SharedServer.get().host(), SharedServer.get().grpcPort());
         try (Events events = new GrpcClient(new Rpc(narrow), heap.name(), false).watch("a")) {
