@@ -1,21 +1,23 @@
 package dev.rootset.service.http;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
-import java.nio.file.Path;
-import java.io.IOException;
-import java.util.List;
-import java.net.http.HttpRequest;
-import java.net.URI;
-import java.net.http.HttpResponse;
-import static org.assertj.core.api.Assertions.assertThat;
 
+import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
+
 import dev.rootset.service.Http;
 import dev.rootset.service.ServerProcess;
 import dev.rootset.service.SharedServer;
 import dev.rootset.service.TestHeap;
 import dev.rootset.service.Wire;
+import java.io.IOException;
+import java.net.URI;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
 /** What only HTTP's way of watching has: long polls, and the framing and the ends of a stream. */
 class WatchingIT {
     private static final String EVENTS = "Accept: text/event-stream";
@@ -56,10 +58,15 @@ class WatchingIT {
         try (TestHeap heap = TestHeap.create()) {
             Http.Answer put = heap.http().put("/roots/r", value);
             String etag = heap.http().get("/roots/r").header("ETag");
-            for (Http http : List.of(SharedServer.get().http(), SharedServer.get().http2())) {
+            for (Http http :
+                    List.of(SharedServer.get().http(), SharedServer.get().http2())) {
                 try (Stream<String> lines = stream(http.under("/v1/heaps/" + heap.name()), "/roots/r", "none")) {
                     assertThat(lines.limit(4))
-                            .containsExactly("event: value", "id: " + etag, "data: {\"revision\":" + put.field("revision") + ",\"value\":" + value + "}", "");
+                            .containsExactly(
+                                    "event: value",
+                                    "id: " + etag,
+                                    "data: {\"revision\":" + put.field("revision") + ",\"value\":" + value + "}",
+                                    "");
                 }
             }
         }
@@ -75,7 +82,8 @@ class WatchingIT {
             heap.http().get("/roots/r?changes=true").expect(400, "bad-parameter");
             heap.http().get("/roots/r?waitSeconds=3601").expect(400, "bad-parameter");
             heap.http().get("/roots?depth=1").expect(400, "bad-parameter");
-            assertThat(events.send("HEAD", "/roots/r", new byte[0]).expect(200).header("Content-Type")).isEqualTo("text/event-stream");
+            assertThat(events.send("HEAD", "/roots/r", new byte[0]).expect(200).header("Content-Type"))
+                    .isEqualTo("text/event-stream");
         }
     }
 
@@ -87,7 +95,10 @@ class WatchingIT {
         try (ServerProcess server = ServerProcess.start(folder)) {
             Http http = server.http().under("/v1/heaps/default");
             http.put("/roots/r", "{}");
-            first = http.with("Idempotency-Key", "k").patch("/roots/r", increment).expect(200).text();
+            first = http.with("Idempotency-Key", "k")
+                    .patch("/roots/r", increment)
+                    .expect(200)
+                    .text();
             etag = http.get("/roots/r").header("ETag");
         }
         try (ServerProcess server = ServerProcess.start(folder, "--rootset.limits.watchers=2")) {
@@ -95,10 +106,15 @@ class WatchingIT {
             try (Wire leaving = new Wire(http).begin("GET", "/roots/r", EVENTS);
                     Stream<String> resumed = stream(http, "/roots/r", etag)) {
                 leaving.head().expect(200);
-                assertThat(http.get("/roots/r?waitSeconds=1").expect(503, "unavailable")).contains("rootset.limits.watchers");
-                assertThat(http.with("Idempotency-Key", "k").patch("/roots/r", increment).text()).isEqualTo(first);
+                assertThat(http.get("/roots/r?waitSeconds=1").expect(503, "unavailable"))
+                        .contains("rootset.limits.watchers");
+                assertThat(http.with("Idempotency-Key", "k")
+                                .patch("/roots/r", increment)
+                                .text())
+                        .isEqualTo(first);
                 http.patch("/roots/r", increment);
-                assertThat(resumed.filter(line -> line.startsWith("data:")).findFirst()).hasValue("data: {\"revision\":3,\"value\":{\"n\":2}}");
+                assertThat(resumed.filter(line -> line.startsWith("data:")).findFirst())
+                        .hasValue("data: {\"revision\":3,\"value\":{\"n\":2}}");
             }
             await().until(() -> server.metric("rootset_watchers") == 0);
 

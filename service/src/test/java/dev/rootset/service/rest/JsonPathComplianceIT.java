@@ -1,17 +1,20 @@
 package dev.rootset.service.rest;
-import org.junit.jupiter.api.Test;
-import java.nio.file.Path;
-import java.nio.file.Files;
-import tools.jackson.databind.node.ArrayNode;
-import java.util.List;
-import tools.jackson.databind.JsonNode;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
-
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
 import dev.rootset.service.Http;
 import dev.rootset.service.TestHeap;
+import java.net.URLEncoder;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
 import org.assertj.core.api.SoftAssertions;
+import org.junit.jupiter.api.Test;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
+
 /** The JSONPath Compliance Test Suite, as a client would run it. */
 class JsonPathComplianceIT {
     @Test
@@ -21,8 +24,10 @@ class JsonPathComplianceIT {
         JsonNode cases = Http.JSON.readTree(suite).required("tests");
         assertThat(cases.size()).isGreaterThanOrEqualTo(703);
         try (TestHeap heap = TestHeap.create()) {
-            SoftAssertions.assertSoftly(softly -> cases.forEach(test ->
-                    softly.assertThatCode(() -> check(heap.http(), test)).as(test.get("name").asString()).doesNotThrowAnyException()));
+            SoftAssertions.assertSoftly(softly ->
+                    cases.forEach(test -> softly.assertThatCode(() -> check(heap.http(), test))
+                            .as(test.get("name").asString())
+                            .doesNotThrowAnyException()));
         }
     }
 

@@ -99,7 +99,8 @@ final class Evictor {
     }
 
     private boolean isDue() {
-        return canEvict() && space.heap().stats().liveBytes() > HIGH_MARK * space.heap().capacityBytes();
+        return canEvict()
+                && space.heap().stats().liveBytes() > HIGH_MARK * space.heap().capacityBytes();
     }
 
     private void evictAhead() {
@@ -120,7 +121,8 @@ final class Evictor {
         long leastRoots = 1;
         long liveBytes = liveBytes();
         while (canEvict() && liveBytes + moreBytes > HIGH_MARK * space.heap().capacityBytes()) {
-            long wantedBytes = liveBytes + moreBytes - (long) (LOW_MARK * space.heap().capacityBytes());
+            long wantedBytes =
+                    liveBytes + moreBytes - (long) (LOW_MARK * space.heap().capacityBytes());
             long roots = evict(wantedBytes, leastRoots);
             long afterBytes = liveBytes();
             // A read may still hold what was evicted, which is no reason to evict more.

@@ -105,7 +105,8 @@ public final class HeapRoom {
                 return true;
             }
             if (anyChange(batch, Change.RENEW::equals)) {
-                return space.heap().stats().liveBytes() + KEY_BYTES + answerBytes < space.heap().capacityBytes();
+                return space.heap().stats().liveBytes() + KEY_BYTES + answerBytes
+                        < space.heap().capacityBytes();
             }
         }
         keyBytes = KEY_BYTES + answerBytes;

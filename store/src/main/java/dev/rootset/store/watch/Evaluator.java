@@ -147,7 +147,8 @@ final class Evaluator implements AutoCloseable {
         interest.replace(txn.readWriteSet().reads(), txn::safepoint);
         boolean last = NEVER_AGAIN.contains(refusal.code());
         // A death may have been logged after the transaction's revision.
-        WatchEvent gone = new WatchEvent.Gone((last ? space.timeline().visible().state() : txn.state()).revision(), refusal, last);
+        WatchEvent gone = new WatchEvent.Gone(
+                (last ? space.timeline().visible().state() : txn.state()).revision(), refusal, last);
         boolean differs = absence != refusal.code();
         remember(null, null);
         absence = refusal.code();

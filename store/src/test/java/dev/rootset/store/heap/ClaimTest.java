@@ -1,25 +1,27 @@
 package dev.rootset.store.heap;
-import java.util.concurrent.Executors;
-import dev.rootset.store.request.Operation;
+
+import static dev.rootset.store.heap.TestHeap.assertRefused;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.rootset.store.ErrorCode;
 import dev.rootset.store.StoredHeap;
-import java.util.concurrent.CompletableFuture;
-import java.util.Set;
-import java.util.List;
-import java.util.concurrent.Future;
-import java.util.Random;
-import java.time.Duration;
-import java.io.IOException;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.stream.Collectors;
 import dev.rootset.store.Write;
-import org.junit.jupiter.api.AfterEach;
-import java.util.stream.IntStream;
-import org.junit.jupiter.api.Test;
+import dev.rootset.store.request.Operation;
+import java.io.IOException;
+import java.time.Duration;
 import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
-import static org.assertj.core.api.Assertions.assertThat;
-import static dev.rootset.store.heap.TestHeap.assertRefused;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
 
 class ClaimTest {
     private final TestHeap store = TestHeap.open();
@@ -41,7 +43,8 @@ class ClaimTest {
         int records = store.journal.records.size();
         assertThat(claim(second, 10)).isEmpty();
         assertThat(store.journal.records).hasSize(records);
-        CompletableFuture<Boolean> waiting = CompletableFuture.supplyAsync(() -> store.heap.awaitUnclaimed(Duration.ofMinutes(1)), Thread::startVirtualThread);
+        CompletableFuture<Boolean> waiting = CompletableFuture.supplyAsync(
+                () -> store.heap.awaitUnclaimed(Duration.ofMinutes(1)), Thread::startVirtualThread);
 
         store.perform(new Operation.AcknowledgeEvent("1"));
         store.perform(new Operation.AcknowledgeEvent("1"));
@@ -50,7 +53,9 @@ class ClaimTest {
         assertThat(waiting.get()).isTrue();
         assertThat(claim(second, 10)).containsExactly("2");
         store.write(new Write.Acknowledge("3"));
-        assertThat(store.heap.finalized(null, 10, Duration.ZERO)).extracting(StoredHeap.Finalized::seq).containsExactly("5");
+        assertThat(store.heap.finalized(null, 10, Duration.ZERO))
+                .extracting(StoredHeap.Finalized::seq)
+                .containsExactly("5");
         assertRefused(ErrorCode.NO_SUCH_LEASE, first, () -> claim(first, 1));
         assertRefused(ErrorCode.BAD_PARAMETER, "6", () -> store.perform(new Operation.AcknowledgeEvent("6")));
     }
@@ -93,6 +98,8 @@ class ClaimTest {
     }
 
     private List<String> claim(String lease, int limit) {
-        return store.perform(new Operation.ClaimEvents(lease, limit)).details().events().stream().map(StoredHeap.Finalized::seq).toList();
+        return store.perform(new Operation.ClaimEvents(lease, limit)).details().events().stream()
+                .map(StoredHeap.Finalized::seq)
+                .toList();
     }
 }

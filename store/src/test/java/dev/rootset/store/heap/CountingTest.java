@@ -1,27 +1,29 @@
 package dev.rootset.store.heap;
-import dev.rootset.store.Read;
-import dev.rootset.store.StoreException;
-import dev.rootset.store.Condition;
-import dev.rootset.store.request.Operation;
-import dev.rootset.store.ErrorCode;
-import java.util.concurrent.CompletableFuture;
-import java.util.List;
-import java.io.IOException;
-import org.junit.jupiter.params.provider.CsvSource;
-import dev.rootset.store.request.Receipt;
-import org.junit.jupiter.params.ParameterizedTest;
-import dev.rootset.store.Format;
-import dev.rootset.store.request.Submission;
-import dev.rootset.store.Write;
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.Test;
+
+import static dev.rootset.store.heap.TestHeap.JSON;
+import static dev.rootset.store.heap.TestHeap.assertRefused;
+import static dev.rootset.store.heap.TestHeap.json;
+import static dev.rootset.store.heap.TestHeap.target;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static dev.rootset.store.heap.TestHeap.JSON;
-import static dev.rootset.store.heap.TestHeap.target;
-import static dev.rootset.store.heap.TestHeap.json;
-import static dev.rootset.store.heap.TestHeap.assertRefused;
+
+import dev.rootset.store.Condition;
+import dev.rootset.store.ErrorCode;
+import dev.rootset.store.Format;
+import dev.rootset.store.Read;
+import dev.rootset.store.StoreException;
+import dev.rootset.store.Write;
+import dev.rootset.store.request.Operation;
+import dev.rootset.store.request.Receipt;
+import dev.rootset.store.request.Submission;
+import java.io.IOException;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** The patch operations {@code incr} and {@code pull}, and the batch operation {@code get}. */
 class CountingTest {
@@ -48,7 +50,9 @@ class CountingTest {
     void incrAddsExactly(String start, String step, String sum) {
         store.put("r", "{'n':" + start + "}");
 
-        assertThat(patch("r", "[{'op':'incr','path':'/n','value':" + step + "}]").values()).containsExactly(sum);
+        assertThat(patch("r", "[{'op':'incr','path':'/n','value':" + step + "}]")
+                        .values())
+                .containsExactly(sum);
         assertThat(store.get("r")).isEqualTo(json("{'n':" + sum + "}"));
     }
 
@@ -57,7 +61,10 @@ class CountingTest {
         store.put("r", "{'list':[1]}");
         store.put("n", "41");
 
-        assertThat(patch("r", "[{'op':'incr','path':'/a','value':2},{'op':'incr','path':'/list/0','value':2},{'op':'incr','path':'/a','value':2}]").values())
+        assertThat(patch(
+                                "r",
+                                "[{'op':'incr','path':'/a','value':2},{'op':'incr','path':'/list/0','value':2},{'op':'incr','path':'/a','value':2}]")
+                        .values())
                 .containsExactly("2", "3", "4");
         assertThat(patch("n", "[{'op':'incr','path':'','value':1}]").values()).containsExactly("42");
         assertThat(store.get("r")).isEqualTo(json("{'list':[3],'a':4}"));
@@ -80,9 +87,12 @@ class CountingTest {
         String ops = "[{'op':'incr','path':'/n','value':1},{'op':'incr','path':'" + path + "','value':" + step + "}]";
 
         assertRefused(code, cause, () -> patch("r", ops));
-        assertThatThrownBy(() -> patch("r", ops)).isInstanceOfSatisfying(StoreException.class, e -> assertThat(e.op()).hasValue(1));
+        assertThatThrownBy(() -> patch("r", ops))
+                .isInstanceOfSatisfying(
+                        StoreException.class, e -> assertThat(e.op()).hasValue(1));
         assertThatThrownBy(() -> store.batch("{'op':'patch','root':'r','patch':" + ops + "}"))
-                .isInstanceOfSatisfying(StoreException.class, e -> assertThat(e.op()).hasValue(0));
+                .isInstanceOfSatisfying(
+                        StoreException.class, e -> assertThat(e.op()).hasValue(0));
         assertThat(store.get("r")).startsWith(json("{'n':1,"));
     }
 
@@ -102,7 +112,10 @@ class CountingTest {
     void aGetAndARemovePopAQueue() {
         store.put("q", "[{'job':1},{'job':2}]");
 
-        assertThat(results(Format.PLAIN, "{'op':'get','root':'q','path':'/0'},{'op':'patch','root':'q','patch':[{'op':'remove','path':'/0'}]},{'op':'get','root':'q'}"))
+        assertThat(
+                        results(
+                                Format.PLAIN,
+                                "{'op':'get','root':'q','path':'/0'},{'op':'patch','root':'q','patch':[{'op':'remove','path':'/0'}]},{'op':'get','root':'q'}"))
                 .extracting(CountingTest::shown)
                 .containsExactly("{'job':1}", "[{'job':2}]");
     }
@@ -116,8 +129,10 @@ class CountingTest {
 
         Receipt.Found whole = (Receipt.Found) results.getFirst();
         assertThat(new String(whole.json(), UTF_8)).isEqualTo(store.getGraph("r"));
-        assertThat(whole.etag()).isEqualTo(store.head(Read.of(target("r"), Format.GRAPH)).etag());
-        assertThat(shown(results.getLast())).isEqualTo("{'matches':[{'path':'/list/2','value':{'$id':'" + store.idAt("r", "/list/2") + "'}}]}");
+        assertThat(whole.etag())
+                .isEqualTo(store.head(Read.of(target("r"), Format.GRAPH)).etag());
+        assertThat(shown(results.getLast()))
+                .isEqualTo("{'matches':[{'path':'/list/2','value':{'$id':'" + store.idAt("r", "/list/2") + "'}}]}");
     }
 
     @Test
@@ -127,9 +142,15 @@ class CountingTest {
                         "{'op':'put','root':'r','value':{'n':{}}},{'op':'get','root':'r'},{'op':'put','root':'r','value':2}")
                 .getFirst();
 
-        assertRefused(ErrorCode.PRECONDITION_FAILED, "ETag", () -> store.write(new Write.DeleteRoot("r", new Condition(found.etag(), null))));
+        assertRefused(
+                ErrorCode.PRECONDITION_FAILED,
+                "ETag",
+                () -> store.write(new Write.DeleteRoot("r", new Condition(found.etag(), null))));
         store.collect();
-        assertRefused(ErrorCode.COLLECTED, "collected", () -> store.get(JSON.readTree(found.json()).get("$id").asString()));
+        assertRefused(
+                ErrorCode.COLLECTED,
+                "collected",
+                () -> store.get(JSON.readTree(found.json()).get("$id").asString()));
     }
 
     @Test
@@ -141,9 +162,13 @@ class CountingTest {
         Operation reads = TestHeap.batchOf(
                 Format.PLAIN,
                 "{'op':'check','root':'r','ifMatch':'*'},{'op':'get','root':'r'},{'op':'get','root':'none'},"
-                        + "{'op':'get','root':'r','path':'/x'},{'op':'get','id':'" + dead + "'},{'op':'get','id':'o_none'}");
+                        + "{'op':'get','root':'r','path':'/x'},{'op':'get','id':'" + dead
+                        + "'},{'op':'get','id':'o_none'}");
 
-        assertThat(store.heap.write(new Submission(reads, null, false)).details().results())
+        assertThat(store.heap
+                        .write(new Submission(reads, null, false))
+                        .details()
+                        .results())
                 .extracting(CountingTest::shown)
                 .containsExactly("{'n':1}", "no-such-root", "no-such-path", "collected", "no-such-object");
         assertThat(store.journal.records).hasSize(records);
@@ -155,9 +180,11 @@ class CountingTest {
     void aGetFollowsAWeakReferenceToAnObjectThatIsNotVisibleYet() throws Exception {
         store.journal.hold();
         CompletableFuture<Receipt> first = store.heap.submit(Submission.of(TestHeap.batchOf(
-                Format.GRAPH, "{'op':'put','root':'t','value':{'$id':'t','n':1}},{'op':'put','root':'r','value':[{'$weak':'t'}]}")));
+                Format.GRAPH,
+                "{'op':'put','root':'t','value':{'$id':'t','n':1}},{'op':'put','root':'r','value':[{'$weak':'t'}]}")));
         CompletableFuture<List<Receipt.Result>> second = CompletableFuture.supplyAsync(
-                () -> results(Format.PLAIN, "{'op':'put','root':'x','value':1},{'op':'get','root':'r'}"), Thread::startVirtualThread);
+                () -> results(Format.PLAIN, "{'op':'put','root':'x','value':1},{'op':'get','root':'r'}"),
+                Thread::startVirtualThread);
         Thread.sleep(50);
         store.journal.release();
 

@@ -1,19 +1,21 @@
 package dev.rootset.store.heap;
-import org.junit.jupiter.api.AfterEach;
+
+import static dev.rootset.store.heap.TestHeap.JSON;
+import static dev.rootset.store.heap.TestHeap.json;
+import static dev.rootset.store.heap.TestHeap.target;
+import static dev.rootset.store.heap.TestHeap.text;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.rootset.store.Format;
 import dev.rootset.store.Read;
 import dev.rootset.store.Reading;
+import dev.rootset.store.json.JsonEncoding;
+import dev.rootset.store.request.Selection;
+import java.io.IOException;
+import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
-import dev.rootset.store.json.JsonEncoding;
-import dev.rootset.store.Format;
-import dev.rootset.store.request.Selection;
 import org.junit.jupiter.params.provider.ValueSource;
-import java.io.IOException;
-import static org.assertj.core.api.Assertions.assertThat;
-import static dev.rootset.store.heap.TestHeap.JSON;
-import static dev.rootset.store.heap.TestHeap.text;
-import static dev.rootset.store.heap.TestHeap.target;
-import static dev.rootset.store.heap.TestHeap.json;
 
 /** How the matches of a query are paged and shown. */
 class MatchesTest {
@@ -32,8 +34,10 @@ class MatchesTest {
         assertThat(store.read(page(-1L, null))).isEqualTo("{'matches':[{'path':'/3','value':13}]}");
         assertThat(head(page(1L, 2L)).partial()).isTrue();
         assertThat(head(page(1L, 3L)).partial()).isFalse();
-        assertThat(text(store.heap.read(new Read(target("r"), Format.PLAIN, "/list", null, -3L, 2L)))).isEqualTo("[11,12]");
-        assertThat(text(store.heap.read(new Read(target("r"), Format.PLAIN, "/list", null, Long.MIN_VALUE, 1L)))).isEqualTo("[10]");
+        assertThat(text(store.heap.read(new Read(target("r"), Format.PLAIN, "/list", null, -3L, 2L))))
+                .isEqualTo("[11,12]");
+        assertThat(text(store.heap.read(new Read(target("r"), Format.PLAIN, "/list", null, Long.MIN_VALUE, 1L))))
+                .isEqualTo("[10]");
     }
 
     @Test
@@ -42,9 +46,12 @@ class MatchesTest {
         store.put("u/b", "2");
         store.put("v", "{'k':3}");
 
-        assertThat(store.read(roots("$.*.*"))).isEqualTo("{'matches':[{'root':'u/a~','path':'/k\\ud800~1','value':1}]}");
+        assertThat(store.read(roots("$.*.*")))
+                .isEqualTo("{'matches':[{'root':'u/a~','path':'/k\\ud800~1','value':1}]}");
         assertThat(store.read(roots("$['u/b']"))).isEqualTo("{'matches':[{'root':'u/b','path':'','value':2}]}");
-        assertThat(store.read(roots("$"))).startsWith("{'matches':[{'root':null,'path':'','value':{'u/a~").endsWith(":1},'u/b':2}}]}");
+        assertThat(store.read(roots("$")))
+                .startsWith("{'matches':[{'root':null,'path':'','value':{'u/a~")
+                .endsWith(":1},'u/b':2}}]}");
     }
 
     @ParameterizedTest
@@ -58,11 +65,13 @@ class MatchesTest {
         assertThat(head(page(null, null)).etag()).isEqualTo(etag);
         store.patch("shared", "{'text':'" + "y".repeat(5_000) + "'}");
         assertThat(head(page(null, null)).etag()).isNotEqualTo(etag);
-        assertThat(JSON.readTree(json(store.read(page(null, null)))).at("/matches/0/value")).hasSize(copies + 1);
+        assertThat(JSON.readTree(json(store.read(page(null, null)))).at("/matches/0/value"))
+                .hasSize(copies + 1);
     }
 
     private Reading.Head head(Selection selection) {
-        try (Reading reading = store.heap.read(selection, JsonEncoding.INSTANCE, null).reading()) {
+        try (Reading reading =
+                store.heap.read(selection, JsonEncoding.INSTANCE, null).reading()) {
             return reading.head();
         }
     }

@@ -1,10 +1,12 @@
 package dev.rootset.store.heap;
-import tools.jackson.databind.JsonNode;
-import java.util.Map;
-import java.util.List;
-import java.util.HashMap;
-import tools.jackson.databind.node.ObjectNode;
+
 import static dev.rootset.store.heap.TestHeap.JSON;
+
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /** A client's copy of a watched graph of maps: each object at depth 0, by its id. */
 final class Mirror {

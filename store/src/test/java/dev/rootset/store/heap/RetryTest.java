@@ -1,35 +1,37 @@
 package dev.rootset.store.heap;
-import dev.rootset.store.Condition;
-import dev.rootset.store.request.Operation;
-import dev.rootset.store.ErrorCode;
-import java.util.concurrent.CompletableFuture;
-import dev.rootset.store.journal.StateMachine;
-import java.util.List;
-import java.util.function.Function;
-import java.time.Duration;
-import java.io.IOException;
-import java.io.ByteArrayInputStream;
-import dev.rootset.store.request.Receipt;
-import java.util.Arrays;
-import dev.rootset.store.Format;
-import dev.rootset.store.WriteResult;
-import java.io.ByteArrayOutputStream;
-import dev.rootset.store.request.Submission;
-import java.util.stream.Collectors;
-import dev.rootset.store.Write;
-import org.junit.jupiter.api.AfterEach;
-import java.util.stream.IntStream;
-import org.junit.jupiter.api.Test;
-import java.util.ArrayList;
-import dev.rootset.store.request.IdempotencyKey;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import static dev.rootset.store.heap.TestHeap.MB;
+import static dev.rootset.store.heap.TestHeap.assertRefused;
 import static dev.rootset.store.heap.TestHeap.eventually;
-import static dev.rootset.store.heap.TestHeap.labels;
 import static dev.rootset.store.heap.TestHeap.graphBody;
 import static dev.rootset.store.heap.TestHeap.json;
-import static dev.rootset.store.heap.TestHeap.assertRefused;
+import static dev.rootset.store.heap.TestHeap.labels;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.rootset.store.Condition;
+import dev.rootset.store.ErrorCode;
+import dev.rootset.store.Format;
+import dev.rootset.store.Write;
+import dev.rootset.store.WriteResult;
+import dev.rootset.store.journal.StateMachine;
+import dev.rootset.store.request.IdempotencyKey;
+import dev.rootset.store.request.Operation;
+import dev.rootset.store.request.Receipt;
+import dev.rootset.store.request.Submission;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
 
 class RetryTest {
     private static final Duration WINDOW = Duration.ofMinutes(10);
@@ -49,7 +51,10 @@ class RetryTest {
         assertRepeats(store.heap, "a", INCREMENT);
         assertThat(write(store.heap, "\"a\"", INCREMENT).replayed()).isTrue();
         assertThat(write(store.heap, "b", INCREMENT).details().values()).containsExactly("2");
-        assertRefused(ErrorCode.IDEMPOTENCY_MISMATCH, "another request", () -> write(store.heap, "a", TestHeap.patchOf("r", "{}")));
+        assertRefused(
+                ErrorCode.IDEMPOTENCY_MISMATCH,
+                "another request",
+                () -> write(store.heap, "a", TestHeap.patchOf("r", "{}")));
         assertThat(store.get("r")).isEqualTo(json("{'n':2}"));
     }
 
@@ -63,14 +68,22 @@ class RetryTest {
 
     @Test
     void everyPartOfAnAnswerSurvivesReplayAndACheckpoint() throws IOException {
-        String many = IntStream.range(0, 5_000).mapToObj(i -> "{'$id':'l" + i + "'}").collect(Collectors.joining(","));
-        String puts = IntStream.range(0, 600).mapToObj(i -> "{'op':'put','root':'p" + i + "','value':[],'evictable':true}").collect(Collectors.joining(","));
-        store.batch("{'op':'put','root':'x','value':{}},{'op':'finalizer','root':'x','note':1},{'op':'delete','root':'x'}");
+        String many =
+                IntStream.range(0, 5_000).mapToObj(i -> "{'$id':'l" + i + "'}").collect(Collectors.joining(","));
+        String puts = IntStream.range(0, 600)
+                .mapToObj(i -> "{'op':'put','root':'p" + i + "','value':[],'evictable':true}")
+                .collect(Collectors.joining(","));
+        store.batch(
+                "{'op':'put','root':'x','value':{}},{'op':'finalizer','root':'x','note':1},{'op':'delete','root':'x'}");
         store.collect();
         List<Operation> operations = List.of(
-                new Operation.Basic(new Write.PutRoot("r", graphBody("{'list':[" + many + "]}"), null, 60L, Condition.NONE)),
+                new Operation.Basic(
+                        new Write.PutRoot("r", graphBody("{'list':[" + many + "]}"), null, 60L, Condition.NONE)),
                 INCREMENT,
-                TestHeap.batchOf(Format.GRAPH, puts + ",{'op':'put','root':'s','value':[[]],'ttlSeconds':9},{'op':'get','root':'s'},{'op':'get','root':'none'}"),
+                TestHeap.batchOf(
+                        Format.GRAPH,
+                        puts
+                                + ",{'op':'put','root':'s','value':[[]],'ttlSeconds':9},{'op':'get','root':'s'},{'op':'get','root':'none'}"),
                 new Operation.DeleteRoots("p1"),
                 new Operation.Basic(new Write.GrantLease(5)),
                 new Operation.RenewRoot("r", null),
@@ -85,7 +98,8 @@ class RetryTest {
             for (GraphHeap next : List.of(replayed, loaded)) {
                 store.promote(next);
                 for (int i = 0; i < answers.size(); i++) {
-                    assertThat(describe(write(next, "key" + i, operations.get(i)))).isEqualTo(answers.get(i));
+                    assertThat(describe(write(next, "key" + i, operations.get(i))))
+                            .isEqualTo(answers.get(i));
                 }
             }
         }
@@ -96,7 +110,8 @@ class RetryTest {
         store.put("r", "{}");
         store.journal.hold();
         CompletableFuture<Receipt> first = store.heap.submit(keyed("a", INCREMENT));
-        CompletableFuture<Receipt> second = CompletableFuture.supplyAsync(() -> write(store.heap, "a", INCREMENT), Thread::startVirtualThread);
+        CompletableFuture<Receipt> second =
+                CompletableFuture.supplyAsync(() -> write(store.heap, "a", INCREMENT), Thread::startVirtualThread);
         Thread.sleep(50);
         assertThat(second).isNotDone();
 
@@ -138,7 +153,9 @@ class RetryTest {
         store.nowMillis.addAndGet(WINDOW.toMillis());
 
         assertThat(write(store.heap, "key0", INCREMENT).details().values()).containsExactly("2001");
-        eventually("the keys are gone", () -> store.collect() == 1 && store.heap.stats().memory().liveBytes() < before + 20_000);
+        eventually(
+                "the keys are gone",
+                () -> store.collect() == 1 && store.heap.stats().memory().liveBytes() < before + 20_000);
         assertThat(store.heap.stats().revision()).isEqualTo(2_002);
         assertThat(write(store.heap, "key0", INCREMENT).replayed()).isTrue();
     }
@@ -154,7 +171,11 @@ class RetryTest {
             full.collect();
 
             assertRepeats(full.heap, "a", new Operation.Basic(new Write.DeleteRoot("tiny", Condition.NONE)));
-            assertThat(write(full.heap, "b", new Operation.Basic(new Write.RenewLease(lease))).result().lease().id()).isEqualTo(lease);
+            assertThat(write(full.heap, "b", new Operation.Basic(new Write.RenewLease(lease)))
+                            .result()
+                            .lease()
+                            .id())
+                    .isEqualTo(lease);
             assertRefused(ErrorCode.HEAP_FULL, "limit", () -> write(full.heap, "c", INCREMENT));
         }
     }
@@ -173,7 +194,8 @@ class RetryTest {
             restored.stateMachine().restore(1, new ByteArrayInputStream(backup.toByteArray()), 64 * MB);
             store.promote(restored);
             assertThat(write(restored, "a", INCREMENT).details().values()).containsExactly("2");
-            assertThatThrownBy(() -> forged.stateMachine().restore(1, new ByteArrayInputStream(store.checkpoint()), 64 * MB))
+            assertThatThrownBy(() ->
+                            forged.stateMachine().restore(1, new ByteArrayInputStream(store.checkpoint()), 64 * MB))
                     .isInstanceOf(IOException.class);
         }
     }
@@ -201,7 +223,17 @@ class RetryTest {
         List<String> results = details.results().stream()
                 .map(each -> CountingTest.shown(each) + (each instanceof Receipt.Found found ? found.etag() : ""))
                 .toList();
-        return Arrays.asList(result.id(), result.revision(), result.created(), result.lease(), labels(result), details.values(), results, details.leases(), details.deleted(), details.events())
+        return Arrays.asList(
+                        result.id(),
+                        result.revision(),
+                        result.created(),
+                        result.lease(),
+                        labels(result),
+                        details.values(),
+                        results,
+                        details.leases(),
+                        details.deleted(),
+                        details.events())
                 .toString();
     }
 }

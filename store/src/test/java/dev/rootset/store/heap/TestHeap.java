@@ -1,10 +1,4 @@
 package dev.rootset.store.heap;
-import dev.rootset.store.request.Submission;
-import java.util.concurrent.ConcurrentHashMap;
-import dev.rootset.store.request.Receipt;
-import dev.rootset.store.json.JsonEncoding;
-import dev.rootset.store.request.Selection;
-import dev.rootset.store.request.Operation;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -28,6 +22,11 @@ import dev.rootset.store.Target;
 import dev.rootset.store.Write;
 import dev.rootset.store.WriteResult;
 import dev.rootset.store.journal.StateMachine;
+import dev.rootset.store.json.JsonEncoding;
+import dev.rootset.store.request.Operation;
+import dev.rootset.store.request.Receipt;
+import dev.rootset.store.request.Selection;
+import dev.rootset.store.request.Submission;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -40,6 +39,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
@@ -67,7 +67,7 @@ final class TestHeap implements AutoCloseable {
 
     private final HeapOptions options;
     private final boolean records;
- private final Map<GraphHeap, RecordingJournal> journalsOfFollowers = new ConcurrentHashMap<>();
+    private final Map<GraphHeap, RecordingJournal> journalsOfFollowers = new ConcurrentHashMap<>();
 
     private TestHeap(
             HeapSettings settings,
@@ -219,7 +219,8 @@ final class TestHeap implements AutoCloseable {
     }
 
     Receipt putEvictable(String root, String text) {
-        return perform(new Operation.PutEvictable(new Write.PutRoot(root, graphBody(text), null, null, Condition.NONE)));
+        return perform(
+                new Operation.PutEvictable(new Write.PutRoot(root, graphBody(text), null, null, Condition.NONE)));
     }
 
     String grant(long ttlSeconds) {
@@ -232,7 +233,8 @@ final class TestHeap implements AutoCloseable {
     }
 
     static Operation patchOf(String name, String text) {
-        return new Operation.Basic(new Write.Patch(target(name), Write.PatchKind.BY_SHAPE, graphBody(text), Condition.NONE));
+        return new Operation.Basic(
+                new Write.Patch(target(name), Write.PatchKind.BY_SHAPE, graphBody(text), Condition.NONE));
     }
 
     static Operation batchOf(Format format, String ops) {
@@ -318,7 +320,9 @@ final class TestHeap implements AutoCloseable {
         HeapSettings settings = new HeapSettings("copy", heap.settings().collector(), 256 * MB);
         RecordingJournal own = RecordingJournal.following(journal);
         GraphHeap follower = new GraphHeap(
-                settings, new HeapOptions(options.limits(), config -> config, options.clock(), options.observer()), own);
+                settings,
+                new HeapOptions(options.limits(), config -> config, options.clock(), options.observer()),
+                own);
         journalsOfFollowers.put(follower, own);
         return follower;
     }

@@ -1,44 +1,46 @@
 package dev.rootset.store.heap;
-import java.util.function.UnaryOperator;
-import java.util.TreeMap;
-import java.util.Objects;
-import java.util.stream.Stream;
-import java.util.function.Predicate;
-import java.util.concurrent.Executors;
-import java.util.Map;
-import dev.rootset.store.Read;
-import dev.rootset.store.StoreException;
+
+import static dev.rootset.store.heap.TestHeap.eventually;
+import static dev.rootset.store.heap.TestHeap.graphBody;
+import static dev.rootset.store.heap.TestHeap.target;
+import static dev.rootset.store.heap.TestHeap.text;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.rootset.gc.Heap;
 import dev.rootset.store.Condition;
 import dev.rootset.store.ErrorCode;
-import tools.jackson.databind.JsonNode;
-import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.HashSet;
-import java.util.Set;
-import java.util.List;
-import java.util.concurrent.Future;
-import java.util.HashMap;
-import java.util.Random;
-import java.io.IOException;
-import java.io.ByteArrayInputStream;
-import org.junit.jupiter.params.provider.MethodSource;
-import org.junit.jupiter.params.ParameterizedTest;
 import dev.rootset.store.Format;
-import dev.rootset.store.request.Selection;
-import java.util.stream.Collectors;
-import java.util.LinkedHashMap;
-import dev.rootset.store.Write;
-import dev.rootset.gc.Heap;
-import org.junit.jupiter.api.Tag;
-import java.util.stream.IntStream;
+import dev.rootset.store.Read;
 import dev.rootset.store.Reading;
-import java.util.ArrayList;
+import dev.rootset.store.StoreException;
+import dev.rootset.store.Write;
 import dev.rootset.store.json.JsonEncoding;
+import dev.rootset.store.request.Selection;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Random;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ExecutorService;
-import static org.assertj.core.api.Assertions.assertThat;
-import static dev.rootset.store.heap.TestHeap.eventually;
-import static dev.rootset.store.heap.TestHeap.text;
-import static dev.rootset.store.heap.TestHeap.target;
-import static dev.rootset.store.heap.TestHeap.graphBody;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+import tools.jackson.databind.JsonNode;
 
 /**
  * Writers edit and relink a shared graph while leases expire and the collector runs, and watchers record their events.
@@ -147,12 +149,15 @@ class WatchModelTest {
             switch (random.nextInt(20)) {
                 case 0 -> store.collect();
                 case 1 -> store.nowMillis.addAndGet(700);
-                case 2 -> store.write(new Write.PutRoot("leased", graphBody("{'a':{'$ref':'" + other + "'}}"), null, 1L, Condition.NONE));
+                case 2 ->
+                    store.write(new Write.PutRoot(
+                            "leased", graphBody("{'a':{'$ref':'" + other + "'}}"), null, 1L, Condition.NONE));
                 case 3 -> store.put("unrelated", "{'n':" + n + "}");
                 case 4 -> store.putGraph("d2", "{'a':{'n':" + n + "},'b':{'$ref':'" + other + "'}}");
                 case 5 -> add(store, root, place, "{'$weak':'" + other + "'}");
                 case 6 -> store.patch(root, "[{'op':'remove','path':'" + place + "'}]");
-                case 7 -> store.patch(root, "[{'op':'move','from':'" + place + "','path':'/" + pick(SLOTS, random) + "'}]");
+                case 7 ->
+                    store.patch(root, "[{'op':'move','from':'" + place + "','path':'/" + pick(SLOTS, random) + "'}]");
                 case 8, 9 -> add(store, root, place, "{'$ref':'" + other + "'}");
                 case 10 -> add(store, root, place, "{'$id':'x','n':" + n + ",'a':{'n':1,'b':{'$ref':'x'}}}");
                 case 11, 12, 13 -> add(store, root, place, "{'n':" + n + ",'a':{'n':1},'b':{'$ref':'" + other + "'}}");
@@ -160,7 +165,8 @@ class WatchModelTest {
                 default -> add(store, root, path(random) + "/n", String.valueOf(n));
             }
         } catch (StoreException refused) {
-            assertThat(refused.code()).isIn(ErrorCode.PATCH_FAILED, ErrorCode.UNKNOWN_REFERENCE, ErrorCode.NO_SUCH_ROOT);
+            assertThat(refused.code())
+                    .isIn(ErrorCode.PATCH_FAILED, ErrorCode.UNKNOWN_REFERENCE, ErrorCode.NO_SUCH_ROOT);
         }
     }
 
@@ -169,7 +175,9 @@ class WatchModelTest {
     }
 
     private static String path(Random random) {
-        return IntStream.range(0, random.nextInt(3)).mapToObj(_ -> "/" + SLOTS.get(random.nextInt(2))).collect(Collectors.joining());
+        return IntStream.range(0, random.nextInt(3))
+                .mapToObj(_ -> "/" + SLOTS.get(random.nextInt(2)))
+                .collect(Collectors.joining());
     }
 
     private static String pick(List<String> choices, Random random) {
@@ -186,7 +194,8 @@ class WatchModelTest {
     }
 
     /** For each read and revision, the answers that it had then. A collection can make them several. */
-    private static Map<Selection, Map<Long, Set<Truth>>> history(TestHeap store, Set<Watched> watches) throws IOException {
+    private static Map<Selection, Map<Long, Set<Truth>>> history(TestHeap store, Set<Watched> watches)
+            throws IOException {
         Map<Selection, Map<Long, Set<Truth>>> history = new HashMap<>();
         try (GraphHeap replayed = store.follower()) {
             for (int i = 0; i < store.journal.records.size(); i++) {
@@ -209,11 +218,14 @@ class WatchModelTest {
                 String what = watched + " at revision " + event.revision() + ": " + event;
                 Set<Truth> truths = history.get(watched.selection()).get(event.revision());
                 Truth truth = truthOf(event, truths, what);
-                UnaryOperator<String> comparable = Objects.equals(truth.etag(), event.etag()) ? text -> text : WatchModelTest::withoutWeakTargets;
+                UnaryOperator<String> comparable =
+                        Objects.equals(truth.etag(), event.etag()) ? text -> text : WatchModelTest::withoutWeakTargets;
                 mirror.apply(event);
                 if (event.kind().equals("changes")) {
                     Map<String, JsonNode> stored = Mirror.objectsOf(truth.data());
-                    assertThat(stored.keySet()).as("in view, " + what).containsAll(Mirror.objectsOf(event.data()).keySet());
+                    assertThat(stored.keySet())
+                            .as("in view, " + what)
+                            .containsAll(Mirror.objectsOf(event.data()).keySet());
                     // What has left the view must be sent again if it returns.
                     mirror.objects.keySet().retainAll(stored.keySet());
                     assertThat(comparable.apply(new TreeMap<>(mirror.objects).toString()))
@@ -224,14 +236,15 @@ class WatchModelTest {
                 }
                 if (before != null) {
                     assertThat(event.revision()).as(what).isGreaterThanOrEqualTo(before.revision());
-                    assertThat(event.etag() == null ? event.data() : event.etag()).as(what).isNotEqualTo(before.etag() == null ? before.data() : before.etag());
+                    assertThat(event.etag() == null ? event.data() : event.etag())
+                            .as(what)
+                            .isNotEqualTo(before.etag() == null ? before.data() : before.etag());
                 }
                 before = event;
             }
         });
     }
 
-    
     /**
      * Like any read, one that a collection overtakes shows weak references as cleared whose targets were garbage at its
      * revision, though the deaths follow a later one in the log. Only the last part of its ETag tells that.
@@ -252,11 +265,15 @@ class WatchModelTest {
     }
 
     private static boolean shows(Watched watched, List<Watcher.Event> events, Truth truth) {
-        if (!watched.changes() || truth.etag() == null || events.getLast().kind().equals("value")) {
+        if (!watched.changes()
+                || truth.etag() == null
+                || events.getLast().kind().equals("value")) {
             return events.getLast().data().equals(truth.data());
         }
         Mirror mirror = new Mirror();
         events.forEach(mirror::apply);
-        return mirror.objects.entrySet().containsAll(Mirror.objectsOf(truth.data()).entrySet());
+        return mirror.objects
+                .entrySet()
+                .containsAll(Mirror.objectsOf(truth.data()).entrySet());
     }
 }

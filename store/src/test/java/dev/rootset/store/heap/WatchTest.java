@@ -1,31 +1,33 @@
 package dev.rootset.store.heap;
-import java.util.stream.Collectors;
-import dev.rootset.store.Write;
-import org.junit.jupiter.api.AfterEach;
-import java.util.stream.IntStream;
-import dev.rootset.store.Read;
-import java.util.Map;
-import org.junit.jupiter.api.Test;
-import java.util.ArrayList;
-import dev.rootset.store.Format;
-import java.util.List;
-import dev.rootset.store.request.Selection;
-import java.util.HashMap;
+
+import static dev.rootset.store.heap.TestHeap.JSON;
+import static dev.rootset.store.heap.TestHeap.MB;
+import static dev.rootset.store.heap.TestHeap.assertRefused;
+import static dev.rootset.store.heap.TestHeap.plainBody;
+import static dev.rootset.store.heap.TestHeap.target;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.rootset.store.Condition;
 import dev.rootset.store.ErrorCode;
+import dev.rootset.store.Format;
+import dev.rootset.store.Read;
+import dev.rootset.store.Write;
 import dev.rootset.store.request.Operation;
+import dev.rootset.store.request.Selection;
 import java.io.IOException;
-import static org.assertj.core.api.Assertions.assertThat;
-import static dev.rootset.store.heap.TestHeap.MB;
-import static dev.rootset.store.heap.TestHeap.JSON;
-import static dev.rootset.store.heap.TestHeap.target;
-import static dev.rootset.store.heap.TestHeap.plainBody;
-import static dev.rootset.store.heap.TestHeap.assertRefused;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
 
 class WatchTest {
     private final TestHeap store = TestHeap.open();
     private final List<Watcher> watchers = new ArrayList<>();
- private final Map<Watcher, Selection> selections = new HashMap<>();
+    private final Map<Watcher, Selection> selections = new HashMap<>();
 
     @AfterEach
     void close() throws IOException {
@@ -84,7 +86,9 @@ class WatchTest {
     @Test
     void aThousandWatchersShareOneAnswer() {
         store.put("r", "1");
-        List<Watcher> all = IntStream.range(0, 1_000).mapToObj(_ -> started(Watcher.graph("r", Format.PLAIN))).toList();
+        List<Watcher> all = IntStream.range(0, 1_000)
+                .mapToObj(_ -> started(Watcher.graph("r", Format.PLAIN)))
+                .toList();
         long answers = store.heap.figures().watchAnswers();
 
         store.put("r", "2");
@@ -98,7 +102,8 @@ class WatchTest {
         Watcher root = watch(Watcher.graph("r", Format.PLAIN), false, null);
         assertThat(root.take()).hasToString("gone no-such-root");
         String lease = store.grant(60);
-        String id = store.write(new Write.PutRoot("r", plainBody("[1]"), lease, null, Condition.NONE)).id();
+        String id = store.write(new Write.PutRoot("r", plainBody("[1]"), lease, null, Condition.NONE))
+                .id();
         assertThat(root.take()).hasToString("value [1]");
         Watcher object = started(Watcher.graph(id, Format.PLAIN));
 
@@ -132,9 +137,13 @@ class WatchTest {
         store.put("r", "[1]");
         String etag = store.head(Read.of(target("r"), Format.PLAIN)).etag();
 
-        assertThat(watch(Watcher.graph("r", Format.PLAIN), false, etag).take().kind()).isEqualTo("current");
-        assertThat(watch(Watcher.graph("r", Format.PLAIN), false, etag).take().kind()).isEqualTo("current");
-        assertThat(watch(Watcher.graph("r", Format.PLAIN), false, "\"p.1.stale\"").take()).hasToString("value [1]");
+        assertThat(watch(Watcher.graph("r", Format.PLAIN), false, etag).take().kind())
+                .isEqualTo("current");
+        assertThat(watch(Watcher.graph("r", Format.PLAIN), false, etag).take().kind())
+                .isEqualTo("current");
+        assertThat(watch(Watcher.graph("r", Format.PLAIN), false, "\"p.1.stale\"")
+                        .take())
+                .hasToString("value [1]");
     }
 
     @Test
@@ -184,7 +193,8 @@ class WatchTest {
         Watcher.Event relinked = watcher.take();
         assertThat(JSON.readTree(relinked.data()).findValuesAsString("$id"))
                 .containsExactly(store.idAt("r", ""), store.idAt("outside", ""), store.idAt("outside", "/o"));
-        assertThat(relinked.etag()).isEqualTo(store.head(Read.of(target("r"), Format.GRAPH)).etag());
+        assertThat(relinked.etag())
+                .isEqualTo(store.head(Read.of(target("r"), Format.GRAPH)).etag());
 
         watcher.ask();
         store.patch(b, "{'n':4}");
@@ -209,7 +219,9 @@ class WatchTest {
         Watcher watcher = started(new Selection.RootMatches("big/", "$[*]", Format.PLAIN, null, null, null));
         String filler = "x".repeat(4_000);
 
-        store.batch(IntStream.range(0, 900).mapToObj(i -> "{'op':'put','root':'big/" + i + "','value':'" + filler + "'}").collect(Collectors.joining(",")));
+        store.batch(IntStream.range(0, 900)
+                .mapToObj(i -> "{'op':'put','root':'big/" + i + "','value':'" + filler + "'}")
+                .collect(Collectors.joining(",")));
 
         assertThat(JSON.readTree(watcher.take().data()).get("matches")).hasSize(900);
         store.perform(new Operation.DeleteRoots("big"));
@@ -240,8 +252,6 @@ class WatchTest {
         watcher.ask();
         return watcher;
     }
-
-    
 
     /** A watcher that joins has the shared watch read the present revision. */
     private void awaitRead(Watcher... waiting) {

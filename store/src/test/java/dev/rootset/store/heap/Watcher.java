@@ -1,18 +1,19 @@
 package dev.rootset.store.heap;
-import dev.rootset.store.request.WatchEvent;
-import dev.rootset.store.commit.Outcomes;
-import java.util.concurrent.CompletableFuture;
-import dev.rootset.store.Read;
-import dev.rootset.store.request.Watch;
-import dev.rootset.store.json.JsonEncoding;
+
+import static dev.rootset.store.heap.TestHeap.target;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.rootset.store.Format;
-import java.util.List;
+import dev.rootset.store.Read;
+import dev.rootset.store.commit.Outcomes;
+import dev.rootset.store.json.JsonEncoding;
 import dev.rootset.store.request.Selection;
 import dev.rootset.store.request.Subscription;
+import dev.rootset.store.request.Watch;
+import dev.rootset.store.request.WatchEvent;
 import java.io.ByteArrayOutputStream;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static dev.rootset.store.heap.TestHeap.JSON;
-import static dev.rootset.store.heap.TestHeap.target;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
 
 /** Takes a subscription's events one at a time, as text. */
 final class Watcher implements AutoCloseable {
@@ -47,9 +48,12 @@ final class Watcher implements AutoCloseable {
         WatchEvent event = Outcomes.await(ask());
         next = null;
         return switch (event) {
-            case WatchEvent.Value value -> new Event("value", event.revision(), value.head().etag(), joined(value.chunks()));
-            case WatchEvent.Changes changes -> new Event("changes", event.revision(), changes.etag(), joined(changes.chunks()));
-            case WatchEvent.Gone gone -> new Event("gone", event.revision(), null, gone.reason().code().code());
+            case WatchEvent.Value value ->
+                new Event("value", event.revision(), value.head().etag(), joined(value.chunks()));
+            case WatchEvent.Changes changes ->
+                new Event("changes", event.revision(), changes.etag(), joined(changes.chunks()));
+            case WatchEvent.Gone gone ->
+                new Event("gone", event.revision(), null, gone.reason().code().code());
             case WatchEvent.Current current -> new Event("current", event.revision(), current.etag(), "");
         };
     }

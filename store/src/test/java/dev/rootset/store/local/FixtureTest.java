@@ -1,24 +1,23 @@
 package dev.rootset.store.local;
-import dev.rootset.store.request.Receipt;
-import dev.rootset.store.Read;
-import java.time.Duration;
-import dev.rootset.store.Format;
-import dev.rootset.store.heap.ServedHeap;
-import org.junit.jupiter.params.provider.ValueSource;
-import dev.rootset.store.Target;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 import static dev.rootset.store.Store.DEFAULT_HEAP;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.rootset.gc.CycleKind;
+import dev.rootset.store.Format;
 import dev.rootset.store.HeapSettings;
+import dev.rootset.store.Read;
+import dev.rootset.store.Target;
 import dev.rootset.store.file.DiskFile;
 import dev.rootset.store.file.FileHeader;
 import dev.rootset.store.file.SimulatedDisk;
+import dev.rootset.store.heap.ServedHeap;
+import dev.rootset.store.request.Receipt;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -29,6 +28,7 @@ import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Every version opens the data folder and the backup of every format. A released fixture is never written again. */
 class FixtureTest {
@@ -169,6 +169,4 @@ class FixtureTest {
             Files.writeString(fixture.resolve("folder.txt"), Sampler.describe(store.heap(DEFAULT_HEAP)));
         }
     }
-
-
 }

@@ -1,10 +1,4 @@
 package dev.rootset.store.local;
-import dev.rootset.store.request.Submission;
-import dev.rootset.store.request.Receipt;
-import java.util.List;
-import dev.rootset.store.request.Operation;
-import dev.rootset.store.heap.ServedHeap;
-import dev.rootset.store.request.IdempotencyKey;
 
 import static dev.rootset.store.local.Requests.delete;
 import static dev.rootset.store.local.Requests.graph;
@@ -22,8 +16,14 @@ import dev.rootset.store.Reading;
 import dev.rootset.store.StoredHeap;
 import dev.rootset.store.Target;
 import dev.rootset.store.Write;
+import dev.rootset.store.heap.ServedHeap;
+import dev.rootset.store.request.IdempotencyKey;
+import dev.rootset.store.request.Operation;
+import dev.rootset.store.request.Receipt;
+import dev.rootset.store.request.Submission;
 import java.io.ByteArrayInputStream;
 import java.time.Duration;
+import java.util.List;
 import java.util.Random;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
@@ -39,7 +39,7 @@ final class Sampler {
         edits(heap, prefix);
         leases(heap, prefix);
         deaths(heap, prefix);
- lifetimes((ServedHeap) heap, prefix);
+        lifetimes((ServedHeap) heap, prefix);
         heap.collect(CycleKind.FULL);
     }
 
@@ -58,7 +58,12 @@ final class Sampler {
         for (StoredHeap.Root root : heap.roots("", null, 1_000).items()) {
             Read read = Read.of(new Target.Root(root.name()), Format.GRAPH);
             text.append("root %s %s\n".formatted(root.name(), Requests.text(heap.read(read))));
-            if (((ServedHeap) heap).listRoots(root.name(), null, 1).roots().getFirst().lifetime().evictable()) {
+            if (((ServedHeap) heap)
+                    .listRoots(root.name(), null, 1)
+                    .roots()
+                    .getFirst()
+                    .lifetime()
+                    .evictable()) {
                 text.append("evictable\n");
             }
             if (root.name().endsWith("blob")) {
@@ -158,7 +163,8 @@ final class Sampler {
         heap.write(Submission.of(new Operation.DeleteRoots(prefix + "range/")));
         heap.write(Submission.of(new Operation.RenewRoot(prefix + "cached", 900L)));
         heap.write(Submission.of(new Operation.AcknowledgeEvent(finalize(heap, prefix + "third", "3"))));
-        heap.write(Submission.of(new Operation.ClaimEvents(heap.write(new Write.GrantLease(3_600)).lease().id(), 1)));
+        heap.write(Submission.of(new Operation.ClaimEvents(
+                heap.write(new Write.GrantLease(3_600)).lease().id(), 1)));
         keyed(heap, prefix);
     }
 
@@ -168,7 +174,8 @@ final class Sampler {
                 {"ops": [{"op": "put", "root": "@keyed", "value": {"$id": "k"}, "ttlSeconds": 600},
                          {"op": "patch", "id": "k", "patch": [{"op": "incr", "path": "/n", "value": 1.5}]},
                          {"op": "get", "root": "@keyed"}, {"op": "get", "root": "@absent"}]}""".replace("@", prefix)));
-        return heap.write(new Submission(new Operation.Basic(batch), IdempotencyKey.of(prefix, new byte[0], Duration.ofMinutes(10)), true));
+        return heap.write(new Submission(
+                new Operation.Basic(batch), IdempotencyKey.of(prefix, new byte[0], Duration.ofMinutes(10)), true));
     }
 
     /** Lets a weakly held object with a finalizer die, and returns its event's cursor. */
