@@ -20,7 +20,7 @@ import tools.jackson.databind.json.JsonMapper;
  */
 final class LinkedGraph {
     private static final int OBJECTS = 10_000;
-    private static final int CHILDREN = 4;
+    private static final NumberedTree TREE = new NumberedTree(OBJECTS);
     private static final long SUM = (long) OBJECTS * (OBJECTS - 1) / 2;
     private static final String TIME = "store and fetch ms";
 
@@ -66,10 +66,7 @@ final class LinkedGraph {
     }
 
     private static long withRootset(Http http) throws IOException {
-        http.send(
-                "PUT",
-                Http.HEAP + "/roots/graph",
-                encode(0, new StringBuilder()).toString());
+        http.send("PUT", Http.HEAP + "/roots/graph", TREE.json());
         long sum = 0;
         try (JsonParser in = JsonMapper.shared().createParser(http.get(Http.HEAP + "/roots/graph"))) {
             for (JsonToken token = in.nextToken(); token != null; token = in.nextToken()) {
@@ -80,24 +77,12 @@ final class LinkedGraph {
         return sum;
     }
 
-    private static StringBuilder encode(int node, StringBuilder json) {
-        json.append("{\"n\":")
-                .append(node)
-                .append(",\"name\":\"node")
-                .append(node)
-                .append('"');
-        for (int i = 0; i < childCount(node); i++) {
-            encode(child(node, i), json.append(",\"c").append(i).append("\":"));
-        }
-        return json.append('}');
-    }
-
     private static long withRedis(Resp redis) throws IOException {
         for (int node = 0; node < OBJECTS; node++) {
             List<String> command =
                     new ArrayList<>(List.of("HSET", "node:" + node, "n", "" + node, "name", "node" + node));
-            for (int i = 0; i < childCount(node); i++) {
-                command.addAll(List.of("c" + i, "node:" + child(node, i)));
+            for (int i = 0; i < TREE.childCount(node); i++) {
+                command.addAll(List.of("c" + i, "node:" + NumberedTree.child(node, i)));
             }
             redis.queue(command.toArray(String[]::new));
         }
@@ -121,13 +106,5 @@ final class LinkedGraph {
             level = next;
         }
         return sum;
-    }
-
-    private static int child(int node, int index) {
-        return CHILDREN * node + 1 + index;
-    }
-
-    private static int childCount(int node) {
-        return Math.clamp(OBJECTS - child(node, 0), 0, CHILDREN);
     }
 }
