@@ -44,7 +44,11 @@ public final class Runs {
 
     /** A figure's median, or NaN if the subject did not run or did not give it. */
     public double median(String subject, String figure) {
-        List<Double> values = figures.getOrDefault(subject, Map.of()).get(figure);
-        return values == null ? Double.NaN : Sample.of(values).median();
+        return sample(subject, figure).median();
+    }
+
+    /** A figure's value in each run, or only NaN if the subject did not run or did not give it. */
+    public Sample sample(String subject, String figure) {
+        return Sample.of(figures.getOrDefault(subject, Map.of()).getOrDefault(figure, List.of(Double.NaN)));
     }
 }

@@ -26,6 +26,10 @@ public final class Sample {
         return (sorted[(sorted.length - 1) / 2] + sorted[sorted.length / 2]) / 2;
     }
 
+    public double mean() {
+        return Arrays.stream(sorted).sum() / sorted.length;
+    }
+
     /** The least value that so many percent of all are no greater than. */
     public double percentile(double percent) {
         return sorted[Math.clamp((long) Math.ceil(percent * sorted.length / 100) - 1, 0, sorted.length - 1)];

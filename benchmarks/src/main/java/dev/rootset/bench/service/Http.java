@@ -49,12 +49,31 @@ final class Http extends Wire {
     }
 
     void sendIfMatch(String method, String path, String etag, String body) throws IOException {
-        send(method, path, "If-Match: " + etag + "\r\n", body.getBytes(UTF_8), new ByteArrayOutputStream());
+        sendWithHeader(method, path, "If-Match: " + etag, body);
+    }
+
+    void sendWithHeader(String method, String path, String header, String body) throws IOException {
+        send(method, path, header + "\r\n", body.getBytes(UTF_8), new ByteArrayOutputStream());
+    }
+
+    /**
+     * Sends a write, and returns the nanoseconds from then until the wait for its effect has ended. The write's own
+     * answer is read only after that, since a watcher may hear of a write before its writer does.
+     */
+    long timeUntil(String method, String path, String body, Action wait) throws IOException, InterruptedException {
+        byte[] bytes = body.getBytes(UTF_8);
+        long start = System.nanoTime();
+        request(method, path, "", bytes);
+        wait.run();
+        long nanos = System.nanoTime() - start;
+        receive(method, path, new ByteArrayOutputStream());
+        return nanos;
     }
 
     /** The ETag of a read, which {@code HEAD} gives without the body. */
     String etag(String path) throws IOException {
-        String status = request("HEAD", path, "", NO_BODY);
+        request("HEAD", path, "", NO_BODY);
+        String status = line();
         String etag = "";
         for (String header = line(); !header.isEmpty(); header = line()) {
             if (header.startsWith("ETag: ")) {
@@ -66,7 +85,12 @@ final class Http extends Wire {
     }
 
     private long send(String method, String path, String headers, byte[] body, OutputStream answer) throws IOException {
-        String status = request(method, path, headers, body);
+        request(method, path, headers, body);
+        return receive(method, path, answer);
+    }
+
+    private long receive(String method, String path, OutputStream answer) throws IOException {
+        String status = line();
         long length = 0;
         boolean chunked = false;
         for (String header = line(); !header.isEmpty(); header = line()) {
@@ -87,13 +111,12 @@ final class Http extends Wire {
         return length;
     }
 
-    /** Sends a request, and returns the answer's status line. Each of the extra headers ends with CRLF. */
-    private String request(String method, String path, String headers, byte[] body) throws IOException {
+    /** Sends a request. Each of the extra headers ends with CRLF. */
+    private void request(String method, String path, String headers, byte[] body) throws IOException {
         String head = method + " " + path + " HTTP/1.1\r\nHost: localhost\r\n" + headers
                 + (method.equals("GET") ? "" : "Content-Length: " + body.length + "\r\n") + "\r\n";
         out.write(head.getBytes(ISO_8859_1));
         out.write(body);
         out.flush();
-        return line();
     }
 }

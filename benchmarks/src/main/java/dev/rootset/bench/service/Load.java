@@ -73,7 +73,10 @@ final class Load {
     /** Requests are due at a fixed rate, and each is timed from when it was due, so that a stall counts in full. */
     Map<String, Double> atRate(int clients, double perSecond, BooleanSupplier goOn)
             throws IOException, InterruptedException {
-        Histogram nanos = run(clients, (long) (1e9 * clients / perSecond), goOn);
+        return latencies(run(clients, (long) (1e9 * clients / perSecond), goOn));
+    }
+
+    static Map<String, Double> latencies(Histogram nanos) {
         Map<String, Double> figures = new LinkedHashMap<>();
         figures.put("p50 ms", nanos.getValueAtPercentile(50) / 1e6);
         figures.put("p99 ms", nanos.getValueAtPercentile(99) / 1e6);
@@ -103,6 +106,13 @@ final class Load {
         return () -> System.nanoTime() - start < length.toNanos();
     }
 
+    /** Waits until {@link System#nanoTime} has reached this value. */
+    static void parkUntil(long dueNanos) {
+        for (long early = dueNanos - System.nanoTime(); early > 0; early = dueNanos - System.nanoTime()) {
+            LockSupport.parkNanos(early);
+        }
+    }
+
     private Histogram run(int clients, long intervalNanos, BooleanSupplier goOn)
             throws IOException, InterruptedException {
         List<Future<Histogram>> results = new ArrayList<>();
@@ -129,9 +139,7 @@ final class Load {
         try (Wire wire = connector.open(server.port)) {
             request.send(wire, random);
             for (long due = System.nanoTime() + offsetNanos; goOn.getAsBoolean(); ) {
-                for (long early = due - System.nanoTime(); early > 0; early = due - System.nanoTime()) {
-                    LockSupport.parkNanos(early);
-                }
+                parkUntil(due);
                 request.send(wire, random);
                 long now = System.nanoTime();
                 nanos.recordValue(now - due);

@@ -15,7 +15,7 @@ final class Resp extends Wire {
         super(port);
     }
 
-    /** The strings of a command's reply. */
+    /** The strings of a command's reply, of which a null reply has none. */
     List<String> call(String... command) throws IOException {
         queue(command);
         return reply();
@@ -42,7 +42,7 @@ final class Resp extends Wire {
             for (int left = Integer.parseInt(first.substring(1)); left > 0; left--) {
                 strings.add(scalar(line()));
             }
-        } else {
+        } else if (!first.equals("$-1")) {
             strings.add(scalar(first));
         }
         return strings;

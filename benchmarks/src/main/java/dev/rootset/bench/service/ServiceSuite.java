@@ -95,14 +95,19 @@ public final class ServiceSuite {
     }
 
     private static Benchmark needing(String name, String summary, Benchmark.Body body, String... programs) {
-        return new Benchmark(SUITE, name, summary, (settings, report) -> {
+        return new Benchmark(SUITE, name, summary, ifInstalled(body, programs));
+    }
+
+    /** Leaves a note in place of the figures if one of the programs is missing. */
+    static Benchmark.Body ifInstalled(Benchmark.Body body, String... programs) {
+        return (settings, report) -> {
             if (Arrays.stream(programs).allMatch(Fork::isInstalled)) {
                 body.run(settings, report);
             } else {
                 report.note("skipped: it needs " + String.join(" and ", programs)
                         + " (Debian's redis-server, etcd-server, wrk)");
             }
-        });
+        };
     }
 
     private static void documents(Settings settings, Report report) throws IOException, InterruptedException {

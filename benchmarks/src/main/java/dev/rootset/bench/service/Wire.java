@@ -16,22 +16,32 @@ abstract class Wire implements AutoCloseable {
 
     private final Socket socket;
     private final InputStream in;
-    private final byte[] buffer = new byte[BUFFER_BYTES];
+    private final byte[] buffer;
     private int position;
     private int limit;
 
     Wire(int port) throws IOException {
+        this(port, BUFFER_BYTES);
+    }
+
+    Wire(int port, int bufferBytes) throws IOException {
+        buffer = new byte[bufferBytes];
         socket = new Socket(InetAddress.getLoopbackAddress(), port);
         socket.setTcpNoDelay(true);
         socket.setSoTimeout(120_000);
         in = socket.getInputStream();
-        out = new BufferedOutputStream(socket.getOutputStream(), BUFFER_BYTES);
+        out = new BufferedOutputStream(socket.getOutputStream(), bufferBytes);
     }
 
     static void check(boolean holds, String otherwise) throws IOException {
         if (!holds) {
             throw new IOException("wrong result: " + otherwise);
         }
+    }
+
+    /** Makes {@link #close} free the local port at once. TCP would otherwise keep it for a minute. */
+    final void resetOnClose() throws IOException {
+        socket.setSoLinger(true, 0);
     }
 
     final String line() throws IOException {
