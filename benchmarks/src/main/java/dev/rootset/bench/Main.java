@@ -5,6 +5,7 @@ import dev.rootset.bench.engine.EngineSuite;
 import dev.rootset.bench.harness.Benchmark;
 import dev.rootset.bench.harness.Report;
 import dev.rootset.bench.harness.Settings;
+import dev.rootset.bench.service.ApplicationSuite;
 import dev.rootset.bench.service.ClusterSuite;
 import dev.rootset.bench.service.ServiceSuite;
 import java.io.IOException;
@@ -34,7 +35,7 @@ public final class Main {
         List<Benchmark> chosen = new ArrayList<>();
         for (String argument : arguments) {
             if (argument.equals("--list")) {
-                all().forEach(one -> System.out.printf("%-11s %-22s %s%n", one.suite(), one.name(), one.summary()));
+                all().forEach(one -> System.out.printf("%-12s %-22s %s%n", one.suite(), one.name(), one.summary()));
                 return;
             } else if (argument.equals("--smoke")) {
                 smoke = true;
@@ -77,6 +78,7 @@ public final class Main {
         List<Benchmark> all = new ArrayList<>(EngineSuite.benchmarks());
         all.addAll(CollectorSuite.benchmarks());
         all.addAll(ServiceSuite.all());
+        all.addAll(ApplicationSuite.all());
         all.addAll(ClusterSuite.all());
         return all;
     }
