@@ -4,6 +4,7 @@ import dev.rootset.bench.harness.Report;
 import dev.rootset.bench.harness.Runs;
 import dev.rootset.bench.harness.Settings;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.random.RandomGenerator;
