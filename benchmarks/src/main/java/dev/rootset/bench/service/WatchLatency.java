@@ -49,7 +49,6 @@ final class WatchLatency {
                 Runs.warmUp(settings.smoke() ? 0 : 4, subjects(settings, steps, Load.BACK_TO_BACK));
                 Runs runs = Runs.interleave(settings.runsOr(7), subjects(settings, steps, WRITES_PER_SECOND), report);
                 report.atMost("p99 from write to event / etcd's", runs.median(GRPC, P99) / runs.median(ETCD, P99), 1);
-                report.chart(P99, "Milliseconds from a durable write to its event, p99");
             }
         }
     }
