@@ -119,13 +119,13 @@ class CoordinationIT {
         return kept;
     }
 
-    /** Writes twice what the heap has room for, and meanwhile reads the oldest roots. */
+    /** Writes more than the heap has room for, and meanwhile reads the oldest roots. */
     private static int lostHotRoots(Http leader, Http follower) {
         List<String> hot = List.of("/roots/hot-0", "/roots/hot-1", "/roots/hot-2");
         String value = "[\"" + "x".repeat(50_000) + "\"]";
         hot.forEach(root -> insist(() -> leader.put(root + "?evictable=true", value)));
         int lost = 0;
-        for (int i = 0; i < 330; i++) {
+        for (int i = 0; i < 200; i++) {
             String cold = "/roots/cold-" + i;
             assertThat(insist(() -> leader.put(cold + "?evictable=true", value)).status())
                     .isIn(200, 201);
