@@ -66,6 +66,10 @@ tests:
       - {series: 'rootset_heap_max_bytes{job="rootset", heap="full"}', values: 100x12}
       - {series: 'rootset_heap_live_bytes{job="rootset", heap="sawtooth"}', values: 95 95 95 95 40 95 95 95 95 95 95 95 95}
       - {series: 'rootset_heap_max_bytes{job="rootset", heap="sawtooth"}', values: 100x12}
+      - {series: 'rootset_heap_live_bytes{job="rootset", heap="cache"}', values: 87x12}
+      - {series: 'rootset_heap_max_bytes{job="rootset", heap="cache"}', values: 100x12}
+      - {series: 'rootset_heap_evictable_roots{job="rootset", heap="cache"}', values: 5x12}
+      - {series: 'rootset_heap_evictable_roots{job="rootset", heap="full"}', values: 0x12}
     alert_rule_test:
       - alertname: RootsetHeapNearlyFull
         eval_time: 11m

@@ -25,8 +25,11 @@ groups:
           summary: Requests to heap {{ $labels.heap }} wait for the collector for {{ $value | humanizeDuration }} of each second.
 
       # Old garbage counts as live until a full cycle, so only the lowest point of the sawtooth says how full a heap is.
+      # A cache is meant to be nearly full, and makes its own room.
       - alert: RootsetHeapNearlyFull
-        expr: min_over_time(rootset_heap_live_bytes{job="rootset"}[5m]) / rootset_heap_max_bytes{job="rootset"} > 0.85
+        expr: |
+          min_over_time(rootset_heap_live_bytes{job="rootset"}[5m]) / rootset_heap_max_bytes{job="rootset"} > 0.85
+          unless rootset_heap_evictable_roots{job="rootset"} > 0
         for: 5m
         labels: {severity: warning}
         annotations:

@@ -2,7 +2,9 @@ package dev.rootset.store.read;
 
 import dev.rootset.gc.Frame;
 import dev.rootset.gc.Mutator;
+import dev.rootset.store.ErrorCode;
 import dev.rootset.store.Format;
+import dev.rootset.store.StoreException;
 import dev.rootset.store.budget.RequestBudget;
 import dev.rootset.store.conflict.Keys;
 import dev.rootset.store.graph.GraphEncoding;
@@ -119,6 +121,12 @@ public final class ChangeTracker implements AutoCloseable {
         boundRevision = bound;
         revision = txn.state().revision();
         if (!goesOn) {
+            if (budget.isOverdrawn()) {
+                // It cannot take its turn past the pool as a request does, since it may stay for ever.
+                throw new StoreException(
+                        ErrorCode.UNAVAILABLE,
+                        "the server has no memory left to follow the changes of so large a view; watch a part of it, or raise -Xmx");
+            }
             return new Restarted();
         }
         LongArray news = stillInView(txn, step, now);

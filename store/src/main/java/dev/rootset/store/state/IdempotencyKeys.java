@@ -115,6 +115,8 @@ public final class IdempotencyKeys {
     }
 
     private static long text(Mutator m, ByteBuffer filled) {
-        return Text.of(m, filled.array(), 0, filled.position(), false);
+        byte[] bytes = new byte[filled.position()];
+        filled.get(0, bytes);
+        return Text.of(m, bytes, 0, bytes.length, false);
     }
 }

@@ -73,7 +73,8 @@ final class Evaluator implements AutoCloseable {
      * @param needsValue says, of the current ETag, whether somebody needs the whole value
      * @param likelyEtag one that makes rendering needless if it is current
      */
-    Outcome read(SharedMemory memory, Written written, Predicate<String> needsValue, @Nullable String likelyEtag) {
+    Outcome read(
+            SharedMemory memory, Written written, Predicate<@Nullable String> needsValue, @Nullable String likelyEtag) {
         Transaction txn = Transaction.read(space);
         long revision = txn.state().revision();
         Answer answer = null;

@@ -178,7 +178,7 @@ final class SharedWatch {
         long mark = hub.feed.beginRead();
         try {
             Evaluator.Outcome outcome = hub.serve(() -> memory.budget.bind(
-                    () -> evaluator.read(memory, txn -> written(txn, unlisted), needsValue::test, likelyEtag)));
+                    () -> evaluator.read(memory, txn -> written(txn, unlisted), needsValue, likelyEtag)));
             hub.countAnswers(outcome);
             return outcome;
         } finally {

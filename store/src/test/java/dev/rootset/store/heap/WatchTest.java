@@ -196,7 +196,7 @@ class WatchTest {
         assertThat(relinked.etag())
                 .isEqualTo(store.head(Read.of(target("r"), Format.GRAPH)).etag());
 
-        watcher.ask();
+        var _ = watcher.ask();
         store.patch(b, "{'n':4}");
         store.put("r", "[]");
         assertThat(watcher.take().kind()).isEqualTo("value");
@@ -249,7 +249,7 @@ class WatchTest {
         Watcher watcher = watch(selection, false, null);
         assertThat(watcher.take().kind()).isEqualTo("value");
         selections.put(watcher, selection);
-        watcher.ask();
+        var _ = watcher.ask();
         return watcher;
     }
 
