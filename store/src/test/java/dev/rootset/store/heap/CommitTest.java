@@ -95,7 +95,9 @@ class CommitTest {
             patch.get();
             store.put("b", "{}");
             store.replay(follower, 0);
-            assertThat(heard).containsExactly("1 false", "2 true", "3 false").isEqualTo(heardByFollower);
+            assertThat(heard).containsExactly("1 false", "2 true", "3 false");
+            // The follower also hears the records that began the term.
+            assertThat(heardByFollower).containsExactly("0 false", "0 false", "1 false", "2 true", "3 false");
         }
     }
 

@@ -175,7 +175,9 @@ final class Sampler {
                          {"op": "patch", "id": "k", "patch": [{"op": "incr", "path": "/n", "value": 1.5}]},
                          {"op": "get", "root": "@keyed"}, {"op": "get", "root": "@absent"}]}""".replace("@", prefix)));
         return heap.write(new Submission(
-                new Operation.Basic(batch), IdempotencyKey.of(prefix, new byte[0], Duration.ofMinutes(10)), true));
+                new Operation.Basic(batch),
+                IdempotencyKey.of(prefix.isEmpty() ? "key" : prefix, new byte[0], Duration.ofMinutes(10)),
+                true));
     }
 
     /** Lets a weakly held object with a finalizer die, and returns its event's cursor. */

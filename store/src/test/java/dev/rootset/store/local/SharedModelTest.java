@@ -42,7 +42,7 @@ class SharedModelTest {
         "an object left out of the read set, txn.Transaction, storedBody, recordRead",
         "a root left out of the read set, txn.Roots, find, recordRead",
         "an answer sent before its sync, heap.WriteRunner$Run, attempt, thenGive",
-        "a refusal sent before the sync of what it saw, heap.WriteRunner$Run, confirmed, awaitOrdered"
+        "a refusal sent before the sync of what it saw, heap.WriteRunner$Run, confirm, awaitOrdered"
     })
     void aPlantedFaultIsCaught(String fault, String className, String caller, String callee) throws Exception {
         Mutant mutant = new Mutant(className, caller, callee);
