@@ -123,15 +123,21 @@ final class Evictor {
         while (canEvict() && liveBytes + moreBytes > HIGH_MARK * space.heap().capacityBytes()) {
             long wantedBytes =
                     liveBytes + moreBytes - (long) (LOW_MARK * space.heap().capacityBytes());
+            // What is reclaimed, and not the fall in live data: writes that refill the heap are no reason to evict
+            // faster.
+            long enoughBytes = reclaimedBytes() + wantedBytes / 2;
             long roots = evict(wantedBytes, leastRoots);
-            long afterBytes = liveBytes();
-            // A read may still hold what was evicted, which is no reason to evict more.
-            if (liveBytes - afterBytes < wantedBytes / 2 && relief.freeMemory()) {
-                afterBytes = liveBytes();
+            liveBytes = liveBytes();
+            // Neither is a read that still holds what was evicted.
+            if (reclaimedBytes() < enoughBytes && relief.freeMemory()) {
+                liveBytes = liveBytes();
             }
-            leastRoots = liveBytes - afterBytes < wantedBytes / 2 ? 2 * roots : 1;
-            liveBytes = afterBytes;
+            leastRoots = reclaimedBytes() < enoughBytes ? 2 * roots : 1;
         }
+    }
+
+    private long reclaimedBytes() {
+        return space.heap().stats().reclaimedBytes();
     }
 
     private long evict(long wantedBytes, long wantedRoots) {

@@ -38,6 +38,9 @@ class EvictionTest {
                 if (i % 20 == 0) {
                     store.get("hot");
                 }
+                // Some collectors can fill only half of their limit.
+                assertThat(store.heap.figures().evictableRoots() * 8_000)
+                        .isGreaterThan(Math.min(i * 8_000L, LIMIT / 8));
             }
 
             assertThat(store.get("permanent")).isEqualTo(store.get("entry1999"));
@@ -47,8 +50,6 @@ class EvictionTest {
                     () -> store.heap.figures().evictedRoots()
                                     + store.heap.figures().evictableRoots()
                             == 2_002);
-            // Some collectors can fill only half of their limit.
-            assertThat(store.heap.figures().evictableRoots() * 8_000).isGreaterThan(LIMIT / 8);
         }
     }
 
