@@ -11,6 +11,12 @@ public interface ManagedHeap extends Heap {
     /** How much of the limit objects can fill. A copying collector keeps the rest to copy into. */
     long capacityBytes();
 
+    /**
+     * Runs a full cycle, and returns the size of the survivors from before it began. Unlike the live bytes, that has none
+     * of the garbage that mutators made meanwhile. It is the figure that the limit goes by.
+     */
+    long collectAndMeasure();
+
     /** Whether every pause lapses at the pause target, so that taking a mutator never means a long wait. */
     boolean boundsPauses();
 

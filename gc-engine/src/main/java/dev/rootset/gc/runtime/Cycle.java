@@ -31,7 +31,15 @@ public final class Cycle {
      * @param recentBytes how much of what it judged was allocated after it began
      * @param cpuNanos the processor time that it took, the mutators' part included
      */
-    record Outcome(CycleReport report, long liveBytes, long pageBytes, long recentBytes, long cpuNanos) {}
+    record Outcome(CycleReport report, long liveBytes, long pageBytes, long recentBytes, long cpuNanos) {
+        /**
+         * A cycle beside other mutators may keep both an object and the one that replaced it. Only the survivors from
+         * before it began are sure to have been live all at once.
+         */
+        long settledBytes() {
+            return Math.max(0, liveBytes - recentBytes);
+        }
+    }
 
     private final Engine engine;
     private final CycleKind kind;

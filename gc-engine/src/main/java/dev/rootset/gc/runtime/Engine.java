@@ -113,10 +113,18 @@ public final class Engine implements ManagedHeap {
 
     @Override
     public CycleReport collect(CycleKind kind) {
-        Objects.requireNonNull(kind);
+        return runAndAwait(Objects.requireNonNull(kind)).report();
+    }
+
+    @Override
+    public long collectAndMeasure() {
+        return runAndAwait(CycleKind.FULL).settledBytes();
+    }
+
+    private Cycle.Outcome runAndAwait(CycleKind kind) {
         world.checkOpen();
         world.checkNotRunning();
-        return cycles.runAndAwait(kind).report();
+        return cycles.runAndAwait(kind);
     }
 
     @Override

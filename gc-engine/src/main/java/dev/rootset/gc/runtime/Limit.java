@@ -134,9 +134,7 @@ final class Limit {
             Cycle.Outcome outcome = engine.cycles().runAndAwait(CycleKind.FULL);
             long max = maxBytes;
             long capacity = engine.capacityBytes();
-            // A cycle beside other mutators may keep both an object and the one that replaced it. Only the survivors
-            // from before it began are sure to have been live all at once.
-            long liveBytes = Math.max(0, outcome.liveBytes() - outcome.recentBytes());
+            long liveBytes = outcome.settledBytes();
             long pageBytes = outcome.pageBytes() - outcome.recentBytes();
             if (liveBytes + bytes > Math.max(usable(capacity), capacity - liveBytes)) {
                 return "no room for " + bytes + " more bytes: " + liveBytes + " are live, and the limit is "

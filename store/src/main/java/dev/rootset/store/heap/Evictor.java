@@ -1,6 +1,5 @@
 package dev.rootset.store.heap;
 
-import dev.rootset.gc.CycleKind;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.commit.LeaderState;
 import dev.rootset.store.state.ObjectSpace;
@@ -128,7 +127,7 @@ final class Evictor {
             long enoughBytes = reclaimedBytes() + wantedBytes / 2;
             long roots = evict(wantedBytes, leastRoots);
             liveBytes = liveBytes();
-            // Neither is a read that still holds what was evicted.
+            // Neither is a slow read that still holds what was evicted.
             if (reclaimedBytes() < enoughBytes && relief.freeMemory()) {
                 liveBytes = liveBytes();
             }
@@ -155,7 +154,7 @@ final class Evictor {
     }
 
     private long liveBytes() {
-        pinning.collect(CycleKind.FULL);
-        return space.heap().stats().liveBytes();
+        relief.awaitEarlierTransactions();
+        return pinning.collectAndMeasure();
     }
 }

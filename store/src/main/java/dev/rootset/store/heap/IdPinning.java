@@ -16,6 +16,7 @@ import java.io.OutputStream;
 import java.util.Objects;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -52,6 +53,15 @@ final class IdPinning {
 
     /** A cycle that keeps nothing for the store's own convenience. */
     CycleReport collect(CycleKind kind) {
+        return unhindered(() -> space.heap().collect(kind));
+    }
+
+    /** Likewise, for {@link dev.rootset.gc.managed.ManagedHeap#collectAndMeasure}. */
+    long collectAndMeasure() {
+        return unhindered(space.heap()::collectAndMeasure);
+    }
+
+    private <T> T unhindered(Supplier<T> cycle) {
         turn.acquireUninterruptibly();
         try {
             refresh();
@@ -59,7 +69,7 @@ final class IdPinning {
             try (HeapAccess access = space.access()) {
                 space.shapes().clear(access.mutator());
             }
-            return space.heap().collect(kind);
+            return cycle.get();
         } finally {
             turn.release();
         }

@@ -33,7 +33,7 @@ final class MemoryRelief {
     /** Returns whether another try may find room. The caller must have no running mutator. */
     boolean freeMemory() {
         boolean freed = pinning.awaitCheckpoint();
-        freed |= awaitRunningReads();
+        freed |= awaitRunning(false, LOOK_AGAIN);
         if (space.versions().anyKept()) {
             space.trimVersions();
             space.snapshots().keepingVersions().forEach(Snapshot.SlowRead::breakOff);
@@ -44,13 +44,18 @@ final class MemoryRelief {
         return defragmentation.makeRoom() || freed;
     }
 
-    private boolean awaitRunningReads() {
+    /** Waits until no transaction that is at work still sees what has been deleted so far. */
+    void awaitEarlierTransactions() {
+        awaitRunning(true, LOOK_AGAIN.dividedBy(50));
+    }
+
+    private boolean awaitRunning(boolean orWrites, Duration nap) {
         long revision = space.timeline().visible().state().revision();
         long start = System.nanoTime();
         boolean waited = false;
-        while (space.snapshots().anyReadRunningBelow(revision)
+        while (space.snapshots().anyRunningBelow(revision, orWrites)
                 && System.nanoTime() - start < MOST_WAIT_FOR_READS.toNanos()) {
-            LockSupport.parkNanos(LOOK_AGAIN.toNanos());
+            LockSupport.parkNanos(nap.toNanos());
             waited = true;
         }
         return waited;

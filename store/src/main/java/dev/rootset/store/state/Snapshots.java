@@ -52,10 +52,16 @@ public final class Snapshots {
         return slowReads(snapshot -> snapshot.state().revision() < visible);
     }
 
-    /** Whether a read of a revision below this one is still at work, and so will end without being broken off. */
-    public synchronized boolean anyReadRunningBelow(long revision) {
+    /**
+     * Whether a read of a revision below this one is still at work, and so will end without being broken off.
+     *
+     * @param orWrite whether a write that is being prepared counts too
+     */
+    public synchronized boolean anyRunningBelow(long revision, boolean orWrite) {
         for (Snapshot each = newest; each != null; each = each.older) {
-            if (each.readOnly && each.slowRead == null && each.state().revision() < revision) {
+            if ((each.readOnly || orWrite)
+                    && each.slowRead == null
+                    && each.state().revision() < revision) {
                 return true;
             }
         }
