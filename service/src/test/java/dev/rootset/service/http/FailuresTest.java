@@ -15,6 +15,7 @@ import dev.rootset.store.StoreException;
 import dev.rootset.store.StoredHeap;
 import dev.rootset.store.budget.MemoryBudget;
 import dev.rootset.store.heap.ServedHeap;
+import dev.rootset.store.request.Lifetime;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -191,9 +192,9 @@ class FailuresTest {
                 Map.of("read", args -> faultyRead((String) args[2]), "readBlob", _ -> new FailingReading()));
     }
 
-    private static Reading faultyRead(String ifNoneMatch) {
+    private static dev.rootset.store.request.Answer faultyRead(String ifNoneMatch) {
         lastIfNoneMatch = ifNoneMatch;
-        return new FailingReading();
+        return new dev.rootset.store.request.Answer(new FailingReading(), Lifetime.PERMANENT);
     }
 
     private static InputStream faultyBackup() {
