@@ -55,7 +55,7 @@ for (const script of readdirSync(folder).filter((name) => name.endsWith('.js')))
 
 for (const [fault, swallowed, failure] of /** @type {const} */ ([
   ['loses writes', /^PATCH /, /FAILED what was written reads back/],
-  ['keeps garbage', /^POST .*\/batch$/, /FAILED all garbage is reclaimed/],
+  ['keeps garbage', /^DELETE .*\/roots\?prefix=user-$/, /FAILED all garbage is reclaimed/],
 ])) {
   test(`a server that ${fault} fails`, async () => {
     const { passed, report } = await run('steady.js', await swallowing(swallowed));

@@ -205,8 +205,8 @@ class AnswersIT {
     @Test
     void aCacheMustAskAgainForWhatHasAnEtagAndMayKeepNothingElse() {
         http.put("/roots/a", "{}").expect(201);
-        for (String path :
-                List.of("/roots/a", "/blobs/" + http.post("/blobs", "bytes").field("id"))) {
+        for (String path : List.of(
+                "/roots/a", "/roots", "/blobs/" + http.post("/blobs", "bytes").field("id"))) {
             Answer first = http.get(path).expect(200);
             Answer again =
                     http.with("If-None-Match", first.header("ETag")).get(path).expect(304);
@@ -216,7 +216,7 @@ class AnswersIT {
                 assertThat(answer.header("Vary")).isEqualTo(first.header("Vary"));
             }
         }
-        for (String path : List.of("", "/roots", "/stats", "/leases", "/finalized", "/backup", "/roots/absent")) {
+        for (String path : List.of("", "/stats", "/leases", "/finalized", "/backup", "/roots/absent")) {
             assertThat(http.get(path).header("Cache-Control")).as(path).isEqualTo("no-store");
         }
     }

@@ -1,5 +1,7 @@
 package dev.rootset.service.http.server;
 
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
 import dev.rootset.service.loop.Connections;
 import dev.rootset.store.StoreException;
 import io.netty.channel.Channel;
@@ -32,6 +34,9 @@ final class ExchangeHandler extends ChannelInboundHandlerAdapter implements Chan
 
     /** No further request is read while this much input waits, and none is parsed while this much output does. */
     private static final int PIPELINED_BYTES = 64 << 10;
+
+    /** Some versions of curl lose an answer if the reset that ends their upload comes with it. */
+    private static final long RESET_AFTER_MILLIS = 250;
 
     final Listener listener;
     final Channel channel;
@@ -310,8 +315,7 @@ final class ExchangeHandler extends ChannelInboundHandlerAdapter implements Chan
     private void finish() {
         if (http2) {
             if (!requestEnded && !outputEnded) {
-                // This asks the client to stop sending a body, and keeps the answer good.
-                var _ = channel.writeAndFlush(new DefaultHttp2ResetFrame(Http2Error.NO_ERROR));
+                var _ = channel.eventLoop().schedule(this::stopUpload, RESET_AFTER_MILLIS, MILLISECONDS);
             }
         } else if (inputEnded || listener.draining || (requestEnded && decoder != null && !decoder.hasInput())) {
             var _ = channel.close();
@@ -320,6 +324,13 @@ final class ExchangeHandler extends ChannelInboundHandlerAdapter implements Chan
             var _ = ((DuplexChannel) channel).shutdownOutput();
         }
         outputEnded = true;
+    }
+
+    /** Asks the client to stop sending a body, and keeps the answer good. */
+    private void stopUpload() {
+        if (!removed && !requestEnded) {
+            var _ = channel.writeAndFlush(new DefaultHttp2ResetFrame(Http2Error.NO_ERROR));
+        }
     }
 
     private long backlogBytes() {
