@@ -12,6 +12,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** When a node says that it is ready, when a heap is served, and how it shows that one is not. */
 @Tag("long")
+@Tag("ci")
 class AvailabilityIT {
     private static final String UNSERVED = "rootset_cluster_unserved_heaps";
 

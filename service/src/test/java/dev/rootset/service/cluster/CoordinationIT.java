@@ -14,6 +14,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Watches, keys, claims and caches through any node. A fourth node has no replica of the default heap. */
 @Tag("long")
+@Tag("ci")
 class CoordinationIT {
     @RegisterExtension
     static final SharedCluster CLUSTER = new SharedCluster(Wiring.RELAYED);

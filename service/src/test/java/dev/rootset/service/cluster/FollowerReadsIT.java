@@ -19,6 +19,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Every replica answers reads from its own copy, with no log entry, and never with a stale value. */
 @Tag("long")
+@Tag("ci")
 class FollowerReadsIT {
     @RegisterExtension
     static final SharedCluster CLUSTER = new SharedCluster(Wiring.RELAYED);

@@ -18,6 +18,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Nodes join and leave, and replicas move between them, while clients write. */
 @Tag("long")
+@Tag("ci")
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class MembershipIT {
     @RegisterExtension

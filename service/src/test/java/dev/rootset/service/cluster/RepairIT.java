@@ -15,6 +15,7 @@ import org.springframework.util.FileSystemUtils;
 
 /** A node rebuilds a damaged replica from the others with no operator, and leaves its other replicas alone. */
 @Tag("long")
+@Tag("ci")
 class RepairIT {
     @RegisterExtension
     static final SharedCluster CLUSTER = new SharedCluster(Wiring.DIRECT);
