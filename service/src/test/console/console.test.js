@@ -235,7 +235,10 @@ test('an EventSource follows a shared object, and takes stored text for text', a
       const heard = [];
       const source = new EventSource('/v1/heaps/watched/roots/card');
       for (const type of ['value', 'gone']) {
-        source.addEventListener(type, (event) => heard.push({ type, id: event.lastEventId, data: JSON.parse(event.data) }));
+        source.addEventListener(type, (event) => {
+          const { lastEventId, data } = /** @type {MessageEvent} */ (event);
+          heard.push({ type, id: lastEventId, data: JSON.parse(data) });
+        });
       }
       return heard;
     });
