@@ -30,6 +30,8 @@
     <module>store</module>
     <module>cluster</module>
     <module>service</module>
+    <module>clients/java</module>
+    <module>clients/embedded</module>
     <module>benchmarks</module>
   </modules>
 
@@ -98,6 +100,40 @@
   </build>
 
   <profiles>
+    <!-- Adds sources and Javadoc jars. scripts/install-libraries uses it. -->
+    <profile>
+      <id>libraries</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-source-plugin</artifactId>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>jar-no-fork</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-javadoc-plugin</artifactId>
+            <configuration>
+              <doclint>all,-missing</doclint>
+              <failOnWarnings>true</failOnWarnings>
+              <quiet>true</quiet>
+              <detectOfflineLinks>false</detectOfflineLinks>
+            </configuration>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>jar</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
     <!-- The formatter, linter and null checker. They run inside Maven's own JVM. -Dquick leaves them out. -->
     <profile>
       <id>lint</id>

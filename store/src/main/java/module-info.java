@@ -2,7 +2,7 @@ import org.jspecify.annotations.NullMarked;
 
 /** Object graphs with ids, roots and leases, in garbage-collected heaps. */
 @NullMarked
-@SuppressWarnings("module") // The cluster is compiled after this module.
+@SuppressWarnings("module") // The cluster and the embedded client are compiled after this module.
 module dev.rootset.store {
     requires transitive dev.rootset.gc;
     requires static transitive org.jspecify;
@@ -21,15 +21,19 @@ module dev.rootset.store {
     exports dev.rootset.store.file to
             dev.rootset.cluster;
     exports dev.rootset.store.graph to
-            dev.rootset.cluster;
+            dev.rootset.cluster,
+            dev.rootset.embedded;
     exports dev.rootset.store.heap to
-            dev.rootset.cluster;
+            dev.rootset.cluster,
+            dev.rootset.embedded;
     exports dev.rootset.store.journal to
             dev.rootset.cluster;
     exports dev.rootset.store.json to
-            dev.rootset.cluster;
+            dev.rootset.cluster,
+            dev.rootset.embedded;
     exports dev.rootset.store.request to
-            dev.rootset.cluster;
+            dev.rootset.cluster,
+            dev.rootset.embedded;
     exports dev.rootset.store.scratch to
             dev.rootset.cluster;
     exports dev.rootset.store.settings to

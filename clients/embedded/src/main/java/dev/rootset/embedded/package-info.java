@@ -1,0 +1,2 @@
+/** Start at {@link dev.rootset.embedded.EmbeddedRootset}. */
+package dev.rootset.embedded;
