@@ -39,7 +39,7 @@ _NO_DEFAULT: Any = object()
 class AsyncRootset:
     """A client for one heap, for use on one event loop. A target is a root's name or a `Ref`."""
 
-    _runtime_class: Callable[[], Runtime] = AsyncioRuntime
+    _runtime_class: Callable[[Sequence[str]], Runtime] = AsyncioRuntime
 
     def __init__(
         self,
@@ -51,7 +51,7 @@ class AsyncRootset:
     ) -> None:
         """The defaults come from ROOTSET_URL, ROOTSET_TOKEN and ROOTSET_HEAP. Retries end after `timeout` seconds."""
         settings = Settings.resolve(url, token, heap, timeout)
-        self._heap = HeapRoutes(Transport(self._runtime_class(), settings), settings.heap)
+        self._heap = HeapRoutes(Transport(self._runtime_class(settings.urls), settings), settings.heap)
         self._owns_connections = True
 
     def heap(self, name: str) -> Self:

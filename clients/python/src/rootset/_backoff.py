@@ -23,6 +23,10 @@ class Backoff:
     def remaining_seconds(self) -> float:
         return self._deadline - self._runtime.now()
 
+    def widen(self, ceiling_seconds: float) -> None:
+        """Spreads the next pause over at least so long, as far as that leaves time for several more attempts."""
+        self._ceiling_seconds = max(self._ceiling_seconds, min(ceiling_seconds, self.remaining_seconds() / 5))
+
     async def pause(self, at_least_seconds: float = 0) -> bool:
         """Waits before another attempt, or returns False at once if that would start after the deadline."""
         remaining = self.remaining_seconds()

@@ -9,9 +9,10 @@ from __future__ import annotations
 
 import asyncio
 import inspect
+import ssl
 import threading
 import time
-from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine, Iterator
+from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine, Iterator, Sequence
 from contextlib import suppress
 from typing import Any, Protocol, TypeAlias, TypeVar
 
@@ -25,8 +26,8 @@ Source: TypeAlias = Callable[[], Awaitable[T | None]]
 Cancel: TypeAlias = Callable[[], Awaitable[None]]
 """Stops a background coroutine and waits for its end."""
 
-# Each watch holds a connection, so a bound on their number would starve the other requests.
-_LIMITS = httpx.Limits(max_connections=None, max_keepalive_connections=20)
+# Each watch holds a connection, so a bound on their number would starve the other requests. Idle ones expire.
+_LIMITS = httpx.Limits(max_connections=None, max_keepalive_connections=None)
 
 
 class Runtime(Protocol):
@@ -61,8 +62,8 @@ class Runtime(Protocol):
 
 
 class AsyncioRuntime:
-    def __init__(self) -> None:
-        self._http = httpx.AsyncClient(limits=_LIMITS)
+    def __init__(self, urls: Sequence[str]) -> None:
+        self._http = httpx.AsyncClient(limits=_LIMITS, verify=_certificates(urls))
 
     def now(self) -> float:
         return time.monotonic()
@@ -135,8 +136,8 @@ class _BackgroundThread(threading.Thread):
 
 
 class BlockingRuntime:
-    def __init__(self) -> None:
-        self._http = httpx.Client(limits=_LIMITS)
+    def __init__(self, urls: Sequence[str]) -> None:
+        self._http = httpx.Client(limits=_LIMITS, verify=_certificates(urls))
 
     def now(self) -> float:
         return time.monotonic()
@@ -187,6 +188,11 @@ class BlockingRuntime:
 
     async def close(self) -> None:
         self._http.close()
+
+
+def _certificates(urls: Sequence[str]) -> ssl.SSLContext | bool:
+    """Loading the usual certificates is most of what a new client costs, so one that needs none trusts none."""
+    return any(url.startswith("https:") for url in urls) or ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
 
 
 def _blocking_source(items: Iterator[T]) -> Source[T]:

@@ -14,6 +14,9 @@ from ._transaction import Operation, Transaction, target_fields
 from ._transport import HeapRoutes
 from ._values import Ref, Weak
 
+# Attempts conflict while they overlap, so pauses that are shorter than an attempt would not thin them out.
+_PAUSE_PER_ATTEMPT = 3
+
 
 async def update(heap: HeapRoutes, target: str | Ref, edit: Callable[[Any], Any], initial: Any) -> Any:
     if initial is not None and isinstance(target, Ref):
@@ -24,6 +27,7 @@ async def update(heap: HeapRoutes, target: str | Ref, edit: Callable[[Any], Any]
         target = await resolve(heap, target)
     backoff = heap.backoff()
     while True:
+        started = heap.runtime.now()
         snapshot = await _read_if_present(heap, target, required=initial is None)
         if snapshot is None:
             value = _deep_copy(initial)
@@ -38,6 +42,7 @@ async def update(heap: HeapRoutes, target: str | Ref, edit: Callable[[Any], Any]
         try:
             await write
         except PreconditionFailedError:
+            backoff.widen(_PAUSE_PER_ATTEMPT * (heap.runtime.now() - started))
             if not await backoff.pause():
                 raise
         else:

@@ -62,7 +62,9 @@ class IterableUpload:
     async def read(self) -> bytes | None:
         self._begun = True
         try:
-            return _checked(await anext(self._chunks) if isinstance(self._chunks, AsyncIterator) else next(self._chunks))
+            return _checked(
+                await anext(self._chunks) if isinstance(self._chunks, AsyncIterator) else next(self._chunks)
+            )
         except (StopIteration, StopAsyncIteration):
             return None
 
