@@ -6,7 +6,9 @@ import process from 'node:process';
 import { buildSync } from 'esbuild';
 
 rmSync('dist', { recursive: true, force: true });
-execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconfig.build.json'], { stdio: 'inherit' });
+execFileSync(process.execPath, ['node_modules/typescript-7/bin/tsc', '-p', 'tsconfig.build.json'], {
+  stdio: 'inherit',
+});
 
 // The parser's licence asks for its notice in every copy.
 const notice = readFileSync('node_modules/eventsource-parser/LICENSE', 'utf8');

@@ -57,7 +57,7 @@ export class Rootset {
 
   /** Does as `get`, but gives undefined for a missing root or path and for a collected object. */
   find<T = unknown>(target: Target, options: Abortable & { path?: string } = {}): Promise<T | undefined> {
-    return ignoring(['no-such-root', 'no-such-path', 'collected'], this.get<T>(target, options));
+    return ignoring(['no-such-root', 'no-such-path', 'unknown-reference', 'collected'], this.get<T>(target, options));
   }
 
   /** Gives a value with its ETag, its revision and the references to its objects. */
@@ -139,16 +139,16 @@ export class Rootset {
     jsonpath: string,
     options: Abortable & { limit?: number } = {},
   ): Promise<Match<T>[]> {
-    return this.#query(await this.#pathOf(target, options), { query: jsonpath }, options);
+    return this.#query(await this.#pathOf(target, options), { query: checkedQuery(jsonpath) }, options);
   }
 
   /** Does as `query`, where `$` is the map from the names that have the prefix to their values. */
-  queryRoots<T = unknown>(
+  async queryRoots<T = unknown>(
     prefix: string,
     jsonpath: string,
     options: Abortable & { limit?: number } = {},
   ): Promise<Match<T>[]> {
-    return this.#query('/roots', { prefix, query: jsonpath }, options);
+    return this.#query('/roots', { prefix, query: checkedQuery(jsonpath) }, options);
   }
 
   /** Follows a value, which is undefined while the root is absent. It connects when the first value is awaited. */
@@ -158,7 +158,7 @@ export class Rootset {
 
   /** Follows the matches of a query, of which there are none while the root is absent. */
   watchQuery<T = unknown>(target: Target, jsonpath: string, { signal }: Abortable = {}): Watch<Match<T>[]> {
-    return new LiveView(this.#transport, target, jsonpath, signal);
+    return new LiveView(this.#transport, target, checkedQuery(jsonpath), signal);
   }
 
   batch(): Batch {
@@ -250,4 +250,10 @@ export class Rootset {
     return (await readGraph(this.#transport, path, { ...parameters, limit }, decodeMatches, options))
       .value as Match<T>[];
   }
+}
+
+// A request that lacked its query would be answered with the whole value.
+function checkedQuery(jsonpath: string): string {
+  if (typeof jsonpath !== 'string') throw new TypeError("A query is JSONPath in a string, such as '$.cards[*]'");
+  return jsonpath;
 }

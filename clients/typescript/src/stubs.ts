@@ -5,6 +5,9 @@ import type { Patience, Transport } from './transport.js';
 
 const PROBES_PER_BATCH = 1000;
 
+/** Without a depth, the server walks all that lies below a stub for the ETag, which makes a chain take quadratic time. */
+const FETCH_DEPTH = 1000;
+
 /**
  * Fetches the objects that answers left out because they lay too deep, until the table has no stubs.
  *
@@ -23,7 +26,7 @@ export async function fetchStubs(transport: Transport, table: ObjectTable, patie
         if (!table.isStub(id)) continue;
         let form = probes[i];
         mixed ||= form?.$ref === undefined;
-        if (form?.$id !== undefined && !table.knowsChildren(form)) form = await readWhole(transport, id, patience);
+        if (form?.$id !== undefined && !table.knowsChildren(form)) form = await readDeep(transport, id, patience);
         if (form?.$id === undefined) table.leaveAsRef(id);
         else table.decode([form]);
       }
@@ -43,8 +46,8 @@ export async function readShallow(transport: Transport, ids: string[], patience:
   return results.map((result) => result.value);
 }
 
-function readWhole(transport: Transport, id: string, patience: Patience): Promise<Form | undefined> {
+function readDeep(transport: Transport, id: string, patience: Patience): Promise<Form | undefined> {
   const path = `/objects/${segment(id, 'object')}`;
-  const read = transport.call<Form>({ method: 'GET', path, parameters: { format: 'graph' } }, patience);
+  const read = transport.call<Form>({ method: 'GET', path, parameters: { depth: FETCH_DEPTH } }, patience);
   return ignoring(['collected'], read);
 }

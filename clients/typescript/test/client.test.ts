@@ -97,6 +97,7 @@ test('a Ref is a target wherever a root is', async (t) => {
     assert.deepEqual((await db.put('alias', ref)).ref, byId);
     await db.delete('alias');
   }
+  assert.equal(await db.find(Ref.root('r', '/out')), undefined);
   assert.throws(() => new Ref('r'), { code: 'bad-name' });
 });
 
@@ -163,6 +164,7 @@ test('listings and queries go past the size of a page', async (t) => {
   );
   assert.equal((await db.queryRoots('r', '$.*')).length, 1500);
   assert.equal((await db.queryRoots('r', '$.*', { limit: 3 })).length, 3);
+  await assert.rejects(db.queryRoots('r', undefined as never), /JSONPath in a string/);
 });
 
 test('heaps are apart, and report on themselves', async (t) => {

@@ -49,7 +49,7 @@ describe('encoding', () => {
       a: undefined,
       b: [undefined, keyed],
       c: new Date(0),
-      d: { toJSON() {} },
+      d: { toJSON: () => undefined },
       e: new Point(),
       f: Array(2),
       keyed,
