@@ -21,7 +21,9 @@ export interface Condition {
 export interface PutOptions extends Condition {
   /** Deletes the root after this time, unless it is renewed. */
   ttlSeconds?: number;
-  /** Deletes the root when this lease, or the lease with this id, ends. `'keep'` leaves the root's lifetime as it is. */
+  /**
+   * Deletes the root when this lease, or the lease with this id, ends. `'keep'` leaves the root's lifetime as it is.
+   */
   lease?: Lease | 'keep' | (string & {});
   /** Lets a full heap delete the root to make room. */
   evictable?: boolean;
@@ -63,7 +65,9 @@ export interface Batch {
   get(target: Target, options?: { path?: string }): this;
   /** Adds a condition, which is judged on the state before the batch. */
   check(target: Target, condition: Condition): this;
-  /** Sends the note, which is plain JSON, to the cleaners when the object dies. That is a `Ref` or a part of a value. */
+  /**
+   * Sends the note, which is plain JSON, to the cleaners when the object dies. That is a `Ref` or a part of a value.
+   */
   finalizer(object: object, note: unknown): this;
   commit(options?: Abortable): Promise<Committed>;
 }

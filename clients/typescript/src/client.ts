@@ -121,7 +121,8 @@ export class Rootset {
 
   /**
    * Reads a map or an array, lets `edit` change it in place, and writes back what changed. If the value has changed in
-   * the meantime it starts again, so `edit` may be called several times. A missing root is made from a copy of `initial`.
+   * the meantime it starts again, so `edit` may be called several times. A missing root is made from a copy of
+   * `initial`.
    *
    * @returns what the last call of `edit` returned
    */
@@ -170,7 +171,10 @@ export class Rootset {
     return uploadBlob(this.#transport, source, leaseId(options.lease), options);
   }
 
-  /** Streams a blob as a read gives it: a `Ref` above 64 KiB, and else the bytes. Read the stream to its end or cancel it. */
+  /**
+   * Streams a blob as a read gives it: a `Ref` above 64 KiB, and else the bytes. Read the stream to its end or cancel
+   * it.
+   */
   openBlob(blob: Ref | Uint8Array, options: Abortable = {}): Promise<ReadableStream<Uint8Array>> {
     return downloadBlob(this.#transport, blob, options);
   }
@@ -191,7 +195,8 @@ export class Rootset {
 
   /**
    * Calls the handler for each object with a finalizer that dies, until the signal is aborted or, with `untilEmpty`, no
-   * event is left to claim. An event is delivered again unless its handler returns, and a handler's error ends the call.
+   * event is left to claim. An event is delivered again unless its handler returns, and a handler's error ends the
+   * call.
    */
   clean<N = unknown>(
     handler: (event: Finalized<N>) => unknown,

@@ -4,7 +4,9 @@ import { applyToJson, type Container, type Key } from './native-values.js';
 import { Ref, Weak } from './references.js';
 import type { Transaction } from './transaction.js';
 
-/** The patch operations of one request. A server takes 10,000, and as many in a batch, of which an update needs three. */
+/**
+ * The patch operations of one request. A server takes 10,000, and as many in a batch, of which an update needs three.
+ */
 const OPERATIONS_PER_REQUEST = 9990;
 
 /** A patch of at most this many operations is sent as it is, however small its object. */

@@ -70,7 +70,9 @@ export async function ignoring<T>(codes: ErrorCode[], request: Promise<T>): Prom
   }
 }
 
-/** Turns the text of a refusal into an error. Text that is no problem is left out: a proxy's page may echo the token. */
+/**
+ * Turns the text of a refusal into an error. Text that is no problem is left out: a proxy's page may echo the token.
+ */
 export function errorOfProblem(text: string, httpStatus?: number): RootsetError {
   let problem: { code?: unknown; detail?: string; status?: number; op?: number } | null = null;
   try {

@@ -1,6 +1,8 @@
 /** Where the server is, and how to call it. */
 export interface RootsetOptions {
-  /** The server, or the nodes of a cluster. Default: `ROOTSET_URL`, else a page's origin, else `http://localhost:8080`. */
+  /**
+   * The server, or the nodes of a cluster. Default: `ROOTSET_URL`, else a page's origin, else `http://localhost:8080`.
+   */
   url?: string | URL | readonly (string | URL)[];
   /** Default: `ROOTSET_TOKEN`. */
   token?: string;

@@ -5,7 +5,9 @@ import type { Patience, Transport } from './transport.js';
 
 const PROBES_PER_BATCH = 1000;
 
-/** Without a depth, the server walks all that lies below a stub for the ETag, which makes a chain take quadratic time. */
+/**
+ * Without a depth, the server walks all that lies below a stub for the ETag, which makes a chain take quadratic time.
+ */
 const FETCH_DEPTH = 1000;
 
 /**

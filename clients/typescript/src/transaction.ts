@@ -121,7 +121,9 @@ function valuePlace(patch: Place): (index: number) => Place {
   return (index) => ({ parent: { parent: patch, key: index }, key: 'value' });
 }
 
-/** Writes the members of a JSON object. Unlike `JSON.stringify`, it does not turn NaN into null, which means no value. */
+/**
+ * Writes the members of a JSON object. Unlike `JSON.stringify`, it does not turn NaN into null, which means no value.
+ */
 export function fieldsJson(fields: Fields): string {
   return Object.entries(fields)
     .filter(([, value]) => value !== undefined)
