@@ -1,6 +1,10 @@
 package dev.rootset.service;
 
 import dev.rootset.service.cluster.SalvageCommand;
+import dev.rootset.service.launch.CommandLine;
+import dev.rootset.service.launch.StartupListener;
+import dev.rootset.service.launch.Usage;
+import dev.rootset.service.launch.UsageException;
 import java.security.Security;
 import java.util.List;
 import java.util.stream.Stream;
@@ -15,15 +19,29 @@ import org.springframework.boot.context.properties.ConfigurationPropertiesScan;
 public final class RootsetApplication {
     private static final String CARRIERS = "jdk.virtualThreadScheduler.parallelism";
 
+    private static final int USAGE_STATUS = 2;
+
     /** The same as the JVM's own when it runs out of memory. */
     private static final int FATAL_STATUS = 3;
 
     private RootsetApplication() {}
 
     public static void main(String[] args) {
-        if (args.length > 0 && args[0].equals("salvage")) {
-            System.exit(SalvageCommand.run(List.of(args).subList(1, args.length)));
+        try {
+            switch (CommandLine.parse(List.of(args))) {
+                case CommandLine.Help _ -> System.out.print(Usage.help());
+                case CommandLine.Version _ -> System.out.println(Usage.version());
+                case CommandLine.Salvage salvage -> System.exit(SalvageCommand.run(salvage.arguments()));
+                case CommandLine.Serve serve -> serve(serve.flags());
+            }
+        } catch (UsageException e) {
+            System.err.println("rootset: " + e.getMessage());
+            System.err.println("--help lists the main settings.");
+            System.exit(USAGE_STATUS);
         }
+    }
+
+    private static void serve(List<String> flags) {
         Thread.setDefaultUncaughtExceptionHandler(RootsetApplication::onUncaught);
         shortenDnsCaches();
         JavaHeapTarget.follow();
@@ -31,7 +49,9 @@ public final class RootsetApplication {
         System.getProperties().putIfAbsent(CARRIERS, "" + (Runtime.getRuntime().availableProcessors() + 1));
         // It takes a stack trace for one buffer in a hundred. The tests turn it on.
         System.getProperties().putIfAbsent("io.netty.leakDetection.level", "disabled");
-        SpringApplication.run(RootsetApplication.class, args);
+        SpringApplication application = new SpringApplication(RootsetApplication.class);
+        application.addListeners(new StartupListener());
+        application.run(flags.toArray(String[]::new));
     }
 
     /** A server that has lost a thread to an {@link Error} may hang, and a restart recovers from the journal. */

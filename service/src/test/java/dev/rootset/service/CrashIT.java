@@ -107,7 +107,7 @@ class CrashIT {
 
     private void killWhileStarting() throws InterruptedException {
         try (ServerProcess server = ServerProcess.launch(folder)) {
-            await().atMost(PATIENCE).until(() -> server.log().contains("No active profile set"));
+            await().atMost(PATIENCE).until(() -> server.log().contains("is starting on Java"));
             Thread.sleep(random.nextInt(1_500));
         }
     }

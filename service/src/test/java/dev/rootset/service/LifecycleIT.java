@@ -26,8 +26,12 @@ class LifecycleIT {
     @Test
     void servesFromTheCallersFolderGivesMemoryBackAndDrainsOnSigterm() throws Exception {
         try (ServerProcess server =
-                run("--spring.lifecycle.timeout-per-shutdown-phase=10m").awaitReady()) {
+                run("--spring.lifecycle.timeout-per-shutdown-phase", "10m").awaitReady()) {
             assertThat(folder.resolve("data")).isNotEmptyDirectory();
+            assertThat(server.log().lines())
+                    .hasSizeLessThanOrEqualTo(6)
+                    .anyMatch(line -> line.endsWith("http://127.0.0.1:" + server.httpPort()));
+            assertThat(server.log()).contains("Data: in " + folder.toRealPath() + "/data, with durability fsync");
             assertThat(ProcessHandle.of(server.pid())
                             .orElseThrow()
                             .info()
@@ -48,25 +52,54 @@ class LifecycleIT {
             assertThat(server.awaitExit()).isEqualTo(1);
             assertThat(server.log())
                     .contains("rootset.tokens", "rootset.insecure=true")
-                    .doesNotContain("\tat ", "started on port");
+                    .doesNotContain("\tat ", "REST and console");
         }
     }
 
     @Test
-    void theActuatorCanHaveAPortOfItsOwnAndATakenPortIsNamed() {
+    void aMisspeltFlagIsRefusedBeforeAnythingIsWritten() {
+        try (ServerProcess server = run("--logging.file.name=logs/log", "--rootset.datadirr", "hunter2")) {
+            assertThat(server.awaitExit()).isEqualTo(2);
+            assertThat(server.log())
+                    .hasLineCount(2)
+                    .contains("Did you mean --rootset.data-dir?")
+                    .doesNotContain("hunter2");
+            assertThat(folder.toFile().list()).singleElement().asString().endsWith(".log");
+        }
+    }
+
+    @Test
+    void theJarAndTheCheckoutGiveTheSameHelpAndVersion() throws Exception {
+        String script = "'" + ServerProcess.CHECKOUT + "/run' %s";
+        String build = "'" + ServerProcess.CHECKOUT + "/scripts/build-server' 2>/dev/null; ";
+        for (String flag : List.of("-h", "--version")) {
+            assertThat(Shell.run(folder, script.formatted(flag)))
+                    .containsPattern("^Usage: rootset serve|^Rootset \\d")
+                    .isEqualTo(Shell.run(folder, build + script.formatted("serve " + flag)));
+        }
+        assertThat(folder.resolve("data")).doesNotExist();
+    }
+
+    @Test
+    void theActuatorCanHaveAPortOfItsOwnAndATakenPortIsOneLine() {
         try (ServerProcess server = ServerProcess.launch(folder, "--management.server.port=0")) {
             Http management = new Http(URI.create("http://127.0.0.1:" + server.managementPort()));
             server.awaitReady(management);
             management.get("/v1/heaps").expect(404, "no-such-route");
             server.http().get("/actuator/health").expect(404, "no-such-route");
             server.http().get("/v1/heaps").expect(200);
-            try (ServerProcess second =
-                    ServerProcess.launch(folder, "--rootset.durability=none", "--server.port=" + server.httpPort())) {
-                assertThat(second.awaitExit()).isEqualTo(1);
-                assertThat(second.log())
-                        .contains("Port " + server.httpPort() + " was already in use")
-                        .doesNotContain("\tat ");
-            }
+            assertPortIsRefused("server", "HTTP", server.httpPort());
+            assertPortIsRefused("spring.grpc.server", "gRPC", server.grpcPort());
+        }
+    }
+
+    private void assertPortIsRefused(String prefix, String protocol, int port) {
+        try (ServerProcess second = ServerProcess.launch(folder.resolve(protocol), "--" + prefix + ".port=" + port)) {
+            assertThat(second.awaitExit()).isEqualTo(1);
+            assertThat(second.log().lines().filter(line -> !line.contains(" INFO ")))
+                    .singleElement()
+                    .asString()
+                    .contains(protocol + " on 127.0.0.1:" + port, "in use", "Check " + prefix + ".port");
         }
     }
 
@@ -120,8 +153,8 @@ class LifecycleIT {
         return Long.parseLong(Files.readString(status).replaceFirst("(?s).*VmRSS:\\s*(\\d+).*", "$1")) << 10;
     }
 
-    private ServerProcess run(String flag) {
-        return runWith("-Xmx128m", flag);
+    private ServerProcess run(String... flags) {
+        return runWith("-Xmx128m", flags);
     }
 
     private ServerProcess runWith(String javaOptions, String... flags) {

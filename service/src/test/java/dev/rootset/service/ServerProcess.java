@@ -29,8 +29,8 @@ public final class ServerProcess implements AutoCloseable {
     public static final Path CHECKOUT = Path.of(System.getProperty("rootset.checkout"));
 
     private static final Duration PATIENCE = Duration.ofMinutes(3);
-    private static final Pattern HTTP_PORT = Pattern.compile("Netty started on port (\\d+) ");
-    private static final Pattern GRPC_PORT = Pattern.compile("gRPC Server started.*port: (\\d+)\\s");
+    private static final Pattern HTTP_PORT = Pattern.compile("REST and console: \\S+:(\\d+)\\s");
+    private static final Pattern GRPC_PORT = Pattern.compile("gRPC: \\S+:(\\d+)\\s");
 
     /** The server as {@code ./run} unpacks it, which starts sooner than the jar does. */
     private static final Supplier<Path> APP = SingletonSupplier.of(ServerProcess::unpack);
@@ -108,7 +108,7 @@ public final class ServerProcess implements AutoCloseable {
 
     /** The port of the actuator, for a server that has {@code management.server.port}. */
     public int managementPort() {
-        return loggedPort(Pattern.compile("(?s)started on port.*started on port (\\d+) "));
+        return loggedPort(Pattern.compile("Health and metrics: \\S+:(\\d+)\\s"));
     }
 
     /** The sum of the series that have this name and all these labels, or NaN if there is none. */

@@ -15,7 +15,7 @@ import org.springframework.boot.context.properties.bind.handler.NoUnboundElement
 import org.springframework.core.env.Environment;
 
 /** One entry of {@code rootset.tokens}. */
-record TokenSetting(
+public record TokenSetting(
         @DefaultValue("") String secret,
         @DefaultValue(Rights.EVERY_HEAP) List<String> heaps,
         @DefaultValue("read") Access access) {

@@ -3,6 +3,7 @@ package dev.rootset.service.cluster;
 import dev.rootset.cluster.ClusterConfig;
 import dev.rootset.cluster.ClusterStore;
 import dev.rootset.service.heaps.StoreConfiguration;
+import dev.rootset.service.settings.ClusterSettings;
 import dev.rootset.service.settings.Settings;
 import dev.rootset.service.settings.SettingsException;
 import dev.rootset.store.HeapOptions;

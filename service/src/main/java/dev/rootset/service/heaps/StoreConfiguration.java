@@ -1,5 +1,6 @@
 package dev.rootset.service.heaps;
 
+import dev.rootset.service.settings.ClusterSettings;
 import dev.rootset.service.settings.Settings;
 import dev.rootset.service.settings.SettingsException;
 import dev.rootset.store.HeapOptions;
@@ -9,6 +10,7 @@ import dev.rootset.store.local.LocalStore;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.InstantSource;
+import org.springframework.boot.context.properties.bind.DataObjectPropertyName;
 import org.springframework.boot.context.properties.source.ConfigurationPropertyName;
 import org.springframework.boot.context.properties.source.ConfigurationPropertySources;
 import org.springframework.boot.context.properties.source.ConfigurationPropertyState;
@@ -55,15 +57,21 @@ public final class StoreConfiguration {
         return () -> (store.ready() ? Health.up() : Health.outOfService()).build();
     }
 
-    /** Holds when any {@code rootset.cluster.*} property is set. */
+    /**
+     * Holds when any setting of a cluster is set. Other names under their prefix do not count: Kubernetes sets
+     * {@code ROOTSET_CLUSTER_PORT} for a service of that name.
+     */
     public static final class Clustered implements Condition {
-        private static final ConfigurationPropertyName CLUSTER = ConfigurationPropertyName.of("rootset.cluster");
-
         @Override
         public boolean matches(ConditionContext context, AnnotatedTypeMetadata metadata) {
-            for (var source : ConfigurationPropertySources.get(context.getEnvironment())) {
-                if (source.containsDescendantOf(CLUSTER) == ConfigurationPropertyState.PRESENT) {
-                    return true;
+            for (var setting : ClusterSettings.class.getRecordComponents()) {
+                var name = ConfigurationPropertyName.of(
+                        "rootset.cluster." + DataObjectPropertyName.toDashedForm(setting.getName()));
+                for (var source : ConfigurationPropertySources.get(context.getEnvironment())) {
+                    if (source.getConfigurationProperty(name) != null
+                            || source.containsDescendantOf(name) == ConfigurationPropertyState.PRESENT) {
+                        return true;
+                    }
                 }
             }
             return false;

@@ -55,13 +55,13 @@ final class HttpServerFactory extends AbstractReactiveWebServerFactory {
         SpringBridge spring = new SpringBridge(
                 handler, base, base + actuator.getPathMapping().getOrDefault("prometheus", "prometheus"));
         return new Listener(
-                options(),
+                options(isManagement ? "management.server" : "server"),
                 context.getBean(EventLoops.class),
                 context.getBean(Dispatcher.class).serving(table, spring));
     }
 
     /** The names under {@code server.tomcat} are those of a release that ran on Tomcat. */
-    private Listener.Options options() {
+    private Listener.Options options(String settingsPrefix) {
         Binder settings = Binder.get(context.getEnvironment());
         Http2 http2Settings = getHttp2();
         boolean http2 = http2Settings != null && http2Settings.isEnabled();
@@ -73,6 +73,7 @@ final class HttpServerFactory extends AbstractReactiveWebServerFactory {
         }
         return new Listener.Options(
                 new InetSocketAddress(getAddress(), getPort()),
+                settingsPrefix,
                 tls,
                 http2,
                 getShutdown() == Shutdown.GRACEFUL,

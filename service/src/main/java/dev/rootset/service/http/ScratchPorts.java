@@ -55,10 +55,10 @@ public final class ScratchPorts {
                 "");
         InetSocketAddress address = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
         Listener listener = new Listener(
-                new Listener.Options(address, null, true, false, HEAD_BYTES, CONNECTIONS, TIMEOUT, TIMEOUT),
+                new Listener.Options(address, "server", null, true, false, HEAD_BYTES, CONNECTIONS, TIMEOUT, TIMEOUT),
                 loops,
                 new Dispatcher(store, options, settings, tokens, origins, meters).serving(table, nothing));
-        listener.open();
+        listener.start();
         return listener;
     }
 }

@@ -36,6 +36,9 @@ public record Settings(
     private static final Duration LONGEST_IDEMPOTENCY_WINDOW = Duration.ofDays(30);
 
     public Settings {
+        if (dataDir.isBlank()) {
+            throw new SettingsException("rootset.data-dir is empty.", "Name a folder, or . for the current one.");
+        }
         if (idempotencyWindow.toSeconds() < 1 || idempotencyWindow.compareTo(LONGEST_IDEMPOTENCY_WINDOW) > 0) {
             throw new SettingsException("rootset.idempotency-window is out of range.", "Set it to between 1s and 30d.");
         }

@@ -1,8 +1,5 @@
 package dev.rootset.service.settings;
 
-import org.springframework.boot.diagnostics.AbstractFailureAnalyzer;
-import org.springframework.boot.diagnostics.FailureAnalysis;
-
 /** The server cannot start as it is set up. Shown as a cause and a remedy, with no stack trace. */
 public final class SettingsException extends RuntimeException {
     private static final long serialVersionUID = 1;
@@ -19,10 +16,7 @@ public final class SettingsException extends RuntimeException {
         this.remedy = remedy;
     }
 
-    static final class Analyzer extends AbstractFailureAnalyzer<SettingsException> {
-        @Override
-        protected FailureAnalysis analyze(Throwable rootFailure, SettingsException cause) {
-            return new FailureAnalysis(cause.getMessage(), cause.remedy, cause);
-        }
+    public String remedy() {
+        return remedy;
     }
 }

@@ -214,7 +214,7 @@ class AccessIT {
         assertThat(anonymous.get("/actuator/prometheus").text())
                 .containsPattern("rootset_heap_roots\\{heap=\"default\"} 0.0")
                 .doesNotContainPattern("status=\"201\",uri=\"/v1/heaps/\\{heap}/roots");
-        assertThat(server.log()).doesNotContain(" WARN ").containsOnlyOnce("started on port");
+        assertThat(server.log()).doesNotContain(" WARN ").containsOnlyOnce("REST and console: https://");
     }
 
     @Test

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.rootset.cluster.ClusterConfig;
+import dev.rootset.service.settings.ClusterSettings;
 import dev.rootset.service.settings.Settings;
 import dev.rootset.service.settings.SettingsException;
 import dev.rootset.store.HeapOptions;
@@ -35,6 +36,14 @@ class ClusterConfigurationTest {
     @Test
     void aSingleNodeHasNoneOfIt() {
         single.run(context -> assertThat(context).doesNotHaveBean(ClusterConfiguration.class));
+    }
+
+    @Test
+    void aNameThatIsNoSettingMakesNoCluster() {
+        single.withPropertyValues("rootset.cluster.service.host=10.0.0.1")
+                .run(context -> assertThat(context).doesNotHaveBean(ClusterConfiguration.class));
+        single.withPropertyValues("rootset.cluster.peers[0]=a=localhost:1")
+                .run(context -> assertThat(context).hasSingleBean(ClusterConfiguration.class));
     }
 
     @Test

@@ -230,7 +230,7 @@ class GrpcAccessIT {
 
     @Test
     void thePortIsBoundToLoopbackByDefault() {
-        assertThat(server.log()).contains("listening on address: [/127.0.0.1:" + server.grpcPort() + "]");
+        assertThat(server.log()).contains("gRPC: 127.0.0.1:" + server.grpcPort() + " (TLS)");
     }
 
     /** Requests that name the heap {@code default} and nothing else: one for each write that a stream can carry. */

@@ -17,7 +17,7 @@ import org.springframework.util.ClassUtils;
 /** The facts of the {@code rootset.*} properties: each one's name, the value that it has when unset, and its choices. */
 final class RootsetProperties {
     private static final List<String> GROUPS =
-            List.of("dev.rootset.service.settings.Settings", "dev.rootset.service.cluster.ClusterSettings");
+            List.of("dev.rootset.service.settings.Settings", "dev.rootset.service.settings.ClusterSettings");
     private static final String TOKEN = "dev.rootset.service.access.TokenSetting";
 
     /** A token must have a secret. The fact that shows this one also shows that the property is read. */

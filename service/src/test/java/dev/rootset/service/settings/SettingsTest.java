@@ -36,6 +36,13 @@ class SettingsTest {
                 .hasMessageContaining("rootset.gc." + control);
     }
 
+    @Test
+    void anEmptyFolderNameDoesNotStandForTheCurrentFolder() {
+        assertThatThrownBy(() -> configFrom(Map.of("rootset.data-dir", "")))
+                .rootCause()
+                .hasMessage("rootset.data-dir is empty.");
+    }
+
     private static HeapConfig configFrom(Map<String, String> flags) {
         return new Binder(new MapConfigurationPropertySource(flags))
                 .bindOrCreate("rootset", Settings.class)

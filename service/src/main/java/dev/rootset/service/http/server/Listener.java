@@ -11,6 +11,7 @@ import io.netty.channel.ChannelFactory;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.ServerChannel;
+import io.netty.util.NetUtil;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
@@ -20,9 +21,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.boot.web.server.GracefulShutdownCallback;
 import org.springframework.boot.web.server.GracefulShutdownResult;
-import org.springframework.boot.web.server.PortInUseException;
 import org.springframework.boot.web.server.WebServer;
-import org.springframework.boot.web.server.WebServerException;
 
 /** One HTTP port, from its opening to its graceful end. */
 public final class Listener implements WebServer {
@@ -36,6 +35,7 @@ public final class Listener implements WebServer {
     /**
      * How a port serves.
      *
+     * @param settingsPrefix what the names of the settings for the address begin with
      * @param tls null for plain text
      * @param headBytes the most that a request's line may take, and likewise its headers
      * @param ioTimeout how long a client may send or take nothing in the middle of a request
@@ -43,6 +43,7 @@ public final class Listener implements WebServer {
      */
     public record Options(
             InetSocketAddress address,
+            String settingsPrefix,
             @Nullable Tls tls,
             boolean http2,
             boolean stopsGracefully,
@@ -71,12 +72,6 @@ public final class Listener implements WebServer {
 
     @Override
     public void start() {
-        open();
-        LOG.info("Netty started on port {} ({})", getPort(), options.tls() == null ? "http" : "https");
-    }
-
-    /** Like {@link #start}, with no word in the log. */
-    public void open() {
         ChannelFuture bound = new ServerBootstrap()
                 .group(loops.group())
                 .channelFactory((ChannelFactory<ServerChannel>) loops::newServerChannel)
@@ -90,11 +85,7 @@ public final class Listener implements WebServer {
                 .bind(options.address())
                 .awaitUninterruptibly();
         if (!bound.isSuccess()) {
-            // The native transport's exception is no BindException.
-            if (String.valueOf(bound.cause().getMessage()).contains("in use")) {
-                throw new PortInUseException(options.address().getPort(), bound.cause());
-            }
-            throw new WebServerException("Cannot listen on " + options.address(), bound.cause());
+            throw new ListenException(options.address(), options.settingsPrefix(), bound.cause());
         }
         channel = bound.channel();
         if (options.idleTimeout().isPositive()) {
@@ -104,6 +95,12 @@ public final class Listener implements WebServer {
                             () -> connections.closeIdle(options.idleTimeout()), everyMillis, everyMillis, MILLISECONDS);
             var _ = bound.channel().closeFuture().addListener(_ -> sweeps.cancel(false));
         }
+    }
+
+    /** Where the open port is reached. */
+    public String url() {
+        InetSocketAddress bound = new InetSocketAddress(options.address().getAddress(), getPort());
+        return (options.tls() == null ? "http://" : "https://") + NetUtil.toSocketAddressString(bound);
     }
 
     @Override

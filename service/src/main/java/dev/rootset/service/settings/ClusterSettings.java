@@ -1,12 +1,10 @@
-package dev.rootset.service.cluster;
+package dev.rootset.service.settings;
 
-import dev.rootset.service.heaps.StoreConfiguration;
 import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.bind.DefaultValue;
-import org.springframework.context.annotation.Conditional;
 
 /**
  * The {@code rootset.cluster.*} properties.
@@ -19,8 +17,7 @@ import org.springframework.context.annotation.Conditional;
  * @param electionTimeout the longest silence of a leader that its followers bear
  */
 @ConfigurationProperties("rootset.cluster")
-@Conditional(StoreConfiguration.Clustered.class)
-record ClusterSettings(
+public record ClusterSettings(
         @DefaultValue("") String node,
         @DefaultValue List<String> peers,
         @DefaultValue("127.0.0.1") String address,
