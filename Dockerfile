@@ -34,7 +34,9 @@ COPY --from=layers /layers/dependencies/ ./
 COPY --from=layers /layers/snapshot-dependencies/ ./
 COPY --from=layers /layers/application/ ./
 COPY scripts/image/ ./
-RUN ["bash", "-c", ". ./jvm-flags.sh && train /opt/rootset && chmod a+r rootset.aot"]
+COPY scripts/rootset scripts/train-server bin/
+RUN bin/train-server /opt/rootset && rm bin/train-server && chmod a+r rootset.aot \
+    && ln -s /opt/rootset/bin/rootset /usr/local/bin/rootset
 USER 10001:10001
 VOLUME /data
 EXPOSE 8080 9090

@@ -8,11 +8,14 @@ jdk_is_new_enough() {
 }
 
 find_jdk() {
-  local on_path home
+  local on_path registered home
   on_path=$(command -v javac) && on_path=$(dirname "$(dirname "$(readlink -f "$on_path")")")
-  for home in "${JAVA_HOME:-}" "${on_path:-}" /usr/lib/jvm/* /usr/java/* /opt/java/* /opt/*jdk* \
+  # On macOS, the javac on the PATH is a stub that lies in no JDK.
+  [ ! -x /usr/libexec/java_home ] || registered=$(/usr/libexec/java_home -v 25+ 2>/dev/null) || true
+  for home in "${JAVA_HOME:-}" "${on_path:-}" "${registered:-}" /usr/lib/jvm/* /usr/java/* /opt/java/* /opt/*jdk* \
     "${HOME:-}"/.sdkman/candidates/java/* "${HOME:-}"/.jdks/* "${HOME:-}"/.local/share/mise/installs/java/* \
-    /Library/Java/JavaVirtualMachines/*/Contents/Home /opt/homebrew/opt/openjdk*/libexec/openjdk.jdk/Contents/Home; do
+    /Library/Java/JavaVirtualMachines/*/Contents/Home \
+    {/opt/homebrew,/usr/local}/opt/openjdk*/libexec/openjdk.jdk/Contents/Home; do
     if jdk_is_new_enough "$home"; then
       echo "$home"
       return

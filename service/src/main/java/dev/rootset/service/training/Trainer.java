@@ -6,8 +6,6 @@ import java.io.BufferedReader;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -19,22 +17,39 @@ import org.springframework.util.FileSystemUtils;
  * also a {@link WarmUp}.
  */
 public final class Trainer {
-    private static final Pattern HTTP_PORT = Pattern.compile("started on port (\\d+) ");
-    private static final Pattern GRPC_PORT = Pattern.compile("gRPC Server started.*port: (\\d+)");
+    private static final Pattern HTTP_PORT = Pattern.compile("REST and console: \\S+:(\\d+)");
+    private static final Pattern GRPC_PORT = Pattern.compile("gRPC: \\S+:(\\d+)");
+    private static final String CACHE = "rootset.aot";
+
+    /**
+     * The cache's path is relative, since {@code JAVA_OPTS} cannot hold a space. The machine code that the JVM would
+     * store with the classes suits only this processor, and an archive or an image is run on others.
+     */
+    private static final String RECORDING = "-XX:AOTCacheOutput=" + CACHE
+            + " -XX:+IgnoreUnrecognizedVMOptions -XX:+UnlockDiagnosticVMOptions"
+            + " -XX:-AOTAdapterCaching -XX:-AOTStubCaching";
+
     private static final int ROUNDS = 200;
     private static final long PATIENCE_MINUTES = 10;
 
     private Trainer() {}
 
-    /** The arguments are the command that starts the server. */
-    public static void main(String[] command) throws IOException, InterruptedException {
+    /** The argument is the folder that has {@code bin/rootset}, where the cache goes. */
+    public static void main(String[] args) throws IOException, InterruptedException {
+        Path installation = Path.of(args[0]).toAbsolutePath();
+        Files.deleteIfExists(installation.resolve(CACHE));
         Path folder = Files.createTempDirectory("rootset-training");
-        List<String> words = new ArrayList<>(List.of(command));
-        words.addAll(List.of("--server.port=0", "--spring.grpc.server.port=0", "--rootset.warm-up=100ms"));
-        Process server = new ProcessBuilder(words)
+        ProcessBuilder command = new ProcessBuilder(
+                        installation.resolve("bin/rootset").toString(),
+                        "serve",
+                        "--server.port=0",
+                        "--spring.grpc.server.port=0",
+                        "--rootset.warm-up=100ms")
                 .directory(folder.toFile())
-                .redirectErrorStream(true)
-                .start();
+                .redirectErrorStream(true);
+        command.environment().put("JAVA_HOME", System.getProperty("java.home"));
+        command.environment().put("JAVA_OPTS", RECORDING);
+        Process server = command.start();
         Runtime.getRuntime().addShutdownHook(new Thread(server::destroyForcibly));
         BufferedReader log = server.inputReader(UTF_8);
         try {
@@ -53,6 +68,7 @@ public final class Trainer {
             if (!server.waitFor(PATIENCE_MINUTES, TimeUnit.MINUTES)) {
                 throw new IOException("the server did not stop");
             }
+            Files.move(folder.resolve(CACHE), installation.resolve(CACHE));
         } finally {
             server.toHandle().destroyForcibly();
             server.waitFor();
