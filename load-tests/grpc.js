@@ -1,10 +1,10 @@
 // Steady churn over gRPC. The heap is made and inspected over HTTP.
 
-/** @import {Run} from './lib/heap.js' */
 import { check } from 'k6';
 import encoding from 'k6/encoding';
 import grpc from 'k6/net/grpc';
 import { order, ownRoot } from './lib/documents.js';
+import { iteration } from './lib/iteration.js';
 import { atRate, withoutErrors } from './lib/options.js';
 import { credentials, duration, fastEnough, grpcAddress, rate, url } from './lib/settings.js';
 
@@ -36,8 +36,7 @@ function invoke(method, request) {
 
 const asBytes = (/** @type {unknown} */ value) => encoding.b64encode(JSON.stringify(value));
 
-/** @param {Run} run */
-export function churn({ heap }) {
+export const churn = iteration(({ heap }) => {
   const root = ownRoot();
   const document = order();
   invoke('PutRoot', { heap, root, json: asBytes(document) });
@@ -45,10 +44,9 @@ export function churn({ heap }) {
   check(invoke('Get', { heap, root }), {
     'what was written reads back': ({ json }) => json === asBytes({ ...document, status: 'paid' }),
   });
-}
+});
 
-/** @param {Run} run */
-export function dropCycle({ heap }) {
+export const dropCycle = iteration(({ heap }) => {
   const root = `${ownRoot()}-ring`;
   const nodes = [1, 0].map((node) => ({ map: { entries: [{ key: 'next', value: { node } }] } }));
   invoke('PutRoot', { heap, root, nodes });
@@ -56,4 +54,4 @@ export function dropCycle({ heap }) {
     'a cycle reads back as a cycle': (ring) => ring.nodes?.map(({ map }) => map?.entries[0]?.value.node).join() === '1,0',
   });
   invoke('DeleteRoot', { heap, root });
-}
+});

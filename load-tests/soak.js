@@ -1,8 +1,8 @@
 // Hours of churn, cycles and expiring leases. What is rooted is bounded, so live data that keeps growing is a leak.
 
-/** @import {Run} from './lib/heap.js' */
 import { Trend } from 'k6/metrics';
 import { administer } from './lib/heap.js';
+import { iteration } from './lib/iteration.js';
 import { atRate, keepsUp, withoutErrors } from './lib/options.js';
 import { duration, rate } from './lib/settings.js';
 
@@ -22,10 +22,9 @@ export const options = withoutErrors(
   { ...keepsUp(50), live_share_of_limit: ['max<0.5'] },
 );
 
-/** @param {Run} run */
-export function watch({ heap }) {
+export const watch = iteration(({ heap }) => {
   // After a minor cycle, old garbage still counts as live.
   administer('POST', `${heap}/gc`);
   const stats = administer('GET', `${heap}/stats`);
   liveShare.add(stats.liveBytes / stats.maxBytes);
-}
+});

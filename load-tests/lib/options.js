@@ -1,4 +1,5 @@
 /** @import {Options, Scenario} from 'k6/options' */
+import { iterationsComplete } from './iteration.js';
 import { fastEnough } from './settings.js';
 
 /**
@@ -14,7 +15,7 @@ export function atRate(exec, rate, duration) {
 }
 
 /**
- * No wrong answer and no failed request, beside the test's own thresholds.
+ * No wrong answer, no failed request and no exception, beside the test's own thresholds.
  * @param {Record<string, Scenario>} scenarios
  * @param {Record<string, string[]>} thresholds
  * @returns {Options}
@@ -23,7 +24,7 @@ export function withoutErrors(scenarios, thresholds) {
   return {
     scenarios,
     teardownTimeout: '5m',
-    thresholds: { checks: ['rate==1'], http_req_failed: ['rate==0'], ...thresholds },
+    thresholds: { checks: ['rate==1'], http_req_failed: ['rate==0'], ...iterationsComplete(Object.keys(scenarios)), ...thresholds },
   };
 }
 

@@ -1,8 +1,8 @@
-// Test double of the module k6/http. Its requests are real.
+// Test double of the module k6/http. Its requests are real. One that cannot connect has status 0, and does not throw.
 
 /** @import {sendHttp} from '../http-worker.js' */
 import { createSyncFn } from 'synckit';
-import { record } from '../state.js';
+import { record, state } from '../state.js';
 
 /** @type {(...request: Parameters<typeof sendHttp>) => Awaited<ReturnType<typeof sendHttp>>} */
 const send = createSyncFn(new URL('../http-worker.js', import.meta.url));
@@ -21,7 +21,7 @@ export default {
    * @param {{headers: Record<string, string>, responseCallback: (status: number) => boolean}} params
    */
   request(method, url, body, { headers, responseCallback }) {
-    const answer = send(method, url, body, headers);
+    const answer = state.network({ method, url, scenario: state.scenario }, (to) => send(method, to, body, headers));
     record('http_req_failed', !responseCallback(answer.status));
     return answer;
   },

@@ -14,4 +14,4 @@ class Metric {
   }
 }
 
-export { Metric as Rate, Metric as Trend };
+export { Metric as Counter, Metric as Rate, Metric as Trend };

@@ -1,16 +1,18 @@
 // Test double of the module k6/net/grpc. Its calls are real.
 
-/** @import {Channel, sendGrpc} from '../../grpc-worker.js' */
+/** @import {operations} from '../../grpc-worker.js' */
 import { fileURLToPath } from 'node:url';
 import { createSyncFn } from 'synckit';
 import { state } from '../../state.js';
 
-/** @type {(...call: Parameters<typeof sendGrpc>) => Awaited<ReturnType<typeof sendGrpc>>} */
-const send = createSyncFn(new URL('../../grpc-worker.js', import.meta.url));
+/** @typedef {typeof operations} Operations */
+/** @typedef {<N extends keyof Operations>(name: N, ...args: Parameters<Operations[N]>) => Awaited<ReturnType<Operations[N]>>} Perform */
+
+const onWorker = /** @type {Perform} */ (/** @type {unknown} */ (createSyncFn(new URL('../../grpc-worker.js', import.meta.url))));
 
 class Client {
-  /** @type {Channel} */
-  #channel = { includeDirs: [], files: [], address: '', plaintext: false };
+  /** @type {number | undefined} */
+  #connection;
 
   /**
    * @param {string[]} importPaths relative to the script
@@ -18,15 +20,17 @@ class Client {
    */
   load(importPaths, ...files) {
     const includeDirs = importPaths.map((path) => fileURLToPath(new URL(path, state.script)));
-    Object.assign(this.#channel, { includeDirs, files });
+    onWorker('load', includeDirs, files);
   }
 
   /**
+   * Blocks until the connection is made, and throws if it cannot be.
+   * https://grafana.com/docs/k6/latest/javascript-api/k6-net-grpc/client/client-connect/
    * @param {string} address
    * @param {{plaintext: boolean}} params
    */
   connect(address, { plaintext }) {
-    Object.assign(this.#channel, { address, plaintext });
+    this.#connection = onWorker('connect', address, plaintext);
   }
 
   /**
@@ -35,8 +39,7 @@ class Client {
    * @param {{metadata: Record<string, string>}} params
    */
   invoke(method, request, { metadata }) {
-    if (!this.#channel.address) throw new Error('invoke before connect');
-    return send(this.#channel, method, request, metadata);
+    return onWorker('invoke', this.#connection, method, request, metadata);
   }
 }
 
