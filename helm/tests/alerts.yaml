@@ -10,6 +10,7 @@ tests:
       - {series: 'up{job="rootset", instance="restarted"}', values: 1 1 1 1 0x3 1x3}
       - {series: 'up{job="other", instance="stranger"}', values: 0x11}
     alert_rule_test:
+      - {alertname: RootsetDown, eval_time: 5m, exp_alerts: []}
       - alertname: RootsetDown
         eval_time: 7m
         exp_alerts:
@@ -53,11 +54,107 @@ tests:
       - {series: 'rootset_gc_stall_seconds_sum{job="rootset", heap="light"}', values: 0+2x20}
       - {series: 'rootset_gc_stall_seconds_sum{job="rootset", heap="burst"}', values: 0x12 100x7}
     alert_rule_test:
+      - {alertname: RootsetStalls, eval_time: 9m, exp_alerts: []}
       - alertname: RootsetStalls
         eval_time: 15m
         exp_alerts:
           - exp_labels: {severity: warning, job: rootset, heap: outrun}
             exp_annotations: {summary: Requests to heap outrun wait for the collector for 250ms of each second.}
+
+  - name: lasting waits for memory, not rare ones, not one burst and not other stalls
+    interval: 1m
+    input_series:
+      - {series: 'rootset_gc_stall_cause_seconds_sum{job="rootset", heap="tight", cause="memory"}', values: 0+1.5x20}
+      - {series: 'rootset_gc_stall_cause_seconds_sum{job="rootset", heap="rare", cause="memory"}', values: 0+0.3x20}
+      - {series: 'rootset_gc_stall_cause_seconds_sum{job="rootset", heap="burst", cause="memory"}', values: 0x12 100x7}
+      - {series: 'rootset_gc_stall_cause_seconds_sum{job="rootset", heap="busy", cause="assist"}', values: 0+1.5x20}
+    alert_rule_test:
+      - {alertname: RootsetMemoryStalls, eval_time: 9m, exp_alerts: []}
+      - alertname: RootsetMemoryStalls
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: rootset, heap: tight, cause: memory}
+            exp_annotations: {summary: Writes to heap tight wait at its limit for 25ms of each second.}
+
+  - name: free cells that stay, not those that are filled again and not the few of a nearly empty heap
+    interval: 5m
+    input_series:
+      - {series: 'rootset_heap_page_bytes{job="rootset", heap="sparse"}', values: 900x8}
+      - {series: 'rootset_heap_used_bytes{job="rootset", heap="sparse"}', values: 500x8}
+      - {series: 'rootset_heap_max_bytes{job="rootset", heap="sparse"}', values: 1000x8}
+      - {series: 'rootset_heap_page_bytes{job="rootset", heap="churning"}', values: 900x8}
+      - {series: 'rootset_heap_used_bytes{job="rootset", heap="churning"}', values: 300 500 850 300 500 850 300 500 850}
+      - {series: 'rootset_heap_max_bytes{job="rootset", heap="churning"}', values: 1000x8}
+      - {series: 'rootset_heap_page_bytes{job="rootset", heap="empty"}', values: 50x8}
+      - {series: 'rootset_heap_used_bytes{job="rootset", heap="empty"}', values: 1x8}
+      - {series: 'rootset_heap_max_bytes{job="rootset", heap="empty"}', values: 1000x8}
+    alert_rule_test:
+      - {alertname: RootsetHeapFragmented, eval_time: 29m, exp_alerts: []}
+      - alertname: RootsetHeapFragmented
+        eval_time: 35m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: rootset, heap: sparse}
+            exp_annotations: {summary: Free cells between the objects of heap sparse take 40% of its limit.}
+
+  - name: a cache that turns over within minutes, whatever its replicas, not a large one and not a heap that is no cache
+    interval: 1m
+    input_series:
+      - {series: 'rootset_heap_evicted_roots_total{job="rootset", instance="a", heap="small"}', values: 0+300x25}
+      - {series: 'rootset_heap_evicted_roots_total{job="rootset", instance="b", heap="small"}', values: 0x25}
+      - {series: 'rootset_heap_evictable_roots{job="rootset", instance="a", heap="small"}', values: 1000x25}
+      - {series: 'rootset_heap_evictable_roots{job="rootset", instance="b", heap="small"}', values: 1000x25}
+      - {series: 'rootset_heap_evicted_roots_total{job="rootset", instance="a", heap="large"}', values: 0+300x25}
+      - {series: 'rootset_heap_evictable_roots{job="rootset", instance="a", heap="large"}', values: 2000x25}
+      - {series: 'rootset_heap_evicted_roots_total{job="rootset", instance="a", heap="plain"}', values: 0x25}
+      - {series: 'rootset_heap_evictable_roots{job="rootset", instance="a", heap="plain"}', values: 0x25}
+    alert_rule_test:
+      - {alertname: RootsetCacheThrashing, eval_time: 15m, exp_alerts: []}
+      - alertname: RootsetCacheThrashing
+        eval_time: 22m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: rootset, heap: small}
+            exp_annotations: {summary: 'Heap small evicts 5 roots a second, and keeps one for under 5 minutes on average.'}
+
+  - name: watches that keep being refused on either port, not one burst, not cancelled ones and not other requests
+    interval: 1m
+    input_series:
+      - {series: 'http_server_requests_seconds_count{job="rootset", instance="both", uri="/v1/heaps/{heap}/roots?watch", status="503"}', values: 0+60x20}
+      - {series: 'grpc_server_seconds_count{job="rootset", instance="both", rpc_service="rootset.v1.Rootset", rpc_type="SERVER_STREAMING", rpc_method="Watch", grpc_status_code="UNAVAILABLE"}', values: 0+120x20}
+      - {series: 'grpc_server_seconds_count{job="rootset", instance="grpc", rpc_service="rootset.v1.Rootset", rpc_type="SERVER_STREAMING", rpc_method="Watch", grpc_status_code="UNAVAILABLE"}', values: 0+60x20}
+      - {series: 'http_server_requests_seconds_count{job="rootset", instance="burst", uri="/v1/heaps/{heap}/roots?watch", status="503"}', values: 0x12 500x7}
+      - {series: 'http_server_requests_seconds_count{job="rootset", instance="fine", uri="/v1/heaps/{heap}/roots?watch", status="200"}', values: 0+60x20}
+      - {series: 'http_server_requests_seconds_count{job="rootset", instance="fine", uri="/v1/heaps/{heap}/roots", status="503"}', values: 0+60x20}
+      - {series: 'grpc_server_seconds_count{job="rootset", instance="fine", rpc_service="rootset.v1.Rootset", rpc_type="SERVER_STREAMING", rpc_method="Watch", grpc_status_code="UNKNOWN"}', values: 0+60x20}
+      - {series: 'grpc_server_seconds_count{job="rootset", instance="fine", rpc_service="grpc.health.v1.Health", rpc_type="SERVER_STREAMING", rpc_method="Watch", grpc_status_code="UNAVAILABLE"}', values: 0+60x20}
+    alert_rule_test:
+      - {alertname: RootsetWatchesRefused, eval_time: 9m, exp_alerts: []}
+      - alertname: RootsetWatchesRefused
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: rootset, instance: both}
+            exp_annotations: {summary: both refuses 3 watches a second.}
+          - exp_labels: {severity: warning, job: rootset, instance: grpc}
+            exp_annotations: {summary: grpc refuses 1 watches a second.}
+
+  - name: a tenth of gRPC calls failing, not 1%, not the client's mistakes, not ended waits and not an idle node
+    interval: 1m
+    input_series:
+      - {series: 'grpc_server_seconds_count{job="rootset", instance="failing", rpc_service="rootset.v1.Rootset", rpc_type="UNARY", rpc_method="Get", grpc_status_code="OK"}', values: 0+900x20}
+      - {series: 'grpc_server_seconds_count{job="rootset", instance="failing", rpc_service="rootset.v1.Rootset", rpc_type="UNARY", rpc_method="Get", grpc_status_code="UNAVAILABLE"}', values: 0+60x20}
+      - {series: 'grpc_server_seconds_count{job="rootset", instance="failing", rpc_service="rootset.v1.Rootset", rpc_type="UNARY", rpc_method="PutRoot", grpc_status_code="UNKNOWN"}', values: 0+40x20}
+      - {series: 'grpc_server_seconds_count{job="rootset", instance="fine", rpc_service="rootset.v1.Rootset", rpc_type="UNARY", rpc_method="Get", grpc_status_code="OK"}', values: 0+490x20}
+      - {series: 'grpc_server_seconds_count{job="rootset", instance="fine", rpc_service="rootset.v1.Rootset", rpc_type="UNARY", rpc_method="Get", grpc_status_code="NOT_FOUND"}', values: 0+500x20}
+      - {series: 'grpc_server_seconds_count{job="rootset", instance="fine", rpc_service="rootset.v1.Rootset", rpc_type="UNARY", rpc_method="Get", grpc_status_code="INTERNAL"}', values: 0+10x20}
+      - {series: 'grpc_server_seconds_count{job="rootset", instance="fine", rpc_service="rootset.v1.Rootset", rpc_type="UNARY", rpc_method="ListFinalized", grpc_status_code="UNKNOWN"}', values: 0+500x20}
+      - {series: 'grpc_server_seconds_count{job="rootset", instance="fine", rpc_service="rootset.v1.Rootset", rpc_type="SERVER_STREAMING", rpc_method="Watch", grpc_status_code="UNKNOWN"}', values: 0+500x20}
+      - {series: 'grpc_server_seconds_count{job="rootset", instance="idle", rpc_service="rootset.v1.Rootset", rpc_type="UNARY", rpc_method="Get", grpc_status_code="UNAVAILABLE"}', values: 9x20}
+    alert_rule_test:
+      - {alertname: RootsetGrpcErrors, eval_time: 9m, exp_alerts: []}
+      - alertname: RootsetGrpcErrors
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: rootset, instance: failing}
+            exp_annotations: {summary: 10% of the gRPC calls to failing fail or time out.}
 
   - name: a heap that stays full, not one that a full cycle empties
     interval: 1m
@@ -71,6 +168,7 @@ tests:
       - {series: 'rootset_heap_evictable_roots{job="rootset", heap="cache"}', values: 5x12}
       - {series: 'rootset_heap_evictable_roots{job="rootset", heap="full"}', values: 0x12}
     alert_rule_test:
+      - {alertname: RootsetHeapNearlyFull, eval_time: 4m, exp_alerts: []}
       - alertname: RootsetHeapNearlyFull
         eval_time: 11m
         exp_alerts:
@@ -171,6 +269,7 @@ tests:
       - {series: 'rootset_cluster_has_leader{job="rootset", instance="a", heap="led"}', values: 0x5}
       - {series: 'rootset_cluster_has_leader{job="rootset", instance="b", heap="led"}', values: 1x5}
     alert_rule_test:
+      - {alertname: RootsetNoLeader, eval_time: 0m, exp_alerts: []}
       - alertname: RootsetNoLeader
         eval_time: 2m
         exp_alerts:
@@ -184,6 +283,7 @@ tests:
       - {series: 'rootset_cluster_peer_up{job="rootset", instance="c", peer="c"}', values: 1x8}
       - {series: 'rootset_cluster_peer_up{job="rootset", instance="a", peer="b"}', values: 1x4 0 0 1 1}
     alert_rule_test:
+      - {alertname: RootsetPeerUnreachable, eval_time: 4m, exp_alerts: []}
       - alertname: RootsetPeerUnreachable
         eval_time: 6m
         exp_alerts:
@@ -197,6 +297,7 @@ tests:
       - {series: 'rootset_cluster_leader_changes_total{job="rootset", instance="a", heap="upgraded"}', values: 0x5 1 2 3x12}
       - {series: 'rootset_cluster_leader_changes_total{job="rootset", instance="b", heap="upgraded"}', values: 0x5 1 2 3x12}
     alert_rule_test:
+      - {alertname: RootsetLeaderUnstable, eval_time: 8m, exp_alerts: []}
       - alertname: RootsetLeaderUnstable
         eval_time: 18m
         exp_alerts:
@@ -210,6 +311,7 @@ tests:
       - {series: 'rootset_cluster_lag_entries{job="rootset", instance="b", heap="behind"}', values: 0x3 50000x4}
       - {series: 'rootset_cluster_lag_entries{job="rootset", instance="a", heap="busy"}', values: 500x8}
     alert_rule_test:
+      - {alertname: RootsetReplicaLagging, eval_time: 4m, exp_alerts: []}
       - alertname: RootsetReplicaLagging
         eval_time: 6m
         exp_alerts:

@@ -1,5 +1,5 @@
-# docs/operations.md says what to do about each. Every selector has job="rootset", which the chart replaces with the
-# job and namespace of its release.
+# docs/operations.md says what to do about each. Every selector begins with job="rootset", which the chart replaces
+# with the job and namespace of its release.
 groups:
   - name: rootset
     rules:
@@ -24,6 +24,14 @@ groups:
         annotations:
           summary: Requests to heap {{ $labels.heap }} wait for the collector for {{ $value | humanizeDuration }} of each second.
 
+      # These stalls last as long as a cycle, so they hurt while their total is still too small for the alert above.
+      - alert: RootsetMemoryStalls
+        expr: rate(rootset_gc_stall_cause_seconds_sum{job="rootset", cause="memory"}[5m]) > 0.01
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: Writes to heap {{ $labels.heap }} wait at its limit for {{ $value | humanizeDuration }} of each second.
+
       # Old garbage counts as live until a full cycle, so only the lowest point of the sawtooth says how full a heap is.
       # A cache is meant to be nearly full, and makes its own room.
       - alert: RootsetHeapNearlyFull
@@ -34,6 +42,27 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: Live data fills {{ $value | humanizePercentage }} of heap {{ $labels.heap }}.
+
+      # Each sweep leaves free cells, so only those that stay unfilled count.
+      - alert: RootsetHeapFragmented
+        expr: >-
+          (rootset_heap_page_bytes{job="rootset"} - rootset_heap_used_bytes{job="rootset"})
+          / rootset_heap_max_bytes{job="rootset"} > 0.3
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: Free cells between the objects of heap {{ $labels.heap }} take {{ $value | humanizePercentage }} of its limit.
+
+      # A cache evicts by design, so only one that turns over within 5 minutes counts. Evictions are counted on the node
+      # that led, and roots on every replica.
+      - alert: RootsetCacheThrashing
+        expr: >-
+          sum by (job, namespace, heap) (rate(rootset_heap_evicted_roots_total{job="rootset"}[5m]))
+          > max by (job, namespace, heap) (rootset_heap_evictable_roots{job="rootset"}) / 300
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: Heap {{ $labels.heap }} evicts {{ $value | humanize }} roots a second, and keeps one for under 5 minutes on average.
 
       # A busy feed is seldom empty, so only a backlog that never falls, or whose lowest point keeps rising, counts.
       - alert: RootsetEventsUnacknowledged
@@ -54,6 +83,31 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: Heap {{ $labels.heap }} cannot write its journal and refuses writes.
+
+      # Connections and memory usually run out before rootset.limits.watchers does, so refusals are what to alert on.
+      - alert: RootsetWatchesRefused
+        expr: >-
+          sum by (job, namespace, instance) (
+            rate(http_server_requests_seconds_count{job="rootset", uri=~".*[?]watch", status="503"}[5m])
+            or rate(grpc_server_seconds_count{job="rootset", rpc_service="rootset.v1.Rootset", rpc_method="Watch", grpc_status_code="UNAVAILABLE"}[5m])
+          ) > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: '{{ $labels.instance }} refuses {{ $value | humanize }} watches a second.'
+
+      # A call that its client gives up on counts as UNKNOWN. That is how streams and long polls usually end, so they
+      # are left out.
+      - alert: RootsetGrpcErrors
+        expr: >-
+          sum by (job, namespace, instance) (rate(grpc_server_seconds_count{job="rootset", rpc_service="rootset.v1.Rootset",
+            rpc_type="UNARY", rpc_method!~"Collect|ListFinalized|ClaimFinalized", grpc_status_code=~"INTERNAL|UNAVAILABLE|UNKNOWN"}[5m]))
+          / sum by (job, namespace, instance) (rate(grpc_server_seconds_count{job="rootset", rpc_service="rootset.v1.Rootset",
+            rpc_type="UNARY", rpc_method!~"Collect|ListFinalized|ClaimFinalized"}[5m])) > 0.05
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: '{{ $value | humanizePercentage }} of the gRPC calls to {{ $labels.instance }} fail or time out.'
 
   - name: rootset-cluster
     rules:
