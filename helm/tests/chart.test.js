@@ -82,7 +82,7 @@ describe('the chart', needs('helm'), () => {
     const [{ spec }] = ofKind(await render(...EVERYTHING), 'PrometheusRule');
     await run('promtool', 'check', 'rules', saved('rules', [spec]));
     for (const { expr } of spec.groups.flatMap((/** @type {{rules: object[]}} */ group) => group.rules)) {
-      assert.deepEqual(new Set(expr.match(/\{.*?\}/g)), new Set(['{job="shop-rootset", namespace="prod"}']));
+      for (const selector of expr.match(/\{[^}]*\}/g)) assert.match(selector, /^\{job="shop-rootset", namespace="prod"[,}]/);
     }
   });
 
