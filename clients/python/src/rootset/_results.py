@@ -82,6 +82,7 @@ class Root:
 class Finalized:
     """The death of an object that had a finalizer."""
 
-    seq: int
+    seq: str
+    """The opaque position of the event in the feed."""
     id: str
     note: Any
