@@ -1,5 +1,5 @@
 # docker build -t rootset .                                 builds from source
-# docker build -t rootset --build-arg JAR_FROM=prebuilt .   packs service/target/rootset.jar
+# docker build -t rootset --build-arg JAR_FROM=prebuilt .   packs service/target/rootset.jar and cli/target/cli
 ARG BUILD_IMAGE=docker.io/library/maven:3-eclipse-temurin-25
 ARG RUNTIME_IMAGE=docker.io/library/eclipse-temurin:25-jre
 ARG JAR_FROM=source
@@ -9,11 +9,12 @@ ARG MAVEN_FLAGS=
 WORKDIR /src
 COPY . .
 RUN --mount=type=cache,target=/root/.m2 \
-    mvn --batch-mode --quiet ${MAVEN_FLAGS} -Dquick -Dmaven.test.skip --projects service --also-make package \
-    && cp service/target/rootset.jar /rootset.jar
+    mvn --batch-mode --quiet ${MAVEN_FLAGS} -Dquick -Dmaven.test.skip --projects service,cli --also-make package \
+    && cp -R service/target/rootset.jar cli/target/cli /
 
 FROM scratch AS prebuilt
 COPY service/target/rootset.jar /rootset.jar
+COPY cli/target/cli /cli
 
 FROM ${JAR_FROM} AS jar
 
@@ -33,9 +34,10 @@ WORKDIR /opt/rootset
 COPY --from=layers /layers/dependencies/ ./
 COPY --from=layers /layers/snapshot-dependencies/ ./
 COPY --from=layers /layers/application/ ./
+COPY --from=jar /cli cli
 COPY scripts/image/ ./
 COPY scripts/rootset scripts/train-server bin/
-RUN bin/train-server /opt/rootset && rm bin/train-server && chmod a+r rootset.aot \
+RUN bin/train-server /opt/rootset && rm bin/train-server && chmod a+r rootset.aot cli/rootset-cli.aot \
     && ln -s /opt/rootset/bin/rootset /usr/local/bin/rootset
 USER 10001:10001
 VOLUME /data

@@ -29,9 +29,10 @@
     <module>gc-engine</module>
     <module>store</module>
     <module>cluster</module>
-    <module>service</module>
     <module>clients/java</module>
     <module>clients/embedded</module>
+    <module>cli</module>
+    <module>service</module>
     <module>benchmarks</module>
   </modules>
 

@@ -1,11 +1,10 @@
 package dev.rootset.embedded;
 
 import dev.rootset.client.backend.BlockInputStream;
-import java.io.ByteArrayOutputStream;
-import java.io.IOException;
-
 import dev.rootset.store.Reading;
 import dev.rootset.store.StoreException;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
 
 /** A blob's bytes, which stay readable until the stream is closed. */
 final class BlobStream extends BlockInputStream {

@@ -3,15 +3,14 @@ package dev.rootset.embedded;
 import dev.rootset.client.Rootset;
 import dev.rootset.client.backend.Backoff;
 import dev.rootset.client.session.Session;
+import dev.rootset.store.Store;
+import dev.rootset.store.local.Durability;
+import dev.rootset.store.local.LocalStore;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.ObjectMapper;
-
-import dev.rootset.store.Store;
-import dev.rootset.store.local.Durability;
-import dev.rootset.store.local.LocalStore;
 
 /**
  * Opens a store in this process, behind the same interface as a server. Closing the client closes the store. The JVM needs

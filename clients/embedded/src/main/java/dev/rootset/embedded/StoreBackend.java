@@ -1,5 +1,8 @@
 package dev.rootset.embedded;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
 import dev.rootset.client.Finalized;
 import dev.rootset.client.Reach;
 import dev.rootset.client.Retainer;
@@ -7,20 +10,8 @@ import dev.rootset.client.Stats;
 import dev.rootset.client.backend.Backend;
 import dev.rootset.client.backend.Events;
 import dev.rootset.client.backend.Names;
-import dev.rootset.client.backend.Upload;
-import java.io.BufferedInputStream;
-import java.io.ByteArrayOutputStream;
-import java.io.IOException;
-import java.io.InputStream;
-import java.io.UncheckedIOException;
-import java.time.Duration;
-import java.util.List;
-import java.util.Optional;
-import org.jspecify.annotations.Nullable;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
-
 import dev.rootset.client.backend.Selection;
+import dev.rootset.client.backend.Upload;
 import dev.rootset.gc.CycleKind;
 import dev.rootset.store.Body;
 import dev.rootset.store.Format;
@@ -35,6 +26,15 @@ import dev.rootset.store.json.JsonEncoding;
 import dev.rootset.store.request.Operation;
 import dev.rootset.store.request.Submission;
 import dev.rootset.store.request.Watch;
+import java.io.BufferedInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** A heap of a store in this process. Nothing is lost on the way, so nothing is sent twice. */
 final class StoreBackend implements Backend {
@@ -56,7 +56,8 @@ final class StoreBackend implements Backend {
     @Override
     public @Nullable Answer read(Selection selection, @Nullable String ifNoneMatch) {
         return this.<@Nullable Answer>call(heap -> {
-            try (Reading reading = heap.read(Translation.of(selection), JsonEncoding.INSTANCE, ifNoneMatch).reading()) {
+            try (Reading reading = heap.read(Translation.of(selection), JsonEncoding.INSTANCE, ifNoneMatch)
+                    .reading()) {
                 Reading.Head head = reading.head();
                 if (head.etag().equals(ifNoneMatch)) {
                     return null;
@@ -100,7 +101,8 @@ final class StoreBackend implements Backend {
     public String putBlob(Upload bytes, @Nullable String lease) {
         return call(heap -> {
             try (InputStream in = bytes.open()) {
-                return requireNonNull(heap.write(new Write.CreateBlob(in, lease)).id());
+                return requireNonNull(
+                        heap.write(new Write.CreateBlob(in, lease)).id());
             }
         });
     }
@@ -142,7 +144,8 @@ final class StoreBackend implements Backend {
 
     @Override
     public Optional<Reach> why(String id) {
-        return call(heap -> Optional.ofNullable(heap.why(id)).map(why -> new Reach(why.root(), why.lease(), why.path())));
+        return call(
+                heap -> Optional.ofNullable(heap.why(id)).map(why -> new Reach(why.root(), why.lease(), why.path())));
     }
 
     @Override

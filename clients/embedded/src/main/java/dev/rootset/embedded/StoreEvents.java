@@ -1,7 +1,12 @@
 package dev.rootset.embedded;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.rootset.client.backend.Backoff;
 import dev.rootset.client.backend.Events;
+import dev.rootset.store.StoreException;
+import dev.rootset.store.request.Subscription;
+import dev.rootset.store.request.WatchEvent;
 import java.io.ByteArrayOutputStream;
 import java.util.List;
 import java.util.Objects;
@@ -10,11 +15,6 @@ import java.util.concurrent.CancellationException;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import dev.rootset.store.StoreException;
-import dev.rootset.store.request.Subscription;
-import dev.rootset.store.request.WatchEvent;
 
 /** A subscription, as events that a thread waits for. */
 final class StoreEvents implements Events {
@@ -45,7 +45,9 @@ final class StoreEvents implements Events {
                 return null;
             }
             close();
-            throw e.getCause() instanceof StoreException refusal ? Translation.of(refusal) : new IllegalStateException(e);
+            throw e.getCause() instanceof StoreException refusal
+                    ? Translation.of(refusal)
+                    : new IllegalStateException(e);
         }
     }
 
@@ -57,12 +59,14 @@ final class StoreEvents implements Events {
         return switch (event) {
             case WatchEvent.Value value -> new Event(Kind.VALUE, event.revision(), text(value.chunks()));
             case WatchEvent.Changes changes -> new Event(Kind.CHANGES, event.revision(), text(changes.chunks()));
-            case WatchEvent.Gone gone when gone.last() -> {
+            case WatchEvent.Gone gone
+            when gone.last() -> {
                 close();
                 throw Translation.of(gone.reason());
             }
             case WatchEvent.Gone _ -> new Event(Kind.ABSENT, event.revision(), "");
-            case WatchEvent.Current _ -> throw new IllegalStateException("the watch gave no ETag that could be current");
+            case WatchEvent.Current _ ->
+                throw new IllegalStateException("the watch gave no ETag that could be current");
         };
     }
 

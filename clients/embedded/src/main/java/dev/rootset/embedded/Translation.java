@@ -1,5 +1,8 @@
 package dev.rootset.embedded;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
 import dev.rootset.client.Ref;
 import dev.rootset.client.Retainer;
 import dev.rootset.client.RootsetException;
@@ -7,13 +10,6 @@ import dev.rootset.client.Stats;
 import dev.rootset.client.backend.Backend;
 import dev.rootset.client.backend.Backoff;
 import dev.rootset.client.backend.Selection;
-import java.util.HashMap;
-import java.util.List;
-import java.util.Map;
-import java.util.Optional;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
-
 import dev.rootset.store.Format;
 import dev.rootset.store.Read;
 import dev.rootset.store.StoreException;
@@ -21,6 +17,10 @@ import dev.rootset.store.StoredHeap;
 import dev.rootset.store.Target;
 import dev.rootset.store.heap.ServedHeap;
 import dev.rootset.store.request.Receipt;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 
 /** Between the client's values and the store's. */
 final class Translation {
@@ -34,8 +34,11 @@ final class Translation {
             return new dev.rootset.store.request.Selection.RootMatches(
                     selection.prefix(), requireNonNull(query), Format.GRAPH, null, null, limit);
         }
-        Target target = ref.root().<Target>map(Target.Root::new).orElseGet(() -> new Target.Id(ref.id().orElseThrow()));
-        return dev.rootset.store.request.Selection.of(new Read(target, Format.GRAPH, ref.pointer(), null, null, limit), query);
+        Target target = ref.root()
+                .<Target>map(Target.Root::new)
+                .orElseGet(() -> new Target.Id(ref.id().orElseThrow()));
+        return dev.rootset.store.request.Selection.of(
+                new Read(target, Format.GRAPH, ref.pointer(), selection.depth(), null, limit), query);
     }
 
     static Backend.Receipt of(Receipt receipt) {
@@ -75,6 +78,7 @@ final class Translation {
         if (Thread.currentThread().isInterrupted() && refusal.getCause() instanceof InterruptedException) {
             return Backoff.interrupted();
         }
-        return new RootsetException(refusal.code().code(), refusal.getMessage(), refusal.op().orElse(-1), refusal);
+        return new RootsetException(
+                refusal.code().code(), refusal.getMessage(), refusal.op().orElse(-1), refusal);
     }
 }

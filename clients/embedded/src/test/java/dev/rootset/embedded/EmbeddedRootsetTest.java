@@ -1,5 +1,8 @@
 package dev.rootset.embedded;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import dev.rootset.client.ErrorCode;
 import dev.rootset.client.Ref;
 import dev.rootset.client.Rootset;
@@ -10,8 +13,6 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 class EmbeddedRootsetTest {
     @TempDir
@@ -20,7 +21,9 @@ class EmbeddedRootsetTest {
     @Test
     void theFirstCallAfterOpeningSeesAllThatWasRecovered() throws IOException {
         try (Rootset db = EmbeddedRootset.open(folder)) {
-            db.put("rows", IntStream.range(0, 50_000).mapToObj(n -> Map.of("n", n)).toList());
+            db.put(
+                    "rows",
+                    IntStream.range(0, 50_000).mapToObj(n -> Map.of("n", n)).toList());
         }
 
         try (Rootset db = EmbeddedRootset.open(folder)) {
@@ -41,6 +44,8 @@ class EmbeddedRootsetTest {
     @Test
     void theClientKnowsEveryCodeOfTheStore() {
         assertThat(Stream.of(ErrorCode.values()).map(ErrorCode::code))
-                .containsAll(Stream.of(dev.rootset.store.ErrorCode.values()).map(code -> code.code()).toList());
+                .containsAll(Stream.of(dev.rootset.store.ErrorCode.values())
+                        .map(code -> code.code())
+                        .toList());
     }
 }

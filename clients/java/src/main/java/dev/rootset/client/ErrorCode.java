@@ -59,6 +59,9 @@ public enum ErrorCode {
     }
 
     static ErrorCode of(String code) {
-        return Stream.of(values()).filter(known -> known.code().equals(code)).findFirst().orElse(OTHER);
+        return Stream.of(values())
+                .filter(known -> known.code().equals(code))
+                .findFirst()
+                .orElse(OTHER);
     }
 }

@@ -10,4 +10,5 @@ import org.jspecify.annotations.Nullable;
  * @param path a JSON pointer to it
  * @param value the match, which shares its objects with the query's other matches
  */
-public record Match<T>(@Nullable String root, String path, @Nullable T value) {}
+public record Match<T>(
+        @Nullable String root, String path, @Nullable T value) {}

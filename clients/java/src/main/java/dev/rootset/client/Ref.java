@@ -1,10 +1,11 @@
 package dev.rootset.client;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.rootset.client.backend.Names;
 import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
 
 /**
  * Names what is stored: an object by its id, or a root, or what a JSON pointer leads to in a root. Within a value it stands

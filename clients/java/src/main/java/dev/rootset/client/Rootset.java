@@ -64,7 +64,8 @@ public interface Rootset extends AutoCloseable {
 
     /** See {@link Stored#update(Consumer)}. The root holds a map. */
     default void update(String root, Consumer<Map<String, @Nullable Object>> edit) {
-        at(Ref.root(root), new TypeReference<Map<String, @Nullable Object>>() {}).update(edit);
+        at(Ref.root(root), new TypeReference<Map<String, @Nullable Object>>() {})
+                .update(edit);
     }
 
     /** See {@link Stored#update(Consumer)}. */

@@ -10,6 +10,9 @@ public final class RootsetException extends RuntimeException {
     /** The code as the server wrote it. */
     private final String codeName;
 
+    /** The cause and the place, for people. */
+    private final String detail;
+
     /** The index of the refused operation, or -1. */
     private final int op;
 
@@ -20,7 +23,8 @@ public final class RootsetException extends RuntimeException {
 
     /** A refusal as a server words it; {@code op} is -1 if it is not about one operation. */
     public RootsetException(String codeName, String detail, int op, @Nullable Throwable cause) {
-        super(detail, cause);
+        super(codeName + ": " + detail, cause);
+        this.detail = detail;
         this.codeName = codeName;
         this.op = op;
     }
@@ -35,13 +39,13 @@ public final class RootsetException extends RuntimeException {
         return codeName;
     }
 
+    /** The message without the code. */
+    public String detail() {
+        return detail;
+    }
+
     /** The index of the operation that a batch was refused for. */
     public OptionalInt op() {
         return op < 0 ? OptionalInt.empty() : OptionalInt.of(op);
-    }
-
-    @Override
-    public String toString() {
-        return getClass().getName() + ": " + codeName + ": " + getMessage();
     }
 }

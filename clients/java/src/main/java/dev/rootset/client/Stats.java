@@ -14,5 +14,12 @@ package dev.rootset.client;
  * @param maxBytes the limit
  */
 public record Stats(
-        long revision, long objects, long roots, long leases, long pendingEvents, long evictedRoots,
-        long usedBytes, long liveBytes, long maxBytes) {}
+        long revision,
+        long objects,
+        long roots,
+        long leases,
+        long pendingEvents,
+        long evictedRoots,
+        long usedBytes,
+        long liveBytes,
+        long maxBytes) {}

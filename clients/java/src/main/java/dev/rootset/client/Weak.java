@@ -1,9 +1,10 @@
 package dev.rootset.client;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
 
 /**
  * A reference that does not keep its target alive. It is read with its {@link #target} if that is in the same graph,

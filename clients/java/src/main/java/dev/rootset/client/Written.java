@@ -9,4 +9,5 @@ import org.jspecify.annotations.Nullable;
  * @param revision the heap's revision after it
  * @param lease the id of the root's lease, if it has one
  */
-public record Written(@Nullable Ref ref, long revision, @Nullable String lease) {}
+public record Written(
+        @Nullable Ref ref, long revision, @Nullable String lease) {}

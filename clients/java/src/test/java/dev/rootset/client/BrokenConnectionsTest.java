@@ -1,5 +1,7 @@
 package dev.rootset.client;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.rootset.client.suite.Suite;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -21,7 +23,6 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /** A real server, behind connections that break. */
 @Tag("server")
@@ -64,12 +65,17 @@ class BrokenConnectionsTest {
 
     @Test
     void anUpdateSendsLittleMoreThanItsEdit() {
-        direct.put("r", Map.of("rows", IntStream.range(0, 5_000).mapToObj(n -> Map.of("n", n)).toList()));
+        direct.put(
+                "r",
+                Map.of(
+                        "rows",
+                        IntStream.range(0, 5_000).mapToObj(n -> Map.of("n", n)).toList()));
 
         db.update("r", top -> ((List<?>) top.get("rows")).remove(2_500));
 
         assertThat(proxy.requestBytes.get()).isLessThan(1_000);
-        assertThat(direct.query("r", "$.rows[2500].n", Integer.class).get(0).value()).isEqualTo(2_501);
+        assertThat(direct.query("r", "$.rows[2500].n", Integer.class).get(0).value())
+                .isEqualTo(2_501);
     }
 
     @Test
@@ -92,13 +98,17 @@ class BrokenConnectionsTest {
     void aStreamThatCannotBeSentAgainHasAnUnknownOutcome() {
         proxy.cutOnceAfter(0);
 
-        assertThat(Suite.codeOf(() -> db.putBlob(new ByteArrayInputStream(new byte[10]), null))).isEqualTo(ErrorCode.OUTCOME_UNKNOWN);
+        assertThat(Suite.codeOf(() -> db.putBlob(new ByteArrayInputStream(new byte[10]), null)))
+                .isEqualTo(ErrorCode.OUTCOME_UNKNOWN);
     }
 
     @Test
     void aWatchMovesToAnotherUrlAndMissesNothing() throws IOException {
         direct.put("r", Map.of("n", 1));
-        try (Rootset two = Rootset.builder().urls(proxy.url(), System.getenv("ROOTSET_URL")).heap(heap).connect();
+        try (Rootset two = Rootset.builder()
+                        .urls(proxy.url(), System.getenv("ROOTSET_URL"))
+                        .heap(heap)
+                        .connect();
                 Watch<Optional<Object>> watch = two.watch("r", Object.class)) {
             Iterator<Optional<Object>> values = watch.iterator();
             Object mirror = values.next().orElseThrow();

@@ -60,9 +60,12 @@ final class FaultyProxy implements AutoCloseable {
     }
 
     private Void relay(Socket from, Socket to, boolean answers) throws IOException {
-        try (from; to) {
+        try (from;
+                to) {
             byte[] buffer = new byte[8192];
-            for (int count = from.getInputStream().read(buffer); count > 0; count = from.getInputStream().read(buffer)) {
+            for (int count = from.getInputStream().read(buffer);
+                    count > 0;
+                    count = from.getInputStream().read(buffer)) {
                 if (!answers) {
                     requestBytes.addAndGet(count);
                 } else if (allowance.addAndGet(-count) < 0) {

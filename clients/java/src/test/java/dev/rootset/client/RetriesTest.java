@@ -1,5 +1,10 @@
 package dev.rootset.client;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
+
 import com.sun.net.httpserver.Headers;
 import com.sun.net.httpserver.HttpServer;
 import dev.rootset.client.suite.Suite;
@@ -16,10 +21,6 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.assertj.core.api.Assertions.catchThrowable;
 
 /** The client against servers that give the answers that a test has listed. */
 @Timeout(120)
@@ -62,7 +63,8 @@ class RetriesTest {
     }
 
     private Rootset client(Duration timeout, String... urls) {
-        Rootset db = Rootset.builder().urls(urls).token("s3cret").timeout(timeout).connect();
+        Rootset db =
+                Rootset.builder().urls(urls).token("s3cret").timeout(timeout).connect();
         opened.add(db);
         return db;
     }
@@ -79,7 +81,9 @@ class RetriesTest {
         db.put("a", 1);
         db.put("a", 1);
 
-        List<String> keys = requests.stream().map(headers -> headers.getFirst("Idempotency-Key")).toList();
+        List<String> keys = requests.stream()
+                .map(headers -> headers.getFirst("Idempotency-Key"))
+                .toList();
         assertThat(keys).hasSize(5).doesNotContainNull();
         assertThat(keys.subList(0, 4)).containsOnly(keys.get(0)).doesNotContain(keys.get(4));
         assertThat(requests.get(0).getFirst("Authorization")).isEqualTo("Bearer s3cret");
@@ -114,7 +118,8 @@ class RetriesTest {
         assertThat(Suite.codeOf(() -> unsure.put("a", 1))).isEqualTo(ErrorCode.OUTCOME_UNKNOWN);
         assertThat(Suite.codeOf(() -> unsure.get("a"))).isEqualTo(ErrorCode.UNAVAILABLE);
         assertThat(Suite.codeOf(() -> client(brief, dead).put("a", 1))).isEqualTo(ErrorCode.UNAVAILABLE);
-        assertThatThrownBy(() -> client(brief, dead).watch("a", Object.class).iterator().next())
+        assertThatThrownBy(() ->
+                        client(brief, dead).watch("a", Object.class).iterator().next())
                 .hasMessageContaining(dead + ": cannot connect");
     }
 
@@ -124,7 +129,8 @@ class RetriesTest {
 
         RootsetException refusal = (RootsetException) catchThrowable(() -> db.put("a", 1));
 
-        assertThat(List.of(refusal.code(), refusal.codeName(), refusal.getMessage())).containsExactly(ErrorCode.OTHER, "brand-new", "why");
+        assertThat(List.of(refusal.code(), refusal.codeName(), refusal.detail()))
+                .containsExactly(ErrorCode.OTHER, "brand-new", "why");
         assertThat(requests).hasSize(1);
     }
 
@@ -135,13 +141,16 @@ class RetriesTest {
 
             assertThat(Suite.codeOf(() -> db.put("a", 1))).isEqualTo(ErrorCode.OTHER);
             assertThat(Suite.codeOf(() -> db.get("a"))).isEqualTo(ErrorCode.OTHER);
-            assertThat(Suite.codeOf(() -> db.watch("a", Object.class).iterator().next())).isEqualTo(ErrorCode.OTHER);
+            assertThat(Suite.codeOf(() -> db.watch("a", Object.class).iterator().next()))
+                    .isEqualTo(ErrorCode.OTHER);
         }
     }
 
     @Test
     void badSettingsAreRefusedWithoutShowingASecret() {
-        assertThatThrownBy(() -> Rootset.builder().token("s3cret\n").connect()).hasMessageContaining("token").hasMessageNotContaining("s3cret");
+        assertThatThrownBy(() -> Rootset.builder().token("s3cret\n").connect())
+                .hasMessageContaining("token")
+                .hasMessageNotContaining("s3cret");
         assertThatThrownBy(() -> Rootset.connect("http://ada:s3cret@localhost")).hasMessageNotContaining("s3cret");
         assertThatThrownBy(() -> Rootset.connect("ftp://localhost")).hasMessageContaining("not a server's URL");
     }

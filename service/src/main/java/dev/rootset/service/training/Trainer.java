@@ -20,14 +20,14 @@ public final class Trainer {
     private static final Pattern HTTP_PORT = Pattern.compile("REST and console: \\S+:(\\d+)");
     private static final Pattern GRPC_PORT = Pattern.compile("gRPC: \\S+:(\\d+)");
     private static final String CACHE = "rootset.aot";
+    private static final String COMMAND_CACHE = "rootset-cli.aot";
 
     /**
      * The cache's path is relative, since {@code JAVA_OPTS} cannot hold a space. The machine code that the JVM would
      * store with the classes suits only this processor, and an archive or an image is run on others.
      */
-    private static final String RECORDING = "-XX:AOTCacheOutput=" + CACHE
-            + " -XX:+IgnoreUnrecognizedVMOptions -XX:+UnlockDiagnosticVMOptions"
-            + " -XX:-AOTAdapterCaching -XX:-AOTStubCaching";
+    private static final String RECORDING = "-XX:+IgnoreUnrecognizedVMOptions -XX:+UnlockDiagnosticVMOptions"
+            + " -XX:-AOTAdapterCaching -XX:-AOTStubCaching -XX:AOTCacheOutput=";
 
     private static final int ROUNDS = 200;
     private static final long PATIENCE_MINUTES = 10;
@@ -48,7 +48,7 @@ public final class Trainer {
                 .directory(folder.toFile())
                 .redirectErrorStream(true);
         command.environment().put("JAVA_HOME", System.getProperty("java.home"));
-        command.environment().put("JAVA_OPTS", RECORDING);
+        command.environment().put("JAVA_OPTS", RECORDING + CACHE);
         Process server = command.start();
         Runtime.getRuntime().addShutdownHook(new Thread(server::destroyForcibly));
         BufferedReader log = server.inputReader(UTF_8);
@@ -63,6 +63,7 @@ public final class Trainer {
                 }
             }
             GrpcDrill.run(grpcPort);
+            trainCommand(installation, folder, httpPort);
             // Unlike the process's own method, this leaves its output open. The JVM writes the cache as it exits.
             server.toHandle().destroy();
             if (!server.waitFor(PATIENCE_MINUTES, TimeUnit.MINUTES)) {
@@ -74,6 +75,22 @@ public final class Trainer {
             server.waitFor();
             FileSystemUtils.deleteRecursively(folder);
         }
+    }
+
+    /** A cache holds one run. That of a put has nearly all that a get needs too. */
+    private static void trainCommand(Path installation, Path folder, int port) throws IOException, InterruptedException {
+        Path cache = installation.resolve("cli").resolve(COMMAND_CACHE);
+        Files.deleteIfExists(cache);
+        ProcessBuilder command = new ProcessBuilder(
+                        installation.resolve("bin/rootset").toString(), "put", "trained", "{}", "--url=127.0.0.1:" + port)
+                .directory(folder.toFile())
+                .inheritIO();
+        command.environment().put("JAVA_HOME", System.getProperty("java.home"));
+        command.environment().put("JAVA_TOOL_OPTIONS", RECORDING + COMMAND_CACHE);
+        if (command.start().waitFor() != 0) {
+            throw new IOException("the rootset command failed");
+        }
+        Files.move(folder.resolve(COMMAND_CACHE), cache);
     }
 
     private static int awaitPort(BufferedReader log, Pattern announcement) throws IOException {

@@ -1,9 +1,10 @@
 package dev.rootset.client.backend;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.rootset.client.ErrorCode;
 import dev.rootset.client.RootsetException;
 import java.net.URLEncoder;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 /** The names of roots and heaps, as they go into URLs. The server judges the rest of its rules. */
 public final class Names {
@@ -19,7 +20,8 @@ public final class Names {
 
     /** Percent-encodes a path segment or the value of a parameter. */
     public static String encoded(String text) {
-        return URLEncoder.encode(wellFormed(text, ErrorCode.BAD_PARAMETER), UTF_8).replace("+", "%20");
+        return URLEncoder.encode(wellFormed(text, ErrorCode.BAD_PARAMETER), UTF_8)
+                .replace("+", "%20");
     }
 
     private static String wellFormed(String text, ErrorCode refusal) {

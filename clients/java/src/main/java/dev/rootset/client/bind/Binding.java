@@ -1,5 +1,7 @@
 package dev.rootset.client.bind;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.rootset.client.Ref;
 import dev.rootset.client.graph.ObjectTable;
 import java.util.ArrayList;
@@ -10,7 +12,6 @@ import java.util.Map;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
 import tools.jackson.databind.JavaType;
 import tools.jackson.databind.exc.MismatchedInputException;
 
@@ -43,7 +44,8 @@ public final class Binding {
         boolean serves(JavaType wanted) {
             List<JavaType> parameters = wanted.getBindings().getTypeParameters();
             return wanted.getRawClass().isInstance(value)
-                    && (parameters.isEmpty() || parameters.equals(type.getBindings().getTypeParameters()));
+                    && (parameters.isEmpty()
+                            || parameters.equals(type.getBindings().getTypeParameters()));
         }
     }
 
@@ -61,7 +63,10 @@ public final class Binding {
             return (T) value;
         }
         try (stack) {
-            return mapping.graph().readerFor(type).withAttribute(Binding.class, this).readValue(new GraphParser(value));
+            return mapping.graph()
+                    .readerFor(type)
+                    .withAttribute(Binding.class, this)
+                    .readValue(new GraphParser(value));
         }
     }
 
@@ -102,8 +107,11 @@ public final class Binding {
             }
         }
         if (isUnderConstruction(object, type)) {
-            throw MismatchedInputException.from(parser, type, "A cycle leads back to a " + type.toCanonical()
-                    + " before its constructor can be called. Give that class a constructor with no arguments");
+            throw MismatchedInputException.from(
+                    parser,
+                    type,
+                    "A cycle leads back to a " + type.toCanonical()
+                            + " before its constructor can be called. Give that class a constructor with no arguments");
         }
         Instance instance = new Instance(type);
         known.add(instance);

@@ -1,5 +1,7 @@
 package dev.rootset.client.bind;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.rootset.client.Ref;
 import dev.rootset.client.Weak;
 import dev.rootset.client.graph.Node;
@@ -15,7 +17,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
 import tools.jackson.core.JsonGenerator;
 import tools.jackson.core.JsonParser;
 import tools.jackson.core.JsonToken;
@@ -42,7 +43,8 @@ public final class Capture {
     }
 
     /** An instance and its node. A plain map or list has no serializer. */
-    private record Entry(Object instance, Node node, @Nullable Serializer serializer) {}
+    private record Entry(
+            Object instance, Node node, @Nullable Serializer serializer) {}
 
     public Capture(Mapping mapping) {
         this.mapping = mapping;
@@ -61,7 +63,8 @@ public final class Capture {
 
     /** Captures an instance as an earlier capture did, unless this one has it already. */
     public Node addAgain(Object instance, Capture earlier) {
-        Node node = nodeOf(instance, requireNonNull(earlier.entries.get(instance)).serializer());
+        Node node =
+                nodeOf(instance, requireNonNull(earlier.entries.get(instance)).serializer());
         fillNodes();
         return node;
     }
@@ -94,7 +97,8 @@ public final class Capture {
                 ? collection.isEmpty()
                 : instance instanceof Map<?, ?> map && map.isEmpty();
         String name = instance.getClass().getName();
-        return empty && (name.startsWith("java.util.ImmutableCollections") || name.startsWith("java.util.Collections$"));
+        return empty
+                && (name.startsWith("java.util.ImmutableCollections") || name.startsWith("java.util.Collections$"));
     }
 
     private void fillNodes() {
@@ -106,8 +110,8 @@ public final class Capture {
             } else if (serialize(entry.instance(), serializer) instanceof Node made) {
                 entry.node().fillFrom(made);
             } else {
-                throw new IllegalArgumentException(
-                        "Jackson is set to write a " + entry.instance().getClass().getName() + " as a scalar");
+                throw new IllegalArgumentException("Jackson is set to write a "
+                        + entry.instance().getClass().getName() + " as a scalar");
             }
         }
     }
@@ -170,7 +174,8 @@ public final class Capture {
         }
         return value.getClass().getName().startsWith("java.util.")
                 && (value instanceof List
-                        || (value instanceof Map<?, ?> map && map.keySet().stream().allMatch(String.class::isInstance)));
+                        || (value instanceof Map<?, ?> map
+                                && map.keySet().stream().allMatch(String.class::isInstance)));
     }
 
     private @Nullable Object serialize(Object instance, Serializer serializer) {
@@ -187,39 +192,36 @@ public final class Capture {
 
     /** It recurses only as deep as a custom serializer did when it wrote the tokens. */
     private @Nullable Object read(JsonParser tokens, String place) {
-        switch (tokens.currentToken()) {
+        return switch (tokens.currentToken()) {
             case START_OBJECT -> {
                 Map<String, @Nullable Object> values = new LinkedHashMap<>();
                 for (String key = tokens.nextName(); key != null; key = tokens.nextName()) {
                     tokens.nextToken();
                     values.put(key, read(tokens, key));
                 }
-                return Node.of(values);
+                yield Node.of(values);
             }
             case START_ARRAY -> {
                 List<@Nullable Object> elements = new ArrayList<>();
                 while (tokens.nextToken() != JsonToken.END_ARRAY) {
                     elements.add(read(tokens, place));
                 }
-                return Node.of(elements);
+                yield Node.of(elements);
             }
-            case VALUE_NUMBER_INT -> {
-                return tokens.getBigIntegerValue();
-            }
-            default -> {
-                return valueOf(scalar(tokens), place);
-            }
-        }
+            default -> valueOf(scalar(tokens), place);
+        };
     }
 
     private static @Nullable Object scalar(JsonParser tokens) {
         return switch (tokens.currentToken()) {
             case VALUE_STRING -> tokens.getString();
+            case VALUE_NUMBER_INT -> tokens.getBigIntegerValue();
             case VALUE_NUMBER_FLOAT -> tokens.getNumberValueExact();
             case VALUE_TRUE, VALUE_FALSE -> tokens.getBooleanValue();
             case VALUE_EMBEDDED_OBJECT -> {
                 if (tokens.getEmbeddedObject() instanceof RawValue) {
-                    throw new IllegalArgumentException("raw JSON cannot be part of a graph, at " + tokens.currentName());
+                    throw new IllegalArgumentException(
+                            "raw JSON cannot be part of a graph, at " + tokens.currentName());
                 }
                 yield tokens.getEmbeddedObject();
             }

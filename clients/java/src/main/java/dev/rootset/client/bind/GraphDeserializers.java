@@ -1,32 +1,31 @@
 package dev.rootset.client.bind;
 
-import tools.jackson.databind.DeserializationFeature;
-import tools.jackson.databind.deser.BeanDeserializerBuilder;
+import static java.util.Objects.requireNonNull;
 
 import dev.rootset.client.Ref;
 import dev.rootset.client.Weak;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
 import tools.jackson.core.JsonParser;
 import tools.jackson.core.JsonToken;
 import tools.jackson.databind.BeanDescription;
 import tools.jackson.databind.BeanProperty;
 import tools.jackson.databind.DeserializationConfig;
 import tools.jackson.databind.DeserializationContext;
+import tools.jackson.databind.DeserializationFeature;
 import tools.jackson.databind.JavaType;
 import tools.jackson.databind.ValueDeserializer;
 import tools.jackson.databind.deser.AbstractDeserializer;
+import tools.jackson.databind.deser.BeanDeserializerBuilder;
 import tools.jackson.databind.deser.ValueDeserializerModifier;
 import tools.jackson.databind.deser.bean.BeanDeserializerBase;
+import tools.jackson.databind.deser.jdk.UntypedObjectDeserializer;
 import tools.jackson.databind.deser.std.DelegatingDeserializer;
 import tools.jackson.databind.jsontype.TypeDeserializer;
 import tools.jackson.databind.module.SimpleModule;
 import tools.jackson.databind.type.ArrayType;
 import tools.jackson.databind.type.CollectionType;
 import tools.jackson.databind.type.MapType;
-
-import tools.jackson.databind.deser.jdk.UntypedObjectDeserializer;
 
 /** Makes Jackson ask the {@link Binding} before it makes a bean, a map, a collection or an array. */
 final class GraphDeserializers extends ValueDeserializerModifier {
@@ -62,15 +61,30 @@ final class GraphDeserializers extends ValueDeserializerModifier {
 
     @Override
     public ValueDeserializer<?> modifyArrayDeserializer(
-            DeserializationConfig config, ArrayType type, BeanDescription.Supplier bean, ValueDeserializer<?> deserializer) { return sharing(deserializer, type); }
+            DeserializationConfig config,
+            ArrayType type,
+            BeanDescription.Supplier bean,
+            ValueDeserializer<?> deserializer) {
+        return sharing(deserializer, type);
+    }
 
     @Override
     public ValueDeserializer<?> modifyCollectionDeserializer(
-            DeserializationConfig config, CollectionType type, BeanDescription.Supplier bean, ValueDeserializer<?> deserializer) { return sharing(deserializer, type); }
+            DeserializationConfig config,
+            CollectionType type,
+            BeanDescription.Supplier bean,
+            ValueDeserializer<?> deserializer) {
+        return sharing(deserializer, type);
+    }
 
     @Override
     public ValueDeserializer<?> modifyMapDeserializer(
-            DeserializationConfig config, MapType type, BeanDescription.Supplier bean, ValueDeserializer<?> deserializer) { return sharing(deserializer, type); }
+            DeserializationConfig config,
+            MapType type,
+            BeanDescription.Supplier bean,
+            ValueDeserializer<?> deserializer) {
+        return sharing(deserializer, type);
+    }
 
     /** Only Jackson's own deserializers all say what type they handle, which a delegating one needs. */
     private static ValueDeserializer<?> sharing(ValueDeserializer<?> deserializer, JavaType type) {
@@ -115,12 +129,14 @@ final class GraphDeserializers extends ValueDeserializerModifier {
         }
 
         @Override
-        public @Nullable Object deserializeWithType(JsonParser parser, DeserializationContext context, TypeDeserializer types) {
+        public @Nullable Object deserializeWithType(
+                JsonParser parser, DeserializationContext context, TypeDeserializer types) {
             return once(parser, context, () -> _delegatee.deserializeWithType(parser, context, types));
         }
 
         /** The parser is past the start when the deserializer of a supertype has read the type's name, and asked already. */
-        private @Nullable Object once(JsonParser parser, DeserializationContext context, Supplier<@Nullable Object> deserialize) {
+        private @Nullable Object once(
+                JsonParser parser, DeserializationContext context, Supplier<@Nullable Object> deserialize) {
             return parser instanceof GraphParser graph && parser.currentToken().isStructStart()
                     ? binding(context).instanceOf(graph, type, deserialize)
                     : deserialize.get();

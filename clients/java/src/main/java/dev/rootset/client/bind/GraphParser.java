@@ -13,12 +13,11 @@ import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JsonParser;
 import tools.jackson.core.JsonToken;
 import tools.jackson.core.TokenStreamContext;
+import tools.jackson.core.util.SimpleStreamReadContext;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.JsonNodeFactory;
 import tools.jackson.databind.node.MissingNode;
 import tools.jackson.databind.node.TreeTraversingParser;
-
-import tools.jackson.core.util.SimpleStreamReadContext;
 
 /** Shows Jackson maps and lists as tokens. The superclass lends only its conversions of scalars. */
 final class GraphParser extends TreeTraversingParser {
@@ -38,7 +37,8 @@ final class GraphParser extends TreeTraversingParser {
 
         Level(Object container) {
             this.container = container;
-            this.rest = container instanceof Map<?, ?> map ? map.entrySet().iterator() : ((List<?>) container).iterator();
+            this.rest =
+                    container instanceof Map<?, ?> map ? map.entrySet().iterator() : ((List<?>) container).iterator();
         }
     }
 
@@ -123,7 +123,8 @@ final class GraphParser extends TreeTraversingParser {
 
     @Override
     public @Nullable String currentName() {
-        return (isExpectedStartObjectToken() || isExpectedStartArrayToken() ? context.getParent() : context).currentName();
+        return (isExpectedStartObjectToken() || isExpectedStartArrayToken() ? context.getParent() : context)
+                .currentName();
     }
 
     @Override

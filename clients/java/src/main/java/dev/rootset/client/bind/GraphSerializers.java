@@ -50,7 +50,10 @@ final class GraphSerializers extends ValueSerializerModifier {
 
     @Override
     public ValueSerializer<?> modifyCollectionSerializer(
-            SerializationConfig config, CollectionType type, BeanDescription.Supplier bean, ValueSerializer<?> serializer) {
+            SerializationConfig config,
+            CollectionType type,
+            BeanDescription.Supplier bean,
+            ValueSerializer<?> serializer) {
         return container(serializer);
     }
 
@@ -74,7 +77,8 @@ final class GraphSerializers extends ValueSerializerModifier {
         }
 
         @Override
-        public void serializeWithType(Object value, JsonGenerator json, SerializationContext context, TypeSerializer types) {
+        public void serializeWithType(
+                Object value, JsonGenerator json, SerializationContext context, TypeSerializer types) {
             serialize(value, json, context);
         }
     }
@@ -114,11 +118,17 @@ final class GraphSerializers extends ValueSerializerModifier {
         }
 
         @Override
-        public void serializeWithType(Object value, JsonGenerator json, SerializationContext context, TypeSerializer types) {
-            defer(value, json, context, (instance, out, later) -> _delegatee.serializeWithType(instance, out, later, types));
+        public void serializeWithType(
+                Object value, JsonGenerator json, SerializationContext context, TypeSerializer types) {
+            defer(
+                    value,
+                    json,
+                    context,
+                    (instance, out, later) -> _delegatee.serializeWithType(instance, out, later, types));
         }
 
-        private static void defer(Object value, JsonGenerator json, SerializationContext context, Capture.Serializer how) {
+        private static void defer(
+                Object value, JsonGenerator json, SerializationContext context, Capture.Serializer how) {
             json.writeEmbeddedObject(((Capture) context.getAttribute(Capture.class)).nodeOf(value, how));
         }
     }

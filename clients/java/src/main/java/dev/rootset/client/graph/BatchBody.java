@@ -80,9 +80,8 @@ public final class BatchBody {
             return patch;
         }
         if (depth > MAX_MERGE_DEPTH || ++mergeMaps > MAX_MERGE_MAPS) {
-            throw new IllegalArgumentException(
-                    "a Merge Patch may not hold a cycle of maps, or unfold past " + MAX_MERGE_DEPTH + " levels or "
-                            + MAX_MERGE_MAPS + " maps; add such a value with a JSON Patch");
+            throw new IllegalArgumentException("a Merge Patch may not hold a cycle of maps, or unfold past "
+                    + MAX_MERGE_DEPTH + " levels or " + MAX_MERGE_MAPS + " maps; add such a value with a JSON Patch");
         }
         Map<String, @Nullable Object> literal = new LinkedHashMap<>();
         entries.forEach((key, value) ->
@@ -137,7 +136,10 @@ public final class BatchBody {
                         label(node);
                     }
                 } else if (value instanceof Weak<?> weak) {
-                    weak.target().map(Node.class::cast).filter(node -> node.id() == null).ifPresent(this::label);
+                    weak.target()
+                            .map(Node.class::cast)
+                            .filter(node -> node.id() == null)
+                            .ifPresent(this::label);
                 } else if (value instanceof Map<?, ?> literal) {
                     toVisit.add(literal.values());
                 } else if (value instanceof List<?> literal) {

@@ -1,5 +1,7 @@
 package dev.rootset.client.graph;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.rootset.client.Ref;
 import dev.rootset.client.Weak;
 import java.util.ArrayDeque;
@@ -13,7 +15,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
 
 /**
  * The edits of an update, as few ops as will do.
@@ -86,7 +87,9 @@ public final class Diff {
         Map<String, @Nullable Object> old = requireNonNull(stored.map());
         Map<String, @Nullable Object> now = requireNonNull(contents.map());
         List<Object> patch = new ArrayList<>();
-        old.keySet().stream().filter(key -> !now.containsKey(key)).forEach(key -> patch.add(removal(Keys.pointer(key))));
+        old.keySet().stream()
+                .filter(key -> !now.containsKey(key))
+                .forEach(key -> patch.add(removal(Keys.pointer(key))));
         now.forEach((key, value) -> {
             if (!old.containsKey(key) || !identical(old.get(key), value)) {
                 patch.add(step("add", Keys.pointer(key), value));
@@ -155,7 +158,7 @@ public final class Diff {
 
     /** Whether an edit has left a value as it was, but for what happened inside stored objects. */
     public static boolean same(@Nullable Object before, @Nullable Object after) {
-        return before instanceof Node a && after instanceof Node b && areAnonymous(a, b)
+        return (before instanceof Node a && after instanceof Node b && areAnonymous(a, b))
                 ? sameContents(a, b)
                 : identical(before, after);
     }

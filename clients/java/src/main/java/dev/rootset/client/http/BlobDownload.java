@@ -3,22 +3,28 @@ package dev.rootset.client.http;
 import dev.rootset.client.backend.Backoff;
 import dev.rootset.client.backend.BlockInputStream;
 import java.io.IOException;
+import java.util.Optional;
 import java.util.function.Supplier;
 
 /** A blob's bytes. A blob never changes, so a download that breaks off goes on from where it was, at any URL. */
-final class BlobDownload extends BlockInputStream {
+public final class BlobDownload extends BlockInputStream {
     private final Transport transport;
     private final Supplier<Request> request;
-    private final long length;
+    private final Optional<Long> length;
     private Exchange exchange;
     private long position;
     private volatile boolean closed;
 
-    BlobDownload(Transport transport, Supplier<Request> request) {
+    public BlobDownload(Transport transport, Supplier<Request> request) {
         this.transport = transport;
         this.request = request;
         this.exchange = transport.call(request.get(), open -> open);
-        this.length = exchange.header("Content-Length").map(Long::parseLong).orElse(Long.MAX_VALUE);
+        this.length = exchange.header("Content-Length").map(Long::parseLong);
+    }
+
+    /** The blob's size in bytes, unless a proxy has dropped it. */
+    public Optional<Long> length() {
+        return length;
     }
 
     @Override
@@ -30,7 +36,7 @@ final class BlobDownload extends BlockInputStream {
                 position += Math.max(count, 0);
                 return count;
             } catch (IOException e) {
-                if (position == length && !closed) {
+                if (length.equals(Optional.of(position)) && !closed) {
                     return -1;
                 }
                 if (closed || !backoff.pause()) {

@@ -1,5 +1,8 @@
 package dev.rootset.client.http;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
 import dev.rootset.client.ErrorCode;
 import dev.rootset.client.RootsetException;
 import dev.rootset.client.backend.Backoff;
@@ -16,8 +19,6 @@ import java.util.Optional;
 import java.util.concurrent.CancellationException;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 
 /** The Server-Sent Events of a watch. It connects again, at any URL, for as long as it is open. */
 public final class EventStream implements Events {
@@ -79,9 +80,7 @@ public final class EventStream implements Events {
         if (closed) {
             throw new EOFException("the watch is closed");
         }
-        if (!answer.header("Content-Type").orElse("").startsWith("text/event-stream")) {
-            throw Problems.of(answer.status(), "");
-        }
+        answer.requireType("text/event-stream");
         answer.allowSilence(LONGEST_SILENCE);
         return new BufferedReader(new InputStreamReader(answer, UTF_8));
     }

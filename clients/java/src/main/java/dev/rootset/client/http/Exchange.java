@@ -1,5 +1,8 @@
 package dev.rootset.client.http;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
 import dev.rootset.client.backend.Backoff;
 import dev.rootset.client.backend.BlockInputStream;
 import dev.rootset.client.backend.Upload;
@@ -29,8 +32,6 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 
 /**
  * One attempt at a request, and then the stream of its answer. It fails when nothing has moved in either direction for too
@@ -152,6 +153,18 @@ public final class Exchange extends BlockInputStream {
 
     public Optional<String> header(String name) {
         return requireNonNull(response).headers().firstValue(name);
+    }
+
+    /** A header that Rootset always sends with this answer. */
+    public String required(String name) {
+        return header(name).orElseThrow(() -> Problems.of(status(), ""));
+    }
+
+    /** Refuses a page from some other server. */
+    public void requireType(String mediaType) {
+        if (!required("Content-Type").startsWith(mediaType)) {
+            throw Problems.of(status(), "");
+        }
     }
 
     /** The whole body, after which the exchange is closed. */

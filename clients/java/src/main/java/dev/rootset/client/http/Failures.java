@@ -5,15 +5,14 @@ import dev.rootset.client.RootsetException;
 import java.io.IOException;
 import java.net.ConnectException;
 import java.net.http.HttpConnectTimeoutException;
+import java.nio.channels.UnresolvedAddressException;
+import java.security.cert.CertificateException;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Objects;
 import java.util.StringJoiner;
 import javax.net.ssl.SSLHandshakeException;
-
-import java.nio.channels.UnresolvedAddressException;
-import java.security.cert.CertificateException;
 
 /** What went wrong in the attempts at one request, and so what to tell the caller if none succeeds. */
 final class Failures {
@@ -48,8 +47,8 @@ final class Failures {
     /** A certificate that is not trusted stays so. */
     boolean mayPass() {
         return !byUrl.values().stream()
-                .allMatch(failure -> failure instanceof SSLHandshakeException
-                        && failure.getCause() instanceof CertificateException);
+                .allMatch(failure ->
+                        failure instanceof SSLHandshakeException && failure.getCause() instanceof CertificateException);
     }
 
     Duration takeRetryAfter() {
@@ -63,7 +62,8 @@ final class Failures {
         StringJoiner detail = new StringJoiner("; ", unknown ? "the write may or may not have been applied: " : "", "");
         byUrl.forEach((url, failure) -> detail.add(url + ": " + describe(failure)));
         ErrorCode code = unknown ? ErrorCode.OUTCOME_UNKNOWN : ErrorCode.UNAVAILABLE;
-        return new RootsetException(code.code(), detail.toString(), -1, byUrl.values().iterator().next());
+        return new RootsetException(
+                code.code(), detail.toString(), -1, byUrl.values().iterator().next());
     }
 
     /** The JDK gives a failure to connect no message. */
@@ -75,6 +75,9 @@ final class Failures {
         }
         if (failure instanceof ConnectException) {
             return "cannot connect";
+        }
+        if (failure instanceof RootsetException refusal) {
+            return refusal.detail();
         }
         return Objects.requireNonNullElse(failure.getMessage(), failure.toString());
     }

@@ -8,6 +8,7 @@ import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -40,7 +41,8 @@ public final class Fields {
                 }
                 int from = (int) parser.currentTokenLocation().getCharOffset();
                 parser.skipChildren().finishToken();
-                each.accept(name, json.substring(from, (int) parser.currentLocation().getCharOffset()));
+                each.accept(name, json.substring(from, (int)
+                        parser.currentLocation().getCharOffset()));
             }
         } catch (JacksonException e) {
             throw foreign();
@@ -49,6 +51,10 @@ public final class Fields {
 
     private static RootsetException foreign() {
         return new RootsetException(ErrorCode.OTHER, "the answer is not Rootset's; check the URL");
+    }
+
+    public Set<String> names() {
+        return Collections.unmodifiableSet(values.keySet());
     }
 
     public boolean has(String name) {

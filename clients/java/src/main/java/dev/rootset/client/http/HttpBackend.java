@@ -1,5 +1,7 @@
 package dev.rootset.client.http;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.rootset.client.Finalized;
 import dev.rootset.client.Reach;
 import dev.rootset.client.Ref;
@@ -18,7 +20,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 /** A heap behind the HTTP API. */
 public final class HttpBackend implements Backend {
@@ -45,8 +46,7 @@ public final class HttpBackend implements Backend {
             if (answer.status() == 304) {
                 return null;
             }
-            String revision = answer.header("Rootset-Revision").orElseThrow(() -> Problems.of(answer.status(), ""));
-            return new Answer(json, answer.header("ETag").orElse(""), Long.parseLong(revision));
+            return new Answer(json, answer.required("ETag"), Long.parseLong(answer.required("Rootset-Revision")));
         });
     }
 
@@ -70,17 +70,22 @@ public final class HttpBackend implements Backend {
         if (selection.query() != null) {
             request.parameter("query", selection.query()).parameter("limit", selection.limit());
         }
-        return request.parameter("format", "graph");
+        return request.parameter("format", "graph").parameter("depth", selection.depth());
     }
 
     @Override
     public Receipt batch(byte[] body) {
-        Fields answer = send(request("POST", "batch").parameter("format", "graph").json(body));
+        Fields answer =
+                send(request("POST", "batch").parameter("format", "graph").json(body));
         List<Optional<String>> results = answer.objects("results")
                 .map(result -> result.has("value") ? Optional.of(result.json("value")) : Optional.<String>empty())
                 .toList();
         return new Receipt(
-                answer.number("revision"), answer.texts("ids"), answer.elements("values"), answer.texts("leases"), results);
+                answer.number("revision"),
+                answer.texts("ids"),
+                answer.elements("values"),
+                answer.texts("leases"),
+                results);
     }
 
     @Override
@@ -112,7 +117,8 @@ public final class HttpBackend implements Backend {
 
     @Override
     public String grantLease(long ttlSeconds) {
-        return send(request("POST", "leases").json(("{\"ttlSeconds\":" + ttlSeconds + "}").getBytes(UTF_8))).text("id");
+        return send(request("POST", "leases").json(("{\"ttlSeconds\":" + ttlSeconds + "}").getBytes(UTF_8)))
+                .text("id");
     }
 
     @Override
@@ -133,7 +139,8 @@ public final class HttpBackend implements Backend {
                 .parameter("limit", limit)
                 .parameter("waitSeconds", wait.toSeconds())
                 .waiting(wait);
-        return send(claim).objects("events")
+        return send(claim)
+                .objects("events")
                 .map(event -> new Finalized<>(event.text("seq"), event.text("id"), event.json("note")))
                 .toList();
     }
@@ -208,7 +215,9 @@ public final class HttpBackend implements Backend {
     }
 
     private Request request(String method, String... segments) {
-        return new Request(method, Stream.concat(Stream.of("heaps", heap), Stream.of(segments)).toArray(String[]::new));
+        return new Request(
+                method,
+                Stream.concat(Stream.of("heaps", heap), Stream.of(segments)).toArray(String[]::new));
     }
 
     private Fields send(Request request) {

@@ -86,7 +86,9 @@ public final class Transport implements AutoCloseable {
 
     /** What the reader makes of a successful answer. It closes the exchange, or hands it to someone who does. */
     public <T extends @Nullable Object> T call(Request request, Reader<T> reader) {
-        Backoff backoff = new Backoff(request.patience != null ? Duration.ZERO : timeout.plus(request.wait));
+        Duration time = request.patience != null ? Duration.ZERO : timeout;
+        // The time that a long poll or a transfer took before it failed is not held against it.
+        Backoff backoff = request.upload == null && request.wait.isZero() ? new Backoff(time) : null;
         Failures failures = new Failures(request.isWrite());
         do {
             int first = preferred.get();
@@ -118,6 +120,7 @@ public final class Transport implements AutoCloseable {
                     throw failures.refusal();
                 }
             }
+            backoff = backoff != null ? backoff : new Backoff(time);
         } while (failures.mayPass() && backoff.pause(failures.takeRetryAfter()));
         throw failures.refusal();
     }

@@ -1,5 +1,7 @@
 package dev.rootset.client.session;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.rootset.client.Match;
 import dev.rootset.client.bind.Binding;
 import dev.rootset.client.bind.Mapping;
@@ -12,7 +14,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
 import tools.jackson.databind.JavaType;
 
 /** A graph that has been read as maps and lists. {@code top} has its value as its only element. */
@@ -34,7 +35,9 @@ record Graph(Loader loader, ObjectTable table, List<@Nullable Object> top) {
     }
 
     <T> Optional<T> valueAs(JavaType type) {
-        return value() == null ? Optional.empty() : Optional.ofNullable(newBinding().bind(value(), type));
+        return value() == null
+                ? Optional.empty()
+                : Optional.ofNullable(newBinding().bind(value(), type));
     }
 
     /** The answer to a query. */

@@ -1,5 +1,7 @@
 package dev.rootset.client.session;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.rootset.client.RootsetException;
 import dev.rootset.client.Watch;
 import dev.rootset.client.backend.Backoff;
@@ -11,7 +13,6 @@ import java.util.List;
 import java.util.NoSuchElementException;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
 
 /** A local graph that a watch's events keep current. */
 final class LiveGraph<V> implements Watch<V> {

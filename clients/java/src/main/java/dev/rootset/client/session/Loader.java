@@ -1,5 +1,7 @@
 package dev.rootset.client.session;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.rootset.client.ErrorCode;
 import dev.rootset.client.Ref;
 import dev.rootset.client.RootsetException;
@@ -14,11 +16,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
 
 /** Reads whole graphs, of which one answer holds only what nests within the server's limit. */
 record Loader(Backend backend, Mapping mapping, Duration timeout) {
     private static final int STUBS_PER_BATCH = 1_000;
+
+    /** Without a bound, the server would walk all that lies beyond each part for its ETag, which is quadratic in a chain. */
+    private static final int STUB_DEPTH = 1_000;
 
     record Loaded(Graph graph, String etag, long revision) {}
 
@@ -36,7 +40,8 @@ record Loader(Backend backend, Mapping mapping, Duration timeout) {
             }
         } while (backoff.pause());
         throw new RootsetException(
-                ErrorCode.PRECONDITION_FAILED, "the graph is too deep for one answer, and changed during every read of it");
+                ErrorCode.PRECONDITION_FAILED,
+                "the graph is too deep for one answer, and changed during every read of it");
     }
 
     /** Reads the objects that the table lacks, and says whether there were any. Large blobs stay references. */
@@ -68,7 +73,7 @@ record Loader(Backend backend, Mapping mapping, Duration timeout) {
     /** Says whether the stub was anything but a large blob. */
     private boolean fetch(ObjectTable table, String id) {
         try {
-            String json = read(Selection.of(Ref.id(id))).json();
+            String json = read(Selection.within(Ref.id(id), STUB_DEPTH)).json();
             if (isStub(json)) {
                 table.markLargeBlob(id);
                 return false;
@@ -90,7 +95,10 @@ record Loader(Backend backend, Mapping mapping, Duration timeout) {
             body.add(shallowGet(ref));
             ObjectTable table = new ObjectTable();
             // Where there is nothing, a plain read has the refusal.
-            String json = backend.batch(body.toBytes()).results().get(0).orElseGet(() -> read(Selection.of(ref)).json());
+            String json = backend.batch(body.toBytes())
+                    .results()
+                    .get(0)
+                    .orElseGet(() -> read(Selection.of(ref)).json());
             Object top = table.read(json).get(0);
             String id = top instanceof Ref blob ? blob.toString() : table.ids().get(top);
             if (id == null) {
@@ -102,7 +110,8 @@ record Loader(Backend backend, Mapping mapping, Duration timeout) {
 
     /** A batch's read of a target. */
     static Map<String, @Nullable Object> getOp(Ref target) {
-        Map<String, @Nullable Object> op = BatchBody.op("get", target.root().map(Ref::root).orElse(target));
+        Map<String, @Nullable Object> op =
+                BatchBody.op("get", target.root().map(Ref::root).orElse(target));
         if (!target.pointer().isEmpty()) {
             op.put("path", target.pointer());
         }

@@ -1,5 +1,7 @@
 package dev.rootset.client.session;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.rootset.client.Batch;
 import dev.rootset.client.Committed;
 import dev.rootset.client.PutOption;
@@ -18,18 +20,22 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
 /** A batch that is being put together. */
 final class PendingBatch implements Batch {
     private final Loader loader;
     private final Capture capture;
     private final BatchBody body = new BatchBody();
-    private final List<Supplier<Map<String, @Nullable Object>>> ops = new ArrayList<>();
+    private final List<Op> ops = new ArrayList<>();
 
     private int gets;
     private boolean sent;
     private Backend.@Nullable Receipt receipt;
+
+    /** An op whose values are still to be captured. */
+    private interface Op {
+        Map<String, @Nullable Object> fields();
+    }
 
     PendingBatch(Loader loader) {
         this.loader = loader;
@@ -63,7 +69,8 @@ final class PendingBatch implements Batch {
     public Batch patch(Ref target, Object patch) {
         return add(() -> {
             if (!(capture.add(patch) instanceof Node node)) {
-                throw new IllegalArgumentException("a patch is a list or a map, not a " + patch.getClass().getName());
+                throw new IllegalArgumentException(
+                        "a patch is a list or a map, not a " + patch.getClass().getName());
             }
             return with(BatchBody.op("patch", target), "patch", body.patch(node));
         });
@@ -122,12 +129,15 @@ final class PendingBatch implements Batch {
     public Committed commit() {
         checkNotSent();
         sent = true;
-        ops.forEach(op -> body.add(op.get()));
+        for (Op op : ops) {
+            body.add(op.fields());
+        }
         receipt = loader.backend().batch(body.toBytes());
-        return new Committed(receipt.revision(), receipt.sums().stream().map(Json::number).toList(), receipt.leases());
+        return new Committed(
+                receipt.revision(), receipt.sums().stream().map(Json::number).toList(), receipt.leases());
     }
 
-    private Batch add(Supplier<Map<String, @Nullable Object>> op) {
+    private Batch add(Op op) {
         checkNotSent();
         ops.add(op);
         return this;

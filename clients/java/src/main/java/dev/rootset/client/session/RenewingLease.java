@@ -30,7 +30,8 @@ final class RenewingLease implements Lease {
 
     static RenewingLease grant(Backend backend, long ttlSeconds) {
         long now = System.nanoTime();
-        RenewingLease lease = new RenewingLease(backend, backend.grantLease(ttlSeconds), Duration.ofSeconds(ttlSeconds), now);
+        RenewingLease lease =
+                new RenewingLease(backend, backend.grantLease(ttlSeconds), Duration.ofSeconds(ttlSeconds), now);
         lease.renewer.setDaemon(true);
         lease.renewer.start();
         return lease;

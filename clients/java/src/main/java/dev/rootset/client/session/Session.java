@@ -1,5 +1,7 @@
 package dev.rootset.client.session;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.rootset.client.Batch;
 import dev.rootset.client.ErrorCode;
 import dev.rootset.client.Finalized;
@@ -31,7 +33,6 @@ import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
 import tools.jackson.core.type.TypeReference;
 import tools.jackson.databind.ObjectMapper;
 
@@ -78,7 +79,9 @@ public final class Session implements Rootset {
         body.add(PendingBatch.putOp(root, top, options));
         String label = top instanceof Node node ? body.label(node) : null;
         Backend.Receipt receipt = backend.batch(body.toBytes());
-        Ref ref = label != null ? Ref.id(requireNonNull(receipt.ids().get(label))) : top instanceof Ref given ? given : null;
+        Ref ref = label != null
+                ? Ref.id(requireNonNull(receipt.ids().get(label)))
+                : top instanceof Ref given ? given : null;
         return new Written(ref, receipt.revision(), receipt.leases().get(root));
     }
 

@@ -83,7 +83,9 @@ record StoredValue<T>(Loader loader, Ref target, JavaType type) implements Store
     private record Read<T>(@Nullable T value, String etag, long revision, Binding binding) implements Snapshot<T> {
         @Override
         public Ref ref(Object instance) {
-            String id = instance instanceof Ref blob ? blob.toString() : binding.ids().get(instance);
+            String id = instance instanceof Ref blob
+                    ? blob.toString()
+                    : binding.ids().get(instance);
             if (id == null) {
                 throw new IllegalArgumentException(
                         "that " + instance.getClass().getSimpleName() + " is no object of this snapshot");

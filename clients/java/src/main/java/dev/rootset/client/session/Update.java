@@ -1,5 +1,7 @@
 package dev.rootset.client.session;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.rootset.client.ErrorCode;
 import dev.rootset.client.PutOption;
 import dev.rootset.client.Ref;
@@ -20,7 +22,6 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
 import tools.jackson.databind.JavaType;
 
 /** Optimistic read-modify-write: one batch that checks the read's ETag and patches the objects that changed. */
@@ -121,7 +122,10 @@ final class Update<T> {
                 new Versions(stored.getOrDefault(id, old), old, after.addAgain(instance, before)).addTo(objects, id);
             }
         });
-        if (storedTop instanceof Node top && oldTop instanceof Node old && newTop instanceof Node now && now.id() == null) {
+        if (storedTop instanceof Node top
+                && oldTop instanceof Node old
+                && newTop instanceof Node now
+                && now.id() == null) {
             new Versions(top, old, now).addTo(objects, requireNonNull(top.id()));
         }
         Diff diff = new Diff();
@@ -130,8 +134,10 @@ final class Update<T> {
         if (Diff.same(oldTop, newTop)) {
             return edited;
         }
-        String root = whole.root().orElseThrow(() -> new RootsetException(
-                ErrorCode.WRONG_KIND, target + " is an object, so it cannot become another one or change its kind"));
+        String root = whole.root()
+                .orElseThrow(() -> new RootsetException(
+                        ErrorCode.WRONG_KIND,
+                        target + " is an object, so it cannot become another one or change its kind"));
         body.add(PendingBatch.putOp(root, newTop, PutOption.keepLease()));
         return true;
     }

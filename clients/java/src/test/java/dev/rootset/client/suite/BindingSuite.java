@@ -1,5 +1,17 @@
 package dev.rootset.client.suite;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import com.fasterxml.jackson.annotation.JsonAnyGetter;
+import com.fasterxml.jackson.annotation.JsonAnySetter;
+import com.fasterxml.jackson.annotation.JsonIdentityInfo;
+import com.fasterxml.jackson.annotation.JsonProperty;
+import com.fasterxml.jackson.annotation.JsonSubTypes;
+import com.fasterxml.jackson.annotation.JsonTypeInfo;
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
+import com.fasterxml.jackson.annotation.JsonValue;
+import com.fasterxml.jackson.annotation.ObjectIdGenerators;
 import dev.rootset.client.ErrorCode;
 import dev.rootset.client.PutOption;
 import dev.rootset.client.Reach;
@@ -24,20 +36,8 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import tools.jackson.core.type.TypeReference;
 import tools.jackson.databind.JsonNode;
-
-import com.fasterxml.jackson.annotation.JsonAnyGetter;
-import com.fasterxml.jackson.annotation.JsonAnySetter;
-import com.fasterxml.jackson.annotation.JsonIdentityInfo;
-import com.fasterxml.jackson.annotation.JsonProperty;
-import com.fasterxml.jackson.annotation.JsonSubTypes;
-import com.fasterxml.jackson.annotation.JsonTypeInfo;
-import com.fasterxml.jackson.annotation.JsonUnwrapped;
-import com.fasterxml.jackson.annotation.JsonValue;
-import com.fasterxml.jackson.annotation.ObjectIdGenerators;
 
 /** An application's own classes keep their sharing and cycles. */
 public interface BindingSuite extends Suite {
@@ -109,9 +109,12 @@ public interface BindingSuite extends Suite {
         Point origin = new Point(0, 0);
         db().put("lines", List.of(new Line(origin, origin), new Line(origin, new Point(0, 0))));
 
-        List<Line> read = db().at(Ref.root("lines"), new TypeReference<List<Line>>() {}).get();
+        List<Line> read =
+                db().at(Ref.root("lines"), new TypeReference<List<Line>>() {}).get();
 
-        assertThat(read.get(0).from()).isSameAs(read.get(0).to()).isSameAs(read.get(1).from());
+        assertThat(read.get(0).from())
+                .isSameAs(read.get(0).to())
+                .isSameAs(read.get(1).from());
         assertThat(read.get(1).to()).isEqualTo(origin).isNotSameAs(read.get(1).from());
     }
 
@@ -127,8 +130,10 @@ public interface BindingSuite extends Suite {
         Stream<Cell> cells = Stream.iterate(db().get("chain", Cell.class), Objects::nonNull, Cell::next);
         Stream<Link> links = Stream.iterate(db().get("chain", Link.class), Objects::nonNull, link -> link.next);
 
-        assertThat(cells.mapToInt(Cell::n).toArray()).isEqualTo(IntStream.range(0, length).toArray());
-        assertThat(links.mapToInt(link -> link.n).toArray()).isEqualTo(IntStream.range(0, length).toArray());
+        assertThat(cells.mapToInt(Cell::n).toArray())
+                .isEqualTo(IntStream.range(0, length).toArray());
+        assertThat(links.mapToInt(link -> link.n).toArray())
+                .isEqualTo(IntStream.range(0, length).toArray());
     }
 
     @Test
@@ -137,7 +142,9 @@ public interface BindingSuite extends Suite {
         link.next = link;
         db().put("link", link);
 
-        assertThatThrownBy(() -> db().get("link", Cell.class)).hasMessageContaining("A cycle leads back to").hasMessageContaining("Cell");
+        assertThatThrownBy(() -> db().get("link", Cell.class))
+                .hasMessageContaining("A cycle leads back to")
+                .hasMessageContaining("Cell");
         assertThatThrownBy(() -> db().get("link", JsonNode.class)).hasMessageContaining("A cycle cannot be read");
     }
 
@@ -224,11 +231,31 @@ public interface BindingSuite extends Suite {
     @Test
     default void scalarsStayExact() {
         record Scalars(
-                long most, BigInteger big, BigDecimal price, BigDecimal fine, double real, float small, char letter,
-                Instant time, UUID id, TimeUnit unit, Map<Integer, String> byNumber, Object any) {}
+                long most,
+                BigInteger big,
+                BigDecimal price,
+                BigDecimal fine,
+                double real,
+                float small,
+                char letter,
+                Instant time,
+                UUID id,
+                TimeUnit unit,
+                Map<Integer, String> byNumber,
+                Object any) {}
         Scalars scalars = new Scalars(
-                Long.MAX_VALUE, BigInteger.TEN.pow(40), new BigDecimal("1.10"), new BigDecimal("0.1000000000000000000001"),
-                1e-300, 0.1f, 'é', Instant.ofEpochSecond(5, 7), new UUID(1, 2), TimeUnit.DAYS, Map.of(1, "one"), 0.25);
+                Long.MAX_VALUE,
+                BigInteger.TEN.pow(40),
+                new BigDecimal("1.10"),
+                new BigDecimal("0.1000000000000000000001"),
+                1e-300,
+                0.1f,
+                'é',
+                Instant.ofEpochSecond(5, 7),
+                new UUID(1, 2),
+                TimeUnit.DAYS,
+                Map.of(1, "one"),
+                0.25);
         db().put("scalars", scalars);
 
         assertThat(db().get("scalars", Scalars.class)).isEqualTo(scalars);
@@ -283,9 +310,14 @@ public interface BindingSuite extends Suite {
         record Lists(List<String> a, List<String> b) {}
         db().put("r", List.of(List.of(), List.of(), new Lists(List.of(), List.of())));
 
-        db().patch("r", Stream.of("/0/-", "/2/a/-").map(path -> Map.of("op", "add", "path", path, "value", "x")).toList());
+        db().patch(
+                        "r",
+                        Stream.of("/0/-", "/2/a/-")
+                                .map(path -> Map.of("op", "add", "path", path, "value", "x"))
+                                .toList());
 
-        assertThat(db().get("r")).isEqualTo(List.of(List.of("x"), List.of(), Map.of("a", List.of("x"), "b", List.of())));
+        assertThat(db().get("r"))
+                .isEqualTo(List.of(List.of("x"), List.of(), Map.of("a", List.of("x"), "b", List.of())));
     }
 
     @Test
@@ -294,8 +326,10 @@ public interface BindingSuite extends Suite {
         cycle.put("self", cycle);
 
         assertThatThrownBy(() -> db().put("r", Map.of("ratio", Double.NaN))).hasMessageContaining("NaN, at ratio");
-        assertThatThrownBy(() -> db().put("r", List.of(Weak.of(new Link())))).hasMessageContaining("no value of this write holds");
-        assertThatThrownBy(() -> db().batch().finalizer(new Link(), "note").commit()).hasMessageContaining("no value of this write holds");
+        assertThatThrownBy(() -> db().put("r", List.of(Weak.of(new Link()))))
+                .hasMessageContaining("no value of this write holds");
+        assertThatThrownBy(() -> db().batch().finalizer(new Link(), "note").commit())
+                .hasMessageContaining("no value of this write holds");
         assertThatThrownBy(() -> db().patch("r", cycle)).hasMessageContaining("cycle");
         assertThat(Suite.codeOf(() -> db().get("lone \ud800"))).isEqualTo(ErrorCode.BAD_NAME);
         assertThat(db().stats().revision()).isZero();
@@ -313,6 +347,7 @@ public interface BindingSuite extends Suite {
         assertThat(db().at(ada, Member.class).get().name).isEqualTo("ada");
         assertThatThrownBy(() -> snapshot.ref(team)).isInstanceOf(IllegalArgumentException.class);
         db().put("team", 1, PutOption.ifMatch(snapshot.etag()));
-        assertThat(Suite.codeOf(() -> db().put("team", 2, PutOption.ifMatch(snapshot.etag())))).isEqualTo(ErrorCode.PRECONDITION_FAILED);
+        assertThat(Suite.codeOf(() -> db().put("team", 2, PutOption.ifMatch(snapshot.etag()))))
+                .isEqualTo(ErrorCode.PRECONDITION_FAILED);
     }
 }

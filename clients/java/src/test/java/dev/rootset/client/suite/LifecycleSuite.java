@@ -1,5 +1,9 @@
 package dev.rootset.client.suite;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
+
 import dev.rootset.client.Batch;
 import dev.rootset.client.ErrorCode;
 import dev.rootset.client.Lease;
@@ -29,9 +33,6 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static org.assertj.core.api.Assertions.catchThrowable;
 
 /** What runs for long, and how it ends: watches, leases and cleaners. */
 public interface LifecycleSuite extends Suite {
@@ -87,7 +88,8 @@ public interface LifecycleSuite extends Suite {
     default void aCleanerWaitsForEventsUntilItIsInterrupted() throws Exception {
         record Note(String file) {}
         BlockingQueue<Note> notes = new LinkedBlockingQueue<>();
-        FutureTask<Void> cleaning = new FutureTask<>(() -> db().clean(Note.class, event -> notes.add(event.note())), null);
+        FutureTask<Void> cleaning =
+                new FutureTask<>(() -> db().clean(Note.class, event -> notes.add(event.note())), null);
         Thread cleaner = new Thread(cleaning);
         cleaner.start();
         Object build = new HashMap<>();
@@ -107,7 +109,8 @@ public interface LifecycleSuite extends Suite {
 
     @Test
     default void aListingGoesThroughAllItsPages() {
-        List<String> names = IntStream.range(10_000, 12_500).mapToObj(n -> "k" + n).toList();
+        List<String> names =
+                IntStream.range(10_000, 12_500).mapToObj(n -> "k" + n).toList();
         Batch batch = db().batch();
         names.forEach(name -> batch.put(name, 1));
         batch.put("other", List.of(1)).commit();
@@ -120,7 +123,8 @@ public interface LifecycleSuite extends Suite {
     default void aBatchNamesTheOperationThatFailed() {
         db().put("r", 1);
 
-        RootsetException refusal = (RootsetException) catchThrowable(() -> db().batch().put("a", 1).checkAbsent("r").commit());
+        RootsetException refusal = (RootsetException)
+                catchThrowable(() -> db().batch().put("a", 1).checkAbsent("r").commit());
 
         assertThat(refusal.code()).isEqualTo(ErrorCode.PRECONDITION_FAILED);
         assertThat(refusal.op()).hasValue(1);
@@ -128,10 +132,13 @@ public interface LifecycleSuite extends Suite {
 
     @Test
     default void aRootsLeaseIsRenewedByItsName() {
-        String first = db().put("session", 1, PutOption.ttl(Duration.ofMinutes(5))).lease();
+        String first =
+                db().put("session", 1, PutOption.ttl(Duration.ofMinutes(5))).lease();
 
         db().renew("session", null);
-        assertThat(db().put("session", 2, PutOption.keepLease()).lease()).isEqualTo(first).isNotNull();
+        assertThat(db().put("session", 2, PutOption.keepLease()).lease())
+                .isEqualTo(first)
+                .isNotNull();
         db().renew("session", Duration.ofHours(1));
         assertThat(db().put("session", 3, PutOption.keepLease()).lease()).isNotEqualTo(first);
     }
@@ -151,12 +158,14 @@ public interface LifecycleSuite extends Suite {
         db().gc();
 
         assertThat(Suite.codeOf(() -> db().openBlob(blob))).isEqualTo(ErrorCode.COLLECTED);
-        assertThatThrownBy(() -> db().putBlob(folder.resolve("missing"), null)).hasCauseInstanceOf(NoSuchFileException.class);
+        assertThatThrownBy(() -> db().putBlob(folder.resolve("missing"), null))
+                .hasCauseInstanceOf(NoSuchFileException.class);
     }
 
     @Test
     default void anUploadWhoseSourceFailsStoresNothing() {
-        InputStream failing = new SequenceInputStream(new ByteArrayInputStream(new byte[100_000]), new PipedInputStream());
+        InputStream failing =
+                new SequenceInputStream(new ByteArrayInputStream(new byte[100_000]), new PipedInputStream());
 
         assertThatThrownBy(() -> db().putBlob(failing, null)).hasStackTraceContaining("Pipe not connected");
         assertThat(db().stats().revision()).isZero();
@@ -167,8 +176,10 @@ public interface LifecycleSuite extends Suite {
         db().createHeap(8L << 20, null);
         byte[] bytes = new byte[30 << 20];
 
-        assertThat(Suite.codeOf(() -> db().putBlob(new ByteArrayInputStream(bytes), null))).isEqualTo(ErrorCode.HEAP_FULL);
-        assertThat(Suite.codeOf(() -> db().heap("none").putBlob(new ByteArrayInputStream(bytes), null))).isEqualTo(ErrorCode.NO_SUCH_HEAP);
+        assertThat(Suite.codeOf(() -> db().putBlob(new ByteArrayInputStream(bytes), null)))
+                .isEqualTo(ErrorCode.HEAP_FULL);
+        assertThat(Suite.codeOf(() -> db().heap("none").putBlob(new ByteArrayInputStream(bytes), null)))
+                .isEqualTo(ErrorCode.NO_SUCH_HEAP);
         assertThat(Suite.codeOf(() -> db().heap("none").put("r", bytes))).isEqualTo(ErrorCode.NO_SUCH_HEAP);
     }
 }

@@ -1,5 +1,7 @@
 package dev.rootset.client.suite;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.rootset.client.Ref;
 import dev.rootset.client.Weak;
 import java.math.BigDecimal;
@@ -11,7 +13,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
-import static java.util.Objects.requireNonNull;
 import tools.jackson.databind.JsonNode;
 
 /** Turns the values of the scenarios into maps and lists. Its names last for one step. */
@@ -34,7 +35,10 @@ final class Notation {
         if (!json.isObject()) {
             return json.isNumber() ? json.numberValue() : json.isBoolean() ? json.booleanValue() : json.stringValue();
         }
-        String form = json.propertyNames().stream().filter(key -> key.startsWith("@")).findFirst().orElse(null);
+        String form = json.propertyNames().stream()
+                .filter(key -> key.startsWith("@"))
+                .findFirst()
+                .orElse(null);
         if (form != null) {
             return remember(name, form(form, json));
         }
@@ -54,7 +58,10 @@ final class Notation {
             case "@name" -> value(json.get("@is"), argument.stringValue());
             case "@same" -> requireNonNull(named.get(argument.stringValue()));
             case "@number" -> new BigDecimal(argument.stringValue());
-            case "@text" -> argument.valueStream().map(unit -> String.valueOf((char) unit.intValue())).collect(Collectors.joining());
+            case "@text" ->
+                argument.valueStream()
+                        .map(unit -> String.valueOf((char) unit.intValue()))
+                        .collect(Collectors.joining());
             case "@bytes" -> Base64.getDecoder().decode(argument.stringValue());
             case "@weak" -> argument.isNull() ? Weak.cleared() : Weak.of(value(argument));
             case "@root" -> Ref.root(argument.stringValue(), String.join("", repeated(json.get("@path"))));
@@ -70,7 +77,8 @@ final class Notation {
 
     static List<String> repeated(JsonNode key) {
         return key.isObject()
-                ? Collections.nCopies(key.get("times").intValue(), key.get("repeat").stringValue())
+                ? Collections.nCopies(
+                        key.get("times").intValue(), key.get("repeat").stringValue())
                 : List.of(key.asString());
     }
 

@@ -50,7 +50,9 @@ final class RandomEdits {
         switch (at == list.size() ? 0 : random.nextInt(5)) {
             case 0 -> list.addAll(at, Collections.nCopies(1 + random.nextInt(8), value()));
             case 1 -> list.set(at, value());
-            case 2 -> list.subList(at, Math.min(list.size(), at + 1 + random.nextInt(2))).clear();
+            case 2 ->
+                list.subList(at, Math.min(list.size(), at + 1 + random.nextInt(2)))
+                        .clear();
             case 3 -> list.add(at, value());
             default -> Collections.swap(list, at, random.nextInt(list.size()));
         }

@@ -1,5 +1,8 @@
 package dev.rootset.client.suite;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import dev.rootset.client.Batch;
 import dev.rootset.client.Lease;
 import dev.rootset.client.Match;
@@ -26,8 +29,6 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.StreamSupport;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import tools.jackson.databind.JsonNode;
 
 /** Runs the steps that clients/scenarios/README.md describes. */
@@ -43,13 +44,17 @@ final class ScenarioRunner {
     void run(JsonNode steps) {
         for (JsonNode step : steps) {
             if (step.has("error")) {
-                assertThat(Suite.codeOf(() -> perform(step)).code()).as("%s", step).isEqualTo(text(step, "error"));
+                assertThat(Suite.codeOf(() -> perform(step)).code())
+                        .as("%s", step)
+                        .isEqualTo(text(step, "error"));
                 continue;
             }
             Object result = perform(step);
             if (step.has("expect")) {
                 Object expected = new Notation().value(step.get("expect"));
-                assertThat(Isomorphism.difference(result, expected)).as("%s", step).isEmpty();
+                assertThat(Isomorphism.difference(result, expected))
+                        .as("%s", step)
+                        .isEmpty();
             }
         }
     }
@@ -60,7 +65,8 @@ final class ScenarioRunner {
         Notation values = new Notation();
         return switch (kind) {
             case "put" -> db.put(root, values.value(step.get("value")), options(step));
-            case "get" -> db.at(Ref.root(root, text(step, "path")), Object.class).read().value();
+            case "get" ->
+                db.at(Ref.root(root, text(step, "path")), Object.class).read().value();
             case "delete" -> db.delete(root);
             case "deletePrefix" -> db.deletePrefix(root);
             case "roots" -> db.roots(root).toList();
@@ -125,8 +131,11 @@ final class ScenarioRunner {
     }
 
     private Object update(String root, JsonNode step) {
-        Supplier<List<String>> etags = () -> step.path("leaves").valueStream()
-                .map(other -> db.at(Ref.root(other.stringValue()), Object.class).read().etag())
+        Supplier<List<String>> etags = () -> step.path("leaves")
+                .valueStream()
+                .map(other -> db.at(Ref.root(other.stringValue()), Object.class)
+                        .read()
+                        .etag())
                 .toList();
         List<String> before = etags.get();
         AtomicInteger calls = new AtomicInteger();
@@ -156,7 +165,8 @@ final class ScenarioRunner {
         String kind = kind(edit);
         List<String> place = place(edit.get(kind));
         if (kind.equals("each")) {
-            ((List<Map<String, Object>>) at(top, place)).forEach(map -> map.put(text(edit, "key"), values.value(edit.get("to"))));
+            ((List<Map<String, Object>>) at(top, place))
+                    .forEach(map -> map.put(text(edit, "key"), values.value(edit.get("to"))));
             return;
         }
         String key = place.get(place.size() - 1);
@@ -175,7 +185,9 @@ final class ScenarioRunner {
     }
 
     private static List<String> place(JsonNode keys) {
-        return keys.valueStream().flatMap(key -> Notation.repeated(key).stream()).toList();
+        return keys.valueStream()
+                .flatMap(key -> Notation.repeated(key).stream())
+                .toList();
     }
 
     private static Object at(Object top, List<String> place) {
@@ -220,7 +232,8 @@ final class ScenarioRunner {
 
     private <V> Object follow(Watch<V> watch, Function<V, Object> shown, JsonNode step) {
         try (watch) {
-            watched = StreamSupport.stream(watch.spliterator(), false).map(shown).iterator();
+            watched =
+                    StreamSupport.stream(watch.spliterator(), false).map(shown).iterator();
             run(step.get("steps"));
         }
         return null;

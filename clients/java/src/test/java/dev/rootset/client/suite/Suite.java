@@ -1,11 +1,12 @@
 package dev.rootset.client.suite;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
+
 import dev.rootset.client.ErrorCode;
 import dev.rootset.client.Rootset;
 import dev.rootset.client.RootsetException;
 import java.util.UUID;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.catchThrowable;
 
 /** Tests that hold for a server and for an embedded store alike. */
 public interface Suite {

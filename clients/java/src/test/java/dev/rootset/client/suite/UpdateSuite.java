@@ -1,10 +1,16 @@
 package dev.rootset.client.suite;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.rootset.client.ErrorCode;
 import dev.rootset.client.PutOption;
 import dev.rootset.client.Ref;
 import dev.rootset.client.Stored;
 import dev.rootset.client.Watch;
+import dev.rootset.client.suite.BindingSuite.Line;
+import dev.rootset.client.suite.BindingSuite.Member;
+import dev.rootset.client.suite.BindingSuite.Point;
+import dev.rootset.client.suite.BindingSuite.Team;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -23,13 +29,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
 import tools.jackson.core.type.TypeReference;
-
-import dev.rootset.client.suite.BindingSuite.Line;
-import dev.rootset.client.suite.BindingSuite.Member;
-import dev.rootset.client.suite.BindingSuite.Point;
-import dev.rootset.client.suite.BindingSuite.Team;
 
 /** Updates of classes, and random ones of maps and lists. */
 public interface UpdateSuite extends Suite {
@@ -61,7 +61,8 @@ public interface UpdateSuite extends Suite {
         long revision = db().stats().revision();
 
         db().update("r", Copied.class, copied -> {});
-        db().at(Ref.root("r"), Copied.class).replace(old -> new Copied(old.names(), old.numbers(), old.real(), old.time()));
+        db().at(Ref.root("r"), Copied.class)
+                .replace(old -> new Copied(old.names(), old.numbers(), old.real(), old.time()));
 
         assertThat(db().stats().revision()).isEqualTo(revision);
     }
@@ -148,9 +149,13 @@ public interface UpdateSuite extends Suite {
                     edited.set(top);
                 });
 
-                assertThat(Isomorphism.difference(db().get("r"), edited.get())).as(stamp).isEmpty();
-                assertThat(values.next().orElseThrow() == mirror).as("the watch edits one graph").isTrue();
-                assertThat(Isomorphism.difference(mirror, edited.get())).as(stamp).isEmpty();
+                assertThat(Isomorphism.difference(db().get("r"), edited.get()))
+                        .as(stamp)
+                        .isEmpty();
+                assertThat(values.next()).as("the watch edits one graph").containsSame(mirror);
+                assertThat(Isomorphism.difference(mirror, edited.get()))
+                        .as(stamp)
+                        .isEmpty();
             }
         }
     }
