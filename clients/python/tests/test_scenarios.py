@@ -64,6 +64,11 @@ def build_special(form, names):
             for n, node in enumerate(nodes):
                 node.update(previous=nodes[n - 1], next=nodes[(n + 1) % length])
             return nodes[0]
+        case {"@wrap": depth, "@is": value}:
+            wrapped = build(value, names)
+            for _ in range(depth):
+                wrapped = [wrapped]
+            return wrapped
         case {"@nest": depth}:
             nest = []
             for _ in range(depth - 1):

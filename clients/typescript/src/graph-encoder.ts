@@ -68,7 +68,12 @@ export class GraphEncoder {
     return this.#table.length > 0;
   }
 
-  /** Writes the table as an array. No value may be written after it. */
+  /** The place of the next text, for `finish`. */
+  get position(): number {
+    return this.#pieces.length;
+  }
+
+  /** Writes the table as an array, and begins a new one. */
   table(): void {
     let separator = '';
     this.text('[');
@@ -79,9 +84,11 @@ export class GraphEncoder {
       separator = ',';
     }
     this.text(']');
+    this.#table.length = 0;
   }
 
-  finish(): string {
+  /** Gives the text, or the parts between the given positions with commas between them. */
+  finish(parts: readonly (readonly [start: number, end: number])[] = [[0, this.position]]): string {
     for (const { piece, object, place } of this.#mentions) {
       const name = this.#storedIds.get(object) ?? this.label(object);
       if (name === undefined) {
@@ -90,7 +97,7 @@ export class GraphEncoder {
       this.#pieces[piece] = JSON.stringify(name);
     }
     for (const definition of this.#labelled) this.#insertLabel(definition);
-    return this.#pieces.join('');
+    return parts.map(([start, end]) => this.#pieces.slice(start, end).join('')).join(',');
   }
 
   /** @param json what `toJSON` made of `original`, or else `original` itself */

@@ -21,24 +21,28 @@ type Fields = Record<string, unknown>;
 /** One request to the batch route, which carries every put, patch and update. Operations are encoded as they come. */
 export class Transaction {
   readonly encoder: GraphEncoder;
+  /** Where the text of each operation is, in the order in which they are sent. */
+  readonly #parts: [start: number, end: number][] = [];
+  /** For each of those, the index of the user's operation that it belongs to. */
+  readonly #origins: number[] = [];
   #operations = 0;
+  #start = 0;
   #writes = false;
 
   constructor(storedIds?: ReadonlyMap<object, string>) {
     this.encoder = new GraphEncoder(storedIds);
-    this.encoder.text('{"ops":[');
   }
 
   add(op: 'get' | 'check' | 'delete', fields: Fields): void {
     this.#begin(op, fields);
-    this.encoder.text('}');
+    this.#end();
   }
 
   put(fields: Fields, value: unknown, place: Place): void {
     this.#begin('put', fields);
     this.encoder.text(',"value":');
     this.encoder.value(value, place);
-    this.encoder.text('}');
+    this.#end();
   }
 
   /** @param placeOf gives the place of the value of a JSON Patch's operation */
@@ -48,7 +52,7 @@ export class Transaction {
     if (Array.isArray(patch)) this.#writeJsonPatch(patch, placeOf);
     else if (isMap(patch)) encodeTree(this.encoder, MERGE_PATCH, patch, place);
     else throw new TypeError('A patch is an array, for a JSON Patch, or an object, for a Merge Patch');
-    this.encoder.text('}');
+    this.#end();
   }
 
   finalizer(object: object, note: unknown): void {
@@ -57,30 +61,27 @@ export class Transaction {
     this.encoder.mention(object, { key: "a finalizer's object" });
     this.encoder.text(',"note":');
     encodeTree(this.encoder, NOTE, note, { key: 'the note' });
-    this.encoder.text('}');
+    this.#end();
   }
 
   /** Ends the request, and gives its text. */
   finish(): string {
-    if (this.encoder.needsTable) {
-      // Objects can be defined only inside a value, so the table goes under a root that the same batch deletes.
-      const root = `rootset-scratch-${randomHex()}`;
-      this.#begin('put', { root });
-      this.encoder.text(',"value":');
-      this.encoder.table();
-      this.encoder.text('}');
-      this.add('delete', { root });
-    }
-    this.encoder.text(']}');
-    return this.encoder.finish();
+    this.#writeTable();
+    return `{"ops":[${this.encoder.finish(this.#parts)}]}`;
   }
 
-  commit(transport: Transport, { signal }: Abortable): Promise<BatchAnswer> {
+  async commit(transport: Transport, { signal }: Abortable): Promise<BatchAnswer> {
     const body = this.finish();
-    return transport.call(
-      { method: 'POST', path: '/batch', parameters: { format: 'graph' }, body, readOnly: !this.#writes },
-      { signal },
-    );
+    try {
+      return await transport.call(
+        { method: 'POST', path: '/batch', parameters: { format: 'graph' }, body, readOnly: !this.#writes },
+        { signal },
+      );
+    } catch (error) {
+      if (!(error instanceof RootsetError) || error.op === undefined) throw error;
+      const op = this.#origins[error.op];
+      throw new RootsetError(error.code, error.detail.replace(/^op \d+/, `op ${op}`), { status: error.status, op });
+    }
   }
 
   /** Commits for a call that is no batch to its user, so that an error has no index of an operation. */
@@ -95,7 +96,29 @@ export class Transaction {
 
   #begin(op: string, fields: Fields): void {
     this.#writes ||= op !== 'get' && op !== 'check';
-    this.encoder.text(`${this.#operations++ === 0 ? '' : ','}{${fieldsJson({ ...fields, op })}`);
+    this.#start = this.encoder.position;
+    this.encoder.text(`{${fieldsJson({ ...fields, op })}`);
+  }
+
+  /** An operation's table is sent before it, so that references to roots in the table mean what they would in it. */
+  #end(): void {
+    this.encoder.text('}');
+    const part: [number, number] = [this.#start, this.encoder.position];
+    this.#writeTable();
+    this.#parts.push(part);
+    this.#origins.push(this.#operations++);
+  }
+
+  /** Objects can be defined only inside a value, so the table goes under a root that the next operation deletes. */
+  #writeTable(): void {
+    if (!this.encoder.needsTable) return;
+    const root = `rootset-scratch-${randomHex()}`;
+    const start = this.encoder.position;
+    this.encoder.text(`{${fieldsJson({ root, op: 'put' })},"value":`);
+    this.encoder.table();
+    this.encoder.text(`},{${fieldsJson({ root, op: 'delete' })}}`);
+    this.#parts.push([start, this.encoder.position]);
+    this.#origins.push(this.#operations, this.#operations);
   }
 
   #writeJsonPatch(patch: unknown[], placeOf: (index: number) => Place): void {

@@ -58,6 +58,8 @@ function formToNative(form: string, json: Record<string, unknown>, names: Names)
     }
     case '@nest':
       return Array.from({ length: count - 1 }).reduce((inner) => [inner], []);
+    case '@wrap':
+      return Array.from({ length: count }).reduce((inner) => [inner], toNative(json['@is'], names));
     case '@rows':
       return Array.from({ length: count }, (_, n) => ({ n }));
     default:

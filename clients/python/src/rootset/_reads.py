@@ -17,6 +17,8 @@ from ._values import Ref
 
 ALL_MATCHES = 2**31 - 1
 _PROBES_PER_REQUEST = 1000
+# Without a bound, the server would walk all that lies beyond each part for its ETag, which is quadratic in a chain.
+_STUB_DEPTH = 1000
 
 
 def id_of(form: Any) -> str:
@@ -120,7 +122,7 @@ async def _fetch_below(heap: HeapRoutes, graph: Graph, stored_id: str, form: Any
     children = () if type(native) is bytes else native.values() if type(native) is dict else native
     if any(type(child) is Ref and graph.is_stub(child.id) for child in children):
         try:
-            graph.load([await heap.call("GET", await route_of(heap, Ref(stored_id)), {"format": "graph"})])
+            graph.load([await heap.call("GET", await route_of(heap, Ref(stored_id)), {"depth": _STUB_DEPTH})])
         except CollectedError:
             # Its children are still stubs, so the next round finds out which of them are left.
             return

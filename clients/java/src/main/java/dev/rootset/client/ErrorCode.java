@@ -50,7 +50,9 @@ public enum ErrorCode {
     /** A write may or may not have been applied, and no server could say which in time. */
     OUTCOME_UNKNOWN,
     HEAP_FULL,
-    /** A code that this client does not know, or an answer that did not come from Rootset. */
+    /** The answer came from a proxy, or from some other server than Rootset. */
+ UNEXPECTED_ANSWER,
+ /** A code that this client does not know. */
     OTHER;
 
     /** The code as the server writes it, such as {@code no-such-root}. */

@@ -139,10 +139,10 @@ class RetriesTest {
         for (String answer : List.of("200 <html>", "200 {}", "404 ", "302 moved")) {
             Rootset db = client(Duration.ofMinutes(1), server(answer));
 
-            assertThat(Suite.codeOf(() -> db.put("a", 1))).isEqualTo(ErrorCode.OTHER);
-            assertThat(Suite.codeOf(() -> db.get("a"))).isEqualTo(ErrorCode.OTHER);
+            assertThat(Suite.codeOf(() -> db.put("a", 1))).isEqualTo(ErrorCode.UNEXPECTED_ANSWER);
+            assertThat(Suite.codeOf(() -> db.get("a"))).isEqualTo(ErrorCode.UNEXPECTED_ANSWER);
             assertThat(Suite.codeOf(() -> db.watch("a", Object.class).iterator().next()))
-                    .isEqualTo(ErrorCode.OTHER);
+                    .isEqualTo(ErrorCode.UNEXPECTED_ANSWER);
         }
     }
 

@@ -1,5 +1,8 @@
 package dev.rootset.client.graph;
 
+import dev.rootset.client.RootsetException;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.rootset.client.Ref;
 import dev.rootset.client.Weak;
 import java.util.ArrayDeque;
@@ -20,8 +23,9 @@ import tools.jackson.core.JsonGenerator;
 /**
  * Builds the body of a batch. New objects are written where they are first met, and labelled if something else names them.
  *
- * <p>What lies too deep to nest goes into a flat table, and so do stored objects whose contents are replaced. The batch ends
- * by putting that table under a root of a random name and deleting that again, which nobody sees.
+ * <p>What lies too deep to nest goes into a flat table, and so do stored objects whose contents are replaced. Such a table
+ * is put under a root of a random name, and deleted again, just before the op that needs it. So nobody sees it, and its
+ * references to roots mean what they would in that op.
  */
 public final class BatchBody {
     /** How many objects may enclose one that is written in place. It bounds the recursion here. */
@@ -39,6 +43,9 @@ public final class BatchBody {
     private final Set<Node> written = new HashSet<>();
     private final Map<Node, String> labels = new HashMap<>();
     private int mergeMaps;
+
+    /** For each op that was written, the index of the one that it was written for. */
+    private final List<Integer> origins = new ArrayList<>();
 
     /** JSON that goes into an op as it is. */
     public record Raw(String json) {}
@@ -108,19 +115,39 @@ public final class BatchBody {
         labelSharedObjects();
         return Json.write(json -> {
             json.writeStartObject().writeArrayPropertyStart("ops");
-            ops.forEach(op -> write(json, op, 0));
-            if (!table.isEmpty()) {
-                String scratch = "~" + UUID.randomUUID();
-                json.writeStartObject().writeStringProperty("op", "put").writeStringProperty("root", scratch);
-                json.writeArrayPropertyStart("value");
-                while (!table.isEmpty()) {
-                    define(json, table.remove(), 0);
+            for (int index = 0; index < ops.size(); index++) {
+                Map<String, @Nullable Object> op = ops.get(index);
+                byte[] text = Json.write(alone -> write(alone, op, 0));
+                if (!table.isEmpty()) {
+                    writeTable(json);
+                    origins.addAll(List.of(index, index));
                 }
-                json.writeEndArray().writeEndObject();
-                write(json, op("delete", Ref.root(scratch)), 0);
+                json.writeRawValue(new String(text, UTF_8));
+                origins.add(index);
             }
             json.writeEndArray().writeEndObject();
         });
+    }
+
+    /** The same refusal, with the index that its op has among those that were added. */
+    public RootsetException inOwnTerms(RootsetException refusal) {
+        if (refusal.op().isEmpty() || origins.size() == ops.size()) {
+            return refusal;
+        }
+        int op = origins.get(refusal.op().getAsInt());
+        String detail = refusal.detail().replaceFirst("^op [0-9]+", "op " + op);
+        return new RootsetException(refusal.codeName(), detail, op, refusal);
+    }
+
+    private void writeTable(JsonGenerator json) {
+        String scratch = "~" + UUID.randomUUID();
+        json.writeStartObject().writeStringProperty("op", "put").writeStringProperty("root", scratch);
+        json.writeArrayPropertyStart("value");
+        while (!table.isEmpty()) {
+            define(json, table.remove(), 0);
+        }
+        json.writeEndArray().writeEndObject();
+        write(json, op("delete", Ref.root(scratch)), 0);
     }
 
     private void labelSharedObjects() {

@@ -50,7 +50,7 @@ public final class Fields {
     }
 
     private static RootsetException foreign() {
-        return new RootsetException(ErrorCode.OTHER, "the answer is not Rootset's; check the URL");
+        return new RootsetException(ErrorCode.UNEXPECTED_ANSWER, "the answer is not Rootset's; check the URL");
     }
 
     public Set<String> names() {

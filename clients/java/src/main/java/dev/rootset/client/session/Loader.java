@@ -62,7 +62,7 @@ record Loader(Backend backend, Mapping mapping, Duration timeout) {
     private void markLargeBlobs(ObjectTable table, List<String> ids) {
         BatchBody body = new BatchBody();
         ids.forEach(id -> body.add(shallowGet(Ref.id(id))));
-        List<Optional<String>> results = backend.batch(body.toBytes()).results();
+        List<Optional<String>> results = send(body).results();
         for (int i = 0; i < ids.size(); i++) {
             if (results.get(i).filter(Loader::isStub).isPresent()) {
                 table.markLargeBlob(ids.get(i));
@@ -95,7 +95,7 @@ record Loader(Backend backend, Mapping mapping, Duration timeout) {
             body.add(shallowGet(ref));
             ObjectTable table = new ObjectTable();
             // Where there is nothing, a plain read has the refusal.
-            String json = backend.batch(body.toBytes())
+            String json = send(body)
                     .results()
                     .get(0)
                     .orElseGet(() -> read(Selection.of(ref)).json());
@@ -106,6 +106,14 @@ record Loader(Backend backend, Mapping mapping, Duration timeout) {
             }
             return id;
         });
+    }
+
+    Backend.Receipt send(BatchBody body) {
+        try {
+            return backend.batch(body.toBytes());
+        } catch (RootsetException e) {
+            throw body.inOwnTerms(e);
+        }
     }
 
     /** A batch's read of a target. */

@@ -132,7 +132,7 @@ final class PendingBatch implements Batch {
         for (Op op : ops) {
             body.add(op.fields());
         }
-        receipt = loader.backend().batch(body.toBytes());
+        receipt = loader.send(body);
         return new Committed(
                 receipt.revision(), receipt.sums().stream().map(Json::number).toList(), receipt.leases());
     }

@@ -78,7 +78,7 @@ public final class Session implements Rootset {
         Object top = new Capture(mapping).add(value);
         body.add(PendingBatch.putOp(root, top, options));
         String label = top instanceof Node node ? body.label(node) : null;
-        Backend.Receipt receipt = backend.batch(body.toBytes());
+        Backend.Receipt receipt = loader.send(body);
         Ref ref = label != null
                 ? Ref.id(requireNonNull(receipt.ids().get(label)))
                 : top instanceof Ref given ? given : null;

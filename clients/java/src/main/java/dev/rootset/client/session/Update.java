@@ -58,7 +58,7 @@ final class Update<T> {
             BatchBody body = attempt(initial);
             try {
                 if (body != null) {
-                    loader.backend().batch(body.toBytes());
+                    loader.send(body);
                 }
                 return;
             } catch (RootsetException e) {

@@ -124,7 +124,7 @@ public interface LifecycleSuite extends Suite {
         db().put("r", 1);
 
         RootsetException refusal = (RootsetException)
-                catchThrowable(() -> db().batch().put("a", 1).checkAbsent("r").commit());
+                catchThrowable(() -> db().batch().put("a", Notation.chain(100)).checkAbsent("r").commit());
 
         assertThat(refusal.code()).isEqualTo(ErrorCode.PRECONDITION_FAILED);
         assertThat(refusal.op()).hasValue(1);

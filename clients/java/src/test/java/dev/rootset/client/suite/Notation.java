@@ -69,7 +69,8 @@ final class Notation {
             case "@absent" -> ABSENT;
             case "@chain" -> chain(argument.intValue());
             case "@ring" -> ring(argument.intValue());
-            case "@nest" -> nest(argument.intValue());
+            case "@nest" -> wrap(argument.intValue() - 1, new ArrayList<>());
+case "@wrap" -> wrap(argument.intValue(), value(json.get("@is")));
             case "@rows" -> rows(argument.intValue());
             default -> throw new AssertionError("unknown form " + form);
         };
@@ -99,12 +100,12 @@ final class Notation {
         return rows.get(0);
     }
 
-    private static List<Object> nest(int depth) {
-        List<Object> list = new ArrayList<>();
-        for (int i = 1; i < depth; i++) {
-            list = new ArrayList<>(List.of((Object) list));
+    private static Object wrap(int depth, Object innermost) {
+        Object value = innermost;
+        for (int i = 0; i < depth; i++) {
+            value = new ArrayList<>(List.of(value));
         }
-        return list;
+        return value;
     }
 
     private static List<Map<String, Object>> rows(int count) {
