@@ -51,8 +51,8 @@ public enum ErrorCode {
     OUTCOME_UNKNOWN,
     HEAP_FULL,
     /** The answer came from a proxy, or from some other server than Rootset. */
- UNEXPECTED_ANSWER,
- /** A code that this client does not know. */
+    UNEXPECTED_ANSWER,
+    /** A code that this client does not know. */
     OTHER;
 
     /** The code as the server writes it, such as {@code no-such-root}. */

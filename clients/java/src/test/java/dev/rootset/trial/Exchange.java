@@ -51,14 +51,16 @@ public final class Exchange {
     }
 
     private static Map<String, Object> graph() {
-        Map<String, Object> team = new LinkedHashMap<>(Map.of("$ref", "only text", "big", BIG, "fine", FINE, "bytes", BYTES));
+        Map<String, Object> team =
+                new LinkedHashMap<>(Map.of("$ref", "only text", "big", BIG, "fine", FINE, "bytes", BYTES));
         List<Object> members = new ArrayList<>();
         List.of("Zoë 🌱", "ada").forEach(name -> members.add(Map.of("name", name, "team", team)));
         Link chain = null;
         for (int n = CHAIN - 1; n >= 0; n--) {
             chain = new Link(n, chain);
         }
-        team.putAll(Map.of("members", members, "lead", members.get(0), "former", Weak.of(members.get(1)), "chain", chain));
+        team.putAll(
+                Map.of("members", members, "lead", members.get(0), "former", Weak.of(members.get(1)), "chain", chain));
         return team;
     }
 

@@ -1,9 +1,9 @@
 package dev.rootset.client.graph;
 
-import dev.rootset.client.RootsetException;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.rootset.client.Ref;
+import dev.rootset.client.RootsetException;
 import dev.rootset.client.Weak;
 import java.util.ArrayDeque;
 import java.util.ArrayList;

@@ -38,7 +38,7 @@ final class Failures {
     void add(String url, Exchange answer, RootsetException refusal) {
         byUrl.put(url, refusal);
         // A proxy may answer 503 after it has passed the request on.
- mayHaveArrived |= refusal.code() != ErrorCode.UNAVAILABLE;
+        mayHaveArrived |= refusal.code() != ErrorCode.UNAVAILABLE;
         retryAfter = answer.header("Retry-After")
                 .filter(seconds -> seconds.matches("[0-9]{1,6}"))
                 .map(seconds -> Duration.ofSeconds(Long.parseLong(seconds)))

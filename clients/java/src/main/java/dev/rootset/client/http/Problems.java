@@ -19,6 +19,7 @@ final class Problems {
         } catch (RootsetException e) {
             // A proxy has answered, or some other server.
         }
-        return new RootsetException(ErrorCode.UNEXPECTED_ANSWER, "HTTP status " + status + ", in an answer that is not Rootset's");
+        return new RootsetException(
+                ErrorCode.UNEXPECTED_ANSWER, "HTTP status " + status + ", in an answer that is not Rootset's");
     }
 }

@@ -123,8 +123,8 @@ public interface LifecycleSuite extends Suite {
     default void aBatchNamesTheOperationThatFailed() {
         db().put("r", 1);
 
-        RootsetException refusal = (RootsetException)
-                catchThrowable(() -> db().batch().put("a", Notation.chain(100)).checkAbsent("r").commit());
+        RootsetException refusal = (RootsetException) catchThrowable(() ->
+                db().batch().put("a", Notation.chain(100)).checkAbsent("r").commit());
 
         assertThat(refusal.code()).isEqualTo(ErrorCode.PRECONDITION_FAILED);
         assertThat(refusal.op()).hasValue(1);

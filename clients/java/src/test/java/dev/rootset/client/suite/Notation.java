@@ -70,7 +70,7 @@ final class Notation {
             case "@chain" -> chain(argument.intValue());
             case "@ring" -> ring(argument.intValue());
             case "@nest" -> wrap(argument.intValue() - 1, new ArrayList<>());
-case "@wrap" -> wrap(argument.intValue(), value(json.get("@is")));
+            case "@wrap" -> wrap(argument.intValue(), value(json.get("@is")));
             case "@rows" -> rows(argument.intValue());
             default -> throw new AssertionError("unknown form " + form);
         };
