@@ -111,8 +111,7 @@ public final class ServiceSuite {
     }
 
     private static void documents(Settings settings, Report report) throws IOException, InterruptedException {
-        Path folder =
-                settings.checkout().resolve("../shared/data/json-benchmark").normalize();
+        Path folder = settings.checkout().resolve("benchmarks/data");
         if (!Files.isDirectory(folder)) {
             report.note("skipped: it needs twitter.json and citm_catalog.json of serde-rs/json-benchmark in " + folder);
             return;
