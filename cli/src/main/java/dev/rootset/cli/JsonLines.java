@@ -100,8 +100,14 @@ final class JsonLines implements AutoCloseable {
             throw bad(
                     unfinished && begun
                             ? "its JSON is not complete"
-                            : e.getOriginalMessage() + (located ? ", near column " + at.getColumnNr() : ""));
+                            : withoutAdvice(e.getOriginalMessage())
+                                    + (located ? ", near column " + at.getColumnNr() : ""));
         }
+    }
+
+    /** Jackson ends some messages with the name of a switch that only a programmer could set. */
+    private static String withoutAdvice(String message) {
+        return message.replaceFirst("(: enable `| \\(not recognized as one since ).*", "");
     }
 
     private static String copy(JsonParser from) {

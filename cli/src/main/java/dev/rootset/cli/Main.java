@@ -3,6 +3,7 @@ package dev.rootset.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import dev.rootset.client.http.Transport;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.time.Duration;
@@ -26,7 +27,21 @@ import picocli.CommandLine.Spec;
 @Command(
         name = "rootset",
         description = "Stores object graphs, and reclaims what no root reaches.",
-        subcommands = {
+        footer = "%nOn a terminal the output is tables and indented JSON; in a pipe, one JSON value on each line.",
+        exitCodeListHeading = "%nExit status:%n",
+        exitCodeList = {
+            "0:Done",
+            "1:Any failure not listed here",
+            "2:Bad arguments or input",
+            "3:Not found",
+            "4:A condition failed, or the data does not allow it",
+            "5:The token is missing or lacks the right",
+            "6:No server answered; nothing was written",
+            "7:A write may or may not have been applied",
+            "8:The heap is full"
+        })
+public final class Main {
+    private static final List<Class<?>> COMMANDS = List.of(
             ServerCommands.Serve.class,
             Get.class,
             Put.class,
@@ -47,22 +62,7 @@ import picocli.CommandLine.Spec;
             ClusterCommands.class,
             ServerCommands.Salvage.class,
             Main.Completion.class,
-            Main.Help.class
-        },
-        footer = "%nOn a terminal the output is tables and indented JSON; in a pipe, one JSON value on each line.",
-        exitCodeListHeading = "%nExit status:%n",
-        exitCodeList = {
-            "0:Done",
-            "1:Any failure not listed here",
-            "2:Bad arguments or input",
-            "3:Not found",
-            "4:A condition failed, or the data does not allow it",
-            "5:The token is missing or lacks the right",
-            "6:No server answered; nothing was written",
-            "7:A write may or may not have been applied",
-            "8:The heap is full"
-        })
-public final class Main {
+            Main.Help.class);
     /** What the JVM leaves of an argument's bytes that the locale's encoding lacks. */
     private static final char REPLACEMENT = 0xfffd;
 
@@ -90,8 +90,9 @@ public final class Main {
 
     static int run(Streams streams, Map<String, String> environment, String... arguments) {
         Main main = new Main();
-        CommandLine line = new CommandLine(main)
-                .setExpandAtFiles(false)
+        CommandLine line = new CommandLine(main);
+        commandsFor(arguments).forEach(line::addSubcommand);
+        line.setExpandAtFiles(false)
                 .setUsageHelpWidth(100)
                 .setOut(new PrintWriter(streams.out(), true, UTF_8))
                 .registerConverter(Duration.class, Durations::parse);
@@ -111,13 +112,25 @@ public final class Main {
                 return ExitStatus.BAD_INPUT;
             }
             Output output = new Output(streams, main.json);
-            action.run(
-                    new Context(main.connection.open(environment), main.connection.heap(environment), streams, output));
+            // At its exit the JVM would wait 0.3 s for the thread of an HTTP client that is still open.
+            try (Transport transport = main.connection.open(environment)) {
+                action.run(new Context(transport, main.connection.heap(environment), streams, output));
+            }
             output.flush();
             return 0;
         } catch (IOException | RuntimeException e) {
             return ExitStatus.report(e, streams.err());
         }
+    }
+
+    /** Building the model of every command would take longer than a get, so only the one that is named is built. */
+    private static List<Class<?>> commandsFor(String... arguments) {
+        List<Class<?>> named = COMMANDS.stream()
+                .filter(command -> command != Help.class && command != Completion.class)
+                .filter(command -> arguments.length > 0
+                        && command.getAnnotation(Command.class).name().equals(arguments[0]))
+                .toList();
+        return named.isEmpty() ? COMMANDS : named;
     }
 
     @Command(name = "help", description = "Show a command's arguments and options.")

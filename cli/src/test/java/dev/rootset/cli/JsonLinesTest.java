@@ -38,15 +38,26 @@ class JsonLinesTest {
     @Test
     void aBadLineIsRefusedWithItsNumberAndItsFault() {
         Map<String, String> faults = Map.of(
-                "{\"id\":2", "not complete",
-                "{\"id\":2,\"a\":", "not complete",
-                "{\"id\":2,}", "column",
-                "```json", "Unexpected character",
-                "[1]", "not a JSON object",
-                "{\"ID\":2}", "no field \"id\", only [\"ID\"]",
-                "{\"id\":1.5}", "neither text nor a whole number",
-                "{\"id\":\"\"}", "empty",
-                "{\"id\":\"Zoë\"}", "UTF-8");
+                "{\"id\":2",
+                "not complete",
+                "{\"id\":2,\"a\":",
+                "not complete",
+                "{\"id\":2,}",
+                "column",
+                "```json",
+                "Unexpected character",
+                "{\"id\":2,\"n\":NaN}",
+                "'NaN', near column",
+                "[1]",
+                "not a JSON object",
+                "{\"ID\":2}",
+                "no field \"id\", only [\"ID\"]",
+                "{\"id\":1.5}",
+                "neither text nor a whole number",
+                "{\"id\":\"\"}",
+                "empty",
+                "{\"id\":\"Zoë\"}",
+                "UTF-8");
         faults.forEach((bad, fault) -> {
             JsonLines lines =
                     lines((SECOND + "\n" + bad + "\n" + SECOND + "\n" + SECOND).getBytes(StandardCharsets.ISO_8859_1));

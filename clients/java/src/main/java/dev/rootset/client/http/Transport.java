@@ -5,12 +5,14 @@ import dev.rootset.client.backend.Backoff;
 import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpClient;
+import java.security.NoSuchAlgorithmException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import javax.net.ssl.SSLContext;
+import javax.net.ssl.SSLParameters;
 import org.jspecify.annotations.Nullable;
 
 /** Sends requests to a server or the nodes of a cluster, and sends them again until one answers or the time is up. */
@@ -51,7 +53,21 @@ public final class Transport implements AutoCloseable {
         HttpClient.Builder builder = HttpClient.newBuilder()
                 .version(HttpClient.Version.HTTP_1_1)
                 .connectTimeout(silence().dividedBy(2));
-        this.client = (tls == null ? builder : builder.sslContext(tls)).build();
+        if (tls != null) {
+            builder.sslContext(tls);
+        } else if (this.urls.stream().noneMatch(url -> url.startsWith("https:"))) {
+            builder.sslContext(unusedTls()).sslParameters(new SSLParameters());
+        }
+        this.client = builder.build();
+    }
+
+    /** The default context loads the JDK's authorities, which takes longer than a short program's requests. */
+    private static SSLContext unusedTls() {
+        try {
+            return SSLContext.getInstance("TLS");
+        } catch (NoSuchAlgorithmException e) {
+            throw new IllegalStateException("every JDK has TLS", e);
+        }
     }
 
     private static String base(String url) {
