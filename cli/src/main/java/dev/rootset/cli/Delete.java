@@ -1,6 +1,5 @@
 package dev.rootset.cli;
 
-import dev.rootset.client.graph.Json;
 import dev.rootset.client.http.Fields;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -29,14 +28,7 @@ final class Delete implements Action {
         Fields answer = context.send(
                 prefix != null
                         ? context.inHeap("DELETE", "roots").parameter("prefix", prefix)
-                        : context.inHeap("POST", "batch").json(Json.write(json -> {
-                            json.writeStartObject().writeArrayPropertyStart("ops");
-                            names.forEach(name -> json.writeStartObject()
-                                    .writeStringProperty("op", "delete")
-                                    .writeStringProperty("root", name)
-                                    .writeEndObject());
-                            json.writeEndArray().writeEndObject();
-                        })));
+                        : context.inHeap("POST", "batch").json(JsonText.batch("delete", names)));
         long deleted = prefix != null ? answer.number("deleted") : names.size();
         context.output()
                 .outcome(

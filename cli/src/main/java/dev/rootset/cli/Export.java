@@ -7,10 +7,8 @@ import dev.rootset.client.RootsetException;
 import dev.rootset.client.http.Fields;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.Iterator;
-import java.util.Optional;
-import java.util.concurrent.atomic.AtomicLong;
-import java.util.stream.Gatherers;
+import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -23,7 +21,7 @@ import picocli.CommandLine.Parameters;
             "Each is read at its own revision. Only a backup keeps lifetimes, and what roots share with each other."
         })
 final class Export implements Action {
-    private static final int READS_AT_ONCE = 8;
+    private static final int PAGE = 500;
 
     @Parameters(arity = "0..1", paramLabel = "FILE", description = "Default: standard output.")
     private @Nullable Path file;
@@ -43,24 +41,24 @@ final class Export implements Action {
             description = "Keep the sharing and cycles within each root, as $id and $ref.")
     private boolean graph;
 
-    private final AtomicLong flattened = new AtomicLong();
     private long exported;
 
     @Override
     public void run(Context context) throws IOException {
         boolean onTerminal =
                 Destination.isStandardOutput(file) && context.streams().outIsTerminal();
+        ValueReader values = new ValueReader(context, graph);
         try (Progress progress = Progress.ofItems(context.streams(), "Exporting")) {
             Destination.write(
                     file,
                     context,
-                    out -> ListRoots.forEachPage(context, prefix, Long.MAX_VALUE, roots -> {
-                        Iterator<Optional<String>> lines = roots.stream()
+                    out -> ListRoots.forEachPage(context, prefix, Long.MAX_VALUE, PAGE, roots -> {
+                        List<String> names = roots.stream()
                                 .map(root -> Fields.of(root).text("name"))
-                                .gather(Gatherers.mapConcurrent(READS_AT_ONCE, name -> line(name, context)))
-                                .iterator();
-                        while (lines.hasNext()) {
-                            String line = lines.next().orElse(null);
+                                .toList();
+                        Map<String, String> trees = names.isEmpty() ? Map.of() : values.trees(names);
+                        for (String name : names) {
+                            String line = line(name, trees.get(name), values);
                             if (line != null) {
                                 out.write(((onTerminal ? Visible.json(line) : line) + "\n").getBytes(UTF_8));
                                 exported++;
@@ -69,39 +67,27 @@ final class Export implements Action {
                         }
                     }));
         }
-        if (flattened.get() > 0) {
+        if (values.flattened() > 0) {
             context.streams()
                     .err()
                     .println("Plain JSON cannot keep the shared objects, weak references or blobs of "
-                            + Table.count(flattened.get(), "root") + "; --graph can.");
+                            + Table.count(values.flattened(), "root") + "; --graph can.");
         }
         if (!Destination.isStandardOutput(file)) {
             context.output().outcome("{\"exported\":" + exported + "}", "Exported " + Table.count(exported, "root"));
         }
     }
 
-    /** Empty for a root that has gone since it was listed. */
-    private Optional<String> line(String name, Context context) {
+    private @Nullable String line(String name, @Nullable String tree, ValueReader values) {
         try {
-            String value = context.transport()
-                    .call(context.inHeap("GET", "roots", name).parameter("format", graph ? "graph" : null), answer -> {
-                        if (answer.header("Rootset-Partial").isPresent()) {
-                            throw new RootsetException(
-                                    ErrorCode.TOO_LARGE,
-                                    "it is too deep for a line, or has a blob over 64 KiB; use backup");
-                        }
-                        String json = answer.text();
-                        answer.header("Rootset-Lossy").ifPresent(_ -> flattened.incrementAndGet());
-                        return json;
-                    });
-            return Optional.of(
-                    key == null
-                            ? "{\"root\":" + JsonText.quoted(name) + ",\"value\":" + value + "}"
-                            : withField(value, key, name.substring(prefix.length())));
-        } catch (RootsetException e) {
-            if (e.code() == ErrorCode.NO_SUCH_ROOT) {
-                return Optional.empty();
+            String value = tree != null ? tree : values.alone(name);
+            if (value == null) {
+                return null;
             }
+            return key == null
+                    ? "{\"root\":" + JsonText.quoted(name) + ",\"value\":" + value + "}"
+                    : withField(value, key, name.substring(prefix.length()));
+        } catch (RootsetException e) {
             throw ExitStatus.explained(
                     e, "root '" + name + "': ", e.code() == ErrorCode.CYCLE ? " (that is --graph here)" : "");
         }

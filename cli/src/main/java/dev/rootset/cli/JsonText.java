@@ -3,6 +3,7 @@ package dev.rootset.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.rootset.client.graph.Json;
+import java.util.Collection;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JsonGenerator;
 import tools.jackson.core.JsonParser;
@@ -22,6 +23,18 @@ final class JsonText {
 
     static String quoted(String text) {
         return new String(Json.write(json -> json.writeString(text)), UTF_8);
+    }
+
+    /** A batch that does the same to each root. */
+    static byte[] batch(String op, Collection<String> roots) {
+        return Json.write(json -> {
+            json.writeStartObject().writeArrayPropertyStart("ops");
+            roots.forEach(root -> json.writeStartObject()
+                    .writeStringProperty("op", op)
+                    .writeStringProperty("root", root)
+                    .writeEndObject());
+            json.writeEndArray().writeEndObject();
+        });
     }
 
     /** An object of those strings that are not null, given as names and values in turn. */

@@ -28,6 +28,7 @@ final class ListRoots implements Action {
                 context,
                 prefix,
                 limit,
+                PAGE,
                 roots -> context.output()
                         .rows(
                                 roots,
@@ -39,14 +40,15 @@ final class ListRoots implements Action {
                                         root.has("evictable") ? "yes" : "")));
     }
 
-    static void forEachPage(Context context, String prefix, long limit, PageReader reader) throws IOException {
+    static void forEachPage(Context context, String prefix, long limit, int pageSize, PageReader reader)
+            throws IOException {
         String after = null;
         long left = limit;
         do {
             Fields page = context.send(context.inHeap("GET", "roots")
                     .parameter("prefix", prefix)
                     .parameter("after", after)
-                    .parameter("limit", Math.min(left, PAGE)));
+                    .parameter("limit", Math.min(left, pageSize)));
             List<String> roots = page.elements("roots");
             after = page.json("next").equals("null") ? null : page.text("next");
             left -= roots.size();
