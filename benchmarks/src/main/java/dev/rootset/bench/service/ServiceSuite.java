@@ -111,7 +111,9 @@ public final class ServiceSuite {
     }
 
     private static void documents(Settings settings, Report report) throws IOException, InterruptedException {
-        Path folder = settings.checkout().resolve("benchmarks/data");
+        String data = System.getenv().getOrDefault("TEST_DATA", "../shared/data");
+        Path folder =
+                settings.checkout().resolve(data).resolve("json-benchmark").normalize();
         if (!Files.isDirectory(folder)) {
             report.note("skipped: it needs twitter.json and citm_catalog.json of serde-rs/json-benchmark in " + folder);
             return;

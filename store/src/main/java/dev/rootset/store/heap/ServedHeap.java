@@ -16,6 +16,7 @@ import dev.rootset.store.request.Selection;
 import dev.rootset.store.request.Submission;
 import dev.rootset.store.request.Subscription;
 import dev.rootset.store.request.Watch;
+import dev.rootset.store.request.WatchEvent;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;

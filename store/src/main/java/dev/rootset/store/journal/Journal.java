@@ -1,5 +1,6 @@
 package dev.rootset.store.journal;
 
+import dev.rootset.store.StoreException;
 import java.io.IOException;
 
 /**

@@ -1,5 +1,6 @@
 package dev.rootset.store.request;
 
+import dev.rootset.store.StoreException;
 import java.util.concurrent.CompletableFuture;
 
 /** One watcher's view of a watch. It asks for one event at a time, so one that is slow skips to the latest. */

@@ -1,5 +1,6 @@
 package dev.rootset.store.request;
 
+import dev.rootset.store.Format;
 import dev.rootset.store.graph.GraphEncoding;
 
 /**
