@@ -12,7 +12,7 @@ import tools.jackson.core.JsonParser;
 final class JsonText {
     private JsonText() {}
 
-    /** Jackson's own copying would round a number, or at least spell it anew. */
+    /** Jackson's own copying would round a number, or at least change its digits. */
     static void copyToken(JsonParser from, JsonGenerator to) {
         if (from.currentToken().isNumeric()) {
             to.writeNumber(from.getString());

@@ -45,6 +45,22 @@ public final class Backoff {
         return true;
     }
 
+    /** Makes a call again and again until an outage is over. Any other refusal is thrown. */
+    public static void outlastOutage(Runnable call) {
+        Backoff backoff = endless();
+        while (true) {
+            try {
+                call.run();
+                return;
+            } catch (RootsetException e) {
+                if (!isOutage(e)) {
+                    throw e;
+                }
+                backoff.pause();
+            }
+        }
+    }
+
     /** Whether a refusal says only that no server could take the call just now. */
     public static boolean isOutage(RootsetException refusal) {
         return refusal.code() == ErrorCode.UNAVAILABLE || refusal.code() == ErrorCode.OUTCOME_UNKNOWN;

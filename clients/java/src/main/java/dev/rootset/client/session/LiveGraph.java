@@ -2,7 +2,6 @@ package dev.rootset.client.session;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.rootset.client.RootsetException;
 import dev.rootset.client.Watch;
 import dev.rootset.client.backend.Backoff;
 import dev.rootset.client.backend.Events;
@@ -69,26 +68,11 @@ final class LiveGraph<V> implements Watch<V> {
         if (event.kind() == Events.Kind.VALUE) {
             top = read;
         }
-        fetchStubs();
+        // What this fetches may be newer than the event, and the events that follow then bring the rest up to date.
+        Backoff.outlastOutage(() -> loader.fetchStubs(table));
         table.prune(top);
         table.linkWeakReferences();
         return view.apply(new Graph(loader, table, top));
-    }
-
-    /** What it fetches may be newer than the event, and the events that follow then bring the rest up to date. */
-    private void fetchStubs() {
-        Backoff backoff = Backoff.endless();
-        while (true) {
-            try {
-                loader.fetchStubs(table);
-                return;
-            } catch (RootsetException e) {
-                if (!Backoff.isOutage(e)) {
-                    throw e;
-                }
-                backoff.pause();
-            }
-        }
     }
 
     @Override

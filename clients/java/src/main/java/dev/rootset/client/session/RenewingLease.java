@@ -41,7 +41,7 @@ final class RenewingLease implements Lease {
         try {
             while (!closed.get()) {
                 TimeUnit.NANOSECONDS.sleep(renewedNanos + ttl.toNanos() / 3 - System.nanoTime());
-                renew();
+                Backoff.outlastOutage(this::renew);
             }
         } catch (InterruptedException | IllegalStateException | RootsetException e) {
             // The lease or its client has been closed, or the server no longer has the lease.
@@ -50,20 +50,9 @@ final class RenewingLease implements Lease {
     }
 
     private void renew() {
-        Backoff backoff = Backoff.endless();
-        while (true) {
-            long now = System.nanoTime();
-            try {
-                backend.renewLease(id, ttl.dividedBy(3));
-                renewedNanos = now;
-                return;
-            } catch (RootsetException e) {
-                if (!Backoff.isOutage(e)) {
-                    throw e;
-                }
-                backoff.pause();
-            }
-        }
+        long sentNanos = System.nanoTime();
+        backend.renewLease(id, ttl.dividedBy(3));
+        renewedNanos = sentNanos;
     }
 
     @Override
