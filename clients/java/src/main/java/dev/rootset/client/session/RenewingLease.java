@@ -30,7 +30,8 @@ final class RenewingLease implements Lease {
 
     static RenewingLease grant(Backend backend, long ttlSeconds) {
         long now = System.nanoTime();
-        RenewingLease lease = new RenewingLease(backend, backend.grantLease(ttlSeconds), Duration.ofSeconds(ttlSeconds), now);
+        RenewingLease lease =
+                new RenewingLease(backend, backend.grantLease(ttlSeconds), Duration.ofSeconds(ttlSeconds), now);
         lease.renewer.setDaemon(true);
         lease.renewer.start();
         return lease;
@@ -40,7 +41,7 @@ final class RenewingLease implements Lease {
         try {
             while (!closed.get()) {
                 TimeUnit.NANOSECONDS.sleep(renewedNanos + ttl.toNanos() / 3 - System.nanoTime());
-                renew();
+                Backoff.outlastOutage(this::renew);
             }
         } catch (InterruptedException | IllegalStateException | RootsetException e) {
             // The lease or its client has been closed, or the server no longer has the lease.
@@ -49,20 +50,9 @@ final class RenewingLease implements Lease {
     }
 
     private void renew() {
-        Backoff backoff = Backoff.endless();
-        while (true) {
-            long now = System.nanoTime();
-            try {
-                backend.renewLease(id, ttl.dividedBy(3));
-                renewedNanos = now;
-                return;
-            } catch (RootsetException e) {
-                if (!Backoff.isOutage(e)) {
-                    throw e;
-                }
-                backoff.pause();
-            }
-        }
+        long sentNanos = System.nanoTime();
+        backend.renewLease(id, ttl.dividedBy(3));
+        renewedNanos = sentNanos;
     }
 
     @Override
