@@ -14,7 +14,7 @@ public enum ErrorCode {
     BAD_PARAMETER,
     BAD_BACKUP,
 
-    // It names something that is not there.
+    // The request names something that does not exist.
     NO_SUCH_HEAP,
     NO_SUCH_ROOT,
     NO_SUCH_OBJECT,
@@ -22,7 +22,7 @@ public enum ErrorCode {
     NO_SUCH_PATH,
     NO_SUCH_FINALIZER,
 
-    // It conflicts with what is there.
+    // The request conflicts with the stored data.
     CYCLE,
     TOO_LARGE,
     TOO_DEEP,

@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 
 /** An answer at one revision, ready to send. It blocks no writer, but keeps memory until closed. One thread at a time. */
 public interface Reading extends AutoCloseable {
-    /** What is known before the first byte. */
+    /** The answer's length, ETag and other metadata, which are known before its first byte is sent. */
     Head head();
 
     /**
@@ -26,7 +26,7 @@ public interface Reading extends AutoCloseable {
     void close();
 
     /**
-     * What goes before an answer.
+     * The metadata of an answer.
      *
      * @param revision the revision that it shows
      * @param sizeBytes its exact length

@@ -41,7 +41,7 @@ public final class StoreException extends RuntimeException {
         return op < 0 ? OptionalInt.empty() : OptionalInt.of(op);
     }
 
-    /** This refusal, as that of an operation. */
+    /** A copy of this refusal that names the operation at this index as its cause. */
     public StoreException atOp(int index) {
         return new StoreException(code, detail, getCause(), index);
     }

@@ -3,9 +3,12 @@ package dev.rootset.store;
 import dev.rootset.gc.HeapListener;
 import java.util.function.Supplier;
 
-/** Hears what a store does, for metrics. Called from any thread; must be quick. */
+/** Receives a store's events, for metrics. Its methods are called from any thread, and must be quick. */
 public interface StoreObserver {
-    /** A heap opens on this node. Returns who hears of its collector. {@code stats} works from the return on. */
+    /**
+     * Called when a heap opens on this node. Returns the listener for its collector's events. {@code stats} may be
+     * called once this has returned.
+     */
     default HeapListener opened(HeapSettings settings, Supplier<StoredHeap.Stats> stats) {
         return new HeapListener() {};
     }

@@ -7,7 +7,7 @@ import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** One object space. Each call is atomic and linearizable, and each refusal is a {@link StoreException}. */
+/** A named space of objects. Each call is atomic and linearizable, and each refusal is a {@link StoreException}. */
 public interface StoredHeap {
     HeapSettings settings();
 
@@ -59,8 +59,8 @@ public interface StoredHeap {
     record Reach(@Nullable String root, @Nullable String lease, String path) {}
 
     /**
-     * A root or else a lease, with what only it keeps alive. With neither, it stands for the finalizer events that wait
-     * to be acknowledged, and {@code retainedObjects} counts them.
+     * A root or a lease, with the data that nothing else keeps alive. With neither, it stands for the finalizer events
+     * that wait to be acknowledged, and {@code retainedObjects} counts them.
      */
     record Retainer(@Nullable String root, @Nullable String lease, long retainedBytes, long retainedObjects) {}
 

@@ -9,7 +9,8 @@ import java.util.function.BooleanSupplier;
  * The memory that all requests together may hold, beside the stored heaps: bodies in flight, the working memory of
  * transactions, and answers that wait for a client.
  *
- * <p>The Java heap's share is strict: a request that finds no room is refused. Its top is kept for small requests.
+ * <p>The Java heap's share is strict: a request that finds no room is refused. The last part of it, the
+ * <em>reserve</em>, is kept for small requests.
  *
  * <p>Whatever is large lives in native memory, which has a pool of about the same size. One request at a time may go
  * past the pool, so that a walk of a large heap works under a small Java heap. Other large requests wait for it.
@@ -52,7 +53,7 @@ public final class MemoryBudget {
         return new MemoryBudget(maxBytes / 5, maxBytes / 4, DEFAULT_PATIENCE);
     }
 
-    /** The one that every transport of a server shares. */
+    /** The budget that every transport of a server shares. */
     public static MemoryBudget ofThisProcess() {
         return OF_THIS_PROCESS;
     }

@@ -47,7 +47,7 @@ public final class RequestBudget implements AutoCloseable {
         return BOUND.isBound() ? BOUND.get() : unlimited();
     }
 
-    /** For work that no client asked for, and that may not be refused. It need not be closed. */
+    /** A budget with no limit, for work that no client asked for and that may not be refused. It need not be closed. */
     public static RequestBudget unlimited() {
         return MemoryBudget.UNLIMITED.open(() -> false);
     }
@@ -62,7 +62,7 @@ public final class RequestBudget implements AutoCloseable {
         return !shared.equals(MemoryBudget.UNLIMITED);
     }
 
-    /** Says whether the thread that runs the request from now on is its own, or an event loop. */
+    /** Sets whether the request may block from now on: true on a thread of its own, and false on an event loop. */
     public void setMayBlock(boolean mayBlock) {
         this.mayBlock = mayBlock;
         stepsWithoutBlocking = 0;
@@ -83,7 +83,10 @@ public final class RequestBudget implements AutoCloseable {
         }
     }
 
-    /** Counts steps of work. Many of them are as bad for an event loop as {@linkplain #beforeBlocking a wait}. */
+    /**
+     * Counts steps of work. On an event loop, too many of them end the try, just as {@linkplain #beforeBlocking a wait}
+     * does.
+     */
     public void worked(long steps) {
         if (!mayBlock && (stepsWithoutBlocking += steps) > SHORT_STEPS) {
             beforeBlocking();
@@ -189,14 +192,14 @@ public final class RequestBudget implements AutoCloseable {
         }
     }
 
-    /** Refuses to go on for a client that has left. */
+    /** Throws if the client has left, so that no more work is done for it. */
     public void checkCancelled() {
         if (cancelled.getAsBoolean()) {
             throw new StoreException(ErrorCode.REQUEST_TIMEOUT, "the client left before it was answered");
         }
     }
 
-    /** Has {@link #close} run an action, which frees something that the answer needs. */
+    /** Registers an action for {@link #close} to run, which frees something that the answer needs. */
     public synchronized void onClose(Runnable action) {
         if (atClose == null) {
             atClose = new ArrayList<>();

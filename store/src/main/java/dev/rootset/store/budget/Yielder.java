@@ -58,7 +58,10 @@ public final class Yielder {
         turnStartNanos = System.nanoTime();
     }
 
-    /** Must be called before any other wait, and at the end of the work. */
+    /**
+     * Gives up the work's place among the runnable long requests. It must be called before any other wait, and at the
+     * end of the work.
+     */
     public void leaveProcessor() {
         if (holdsProcessor) {
             holdsProcessor = false;

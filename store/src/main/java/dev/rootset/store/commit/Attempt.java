@@ -7,16 +7,19 @@ import dev.rootset.store.conflict.WriteSet;
 import dev.rootset.store.value.HeapAccess;
 import java.util.concurrent.CompletableFuture;
 
-/** One try at committing an effect: who makes it, in which term, and what it depends on. */
+/** One attempt to commit an effect, with the term that it is made in and the read set that it depends on. */
 record Attempt(HeapAccess access, CommitQueue queue, ReadWriteSet sets, Validator validator, Claims.Claim claim) {
-    /** Refuses if a commit has changed what the effect was worked out from. Outside the commit lock; a safepoint. */
+    /**
+     * Throws {@link ConflictException} if a commit has changed anything in the read set. It runs outside the commit
+     * lock, and is a safepoint.
+     */
     void validate() {
         if (!validator.checkAll(access::safepoint)) {
             throw new ConflictException(null);
         }
     }
 
-    /** Refuses to write what somebody else has claimed. */
+    /** Throws {@link ConflictException} if another write has claimed anything in this write set. */
     void checkClaims(WriteSet written) {
         CompletableFuture<Void> obstacle = claim.obstacleTo(written);
         if (obstacle != null) {

@@ -2,9 +2,9 @@ package dev.rootset.store.commit;
 
 import dev.rootset.store.conflict.WriteSet;
 
-/** Hears of each record as it becomes visible, in the order of the log, on a leader and on a follower. */
+/** Is told of each record as it becomes visible, in the order of the log, on a leader and on a follower. */
 @FunctionalInterface
 public interface CommitListener {
-    /** It runs on the journal's thread, so it must neither wait nor touch the heap. */
+    /** Called on the journal's thread, so it must neither wait nor touch the heap. */
     void committed(long revision, WriteSet written);
 }

@@ -30,7 +30,8 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Orders a heap's records, hands them to the journal, and makes them visible. It keeps two promises:
+ * Commits a heap's writes, with optimistic concurrency control and group commit: it orders their records, hands them to
+ * the journal, and makes them visible. It keeps two promises:
  *
  * <ol>
  *   <li>Nobody is told anything that a crash could undo.
@@ -48,8 +49,8 @@ import org.jspecify.annotations.Nullable;
  *       next revision and serials, its bodies are installed as versions that readers do not see yet, and its record
  *       joins the journal's queue. The next write can build on it at once, so writes to one object share a sync.
  *   <li><b>Sync</b>. The journal commits all the records that wait, as a group.
- *   <li><b>Publish</b>, on the journal's thread: the visible revision advances, listeners hear the write set, and the
- *       client is answered.
+ *   <li><b>Publish</b>, on the journal's thread: the visible revision advances, listeners are told the write set, and
+ *       the client is answered.
  * </ol>
  *
  * <p>Applying a write only after its sync would be simpler, but every write would then wait for the sync of the last
@@ -59,12 +60,12 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A write that keeps being invalid takes a {@linkplain Claims claim}, and others queue behind it. A large one keeps
  * the second promise by doing its work ahead of its place in the order, in pieces that small writes pass: {@link
- * LargeRecord} logs its bytes and numbers its objects, and {@link MassChange} installs its bodies and builds its tables.
- * Its last record, which is small, gives all of that effect. Format 1 has no such records, so while a cluster still has
- * a node that reads only that format, a large write is one record and one stay under the lock.
+ * LargeRecord} logs its bytes and numbers its objects, and {@link MassChange} installs its bodies and builds its
+ * tables. Its last record, which is small, gives all of that effect. Format 1 has no such records, so while a cluster
+ * still has a node that reads only that format, a large write is one record, ordered in one hold of the lock.
  */
 public final class CommitPipeline implements Replayer.Target {
-    // The most that one stay under the lock takes on.
+    // The most work that is done in one hold of the commit lock.
     static final int MAX_NEW_OBJECTS = Effect.Stage.MAX_OBJECTS;
     private static final int MAX_CHANGED_OBJECTS = 256;
     private static final int MAX_CHANGES = 512;
@@ -152,7 +153,7 @@ public final class CommitPipeline implements Replayer.Target {
         return commit(attempt, new Effect.Write(txn.batch(), clock.millis()), txn.batch());
     }
 
-    /** Logs the collector's verdict, and returns once it is visible. */
+    /** Logs the serials that the collector has found dead, and returns once that record is visible. */
     public void logDeaths(KeyRanges serials) {
         commitOwn(new Effect.Deaths(serials, serials.size()), false);
     }
@@ -276,7 +277,7 @@ public final class CommitPipeline implements Replayer.Target {
         return true;
     }
 
-    /** A record has failed, and so will all after it. Those before it may still commit. */
+    /** Handles a record that has failed. All records after it will fail too, while those before it may still commit. */
     void abandon(PendingCommit commit, StoreException reason) {
         commit.queue.end(reason);
         lock.lockParked();
@@ -361,7 +362,7 @@ public final class CommitPipeline implements Replayer.Target {
         }
     }
 
-    /** Returns null if the effect changes too many objects and table entries for one stay under the lock. */
+    /** Returns null if the effect changes too many objects and table entries for one hold of the commit lock. */
     private @Nullable PendingCommit order(Attempt attempt, Proposal proposal, Runnable allowance) {
         HeapAccess access = attempt.access();
         for (boolean behind = attempt.validator().hasCaughtUp(); ; behind = true) {
@@ -417,7 +418,7 @@ public final class CommitPipeline implements Replayer.Target {
         listeners.forEach(listener -> listener.committed(revision, written));
     }
 
-    /** Counts the changes of one stay under the lock. */
+    /** Counts the changes made in one hold of the commit lock, and throws once they are too many. */
     private static final class Allowance implements Runnable {
         private int left = MAX_CHANGES;
 

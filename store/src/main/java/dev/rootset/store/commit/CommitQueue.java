@@ -12,7 +12,7 @@ public final class CommitQueue {
     final long term;
     /** Completes when the term's first record is visible. */
     final CompletableFuture<Void> begun = new CompletableFuture<>();
-    /** Oldest first. Guarded by the commit lock. */
+    /** The records that are ordered but not yet committed, oldest first. Guarded by the commit lock. */
     final ArrayDeque<PendingCommit> pending = new ArrayDeque<>();
 
     private final WriteHistory history = new WriteHistory();
@@ -33,7 +33,10 @@ public final class CommitQueue {
         return last == null || last.settle();
     }
 
-    /** Must come before the record's version becomes the ordered one, so that whoever sees that can wait for it. */
+    /**
+     * Adds a record. This must happen before its version becomes the ordered one, so that whoever sees that version can
+     * wait for its commit.
+     */
     void add(PendingCommit commit) {
         pending.add(commit);
         newest = commit;

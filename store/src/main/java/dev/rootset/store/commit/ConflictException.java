@@ -15,7 +15,7 @@ public final class ConflictException extends RuntimeException {
         this.obstacle = obstacle;
     }
 
-    /** Whether it met another write's claim. */
+    /** Whether the transaction was stopped by another write's claim, and not by a failed validation. */
     public boolean isBlocked() {
         return obstacle != null;
     }

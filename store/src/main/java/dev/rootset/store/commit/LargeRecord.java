@@ -15,7 +15,7 @@ import java.util.Arrays;
 import java.util.List;
 
 /**
- * Builds one record, and logs ahead of it whatever is too much for one record or for one stay under the commit lock.
+ * Builds one record, and logs ahead of it whatever is too much for one record or for one hold of the commit lock.
  *
  * <p>Bytes past the first {@link Records#PART_BYTES} go into the log as they are encoded, in <em>parts</em> that have
  * no effect. Many fresh objects get their serials in <em>stages</em>, and stay hidden. The last record names both, and
@@ -39,7 +39,7 @@ final class LargeRecord implements AutoCloseable {
 
     private byte[] buffer = NO_BYTES;
     private int size;
-    /** From the gate, once anything has been logged ahead; else 0. */
+    /** This record's number from the {@link LargeRecordGate}, or 0 while nothing has been logged ahead. */
     private long number;
 
     private final List<Long> partPositions = new ArrayList<>(0);
@@ -90,7 +90,10 @@ final class LargeRecord implements AutoCloseable {
         batch.renumberWeaks(access::safepoint);
     }
 
-    /** What is left to order. A write takes effect as of now, however long it took to get here. A safepoint. */
+    /**
+     * The record that is left to order, with whatever has not been logged ahead. A write takes effect as of now,
+     * however long it took to get here. A safepoint.
+     */
     Proposal proposal(Effect whole) {
         if (number == 0) {
             return new Proposal(whole, size == buffer.length ? buffer : Arrays.copyOf(buffer, size));
@@ -169,7 +172,10 @@ final class LargeRecord implements AutoCloseable {
         return commit;
     }
 
-    /** Whatever becomes of a part, the write itself is not in the log yet. */
+    /**
+     * Waits until at most {@code mostLeft} parts are uncommitted. If a part fails, the write itself is not in the log
+     * yet, so it has had no effect.
+     */
     private void awaitParts(int mostLeft) {
         while (partsInFlight.size() > mostLeft) {
             PendingCommit part = partsInFlight.remove();

@@ -14,8 +14,8 @@ import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps large records from crowding the log, and checkpoints from falling inside one. A checkpoint lets the log before
- * it go, and replaying a large record needs all its parts.
+ * Keeps large records from crowding the log, and checkpoints from falling inside one. The log before a checkpoint is
+ * deleted, while replaying a large record needs all its parts.
  */
 final class LargeRecordGate {
     /** A small write waits for the sync of at most this many parts. */
@@ -108,7 +108,7 @@ final class LargeRecordGate {
         }
     }
 
-    /** Tells whoever waits that the record may never end. */
+    /** Fails the checkpoint that waits, if one does, because the large record that it waits for may never end. */
     void refuseCheckpoint(StoreException reason) {
         space.lock().lockParked();
         try {
@@ -121,7 +121,10 @@ final class LargeRecordGate {
         }
     }
 
-    /** New records go on while the old ones end, so that none waits for one that is far larger. */
+    /**
+     * Waits until no large record is open, and keeps new ones out. Until the records that are open now have ended, new
+     * ones are still let in, so that none waits for one that is far larger.
+     */
     private void drainAndClose() {
         lock.lock();
         try {

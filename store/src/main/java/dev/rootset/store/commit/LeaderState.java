@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Whether a heap may serve and write just now. */
+/** Tracks whether this node leads a heap, and so may take its writes, and whether the heap is closed or stopped. */
 public final class LeaderState {
     private static final Logger LOG = LoggerFactory.getLogger(LeaderState.class);
 

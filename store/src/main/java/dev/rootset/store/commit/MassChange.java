@@ -13,7 +13,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Orders a record that changes too many objects or table entries for one stay under the commit lock: a write-back of a
+ * Orders a record that changes too many objects or table entries for one hold of the commit lock: a write-back of a
  * large graph, the end of a lease with a million roots, the deaths of a million finalizers.
  *
  * <ol>
@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
  * <p>A heap has one redo list, so it makes one mass change at a time.
  */
 final class MassChange {
-    /** After a round of catching up that was no longer than this, the next is short enough for the lock. */
+    /** If a round of catching up redid no more changes than this, the next is short enough to run under the lock. */
     private static final int SHORT_ROUND = 128;
     /** Catching up is quicker than writing, so the rounds shrink. This bounds them if they should not. */
     private static final int MAX_ROUNDS = 16;

@@ -20,7 +20,7 @@ public final class PendingCommit implements Entry {
 
     final CommitQueue queue;
     final WriteSet written;
-    /** What its bodies were installed under, if that was done ahead. */
+    /** The ticket under which the write's bodies were installed ahead of its ordering, or {@link #NO_TICKET}. */
     final long ticket;
     /** Guarded by the commit lock. */
     boolean failed;
@@ -85,7 +85,10 @@ public final class PendingCommit implements Entry {
         ordered = version;
     }
 
-    /** For a write whose objects were staged, and so do not have consecutive serials. */
+    /**
+     * Sets how a fresh object's index maps to its serial, for a write whose objects were staged and so do not have
+     * consecutive serials.
+     */
     void setSerials(LongUnaryOperator ofFreshIndex) {
         serialOfFresh = ofFreshIndex;
     }

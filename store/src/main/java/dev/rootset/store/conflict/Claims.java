@@ -6,9 +6,9 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The queue of the writes that cannot get through by trying again. Each has a {@link Claim} on what it reads, and a
- * write of any of that waits, unless its own claim is older. So the oldest claim is never in anybody's way twice, and
- * writes that have nothing to do with it go on.
+ * Prevents starvation: the queue of the writes that keep failing validation. Each has a {@link Claim} on its read set.
+ * Any write to a claimed key waits, unless its own claim is older. So the write with the oldest claim gets through, and
+ * unrelated writes go on.
  *
  * <p>Nobody who waits for a claim holds anything but a younger claim, so there is no deadlock.
  */
@@ -19,7 +19,10 @@ public final class Claims {
     private final List<Claim> queue = new ArrayList<>();
     private volatile boolean any;
 
-    /** One write's place in the queue, for all its attempts. It has none until it {@link #cover}s something. */
+    /**
+     * One write's place in the queue, for all its attempts. The claim joins the queue only when it {@link #cover}s
+     * something.
+     */
     public final class Claim implements AutoCloseable {
         private @Nullable ReadWriteSet covered;
         private boolean binding;
@@ -60,7 +63,10 @@ public final class Claims {
             }
         }
 
-        /** What a write with this claim must wait for before it may change these keys, or null if nothing. */
+        /**
+         * A future that a write with this claim must wait for before it may change these keys, or null if it need not
+         * wait.
+         */
         public @Nullable CompletableFuture<Void> obstacleTo(WriteSet written) {
             if (!any) {
                 return null;
@@ -97,7 +103,10 @@ public final class Claims {
             }
         }
 
-        /** Two large sets are taken to meet, since comparing them here would hold up every other write. */
+        /**
+         * Whether the claimed keys may overlap a write set. Two large sets are assumed to overlap, since comparing them
+         * here would hold up every other write.
+         */
         private boolean mayCover(WriteSet written) {
             return covered != null && (covered.costOfMeeting(written) > MAX_LOOKUPS || covered.meets(written));
         }

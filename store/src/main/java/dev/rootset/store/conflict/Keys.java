@@ -5,19 +5,19 @@ import dev.rootset.store.value.Text;
 import dev.rootset.store.value.Word;
 
 /**
- * Names for the things that transactions read and write. An object's body is named by its serial. No key is negative,
- * and two things with one key only cause a needless retry.
+ * The keys of read sets and write sets: numbers for the things that transactions read and write. The key of an object's
+ * body is its serial. No key is negative, and two things with one key only cause a needless retry.
  */
 public final class Keys {
-    /** When any lease expires. */
+    /** The key for the expiry times of all leases. */
     public static final long DEADLINES = 1L << 58;
-    /** The feed of finalizer events. */
+    /** The key for the feed of finalizer events. */
     public static final long EVENTS = DEADLINES + 1;
-    /** That some objects have died. */
+    /** The key that a record writes when any objects die. */
     public static final long DEATHS = DEADLINES + 2;
-    /** When any idempotency key expires. */
+    /** The key for the expiry times of all idempotency keys. */
     public static final long KEY_EXPIRIES = DEADLINES + 3;
-    /** Which events are free to be claimed, but for new ones. */
+    /** The key for which events are free to be claimed. A new event does not write it. */
     public static final long UNCLAIMED = DEADLINES + 4;
 
     private static final long SERIAL_BOUND = 1L << 48;
@@ -38,17 +38,20 @@ public final class Keys {
         return key >= DEADLINES && key <= KEY_EXPIRIES;
     }
 
-    /** A root's value and lease, or its absence. */
+    /** The key for a root's value and lease, or its absence. */
     public static long root(Mutator m, long name) {
         return ROOT | Text.hash(m, name) >>> 2;
     }
 
-    /** That a lease exists. Its end also deletes its roots, so whoever reads one of those reads this. */
+    /**
+     * The key for a lease's existence. The end of a lease also deletes its roots, so whoever reads one of those roots
+     * reads this key too.
+     */
     public static long lease(long lease) {
         return Word.integer(lease);
     }
 
-    /** A lease's expiry, and the roots and objects that it has. */
+    /** The key for a lease's expiry, and for the roots and objects that it has. */
     public static long leaseContents(long lease) {
         return LEASE_CONTENTS | Word.integer(lease);
     }
@@ -57,7 +60,7 @@ public final class Keys {
         return FINALIZER | serial;
     }
 
-    /** That an object has not died. No write set lists it: see {@link WriteSet#dead}. */
+    /** The key for an object's being alive. No write set lists it: see {@link WriteSet#dead}. */
     public static long life(long serial) {
         return LIFE | serial;
     }
@@ -66,7 +69,7 @@ public final class Keys {
         return (key & -SERIAL_BOUND) == LIFE;
     }
 
-    /** An idempotency key's entry, or its absence. */
+    /** The key for an idempotency key's entry, or its absence. */
     public static long idempotency(Mutator m, long key) {
         return IDEMPOTENCY | Text.hash(m, key) >>> 4;
     }

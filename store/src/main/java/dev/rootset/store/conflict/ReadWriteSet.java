@@ -10,9 +10,9 @@ import java.util.Arrays;
 import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
 
-/** What one transaction has read and what it changes, as {@link Keys}. */
+/** A transaction's read set and write set, as {@link Keys}. */
 public final class ReadWriteSet implements WriteRecorder, AutoCloseable {
-    /** Up to here, a write set is too small to be worth charging or sorting in steps. */
+    /** A write set of up to this many keys is too small to be worth charging or sorting in steps. */
     private static final int FEW_KEYS = 2_048;
 
     private final Scratch scratch;
@@ -33,7 +33,10 @@ public final class ReadWriteSet implements WriteRecorder, AutoCloseable {
         reads.add(key);
     }
 
-    /** Notes that it has read which roots have a prefix. This must come before its first safepoint, and only once. */
+    /**
+     * Records a range read of the roots that have a prefix. This must come before the transaction's first safepoint,
+     * and only once.
+     */
     public void readRoots(byte[] prefix) {
         assert readPrefix == null;
         readPrefix = prefix;
@@ -60,17 +63,20 @@ public final class ReadWriteSet implements WriteRecorder, AutoCloseable {
         write(Keys.DEATHS);
     }
 
-    /** The keys that it has read, which nobody else may change. */
+    /** The read set. The caller must not change it. */
     public LongSet reads() {
         return reads;
     }
 
-    /** Whether the transaction is valid whatever came before it. */
+    /** Whether the transaction is a blind write: it has read nothing, and so is valid whatever came before it. */
     public boolean isBlind() {
         return reads.size() == 0 && readPrefix == null;
     }
 
-    /** Any thread may ask this and the next two, once the transaction reads no more. */
+    /**
+     * Whether a key is in the read set. Any thread may call this and the next two methods, once the transaction reads
+     * no more.
+     */
     public boolean hasRead(long key) {
         return reads.containsShared(key);
     }
@@ -79,7 +85,7 @@ public final class ReadWriteSet implements WriteRecorder, AutoCloseable {
         return reads.anyMatch(test);
     }
 
-    /** Whether a commit changed anything that was read. It takes {@link #costOfMeeting} lookups. */
+    /** Whether a commit's write set overlaps the read set. It takes {@link #costOfMeeting} lookups. */
     public boolean meets(WriteSet written) {
         if (meetsRange(written)) {
             return true;
@@ -135,7 +141,7 @@ public final class ReadWriteSet implements WriteRecorder, AutoCloseable {
         }
     }
 
-    /** Adds an owner, who must close it too. */
+    /** Increments the reference count. Each owner must call {@link #close}. */
     ReadWriteSet retain() {
         owners++;
         return this;

@@ -5,7 +5,7 @@ import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The names of the roots that a commit changes. Of many, it keeps only what they all start with. */
+/** The names of the roots that a commit changes. If they are many, only their common prefix is kept. */
 public final class RootNames {
     private static final int MAX_NAMES = 128;
 
@@ -38,7 +38,7 @@ public final class RootNames {
         }
     }
 
-    /** About what they take on the Java heap. */
+    /** About how many bytes the names take on the Java heap. */
     long bytes() {
         long bytes = 0;
         for (byte[] name : names) {

@@ -5,7 +5,7 @@ import dev.rootset.store.scratch.LongSet;
 import dev.rootset.store.scratch.Scratch;
 import org.jspecify.annotations.Nullable;
 
-/** Finds out whether a commit since a transaction began has written something that it read. */
+/** Validates a transaction: finds out whether any commit since it began has written something that it read. */
 public final class Validator implements AutoCloseable {
     /** What {@link #checkRecent} found. */
     public enum Verdict {
@@ -21,7 +21,7 @@ public final class Validator implements AutoCloseable {
     private final ReadWriteSet sets;
     private final Scratch scratch;
     private WriteHistory.@Nullable Link place;
-    // What was written before that place and since the transaction began.
+    // The keys that were written since the transaction began and before `place`.
     private @Nullable LongSet missed;
     private boolean lost;
     private boolean checking;
@@ -51,7 +51,9 @@ public final class Validator implements AutoCloseable {
         }
     }
 
-    /** For a transaction that has read nothing and will read nothing: ignores all commits until {@link #resume}. */
+    /**
+     * Ignores all commits until {@link #resume}. It is for a transaction that has read nothing and will read nothing.
+     */
     public void suspend() {
         assert sets.isBlind();
         close();

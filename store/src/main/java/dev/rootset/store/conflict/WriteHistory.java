@@ -4,16 +4,16 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The write sets of recent commits, as a list that grows at its tail. Each {@link Validator} holds the place that it
- * has come to. The list is cut before the first place that is held: were it only dropped, one link in the JVM's old
- * generation would keep all later ones alive.
+ * The write sets of recent commits, as a list that grows at its tail. Each {@link Validator} holds the link that it has
+ * come to. The links before the first held one are unlinked one by one: if they were only dropped, one link in the
+ * JVM's old generation would keep all later ones alive.
  */
 public final class WriteHistory {
-    /** Follows a link that was cut off. */
+    /** The successor of every link that has been cut off the list. */
     static final Link LOST = new Link(WriteSet.NONE);
 
     private static final int CUT = Integer.MIN_VALUE / 2;
-    /** Past this the list is cut even where it is held, and a transaction that has waited so long starts again. */
+    /** Past this size the list is cut even where it is held, and a transaction that has waited so long starts again. */
     private static final long MAX_BYTES = 8 << 20;
 
     private static final int LINK_BYTES = 96;
@@ -26,7 +26,7 @@ public final class WriteHistory {
     static final class Link {
         final WriteSet written;
         volatile @Nullable Link next;
-        // How many validators are here, or about CUT.
+        // How many validators hold this link, or a negative number near CUT once it is cut off.
         private final AtomicInteger holders = new AtomicInteger();
 
         private Link(WriteSet written) {
@@ -41,7 +41,10 @@ public final class WriteHistory {
             holders.decrementAndGet();
         }
 
-        /** One large set does not count in full, since those who hold the list soon get past it. */
+        /**
+         * About how much memory the link takes. One large set does not count in full, since the validators that hold
+         * the list soon get past it.
+         */
         private long bytes() {
             RootNames roots = written.roots();
             return LINK_BYTES

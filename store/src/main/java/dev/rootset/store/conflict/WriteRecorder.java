@@ -2,14 +2,17 @@ package dev.rootset.store.conflict;
 
 import dev.rootset.gc.KeyRanges;
 
-/** Hears what a record changes, while it is applied. */
+/** Receives the write set of a record, key by key, while the record is applied. */
 public interface WriteRecorder {
-    /** For a record that changes nothing that a transaction reads. */
+    /** A recorder that ignores all keys, for a record that changes nothing that a transaction reads. */
     WriteRecorder NONE = _ -> {};
 
     void write(long key);
 
-    /** A root is put or deleted, or gets another lease. Whoever reads a range of roots has no key to find that by. */
+    /**
+     * Called when a root is put or deleted, or gets another lease. A range read of roots is validated by name, since no
+     * key stands for the range.
+     */
     default void changeRoot(byte[] name) {}
 
     default void bury(KeyRanges serials) {}

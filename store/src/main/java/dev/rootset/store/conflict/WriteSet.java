@@ -24,7 +24,7 @@ public final class WriteSet {
         return roots;
     }
 
-    /** The serials that it buried, if it is a death record. */
+    /** The serials of the objects that died, if the commit is a death record. */
     public @Nullable KeyRanges dead() {
         return dead;
     }

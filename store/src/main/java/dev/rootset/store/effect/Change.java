@@ -2,7 +2,10 @@ package dev.rootset.store.effect;
 
 import dev.rootset.store.state.Leases;
 
-/** A change to the tables, with up to three words. The order is part of the stored format. */
+/**
+ * A kind of change to the tables. Each constant's comment lists its operands, which are up to three words. The order of
+ * the constants is part of the stored format.
+ */
 public enum Change {
     /** Name, value, and lease or {@link Leases#NO_LEASE}. */
     PUT_ROOT,
@@ -45,8 +48,10 @@ public enum Change {
         return this == PUT_ROOT || this == PUT_EVICTABLE_ROOT;
     }
 
-    /** Whether it needs room: it can make the tables larger, or keep anything more alive. A claim needs none, since a
-     * heap that is full of events must let its cleaners work. An idempotency key goes by the rest of its write. */
+    /**
+     * Whether it needs room: it can make the tables larger, or keep anything more alive. A claim needs none, since a
+     * heap that is full of events must let its cleaners work. An idempotency key is judged by the rest of its write.
+     */
     public boolean mayAdd() {
         return switch (this) {
             case PUT_ROOT, PUT_EVICTABLE_ROOT, GRANT, GRANT_FOR_ROOT, HOLD, PUT_FINALIZER -> true;
@@ -65,7 +70,7 @@ public enum Change {
         };
     }
 
-    /** Whether it may let go of anything. {@link #PUT_ROOT} does only if the root exists. */
+    /** Whether it may drop a reference, and so make garbage. {@link #PUT_ROOT} does only if the root exists. */
     public boolean mayDrop() {
         return switch (this) {
             case PUT_ROOT,

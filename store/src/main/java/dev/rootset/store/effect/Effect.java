@@ -9,7 +9,7 @@ public sealed interface Effect {
     /** A client's write, or the expiry of some leases. It advances the revision. */
     record Write(WriteBatch batch, long nowMillis) implements Effect {}
 
-    /** The collector's verdict; {@code buried} is how many of the serials had objects. */
+    /** The objects that the collector has found dead; {@code buried} is how many of the serials had objects. */
     record Deaths(KeyRanges serials, long buried) implements Effect {}
 
     /** The start of a term: a new epoch, grace for the leases, and the end of all that the last term had staged. */
@@ -23,7 +23,10 @@ public sealed interface Effect {
 
     /** Removes the idempotency keys that have expired by a time: the earliest, up to {@link #MAX_KEYS}. */
     record Forget(long nowMillis) implements Effect {
-        /** Few enough for one stay under the commit lock. It is part of the stored format. */
+        /**
+         * The most keys that one record removes, which is few enough for one hold of the commit lock. It is part of the
+         * stored format.
+         */
         static final int MAX_KEYS = 256;
     }
 
@@ -32,7 +35,7 @@ public sealed interface Effect {
 
     /** Gives serials to some fresh objects of a large write, which stay hidden until its {@link Last} record. */
     record Stage(Spool objects, long from, int count) implements Effect {
-        /** How many each stage of a write has, but for its last. */
+        /** How many objects each stage of a write has, except for its last stage. */
         public static final int MAX_OBJECTS = 2_048;
     }
 

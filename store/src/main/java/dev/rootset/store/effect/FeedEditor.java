@@ -79,7 +79,10 @@ record FeedEditor(Tables tables, WriteRecorder written, Runnable step) {
         written.write(Keys.leaseContents(lease));
     }
 
-    /** It writes no finalizer's key: no transaction can name a dead object, so none can conflict. */
+    /**
+     * Turns the finalizers in each run of dead serials into events. It adds no finalizer's key to the write set: no
+     * transaction can name a dead object, so none can conflict.
+     */
     private final class Announcer implements KeyRanges.Visitor {
         private long nextEvent;
         // No serial from the end of the last run up to this one has a finalizer.

@@ -54,7 +54,7 @@ public final class NextVersion implements AutoCloseable {
     }
 
     /**
-     * For a caller that keeps the commit lock until it is done.
+     * Begins a version for a caller that holds the commit lock until it is done.
      *
      * @param written hears the key of each object and table entry that changes
      * @param step runs after each such change
@@ -64,8 +64,8 @@ public final class NextVersion implements AutoCloseable {
     }
 
     /**
-     * For a caller that lets go of the lock meanwhile. It must have staged the fresh objects, and it must itself
-     * install the new bodies and bring the {@link #tables} up to date.
+     * Begins a version for a caller that releases the commit lock meanwhile. That caller must have staged the fresh
+     * objects, and it must itself install the new bodies and bring the {@link #tables} up to date.
      */
     public static NextVersion ahead(ObjectSpace space, Mutator m, WriteRecorder written, Runnable step) {
         NextVersion next = new NextVersion(space, m, true, written, step);

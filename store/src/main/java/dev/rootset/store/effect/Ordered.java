@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * A record whose version is ordered, and that {@link #publish} makes visible once it is committed.
  *
  * @param state the state after it
- * @param firstSerial that of the first object that it numbered
+ * @param firstSerial the serial of its first new object
  * @param created whether its last root or finalizer is new
  * @param lease the lease that it last put something under, granted or renewed
  * @param discarded the staged serials that will never have objects
@@ -27,7 +27,7 @@ public record Ordered(
         @Nullable Lease lease,
         List<Run> discarded,
         boolean mayMakeGarbage) {
-    /** The serials from one up to, but without, another. */
+    /** The serials from {@code from}, inclusive, to {@code to}, exclusive. */
     public record Run(long from, long to) {}
 
     /**

@@ -163,7 +163,10 @@ final class TableEditor implements AutoCloseable {
         }
     }
 
-    /** Gives the bindings that were made without it the write's revision. There is one for each operation at most. */
+    /**
+     * Sets the write's revision in the bindings that were made while it was unknown. There is at most one of those for
+     * each operation.
+     */
     void date(long knownRevision) {
         for (long i = 0; i < undated.size(); i++) {
             Bindings.setRevision(m, undated.get(i), knownRevision);
@@ -185,7 +188,7 @@ final class TableEditor implements AutoCloseable {
         created = index < 0;
     }
 
-    /** The root keeps its revision, and so its ETag. */
+    /** Gives a root another lease. The root keeps its revision, and so its ETag. */
     private void setLease(long name, long lease) {
         long index = tables.indexOf(Tables.ROOTS, name);
         if (index < 0) {
@@ -204,7 +207,7 @@ final class TableEditor implements AutoCloseable {
         written.write(Keys.root(m, name));
         written.changeRoot(Text.bytes(m, name));
         if (Bindings.isEvictable(m, binding)) {
-            // Even if it is there already, so that both tables share one copy of the name.
+            // The name is put even if it is there already, so that both tables share one copy of it.
             tables.put(Tables.EVICTABLE, name, Word.NONE, Word.NONE);
         } else if (Bindings.isEvictable(m, old)) {
             tables.remove(Tables.EVICTABLE, name);
@@ -247,7 +250,7 @@ final class TableEditor implements AutoCloseable {
         written.changeRoot(Text.bytes(m, name));
     }
 
-    /** A root that is absent counts as a permanent one. */
+    /** The binding of the root at an index. An absent root, whose index is negative, counts as a permanent one. */
     private long bindingAt(long index) {
         return index < 0 ? Word.ofInteger(0) : tables.at(Tables.ROOTS, index, Tables.ROOT_BINDING);
     }

@@ -15,7 +15,7 @@ import java.util.List;
 
 /**
  * A write before it commits: its fresh objects, an overlay of new bodies for stored ones, and the steps that say the
- * same for the journal. Nothing in it shows to anybody else, so a refused write is simply dropped. Its methods are no
+ * same for the journal. Nothing in it shows to anybody else, so a refused write is simply dropped. Its methods are not
  * safepoints unless they say so.
  */
 public final class WriteBatch implements AutoCloseable {

@@ -22,7 +22,10 @@ import java.util.concurrent.atomic.AtomicBoolean;
  * not be what keeps it open.
  */
 public final class BackupSpool {
-    /** Each takes a thread while it is written, and as much disk as its heap has data until it is read. */
+    /**
+     * The most backups at a time. Each takes a thread while it is written, and as much disk as its heap has data until
+     * it is read.
+     */
     private static final int MAX_AT_ONCE = 8;
 
     private static final Semaphore PLACES = new Semaphore(MAX_AT_ONCE);

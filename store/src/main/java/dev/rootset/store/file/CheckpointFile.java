@@ -14,9 +14,9 @@ public final class CheckpointFile {
     private final SavedSettings settings;
 
     /**
-     * Reads as far as the state. The caller closes the stream.
+     * Opens the file, and reads up to where the heap's state begins. The caller closes the stream.
      *
-     * @param file for messages
+     * @param file the file's name, for error messages
      */
     public CheckpointFile(InputStream in, String file) throws IOException {
         records = new RecordReader(FileHeader.Kind.CHECKPOINT, in, file);
@@ -34,7 +34,7 @@ public final class CheckpointFile {
         return state.offset();
     }
 
-    /** Writes as far as the state. The caller writes that, and ends the record. */
+    /** Writes all that comes before the heap's state. The caller writes the state, and ends the record. */
     public static RecordWriter begin(RecordWriter.Sink sink, HeapSettings settings, int format, long position)
             throws IOException {
         RecordWriter records =
@@ -44,7 +44,7 @@ public final class CheckpointFile {
         return records;
     }
 
-    /** That of the last record included, in the journal that it came from. */
+    /** The log position of the last record that the file includes, in the journal that it came from. */
     public long position() {
         return records.header().position();
     }

@@ -4,7 +4,7 @@ import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.NoSuchFileException;
 
-/** Puts failures into words. */
+/** Turns I/O failures into messages. */
 public final class Faults {
     private Faults() {}
 

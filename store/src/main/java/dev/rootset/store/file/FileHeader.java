@@ -48,7 +48,7 @@ public record FileHeader(Kind kind, int format, long salt, long position) {
         return forNewFile(kind, FORMAT, position);
     }
 
-    /** For a file that an older version may have to read. */
+    /** A header in the given format, for a file that an older version may have to read. */
     public static FileHeader forNewFile(Kind kind, int format, long position) {
         return new FileHeader(kind, format, SALTS.nextLong(), position);
     }
@@ -75,7 +75,7 @@ public record FileHeader(Kind kind, int format, long salt, long position) {
         return new FileHeader(kind, format, fields.getLong(SALT_OFFSET), position);
     }
 
-    /** The predicate of a refusal. */
+    /** The end of an error message about a file whose format is too new, to follow the file's name. */
     public static String tooNew(long format) {
         return "has format " + format + ", from a newer Rootset; this version reads up to format " + FORMAT;
     }

@@ -5,8 +5,9 @@ import java.io.InputStream;
 import java.util.Objects;
 
 /**
- * Reads a file's records; as a stream, it is the current one. It hands out no byte before that byte's frame has passed
- * its check, and throws {@link DamagedFileException} for one that does not. Closing it does nothing.
+ * Reads a file's records. As an {@link InputStream}, it gives the bytes of the current record. It hands out no byte
+ * before that byte's frame has passed its check, and throws {@link DamagedFileException} for one that does not. Closing
+ * it does nothing.
  */
 public final class RecordReader extends InputStream {
     private static final int BUFFER_BYTES = 4 * Frames.MAX_PAYLOAD_BYTES;
@@ -91,7 +92,7 @@ public final class RecordReader extends InputStream {
         }
     }
 
-    /** Says that the current record has good checksums but makes no sense. */
+    /** The exception for a current record that has good checksums but makes no sense. */
     public DamagedFileException malformed(String fault) {
         return new DamagedFileException(file, recordOffset, fault);
     }
@@ -106,7 +107,7 @@ public final class RecordReader extends InputStream {
         return sealOffset;
     }
 
-    /** The end of that seal. */
+    /** The end of the seal at {@link #sealOffset}. */
     public long sealEnd() {
         return sealEnd;
     }

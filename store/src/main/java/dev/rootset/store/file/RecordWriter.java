@@ -23,7 +23,7 @@ public final class RecordWriter extends OutputStream {
         void write(long offset, byte[] bytes, int from, int length) throws IOException;
     }
 
-    /** Goes on at {@code offset} of the file that has this header. */
+    /** A writer that appends at {@code offset} of the file that has this header. */
     public RecordWriter(Sink sink, FileHeader header, long offset) {
         this.sink = sink;
         this.frames = new Frames(header);

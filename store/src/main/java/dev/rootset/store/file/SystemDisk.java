@@ -125,7 +125,7 @@ public final class SystemDisk implements Disk {
         }
     }
 
-    /** What tells a file from another of the same name, where the file system has that. */
+    /** The identity that tells a file from another of the same name, or null if the file system has none. */
     private static @Nullable Object keyOf(Path file) throws IOException {
         return Files.readAttributes(file, BasicFileAttributes.class).fileKey();
     }

@@ -8,8 +8,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Background work that runs on a virtual thread when asked for, one run at a time, and costs nothing otherwise. A run
- * that fails, however it does, is logged and made again.
+ * Background work that runs on a virtual thread when asked for, one run at a time, and costs nothing otherwise.
+ * Requests that arrive during a run share the next one. A run that fails, for whatever reason, is logged and retried.
  */
 final class CoalescingTask {
     private static final Logger LOG = LoggerFactory.getLogger(CoalescingTask.class);
@@ -27,7 +27,7 @@ final class CoalescingTask {
         this.task = task;
     }
 
-    /** Sees that a run starts after this call. */
+    /** Ensures that a run starts after this call. */
     void request() {
         if (requests.getAndIncrement() == 0) {
             Thread.ofVirtual().name(name).start(this::runWhileAsked);

@@ -10,7 +10,8 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Logs the collector's verdicts. When an object dies depends on timing, so replay must be told.
+ * Writes the collector's verdicts, the serials that it has found dead, to the journal. The moment at which an object
+ * dies depends on timing, so replay cannot work it out for itself.
  *
  * <p>With a replicated journal the collector waits for the commit and frees nothing if it fails, since the next leader
  * may root the objects again. With a local one nobody else can, so it frees them at once, and a record that fails is
@@ -63,7 +64,7 @@ final class DeathLogger implements Reaper {
         }
     }
 
-    /** Returns why they are not committed, or null. */
+    /** Logs the deaths, and returns null once they are committed, or else the reason why they are not. */
     private @Nullable StoreException log(IdIndex.Deaths deaths) {
         CompletableFuture<Void> attempt = deaths.beginAttempt();
         try {

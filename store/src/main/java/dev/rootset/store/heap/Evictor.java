@@ -53,7 +53,7 @@ final class Evictor {
         return evicted.sum();
     }
 
-    /** Hears that a cycle has ended. */
+    /** Called when a cycle has ended. */
     void collected() {
         if (isDue()) {
             ahead.request();
@@ -61,7 +61,7 @@ final class Evictor {
     }
 
     /**
-     * For a write that has found no room. The caller must have no running mutator.
+     * Evicts roots for a write that has found no room. The caller must have no running mutator.
      *
      * @param sizeBytes the length of its body, if that is known
      * @param earlierTries how often it has asked already
@@ -77,7 +77,7 @@ final class Evictor {
         long before = evicted.sum();
         running.lock();
         try {
-            // If another has just evicted, the write may have been refused before that.
+            // If another thread has just evicted, this write may have been refused before that, and simply tries again.
             if (evicted.sum() == before || earlierTries > 1) {
                 long wantedBytes = earlierTries < 2
                         ? sizeBytes
@@ -122,12 +122,12 @@ final class Evictor {
         while (canEvict() && liveBytes + moreBytes > HIGH_MARK * space.heap().capacityBytes()) {
             long wantedBytes =
                     liveBytes + moreBytes - (long) (LOW_MARK * space.heap().capacityBytes());
-            // What is reclaimed, and not the fall in live data: writes that refill the heap are no reason to evict
-            // faster.
+            // Progress is measured in reclaimed bytes, and not by the fall in live data: writes that refill the heap
+            // are no reason to evict faster.
             long enoughBytes = reclaimedBytes() + wantedBytes / 2;
             long roots = evict(wantedBytes, leastRoots);
             liveBytes = liveBytes();
-            // Neither is a slow read that still holds what was evicted.
+            // A slow read that still holds what was evicted is no reason to evict faster either.
             if (reclaimedBytes() < enoughBytes && relief.freeMemory()) {
                 liveBytes = liveBytes();
             }

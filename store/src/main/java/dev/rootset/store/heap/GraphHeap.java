@@ -126,7 +126,7 @@ public final class GraphHeap implements ServedHeap, AutoCloseable {
         return machine;
     }
 
-    /** Has a listener hear the write set of each commit from now on. */
+    /** Registers a listener for the write set of each commit from now on. */
     public void addListener(CommitListener listener) {
         pipeline.addListener(listener);
     }

@@ -20,7 +20,10 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
 
-/** A heap as its journal drives it: loading, replaying, and beginning and ending terms. */
+/**
+ * A heap as the state machine that its journal drives: it loads checkpoints, replays records, and begins and ends
+ * terms.
+ */
 final class HeapStateMachine implements StateMachine {
     private final ObjectSpace space;
     private final LeaderState leader;

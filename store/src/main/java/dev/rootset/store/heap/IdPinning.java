@@ -20,8 +20,9 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decides when the id index keeps objects alive: always on a node that does not lead, where only a death record may
- * end one, and during a checkpoint, which must hold even the unreachable objects that a later record roots again.
+ * Decides when the id index is a strong root, which keeps its objects alive: always on a node that does not lead, where
+ * only a death record may end an object, and during a checkpoint, which must hold even the unreachable objects that a
+ * later record roots again.
  */
 final class IdPinning {
     private final ObjectSpace space;
@@ -29,7 +30,8 @@ final class IdPinning {
     private final CommitPipeline pipeline;
     private final boolean replicated;
     private final ReentrantLock holdLock = new ReentrantLock();
-    // Held by a checkpoint, and by a collection that must not be blunted by one. Not a lock, as threads may differ.
+    // Held by a checkpoint, and by a collection for which a checkpoint must not keep objects alive. It is not a lock,
+    // since another thread may release it.
     private final Semaphore turn = new Semaphore(1, true);
     private volatile long checkpointSerials;
 
@@ -51,12 +53,12 @@ final class IdPinning {
         }
     }
 
-    /** A cycle that keeps nothing for the store's own convenience. */
+    /** Runs a cycle in which nothing is kept alive merely for the store's own convenience. */
     CycleReport collect(CycleKind kind) {
         return unhindered(() -> space.heap().collect(kind));
     }
 
-    /** Likewise, for {@link dev.rootset.gc.managed.ManagedHeap#collectAndMeasure}. */
+    /** Like {@link #collect}, for {@link dev.rootset.gc.managed.ManagedHeap#collectAndMeasure}. */
     long collectAndMeasure() {
         return unhindered(space.heap()::collectAndMeasure);
     }
@@ -86,7 +88,7 @@ final class IdPinning {
         return held;
     }
 
-    /** {@code forLog} says that the log will go on from it, and is false for a backup. */
+    /** Opens a checkpoint. {@code forLog} says that the log will continue from it, and is false for a backup. */
     StateMachine.Checkpoint checkpoint(boolean forLog) {
         turn.acquireUninterruptibly();
         Open open = new Open(forLog);
@@ -117,7 +119,10 @@ final class IdPinning {
             this.forLog = forLog;
         }
 
-        /** Once nothing more can be condemned and the earlier deaths are in, the index agrees with the log. */
+        /**
+         * Pins every object, waits for the deaths in flight, and opens the snapshot. Once nothing more can be condemned
+         * and the earlier deaths are committed, the id index agrees with the log.
+         */
         void start() {
             holdSerialsBelow(Long.MAX_VALUE);
             try {

@@ -13,7 +13,10 @@ import java.util.concurrent.locks.LockSupport;
 
 /** Logs the removal of idempotency keys that have expired. It runs only while this node leads and there are keys. */
 final class KeyTimer {
-    /** An expired key is ignored, and only takes room. So removals can wait, and share records. */
+    /**
+     * The pause between two rounds of removals. An expired key is ignored and only takes room, so removals can wait,
+     * and share records.
+     */
     private static final Duration NAP = Duration.ofSeconds(1);
 
     private final ObjectSpace space;
@@ -35,7 +38,7 @@ final class KeyTimer {
         });
     }
 
-    /** For a new leader, and for a new key. */
+    /** Starts the timer if there are keys. It is called for a new leader, and for a new key. */
     void start() {
         if (leader.leads() && space.timeline().visible().keys() > 0) {
             task.request();

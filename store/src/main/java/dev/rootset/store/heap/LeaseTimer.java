@@ -18,12 +18,13 @@ import java.util.concurrent.locks.LockSupport;
  * Logs the end of each lease when the wall clock reaches it. It runs only while this node leads and there are leases.
  *
  * <p>It looks at the clock several times a second. If more time has passed than it slept, then either the server did
- * not run or the clock was stepped, and no client could have renewed a lease in that time. So it logs grace before it
- * ends any: a restart's, or if it has just given that, only the time that was lost, so that leases still end on a
- * server that stalls again and again.
+ * not run or the clock was stepped, and no client could have renewed a lease in that time. So before it ends any, it
+ * logs <em>grace</em>, which extends the leases that are about to expire. They get as much as after a restart or, if
+ * they have just had that, only the time that was lost, so that leases still end on a server that stalls again and
+ * again.
  */
 final class LeaseTimer {
-    /** A longer gap is a stall. It is short beside the shortest lease. */
+    /** A longer gap than this between two looks at the clock is a stall. It is short beside the shortest lease. */
     static final long STALL_MILLIS = 250;
 
     private static final long NAP_MILLIS = 100;
@@ -45,7 +46,7 @@ final class LeaseTimer {
     private long seenMillis = NOT_WATCHING;
     private long lostMillis;
 
-    // The ending task's own.
+    // When full grace was last given. Only the task that ends leases uses it.
     private long fullGraceNanos = System.nanoTime() - BETWEEN_FULL_GRACES.toNanos();
 
     LeaseTimer(
@@ -70,7 +71,7 @@ final class LeaseTimer {
         });
     }
 
-    /** Sees that the clock is watched from now on, as a new leader and a new lease need. */
+    /** Ensures that the clock is watched from now on, as a new leader and a new lease need. */
     synchronized void start() {
         if (seenMillis == NOT_WATCHING) {
             seenMillis = clock.millis();
@@ -98,7 +99,7 @@ final class LeaseTimer {
         return seenMillis != NOT_WATCHING;
     }
 
-    /** Returns whether grace is owed. */
+    /** Notes a reading of the clock, and returns whether the leases are owed grace for a stall. */
     private synchronized boolean noteTime(long nowMillis) {
         long gapMillis = nowMillis - seenMillis;
         lostMillis += gapMillis - NAP_MILLIS > stallMillis ? gapMillis : 0;
@@ -106,7 +107,10 @@ final class LeaseTimer {
         return lostMillis > 0;
     }
 
-    /** If it is refused, the journal is failing or the term is over, and the watch asks again. */
+    /**
+     * Logs the end of the leases that are due. If that is refused, the journal is failing or the term is over, and the
+     * task that watches the clock asks again.
+     */
     private void endDueLeases() {
         try {
             for (long safeMillis = graceIfOwed(); earliestExpiry() <= safeMillis; safeMillis = graceIfOwed()) {

@@ -12,8 +12,9 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;
 
 /**
- * For a write that found no room: packs sparse pages, and frees what only readers keep alive. A read that is still at work is waited for. One
- * that waits for its client is broken off, but only if it does keep something that the heap has dropped.
+ * Makes room for a write that found none: defragments sparse pages, and frees what only readers keep alive. A read that
+ * is still at work is waited for. One that waits for its client is broken off, but only if it does keep something that
+ * the heap has dropped.
  */
 final class MemoryRelief {
     private static final Duration MOST_WAIT_FOR_READS = Duration.ofSeconds(10);
@@ -70,7 +71,7 @@ final class MemoryRelief {
             List<Snapshot.SlowRead> behind = space.snapshots().behind();
             List<Snapshot.SlowRead> doomed = behind.isEmpty() ? List.of() : keepingGarbage(behind);
             doomed.forEach(Snapshot.SlowRead::breakOff);
-            // If there are none now, another write has just broken them off.
+            // If no read is behind now, another write has just broken them off.
             return behind.isEmpty() || !doomed.isEmpty();
         } finally {
             tracing.unlock();
@@ -79,7 +80,7 @@ final class MemoryRelief {
 
     private List<Snapshot.SlowRead> keepingGarbage(List<Snapshot.SlowRead> reads) {
         try (Transaction now = Transaction.read(space)) {
-            // It is on behalf of a write, which runs to its end.
+            // This read is made on behalf of a write, which runs to its end.
             now.refuseNoMore();
             LongSet reachable = Reachable.inHeap(now, now.scratch());
             Snapshot.Liveness liveness = new Snapshot.Liveness() {

@@ -7,7 +7,7 @@ import dev.rootset.store.StoredHeap;
 import java.util.List;
 import org.HdrHistogram.Histogram;
 
-/** Sums up the collector's pauses, and passes on all that it hears. */
+/** Keeps statistics of the collector's pauses, and passes every event on to another listener. */
 final class PauseLog implements HeapListener {
     private final Histogram nanos = new Histogram(2);
     private long totalNanos;

@@ -81,7 +81,7 @@ public interface ServedHeap extends StoredHeap {
     /** Counts evictable roots as used just now. It is for the reads that another node served. */
     void touch(List<String> roots);
 
-    /** Like {@link #stats}. */
+    /** Like {@link #stats}, with the figures that only a server shows. */
     Figures figures();
 
     @Override

@@ -138,7 +138,8 @@ final class WriteRunner {
         HashStream64 hash = Retry.hash(new Operation.Basic(blob));
         HashingStream hashed = new HashingStream(blob.bytes(), hash);
         if (isRepeat(blob, key) && key != null) {
-            // Its bytes need no room: they are only compared.
+            // The blob's bytes need no room in the heap: they are only hashed, to compare them with the first
+            // request's.
             hashed.exhaust(space.limits().blobBytes());
             Command tooLate = _ -> {
                 throw new StoreException(ErrorCode.UNAVAILABLE, "the Idempotency-Key expired during the upload");
@@ -154,7 +155,10 @@ final class WriteRunner {
         }
     }
 
-    /** The commit checks the key and the lease again; this only spares the client a long upload, and the heap a copy. */
+    /**
+     * Whether an earlier write had this idempotency key. The commit checks the key and the lease again; checking here
+     * only spares the client a long upload, and the heap a copy.
+     */
     private boolean isRepeat(Write.CreateBlob blob, @Nullable IdempotencyKey key) {
         try (Transaction txn = Transaction.read(space)) {
             if (key != null && Remembered.find(txn, key, clock.millis(), txn.scratch()) != null) {
@@ -220,7 +224,8 @@ final class WriteRunner {
                     if (evictor.makeRoom(sizeBytes, evictions++)) {
                         continue;
                     }
-                    // Its own snapshot kept alive whatever other writes dropped meanwhile.
+                    // A new revision gives hope too: the attempt's own snapshot kept alive whatever other writes
+                    // dropped meanwhile.
                     boolean hopeful =
                             relief.freeMemory() || space.timeline().ordered().revision() != basis;
                     if (!hopeful || ++triesForRoom == TRIES_FOR_ROOM) {
@@ -283,7 +288,7 @@ final class WriteRunner {
             } catch (HeapFullException e) {
                 throw e;
             } catch (RuntimeException e) {
-                // What it built on may have been unlinked under it.
+                // If the term has ended, the versions that the attempt built on may have been rolled back under it.
                 throw leader.isCurrent(queue) ? e : stoppedMeanwhile(e);
             }
         }
@@ -305,8 +310,8 @@ final class WriteRunner {
         }
 
         /**
-         * A refusal is a read, and so is any answer that logs nothing. It stands only once what it saw is committed, and
-         * if no other node had taken over.
+         * Waits until an answer that logs nothing, such as a refusal, may be given. Such an answer is a read, so it
+         * stands only once what it saw is committed, and if no other node had taken over.
          */
         private void confirm(CommitQueue queue, @Nullable StoreException refusal) {
             if (basis > space.timeline().visible().state().revision()) {

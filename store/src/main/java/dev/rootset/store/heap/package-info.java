@@ -1,5 +1,5 @@
 /**
- * One heap at work. {@link dev.rootset.store.heap.GraphHeap} runs each request in a transaction, and wires the commit
- * pipeline to the journal, the collector and the clock.
+ * A running heap, with its background tasks. {@link dev.rootset.store.heap.GraphHeap} runs each request in a
+ * transaction, and wires the commit pipeline to the journal, the collector and the clock.
  */
 package dev.rootset.store.heap;

@@ -4,7 +4,8 @@ import dev.rootset.store.StoreException;
 import java.io.IOException;
 
 /**
- * Puts one heap's records in order and commits them.
+ * The log that puts one heap's records in order and commits them: a write-ahead log on one node, or a Raft log in a
+ * cluster.
  *
  * <p>A <em>term</em> is a stretch of time in which this journal takes appends. It begins with {@link StateMachine#lead}
  * and ends with {@link StateMachine#follow}: when the disk fails, or another node takes over. The entries of a term

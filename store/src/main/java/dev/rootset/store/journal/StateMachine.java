@@ -11,17 +11,17 @@ public interface StateMachine {
     /**
      * Loads a checkpoint into a machine that has applied nothing.
      *
-     * @param position that of the last record that the checkpoint includes
+     * @param position the log position of the last record that the checkpoint includes
      * @param maxBytes how much memory the loaded data may take
-     * @throws IOException if the bytes are no checkpoint; the heap must then be closed
-     * @throws StoreException {@link ErrorCode#HEAP_FULL} past {@code maxBytes}; likewise
+     * @throws IOException if the bytes are not a checkpoint; the heap must then be closed
+     * @throws StoreException {@link ErrorCode#HEAP_FULL} past {@code maxBytes}; the heap must then be closed
      */
     void restore(long position, InputStream checkpoint, long maxBytes) throws IOException;
 
     /**
      * Applies a committed record. The stream must end where the record does; nothing shows unless it is read whole.
      *
-     * @throws IOException if the bytes are no record
+     * @throws IOException if the bytes are not a record
      */
     void replay(long position, InputStream record) throws IOException;
 

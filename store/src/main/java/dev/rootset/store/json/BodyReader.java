@@ -32,7 +32,7 @@ final class BodyReader extends Reader {
     private long unbuffered;
     private long buffered;
 
-    /** {@code step} runs before each reading. */
+    /** {@code step} runs before each read from the body. */
     BodyReader(Body body, Runnable step) {
         this.step = step;
         chunks = body.chunks().iterator();
@@ -93,7 +93,10 @@ final class BodyReader extends Reader {
     @Override
     public void close() {}
 
-    /** In slices, since the JDK's decoder is many times quicker up to the first byte of a call that is not ASCII. */
+    /**
+     * Decodes in slices, since the JDK's decoder is many times quicker up to the first byte of a call that is not
+     * ASCII.
+     */
     private CoderResult decode(CharBuffer chars) {
         int end = bytes.limit();
         while (end - bytes.position() > SLICE_BYTES) {
@@ -138,7 +141,7 @@ final class BodyReader extends Reader {
         return skipMark(0xFE, 0xFF) ? StandardCharsets.UTF_16BE : null;
     }
 
-    /** A file that is no text would otherwise be blamed for its character set. */
+    /** Refuses a body that is a known kind of binary file, which would otherwise be blamed for its character set. */
     private void refuseKnownFile() {
         String what;
         if (startsWith(0x1F, 0x8B)) {
@@ -176,7 +179,7 @@ final class BodyReader extends Reader {
         return true;
     }
 
-    /** JSON starts with an ASCII character, so the zeros around it show the encoding. */
+    /** Detects the encoding. JSON starts with an ASCII character, so the zeros around it show which one it is. */
     private Charset guess() {
         if (at(0) == 0) {
             return at(1) == 0 ? StandardCharsets.UTF_32BE : StandardCharsets.UTF_16BE;

@@ -13,7 +13,7 @@ import tools.jackson.core.TokenStreamContext;
 import tools.jackson.core.TokenStreamLocation;
 import tools.jackson.core.exc.StreamConstraintsException;
 
-/** Words refusals of a JSON body for the client who sent it. */
+/** Makes the error messages for a JSON body, in terms that its sender can act on. */
 final class SyntaxErrors {
     // The parser's messages speak of its own settings, which mean nothing to a client.
     private static final Pattern PARSER_TALK = Pattern.compile(
@@ -21,7 +21,7 @@ final class SyntaxErrors {
     // What the parser says of a closing bracket where a comma has made it expect more.
     private static final Pattern BRACE_AFTER_COMMA = Pattern.compile("^Unexpected character \\('}'.*to start property");
     private static final Pattern BRACKET_FOR_VALUE = Pattern.compile("^Unexpected character \\(']'.*expected a v");
-    /** More of a pointer than a message shows. */
+    /** The most characters of a pointer that are built, which is more than a message shows. */
     private static final int POINTER_CHARS = 500;
 
     private SyntaxErrors() {}

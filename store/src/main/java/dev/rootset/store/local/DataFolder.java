@@ -26,7 +26,7 @@ final class DataFolder implements Closeable {
     /** The format is the name of an empty file, which has no byte to damage and needs no block on a full disk. */
     private static final Pattern FORMAT = Pattern.compile("format-([0-9]{1,18})");
 
-    /** Exact, so that nothing an operator has put here passes for a leftover. */
+    /** The names of leftovers. The pattern is exact, so that nothing an operator has put here passes for one. */
     private static final Pattern LEFTOVER =
             Pattern.compile("[a-z0-9-]+\\.[0-9a-f-]{36}" + Pattern.quote(AtomicFile.TEMPORARY));
 
@@ -35,7 +35,7 @@ final class DataFolder implements Closeable {
     private final Closeable lock;
 
     /** Heaps that were given their name but never served, and whose folders are still in the way. */
-    private final Set<String> stillborn = ConcurrentHashMap.newKeySet();
+    private final Set<String> disowned = ConcurrentHashMap.newKeySet();
 
     private DataFolder(Disk disk, Path heaps, Closeable lock) {
         this.disk = disk;
@@ -46,7 +46,7 @@ final class DataFolder implements Closeable {
     /** Makes the folder if it is missing, and locks it. */
     static DataFolder open(Disk disk, Path root) throws IOException {
         createDurably(disk, root);
-        // Before the lock too, since a newer folder is not to be touched.
+        // The format is checked before the lock is taken too, since a newer folder is not to be touched.
         formatOf(disk, root);
         if (disk.isFolder(root.resolve("cluster"))) {
             throw new IOException("it belongs to a node of a cluster; start with that node's rootset.cluster settings");
@@ -101,8 +101,8 @@ final class DataFolder implements Closeable {
 
     /** Gives a staged folder, whose contents are durable, its heap's name. */
     void publish(Path staged, String heap) throws IOException {
-        if (stillborn.contains(heap)) {
-            remove(heap, () -> stillborn.remove(heap));
+        if (disowned.contains(heap)) {
+            remove(heap, () -> disowned.remove(heap));
         }
         disk.rename(staged, folderOf(heap));
         try {
@@ -114,7 +114,7 @@ final class DataFolder implements Closeable {
 
     /** Gives up on a heap that has its name but never served. A restart may find it; a new one may replace it. */
     UnsettledException disown(String heap, IOException fault) {
-        stillborn.add(heap);
+        disowned.add(heap);
         return new UnsettledException(heaps, fault);
     }
 

@@ -129,10 +129,10 @@ final class FolderStorage implements HeapStorage {
     }
 
     @Override
-    public Draft draft(HeapSettings settings) throws IOException {
+    public PendingHeap beginHeap(HeapSettings settings) throws IOException {
         Path staged = folder.stage(settings.name());
         try {
-            return new FolderDraft(staged, new Unstarted(settings, () -> false));
+            return new PendingFolderHeap(staged, new Unstarted(settings, () -> false));
         } catch (RuntimeException | Error e) {
             folder.discard(staged);
             throw e;
@@ -170,14 +170,15 @@ final class FolderStorage implements HeapStorage {
             new SettingsFile(settings, config.defaultMaxBytes()).write(disk, staged);
             LocalJournal.createLog(disk, staged);
         } catch (IOException e) {
-            // Whatever became of these names, their folder is no heap's yet.
+            // This must not pass for an UnsettledException: whatever became of these files, their folder is not a
+            // heap's yet.
             throw new IOException(Faults.describe(e), e);
         }
         folder.publish(staged, settings.name());
     }
 
     /** A heap and its journal, before the journal has touched the disk. */
-    private final class Unstarted implements LocalJournal.Subject {
+    private final class Unstarted implements LocalJournal.Owner {
         private final BooleanSupplier abandoned;
         private final LocalJournal journal;
         private final GraphHeap heap;
@@ -219,12 +220,12 @@ final class FolderStorage implements HeapStorage {
         }
     }
 
-    private final class FolderDraft implements Draft {
+    private final class PendingFolderHeap implements PendingHeap {
         private final Path staged;
         private final Unstarted unstarted;
         private boolean published;
 
-        FolderDraft(Path staged, Unstarted unstarted) {
+        PendingFolderHeap(Path staged, Unstarted unstarted) {
             this.staged = staged;
             this.unstarted = unstarted;
         }
@@ -246,7 +247,7 @@ final class FolderStorage implements HeapStorage {
             }
         }
 
-        /** The backup's faults leave unchecked, to tell them from the disk's. */
+        /** Throws the backup's faults as {@link UncheckedIOException}, to tell them from the disk's. */
         private void loadAndCopy(CheckpointFile backup, RecordWriter copy) throws IOException {
             CopyingStream state = new CopyingStream(backup.state(), copy);
             try {

@@ -11,14 +11,17 @@ import java.util.function.BooleanSupplier;
 
 /** Where a store keeps its heaps. A change that throws has not happened, unless it is {@link UnsettledException}. */
 interface HeapStorage extends Closeable {
-    /** The heaps that it held when it was opened, the default one among them; the quickest to recover comes first. */
+    /**
+     * The names of the heaps that it held when it was opened, including the default one. The quickest to recover comes
+     * first.
+     */
     List<String> names();
 
-    /** Opens one of those, or says why not. */
+    /** Recovers one of the heaps in {@link #names}. If that fails, the slot says why. */
     Slot recover(String name, BooleanSupplier abandoned);
 
     /** Begins a new heap. */
-    Draft draft(HeapSettings settings) throws IOException;
+    PendingHeap beginHeap(HeapSettings settings) throws IOException;
 
     void save(HeapSettings settings) throws IOException;
 
@@ -27,9 +30,12 @@ interface HeapStorage extends Closeable {
 
     InputStream backup(OpenHeap heap);
 
-    /** A heap that does not exist yet. Closing it leaves nothing, unless it was published. */
-    interface Draft extends AutoCloseable {
-        /** Fills it from a backup. Only a fault of the backup is an {@link IOException}. */
+    /**
+     * A heap that is being created, and that a restart would not find yet. Closing it leaves nothing, unless it was
+     * published.
+     */
+    interface PendingHeap extends AutoCloseable {
+        /** Fills the heap from a backup. Only a fault of the backup is an {@link IOException}. */
         void load(CheckpointFile backup) throws IOException;
 
         OpenHeap publish() throws IOException;

@@ -59,8 +59,8 @@ public final class LocalStore implements Store {
      *
      * @param dataDir the data folder, which is made if it is missing
      * @param durability what an acknowledged write survives
-     * @param defaultCollector for the default heap, and for new heaps that name none
-     * @param defaultMaxBytes likewise
+     * @param defaultCollector the collector of the default heap, and of new heaps that name none
+     * @param defaultMaxBytes the limit of the default heap, and of new heaps that give none
      * @param memoryBudgetBytes what the limits of all heaps may add up to, or 0 for no bound
      * @param options what all heaps have in common
      */
@@ -155,8 +155,8 @@ public final class LocalStore implements Store {
             }
             HeapSettings settings = overridden(config.defaultsFor(name), collector, maxBytes);
             checkVacant(settings);
-            try (HeapStorage.Draft draft = draft(settings)) {
-                slots.put(name, draft.publish());
+            try (HeapStorage.PendingHeap pending = beginHeap(settings)) {
+                slots.put(name, pending.publish());
             }
             return true;
         } catch (IOException e) {
@@ -166,9 +166,9 @@ public final class LocalStore implements Store {
         }
     }
 
-    private HeapStorage.Draft draft(HeapSettings settings) throws IOException {
+    private HeapStorage.PendingHeap beginHeap(HeapSettings settings) throws IOException {
         try {
-            return storage.draft(settings);
+            return storage.beginHeap(settings);
         } catch (IllegalStateException noAddresses) {
             throw new StoreException(
                     ErrorCode.HEAP_FULL,
@@ -261,15 +261,15 @@ public final class LocalStore implements Store {
         }
     }
 
-    /** The upload may be slow, so only its last step holds the lock. */
+    /** Restores a heap from a backup. The upload may be slow, so only the last step holds the lock. */
     private void receive(HeapSettings settings, CheckpointFile backup) throws IOException {
-        try (HeapStorage.Draft draft = draft(settings)) {
+        try (HeapStorage.PendingHeap pending = beginHeap(settings)) {
             try {
-                draft.load(backup);
+                pending.load(backup);
             } catch (IOException e) {
                 throw badBackup(e);
             }
-            whileReady(() -> slots.put(settings.name(), draft.publish()));
+            whileReady(() -> slots.put(settings.name(), pending.publish()));
         } finally {
             changing.lock();
             try {

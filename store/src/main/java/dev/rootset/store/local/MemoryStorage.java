@@ -40,14 +40,14 @@ final class MemoryStorage implements HeapStorage {
 
     @Override
     public Slot recover(String name, BooleanSupplier abandoned) {
-        try (MemoryDraft draft = new MemoryDraft(config.defaultsFor(name))) {
-            return draft.publish();
+        try (PendingMemoryHeap pending = new PendingMemoryHeap(config.defaultsFor(name))) {
+            return pending.publish();
         }
     }
 
     @Override
-    public Draft draft(HeapSettings settings) {
-        return new MemoryDraft(settings);
+    public PendingHeap beginHeap(HeapSettings settings) {
+        return new PendingMemoryHeap(settings);
     }
 
     @Override
@@ -70,12 +70,12 @@ final class MemoryStorage implements HeapStorage {
     @Override
     public void close() {}
 
-    private final class MemoryDraft implements Draft {
+    private final class PendingMemoryHeap implements PendingHeap {
         private final MemoryJournal journal = new MemoryJournal();
         private final GraphHeap heap;
         private boolean published;
 
-        MemoryDraft(HeapSettings settings) {
+        PendingMemoryHeap(HeapSettings settings) {
             heap = new GraphHeap(settings, config.options(), journal);
         }
 

@@ -5,7 +5,7 @@ import dev.rootset.store.HeapSettings;
 import dev.rootset.store.StoreException;
 import dev.rootset.store.StoreObserver;
 
-/** What stands behind a heap's name. */
+/** The entry for a heap's name: an open heap, or one that could not be recovered. */
 sealed interface Slot permits OpenHeap, Slot.Stopped {
     HeapSettings settings();
 

@@ -23,7 +23,7 @@ final class Filters {
     private final Comparisons comparisons;
     private final Regexes regexes;
 
-    // One for each level of nested queries, so that running a query allocates nothing.
+    // One tally for each level of nested queries, so that running a query allocates nothing.
     private final List<Tally> tallies = new ArrayList<>();
     private int talliesInUse;
 

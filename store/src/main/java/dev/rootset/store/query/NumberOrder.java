@@ -50,7 +50,7 @@ final class NumberOrder {
         int count;
         int sign;
 
-        // The power is the sum of these two.
+        // The power of ten is the sum of these two fields.
         long exponent;
 
         @Nullable

@@ -6,7 +6,7 @@ import dev.rootset.store.value.Numbers;
 import dev.rootset.store.value.Quote;
 import java.util.HexFormat;
 
-/** Reads the tokens of a query, and words its refusals. */
+/** Reads the tokens of a query, and makes its error messages. */
 final class QueryScanner {
     static final int MAX_CHARS = 8_192;
 

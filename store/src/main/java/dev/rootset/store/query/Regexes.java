@@ -40,12 +40,12 @@ final class Regexes {
     private final Mutator m;
     private final Strings strings;
 
-    // By slot.
+    // Indexed by each call's slot.
     private final List<@Nullable Call> calls = new ArrayList<>();
 
     /** What one call in the query compiled last. */
     private static final class Call {
-        /** Null if the pattern is no I-Regexp. */
+        /** The compiled pattern, or null if the pattern is not an I-Regexp. */
         @Nullable
         Pattern program;
 

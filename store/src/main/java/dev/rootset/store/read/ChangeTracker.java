@@ -100,11 +100,11 @@ public final class ChangeTracker implements AutoCloseable {
         way = new HashSet<>();
         txn.readWriteSet().reads().forEach(way::add);
         long serial = txn.handle(value.get(0));
-        Etags.Subject subject = plan.subject(plan.total(txn, value.get(0)));
+        Etags.Scope scope = plan.scope(plan.total(txn, value.get(0)));
         boolean goesOn = old != null
                 && serial == start
-                && (bound == boundRevision || !subject.path().isEmpty());
-        ViewStep step = new ViewStep(txn, subject.style(), serial, revision);
+                && (bound == boundRevision || !scope.path().isEmpty());
+        ViewStep step = new ViewStep(txn, scope.style(), serial, revision);
         boolean followed = goesOn
                 && old != null
                 && changed != null
@@ -122,7 +122,7 @@ public final class ChangeTracker implements AutoCloseable {
         revision = txn.state().revision();
         if (!goesOn) {
             if (budget.isOverdrawn()) {
-                // It cannot take its turn past the pool as a request does, since it may stay for ever.
+                // A watch cannot take its turn past the pool as a request does, since it may stay for ever.
                 throw new StoreException(
                         ErrorCode.UNAVAILABLE,
                         "the server has no memory left to follow the changes of so large a view; watch a part of it, or raise -Xmx");
@@ -131,10 +131,10 @@ public final class ChangeTracker implements AutoCloseable {
         }
         LongArray news = stillInView(txn, step, now);
         return new Advanced(
-                Etags.of(txn, subject, newest, clearedDigest),
+                Etags.of(txn, scope, newest, clearedDigest),
                 news.size() == 0
                         ? null
-                        : serialize(new Walk.Source(txn, subject.style(), step.weakTargets), news, value, answer),
+                        : serialize(new Walk.Source(txn, scope.style(), step.weakTargets), news, value, answer),
                 followed ? new Shift(step.entered, offTheWay(txn, step.left)) : null);
     }
 

@@ -22,7 +22,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes and checks ETags. One has the style of its read, the greatest revision that changed anything in the read's
+ * Makes and checks ETags. An ETag has the style of its read, the greatest revision that changed anything in the read's
  * {@link View}, and a hash of what was read, the epoch of that revision, and the weak references that are cleared.
  *
  * <p>An answer changes only if its root is rebound, an object in its view is edited, or a weak reference in it is
@@ -35,13 +35,13 @@ import org.jspecify.annotations.Nullable;
 public final class Etags {
     static final Hasher64 HASHER = Hashing.xxh3_64();
 
-    /** Fits nothing. */
+    /** An ETag that matches nothing. */
     public static final String NEVER_CURRENT = "\"x.0.0\"";
 
-    /** In place of the revision of a write that has none yet. */
+    /** Stands in for the revision of a write that has none yet. */
     private static final long PENDING = -1;
 
-    /** Each tag costs a visit of its view. */
+    /** The most ETags in one list, since each costs a visit of its view. */
     private static final int MAX_TAGS = 16;
 
     private static final int RADIX = 36;
@@ -50,7 +50,7 @@ public final class Etags {
     private static final Pattern TAG = Pattern.compile("([a-z][0-9]*)\\.([0-9a-z]{1,10})\\.[0-9a-z]+");
 
     /** What a read names. Only the tag of a whole root or object, with no path and no page, fits a precondition. */
-    record Subject(Target target, String path, Style style, boolean paged) {
+    record Scope(Target target, String path, Style style, boolean paged) {
         String code() {
             return path.isEmpty() && !paged ? style.code() : OF_A_PART;
         }
@@ -64,8 +64,8 @@ public final class Etags {
     }
 
     /** The tag for all that the transaction has loaded, which must be exactly the way to a view and that view. */
-    static String of(Transaction txn, Subject subject, WeakTargets weakTargets) {
-        return of(txn, subject, txn.hasReadOwnChange() ? PENDING : txn.newestRead(), weakTargets.clearedDigest());
+    static String of(Transaction txn, Scope scope, WeakTargets weakTargets) {
+        return of(txn, scope, txn.hasReadOwnChange() ? PENDING : txn.newestRead(), weakTargets.clearedDigest());
     }
 
     /** The tag of an answer with this hash. */
@@ -73,41 +73,41 @@ public final class Etags {
         return tag("c", 0, hash >>> 1);
     }
 
-    /** Whether a write made the tag of its own changes. */
+    /** Whether the tag is of a write's own uncommitted changes, and so has no revision yet. */
     public static boolean isUndated(String tag) {
         return tag.contains("..");
     }
 
-    /** Gives a tag that a write made of its own changes the write's revision. Any other stays as it is. */
+    /** Puts a write's revision into an {@linkplain #isUndated undated} tag. Any other tag stays as it is. */
     public static String dated(String tag, long revision) {
         return tag.replace("..", "." + Long.toString(revision, RADIX) + ".");
     }
 
-    static String of(Transaction txn, Subject subject, long revision, long clearedDigest) {
-        String name = switch (subject.target()) {
+    static String of(Transaction txn, Scope scope, long revision, long clearedDigest) {
+        String name = switch (scope.target()) {
             case Target.Root(String root) -> root;
             case Target.Id(String id) -> id;
         };
-        String code = subject.code();
-        Style style = subject.style();
-        int partBytes = code.equals(OF_A_PART) ? bytesOf(subject.path()) + bytesOf(style.code()) + 2 * Long.BYTES : 0;
+        String code = scope.code();
+        Style style = scope.style();
+        int partBytes = code.equals(OF_A_PART) ? bytesOf(scope.path()) + bytesOf(style.code()) + 2 * Long.BYTES : 0;
         ByteBuffer hashed = ByteBuffer.allocate(2 * Long.BYTES + 1 + bytesOf(name) + partBytes)
                 .order(ByteOrder.LITTLE_ENDIAN)
                 .putLong(txn.state()
                         .epochs()
                         .ofRevision(revision == PENDING ? txn.state().revision() + 1 : revision))
                 .putLong(clearedDigest)
-                .put((byte) (subject.target() instanceof Target.Root ? 1 : 0));
+                .put((byte) (scope.target() instanceof Target.Root ? 1 : 0));
         put(hashed, name);
         if (partBytes > 0) {
-            put(hashed, subject.path());
+            put(hashed, scope.path());
             put(hashed, style.code());
             hashed.putLong(style.window().offset()).putLong(style.window().limit());
         }
         return tag(code, revision, HASHER.hashBytesToLong(hashed.array()) >>> 1);
     }
 
-    /** Written from its end into one array, since every read makes one. */
+    /** Formats a tag. It is written from its end into one array, since every read makes one. */
     private static String tag(String code, long revision, long hash) {
         byte[] tag = new byte[code.length() + 2 * MOST_DIGITS + 4];
         int at = tag.length;
@@ -143,14 +143,14 @@ public final class Etags {
     }
 
     /** The view's tag if it is one of those in a read's {@code If-None-Match}, else null. A safepoint. */
-    static @Nullable String findIn(String list, Transaction txn, Subject subject, long start) {
+    static @Nullable String findIn(String list, Transaction txn, Scope scope, long start) {
         long newest = -1;
         for (Matcher tag = TAG.matcher(list); tag.find(); ) {
-            if (tag.group(1).equals(subject.code())) {
+            if (tag.group(1).equals(scope.code())) {
                 newest = Math.max(newest, Long.parseLong(tag.group(2), RADIX));
             }
         }
-        String current = upTo(newest, txn, subject, start);
+        String current = upTo(newest, txn, scope, start);
         return current != null && list.contains(current) ? current : null;
     }
 
@@ -176,7 +176,10 @@ public final class Etags {
         }
     }
 
-    /** A proxy that compresses an answer marks its tag as weak, but the tag still names exactly one version. */
+    /**
+     * Splits a list of ETags, and takes weak ones as strong. A proxy that compresses an answer marks its tag as weak,
+     * but the tag still names exactly one version.
+     */
     private static Stream<String> tags(String list) {
         String[] tags = list.split(",", MAX_TAGS + 1);
         if (tags.length > MAX_TAGS) {
@@ -185,7 +188,7 @@ public final class Etags {
         return Arrays.stream(tags).map(String::strip).map(tag -> tag.startsWith("W/\"") ? tag.substring(2) : tag);
     }
 
-    /** A tag counts without its quotes too, since shells strip them. */
+    /** Whether an ETag is the target's current one. A tag counts without its quotes too, since shells strip them. */
     private static boolean isCurrent(Transaction txn, Target target, long value, String tag) {
         String bare = tag.replace("\"", "");
         Matcher parts = TAG.matcher(bare);
@@ -198,23 +201,23 @@ public final class Etags {
             txn.roots().get(name);
         }
         long revision = Long.parseLong(parts.group(2), RADIX);
-        return ('"' + bare + '"').equals(upTo(revision, txn, new Subject(target, "", style, false), value));
+        return ('"' + bare + '"').equals(upTo(revision, txn, new Scope(target, "", style, false), value));
     }
 
     /** The tag of a view, or null if anything in it has changed after a revision. */
-    private static @Nullable String upTo(long revision, Transaction txn, Subject subject, long start) {
+    private static @Nullable String upTo(long revision, Transaction txn, Scope scope, long start) {
         try (Scratch scratch = txn.newScratch();
                 WeakTargets weakTargets = new WeakTargets(txn, scratch)) {
-            boolean visited = new View(txn, subject.style(), weakTargets, scratch).visit(start, revision);
-            return visited ? of(txn, subject, weakTargets) : null;
+            boolean visited = new View(txn, scope.style(), weakTargets, scratch).visit(start, revision);
+            return visited ? of(txn, scope, weakTargets) : null;
         }
     }
 
     private static StoreException failed(Target target, String fact) {
-        String subject = switch (target) {
+        String scope = switch (target) {
             case Target.Root(String name) -> "the root " + Quote.of(name);
             case Target.Id(String id) -> "the object " + Quote.of(id);
         };
-        return new StoreException(ErrorCode.PRECONDITION_FAILED, subject + " " + fact);
+        return new StoreException(ErrorCode.PRECONDITION_FAILED, scope + " " + fact);
     }
 }

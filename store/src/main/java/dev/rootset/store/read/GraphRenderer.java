@@ -16,24 +16,23 @@ import org.jspecify.annotations.Nullable;
 
 /** Renders one value. */
 final class GraphRenderer extends Renderer {
-    private final Etags.Subject subject;
+    private final Etags.Scope scope;
     private final GraphEncoding encoding;
     private final Walk.Source source;
     private final Frame start;
 
     /** {@code start} has the value in its first slot. */
-    GraphRenderer(
-            Transaction txn, Etags.Subject subject, GraphEncoding encoding, WeakTargets weakTargets, Frame start) {
+    GraphRenderer(Transaction txn, Etags.Scope scope, GraphEncoding encoding, WeakTargets weakTargets, Frame start) {
         super(txn);
-        this.subject = subject;
+        this.scope = scope;
         this.encoding = encoding;
-        this.source = new Walk.Source(txn, subject.style(), weakTargets);
+        this.source = new Walk.Source(txn, scope.style(), weakTargets);
         this.start = start;
     }
 
     @Override
     GraphSink sink(Scratch bytes, Output.Sink to) {
-        Format format = subject.style().format();
+        Format format = scope.style().format();
         return format == Format.TABLE
                 ? encoding.sink(txn, bytes, SEND_BYTES, to)
                 : new JsonRenderer(txn, bytes, SEND_BYTES, to, format == Format.GRAPH);
@@ -50,9 +49,9 @@ final class GraphRenderer extends Renderer {
     String etag(Findings findings, Output first, @Nullable HashStream64 drained, Scratch pass) {
         if (findings.cutShort()) {
             // A precondition will visit the whole view, so the tag must stand for all of it.
-            new View(txn, subject.style(), source.weakTargets(), pass).objectsFrom(start.get(0));
+            new View(txn, scope.style(), source.weakTargets(), pass).objectsFrom(start.get(0));
         }
-        return Etags.of(txn, subject, source.weakTargets());
+        return Etags.of(txn, scope, source.weakTargets());
     }
 
     @Override
@@ -63,7 +62,7 @@ final class GraphRenderer extends Renderer {
     @Override
     @Nullable
     String rootOfScalar() {
-        return !Node.isObject(txn.mutator(), start.get(0)) && subject.target() instanceof Target.Root(String name)
+        return !Node.isObject(txn.mutator(), start.get(0)) && scope.target() instanceof Target.Root(String name)
                 ? name
                 : null;
     }

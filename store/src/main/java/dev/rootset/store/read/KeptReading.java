@@ -5,7 +5,7 @@ import dev.rootset.store.scratch.Scratch;
 import java.io.IOException;
 import java.io.OutputStream;
 
-/** A short answer, which keeps nothing in the heap. */
+/** A short answer, whose bytes are buffered, so that it keeps nothing alive in the heap. */
 final class KeptReading implements Reading {
     private final Head head;
     private final byte[] bytes;

@@ -56,7 +56,7 @@ abstract class NestedWalk extends Walk {
     /** A safepoint. */
     abstract void weak(long cell) throws IOException;
 
-    /** Hears that an object has ended, and is no longer on the stack. */
+    /** Called when an object has ended, and is no longer on the stack. */
     abstract void leave(Level level);
 
     @Override

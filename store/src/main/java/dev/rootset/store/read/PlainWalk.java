@@ -66,7 +66,7 @@ final class PlainWalk extends NestedWalk {
         checkNesting(1);
         out.beginObject(kind, null);
         Level level = enter(handle, kind, body);
-        // At its opening bracket.
+        // The object starts at its opening bracket, which has just been written.
         level.startLength = repeat ? out.length() - 1 : -1;
         level.height = 1;
         level.repeatable = true;

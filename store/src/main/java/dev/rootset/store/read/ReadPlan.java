@@ -43,7 +43,7 @@ public final class ReadPlan {
         this.query = query == null ? null : JsonPath.parse(query);
     }
 
-    /** {@code encoding} is that of {@link Format#TABLE}; everything else is JSON. */
+    /** Checks and parses a selection. {@code encoding} is used for {@link Format#TABLE}; everything else is JSON. */
     public static ReadPlan of(Selection selection, GraphEncoding encoding) {
         return switch (selection) {
             case Selection.Graph(Read read) ->
@@ -129,13 +129,13 @@ public final class ReadPlan {
             return new Answer(matches(txn, query, weakTargets, start).render(null), lifetime);
         }
         Long total = total(txn, start.get(0));
-        Etags.Subject subject = subject(total);
-        String current = ifNoneMatch == null ? null : Etags.findIn(ifNoneMatch, txn, subject, start.get(0));
+        Etags.Scope scope = scope(total);
+        String current = ifNoneMatch == null ? null : Etags.findIn(ifNoneMatch, txn, scope, start.get(0));
         if (current != null) {
             Reading.Head head = new Reading.Head(txn.state().revision(), 0, current, false, false, total);
             return new Answer(new KeptReading(head, new byte[0], txn.newScratch()), lifetime);
         }
-        return new Answer(new GraphRenderer(txn, subject, encoding, weakTargets, start).render(total), lifetime);
+        return new Answer(new GraphRenderer(txn, scope, encoding, weakTargets, start).render(total), lifetime);
     }
 
     /**
@@ -149,7 +149,7 @@ public final class ReadPlan {
                 Frame start = txn.mutator().frame()) {
             start.push(follow(txn, top));
             if (query == null) {
-                return new GraphRenderer(txn, subject(null), encoding, weakTargets, start).renderWhole();
+                return new GraphRenderer(txn, scope(null), encoding, weakTargets, start).renderWhole();
             }
             try (MatchesRenderer matches = matches(txn, query, weakTargets, start)) {
                 return matches.renderWhole();
@@ -193,8 +193,8 @@ public final class ReadPlan {
         return Bodies.size(m, Node.kind(m, value), txn.body(value));
     }
 
-    Etags.Subject subject(@Nullable Long total) {
-        return new Etags.Subject(
+    Etags.Scope scope(@Nullable Long total) {
+        return new Etags.Scope(
                 target(),
                 path.text(),
                 total == null ? style : style.with(style.window().within(total)),

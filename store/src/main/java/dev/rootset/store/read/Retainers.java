@@ -90,7 +90,7 @@ public final class Retainers {
         return lease < 0 ? owner : Math.toIntExact(lease + 1);
     }
 
-    /** The place after the holders' is that of the events. */
+    /** Adds up what each holder retains. The place after the last holder's is for the finalizer events. */
     private void addUp() {
         bytes.extend(holders.count() + 1);
         objects.extend(holders.count() + 1);
@@ -121,7 +121,7 @@ public final class Retainers {
         objects.set(holder, objects.get(holder) + moreObjects);
     }
 
-    /** Leaves out the keys of a flat map, which maps share. A safepoint. */
+    /** The size of an object. It leaves out the keys of a flat map, which maps share. A safepoint. */
     private long sizeOf(long serial) {
         long object = txn.object(serial);
         Kind kind = Node.kind(m, object);

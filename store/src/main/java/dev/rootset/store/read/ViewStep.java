@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 final class ViewStep {
     /** The objects that have changed or come into view, and may have left it again. */
     final LongArray news;
-    /** Those that {@link #follow} has brought into view, and taken out of it. */
+    /** The objects that {@link #follow} has brought into view, and those that it has taken out. */
     final LongSet entered;
 
     final LongArray left;
@@ -136,7 +136,10 @@ final class ViewStep {
         }
     }
 
-    /** It comes after all new edges are linked, so that an object that has only moved never leaves. */
+    /**
+     * Unlinks the edges that the changed objects had before. This comes after all new edges are linked, so that an
+     * object that has only moved never leaves.
+     */
     private boolean dropOldEdges(ViewGraph graph, List<Relinked> relinked) {
         LongArray doubtful = new LongArray(txn.scratch());
         for (Relinked each : relinked) {

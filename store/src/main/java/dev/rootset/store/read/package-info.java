@@ -1,5 +1,6 @@
 /**
- * Answers made in a read transaction: graphs in each format, matches, their ETags, what has changed in them, blobs,
- * listings, and what keeps what alive.
+ * The answers to reads, which are serialized from a read transaction: graphs in each format, the matches of queries,
+ * blobs, listings, and the reports of what keeps an object alive. Their ETags, and the changes that watches send, are
+ * made here too.
  */
 package dev.rootset.store.read;

@@ -153,7 +153,10 @@ public final class CheckpointReader {
         }
     }
 
-    /** References mostly name the object after the one before, and trying that is far quicker than the id index. */
+    /**
+     * The object of a serial. References mostly name the object after the one before, and trying that is far quicker
+     * than the id index.
+     */
     private long find(long serial) {
         if (lastFound + 1 < objects.size() && Node.number(m, objects.get(lastFound + 1)) == serial) {
             return objects.get(++lastFound);
@@ -256,7 +259,10 @@ public final class CheckpointReader {
         stack.truncate(lastKey);
     }
 
-    /** A backup that was taken while the disk failed lacks the objects whose deaths could not be logged. */
+    /**
+     * Turns the finalizers of missing objects into events, and returns how many. A backup that was taken while the disk
+     * failed lacks the objects whose deaths could not be logged.
+     */
     private long announceUnloggedDeaths() {
         long events = 0;
         for (long i = tables.size(Tables.FINALIZERS) - 1; i >= 0; i--) {

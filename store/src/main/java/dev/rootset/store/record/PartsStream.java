@@ -46,7 +46,7 @@ final class PartsStream extends InputStream {
     private static InputStream carriedBy(byte[] part) throws IOException {
         ByteArrayInputStream in = new ByteArrayInputStream(part);
         ByteReader.require(in.read() == Records.PART, "a large record names a record that is no part");
-        // Its key, of which every byte but the last has the top bit set.
+        // Skips the part's key, a varint: every byte of it but the last has the top bit set.
         for (int unit = 0x80; unit >= 0x80; ) {
             unit = in.read();
         }

@@ -37,7 +37,7 @@ public final class Replayer {
         void replay(HeapAccess access, Effect effect, long position, Runnable first);
     }
 
-    /** Far past any clock, yet small enough to add a lease's TTL to. */
+    /** The greatest time that a record may have: far past any clock, yet small enough to add a lease's TTL to. */
     static final long MAX_MILLIS = 1L << 50;
 
     private static final int MAX_STAGED_AT_ONCE = 1 << 16;

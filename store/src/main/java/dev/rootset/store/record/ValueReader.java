@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads values and bodies into the heap. Every method is a safepoint. */
 final class ValueReader extends ByteReader implements AutoCloseable {
-    /** Above any count or serial. */
+    /** A bound that is above any count or serial. */
     static final long MAX_COUNT = 1L << 47;
 
     final Frame stack;
@@ -54,7 +54,7 @@ final class ValueReader extends ByteReader implements AutoCloseable {
         this.shapes = m.frame();
     }
 
-    /** Has it check that keys and strings are well formed, for bytes that come from a client. */
+    /** Turns on the check that keys and strings are well formed, for bytes that come from a client. */
     void checkText() {
         textCheck = new Wtf8Check();
     }
@@ -118,7 +118,7 @@ final class ValueReader extends ByteReader implements AutoCloseable {
         return Maps.ofShape(m, shapes.get(slot), stack);
     }
 
-    /** Has the maps that follow share the keys of this body. */
+    /** Makes the maps that follow share the keys of this body. */
     void shareKeysOf(long body) {
         int slot = stack.push(body);
         for (long i = 0, count = Maps.size(m, body); i < count; i++) {

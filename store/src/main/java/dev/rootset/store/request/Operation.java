@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 
 /** What a write does: one of the exported kinds, or one that only a server has. */
 public sealed interface Operation {
-    /** In place of a lease's id, leaves a root's lease, and whether it is evictable, as they are. */
+    /** Given in place of a lease's id, this leaves a root's lease, and whether it is evictable, as they are. */
     String KEEP_LEASE = "keep";
 
     /** A write of the exported API. */
@@ -37,7 +37,7 @@ public sealed interface Operation {
         return this instanceof PutEvictable(Write.PutRoot put) ? put : null;
     }
 
-    /** Its body, unless it has none or is a blob. */
+    /** The operation's body, or null if it has none or stores a blob. */
     default @Nullable Body body() {
         return switch (write()) {
             case Write.PutRoot put -> put.body();

@@ -13,7 +13,7 @@ import java.util.Map;
  */
 public record Receipt(WriteResult result, Details details, boolean replayed) {
     /**
-     * What only some kinds of write have to say.
+     * The parts of an answer that only some kinds of write have.
      *
      * @param values the result of each {@code incr}, as a JSON number
      * @param results one for each {@code get} of a batch

@@ -26,6 +26,6 @@ public sealed interface WatchEvent {
     /** There is nothing to read. With {@code last}, there never will be again. */
     record Gone(long revision, StoreException reason, boolean last) implements WatchEvent {}
 
-    /** Only as the first event: the ETag that the watcher already has is current. */
+    /** Says that the ETag that the watcher already has is current. It comes only as the first event. */
     record Current(long revision, String etag) implements WatchEvent {}
 }

@@ -23,17 +23,17 @@ public final class Scratch implements AutoCloseable {
         this.automatic = automatic;
     }
 
-    /** For the store's own work, which no budget limits. */
+    /** A scratch for the store's own work, which no budget limits. */
     public static Scratch unlimited() {
         return new Scratch(RequestBudget.unlimited());
     }
 
-    /** For something that may become part of an answer; see {@link #keepUntilAnswered}. */
+    /** A scratch for something that may become part of an answer; see {@link #keepUntilAnswered}. */
     public static Scratch forAnswer(RequestBudget budget) {
         return new Scratch(budget, !budget.isLimited());
     }
 
-    /** In place of {@link #close}: the memory stays for as long as the request's answer may need it. */
+    /** Keeps the memory for as long as the request's answer may need it. It is called in place of {@link #close}. */
     public void keepUntilAnswered() {
         if (!automatic) {
             budget.onClose(this::close);

@@ -43,7 +43,7 @@ public final class Bindings {
         return cell;
     }
 
-    /** Only for a {@link #cell} that no reader can see yet. */
+    /** Sets the revision of a {@link #cell} that no reader can see yet. */
     public static void setRevision(Mutator m, long cell, long revision) {
         m.store(cell, 0, Cell.header(Cell.OTHER, Cell.flags(m.load(cell, 0)), revision));
     }

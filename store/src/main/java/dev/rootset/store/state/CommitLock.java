@@ -15,7 +15,7 @@ public final class CommitLock {
     private static final int SPINS = 200;
     private static final int SLICE_ITEMS = 256;
 
-    // Short holders take it out of turn. It is fair for the sake of slices, which would otherwise starve those who
+    // Short holders barge in. The lock is fair for the sake of work in slices, which would otherwise starve those who
     // wait.
     private final ReentrantLock lock = new ReentrantLock(true);
 
@@ -64,7 +64,7 @@ public final class CommitLock {
         lockInTurn(access);
     }
 
-    /** Most holders stay for less time than it takes to park a thread. */
+    /** Spins for the lock, since most holders keep it for less time than it takes to park a thread. */
     private boolean tryBriefly() {
         for (int spin = 0; spin < SPINS && lock.isLocked() && !isHeld(); spin++) {
             Thread.onSpinWait();

@@ -133,7 +133,10 @@ public final class Defragmenter {
         }
     }
 
-    /** An object that is ordered but not yet visible is missing from the index, which would get its old cell. */
+    /**
+     * Whether an object's cell may be moved. One that is ordered but not yet visible may not: it is missing from the id
+     * index, which would later get its old cell.
+     */
     private boolean mayMove(long object) {
         long serial = Node.number(m, object);
         return !Node.isFresh(m, object) && index.get(m, serial) == object && !isStaged(serial);

@@ -37,7 +37,9 @@ public final class Epochs {
         return new SecureRandom().nextLong(LEAST_EPOCH, EPOCH_BOUND);
     }
 
-    /** Throws {@link IllegalArgumentException} unless they are well formed and in order. */
+    /**
+     * Makes the epochs from a list. Throws {@link IllegalArgumentException} unless they are well formed and in order.
+     */
     public static Epochs of(List<Epoch> inOrder) {
         Epoch before = new Epoch(0, 1, 0);
         for (Epoch epoch : inOrder) {

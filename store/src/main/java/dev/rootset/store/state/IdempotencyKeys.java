@@ -29,7 +29,7 @@ public final class IdempotencyKeys {
     private final Mutator m;
 
     /**
-     * What a write came to.
+     * The result of a write, apart from its stored answer.
      *
      * @param firstSerials the serial of the first fresh object of each stage's worth
      */

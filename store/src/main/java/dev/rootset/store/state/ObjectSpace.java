@@ -29,7 +29,7 @@ public final class ObjectSpace implements AutoCloseable {
     private final AtomicBoolean versionsMayHoldGarbage = new AtomicBoolean();
     private volatile long maxBytes;
 
-    /** {@code trimSoon} must see that {@link #trimVersions} runs soon, on another thread. */
+    /** {@code trimSoon} must ensure that {@link #trimVersions} runs soon, on another thread. */
     public ObjectSpace(ManagedHeap heap, Limits limits, Runnable trimSoon) {
         this.heap = heap;
         this.limits = limits;
@@ -82,7 +82,10 @@ public final class ObjectSpace implements AutoCloseable {
         maxBytes = bytes;
     }
 
-    /** Whether a write that only removes, but whose bookkeeping may take this much, can go ahead without a look. */
+    /**
+     * Whether a write that only removes, but whose bookkeeping may take this many bytes, may go ahead without the check
+     * for room.
+     */
     public boolean allowRemovals(long bytes) {
         if (heap.stats().usedBytes() + bytes < maxBytes - maxBytes / REMOVALS_SHARE) {
             removalBytes.set(0);
@@ -91,7 +94,7 @@ public final class ObjectSpace implements AutoCloseable {
         return removalBytes.addAndGet(bytes) <= maxBytes / REMOVALS_SHARE;
     }
 
-    /** Says that something has been let go of, so that a cycle follows within seconds. */
+    /** Says that a reference has been dropped, so that a cycle follows within seconds. */
     public void noteDrop() {
         heap.noteDrop();
         if (versions.anyKept()) {

@@ -4,7 +4,7 @@ import java.util.Objects;
 import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
 
-/** A heap at one revision. While it is open, writes keep the bodies that it sees. */
+/** An MVCC snapshot: a heap at one revision. While it is open, writes keep the bodies that it sees. */
 public final class Snapshot implements AutoCloseable {
     /** A read that waits for its client, and that can therefore be ended by another thread. */
     public interface SlowRead {
@@ -32,9 +32,9 @@ public final class Snapshot implements AutoCloseable {
     Snapshot newer;
 
     boolean open = true;
-    /** About how much memory old versions take for its sake. */
+    /** About how much memory the old versions take that are kept for this snapshot. */
     long keptBytes;
-    /** Once it is known, which serials it will still look at. */
+    /** The serials that this snapshot will still look at, or null while that is not known. */
     @Nullable
     LongPredicate view;
 

@@ -34,7 +34,7 @@ public final class Tables implements AutoCloseable {
     public static final int CLAIMS = 6;
     /** The idempotency keys; see {@link IdempotencyKeys}. */
     public static final int KEYS = 7;
-    /** Their answers, in order of expiry. */
+    /** The answers of the idempotency keys, in order of expiry. */
     public static final int ANSWERS = 8;
     /**
      * What large writes have logged ahead of their last record. Entries of (first serial, {@link ObjectList}) for the
@@ -123,7 +123,7 @@ public final class Tables implements AutoCloseable {
         return anyStagedIn(serial, serial + 1);
     }
 
-    /** Likewise for any serial from one up to, but without, another. */
+    /** Whether {@link #isStaged} holds for any serial from {@code from}, inclusive, to {@code to}, exclusive. */
     public boolean anyStagedIn(long from, long to) {
         long index = lowerBound(STAGED, Word.ofInteger(to)) - 1;
         return index >= 0 && from < Word.integer(at(STAGED, index, 0)) + ObjectList.size(m, at(STAGED, index, 1));

@@ -17,16 +17,17 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.ReentrantLock;
 
 /**
- * The versions of objects' bodies. An object that was never changed has its body in its cell. Any other has a chain
- * there, newest first, of cells of (revision, the body from that revision on, the older versions). A chain that is
- * down to one version ends as a <em>stamp</em>, which has no third word and stays to say when the object last changed.
+ * The MVCC version chains of objects' bodies. An object that was never changed has its body in its cell. Any other has
+ * a chain there, newest first, of cells of (revision, the body from that revision on, the older versions). A chain that
+ * is down to one version ends as a <em>stamp</em>, which has no third word and stays to say when the object last
+ * changed.
  *
  * <p>A write installs its versions when it is ordered, and once it is visible has each chain pruned to what somebody
  * can still see. Readers take no lock, because a link only ever skips versions that none of them wants. Chains change
  * under the commit lock.
  *
- * <p>A write with too many objects for one stay under the lock installs them beforehand, under a <em>ticket</em> in
- * place of the revision that it does not have yet. One entry in a map then gives all of them their revision at once.
+ * <p>A write with too many objects for one hold of the lock installs them beforehand, under a <em>ticket</em> in place
+ * of the revision that it does not have yet. One entry in a map then gives all of them their revision at once.
  */
 public final class VersionChains {
     private static final int BODY = 1;

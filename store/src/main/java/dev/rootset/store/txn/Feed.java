@@ -64,7 +64,7 @@ public final class Feed {
         txn.batch().change(Change.ACKNOWLEDGE, eventOf(cursor), Word.NULL, Word.NULL);
     }
 
-    /** An event that is acknowledged already is no error, so that a cleaner can simply try again. */
+    /** Acknowledges one event. One that is acknowledged already is no error, so that a cleaner can simply try again. */
     public void acknowledge(String seq) {
         txn.requireFormat2("acknowledging one event");
         txn.batch().change(Change.ACKNOWLEDGE_ONE, eventOf(seq), Word.NULL, Word.NULL);
@@ -89,7 +89,10 @@ public final class Feed {
         return events;
     }
 
-    /** Every claim is of an event, so the two tables run in step for exactly as long as the events are claimed. */
+    /**
+     * The index of the first unclaimed event from {@code start} on, by binary search. Every claim is of an event, so
+     * the two tables run in step for exactly as long as the events are claimed.
+     */
     private long firstUnclaimedFrom(long start) {
         if (start >= tables.size(Tables.EVENTS)) {
             return start;
@@ -108,7 +111,9 @@ public final class Feed {
         return start + low;
     }
 
-    /** A cursor from the future is refused, or it would skip events that nobody has seen. */
+    /**
+     * The event number of a cursor. A cursor from the future is refused, or it would skip events that nobody has seen.
+     */
     private long eventOf(String cursor) {
         long event = Pointer.index(cursor);
         if (event < 0 || event >= txn.state().nextEvent()) {

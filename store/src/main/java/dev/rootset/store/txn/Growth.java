@@ -41,7 +41,9 @@ final class Growth {
         this.batch = txn.batch();
     }
 
-    /** {@code keyBytes} is what an idempotency key adds. A safepoint. */
+    /**
+     * Whether the write leaves more alive than it found. {@code keyBytes} is what an idempotency key adds. A safepoint.
+     */
     boolean grows(long keyBytes) {
         try (Scratch scratch = txn.newScratch()) {
             Reachable had = new Reachable(txn, scratch, this::bodyNow);
@@ -211,8 +213,8 @@ final class Growth {
     }
 
     /**
-     * The trace is not recorded as reads, or it would conflict with every removal. None can undo the judgement: while
-     * the heap is full, a write that adds a reference waits for this one.
+     * An object's body after the write. The trace does not enter the read set, or it would conflict with every removal.
+     * No other write can undo the result: while the heap is full, a write that adds a reference waits for this one.
      */
     private long bodyNow(long object) {
         if (Node.isFresh(m, object)) {

@@ -26,11 +26,14 @@ public final class HeapRoom {
     /** How a write meets the limit. */
     public enum Mode {
         WITHIN_LIMIT,
-        /** For one write of a heap at a time. What it allocates meanwhile is charged to its budget. */
+        /**
+         * The write may pass the limit, which only one write of a heap may do at a time. What it allocates meanwhile is
+         * charged to its budget.
+         */
         OVERDRAFT
     }
 
-    /** A write may allocate about this much before it asks, since it may turn out only to remove. */
+    /** A write may allocate about this much before it asks for room, since it may turn out only to remove. */
     private static final long UNASKED_BYTES = 32 << 10;
     /** An overdraft may pass what it could replace by this much, for the garbage that preparing it makes. */
     private static final long GARBAGE_BYTES = 4 << 20;
@@ -61,7 +64,7 @@ public final class HeapRoom {
         this.startBytes = mode == Mode.OVERDRAFT ? usedBytes() : 0;
     }
 
-    /** Whether the judgement will look at the roots. */
+    /** Whether {@link #admit} has yet to look at the roots. */
     boolean needsTables() {
         return mode == Mode.OVERDRAFT && !admitted;
     }
@@ -87,7 +90,7 @@ public final class HeapRoom {
         }
     }
 
-    /** Must be called often. A safepoint. */
+    /** Checks the write's allocations so far against the limit. It must be called often. A safepoint. */
     void check() {
         checkOverdraft(0);
     }
@@ -116,7 +119,7 @@ public final class HeapRoom {
         return true;
     }
 
-    /** The judgement, on a sealed batch. A safepoint. */
+    /** Decides whether the sealed batch fits, and throws {@link HeapFullException} if not. A safepoint. */
     void admit() {
         WriteBatch batch = txn.batch();
         boolean adds = keyBytes > 0 || addsData(batch);
@@ -133,7 +136,10 @@ public final class HeapRoom {
         admitted = true;
     }
 
-    /** On an event loop it only looks whether there is room, since making some means waiting for a cycle. */
+    /**
+     * Asks the engine for room. On an event loop it only looks whether there is room, since making some means waiting
+     * for a cycle.
+     */
     private void reserve(long bytes) {
         boolean mayBlock = txn.budget().mayBlock();
         txn.mutator().room(mayBlock ? Room.REFUSE : Room.EXCEED);
@@ -161,7 +167,10 @@ public final class HeapRoom {
         return false;
     }
 
-    /** Even a removal costs its object a stamp, and may cost a map a key list that it no longer shares. */
+    /**
+     * Whether the write's removals may go ahead without asking for room. Even a removal costs its object a stamp, and
+     * may cost a map a key list that it no longer shares.
+     */
     private boolean removalsFit(WriteBatch batch) {
         if (batch.changedCount() == 0) {
             return true;

@@ -193,7 +193,10 @@ public final class Roots {
         change(Change.PUT_FINALIZER, object, note);
     }
 
-    /** Returns whether the stored object had one. The caller keeps the object alive until the commit. */
+    /**
+     * Deletes a stored object's finalizer, and returns whether it had one. The caller keeps the object alive until the
+     * commit.
+     */
     public boolean deleteFinalizer(long object) {
         long serial = Node.number(m, object);
         txn.recordRead(Keys.finalizer(serial));

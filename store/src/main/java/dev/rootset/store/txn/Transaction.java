@@ -41,13 +41,13 @@ import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One request's view of a heap at one revision, and for a write the changes that it has made to that view.
+ * A transaction: one request's MVCC snapshot of a heap and, for a write, its uncommitted changes.
  *
- * <p>All the bookkeeping happens in the few methods that load and edit, and in {@link #safepoint}. They record what
- * was read, charge work and memory to the request's budget, let other requests run, notice that the client has left,
- * and find out whether the write needs room in the heap. So the code of an operation has no limit to remember.
+ * <p>All the bookkeeping happens in the few methods that load and edit, and in {@link #safepoint}. They record the read
+ * set, charge work and memory to the request's budget, let other requests run, notice that the client has left, and
+ * find out whether the write needs room in the heap. So the code of an operation has no limit to remember.
  *
- * <p>One thread uses it at a time. Methods are no safepoints unless they say so.
+ * <p>One thread uses it at a time. Methods are not safepoints unless they say so.
  */
 public final class Transaction extends HeapAccess {
     /** No operation comes near this many steps for each object that it may visit and each byte of its body. */
@@ -105,12 +105,12 @@ public final class Transaction extends HeapAccess {
         this.roots = new Roots(this);
     }
 
-    /** Reads the visible revision. It stops if its client leaves. */
+    /** Begins a read transaction at the visible revision. It stops if its client leaves. */
     public static Transaction read(ObjectSpace space) {
         return new Transaction(space, null, null);
     }
 
-    /** Builds on the ordered revision. It runs to its end even if its client leaves. */
+    /** Begins a write transaction at the ordered revision. It runs to its end even if its client leaves. */
     public static Transaction write(ObjectSpace space, WriteHistory history, HeapRoom.Mode mode) {
         return new Transaction(space, history, mode);
     }
@@ -295,7 +295,7 @@ public final class Transaction extends HeapAccess {
         if (target < indexedBelow || isPinned(target)) {
             return target;
         }
-        // An earlier write has made it, and only the id index leads to it, once that write is visible.
+        // An earlier write made the target. Only the id index leads to it, and only once that write is visible.
         while (space.timeline().visible().state().nextSerial() <= target) {
             if (space.timeline().ordered().nextSerial() <= target) {
                 throw new StoreException(ErrorCode.UNAVAILABLE, "the heap stopped taking writes meanwhile");
@@ -411,7 +411,7 @@ public final class Transaction extends HeapAccess {
         onlyAddsUnless(() -> false);
     }
 
-    /** Likewise, unless the test says otherwise. That is asked only if the heap is full. */
+    /** Like {@link #onlyAdds}, unless {@code drops} is true. That is asked only if the heap is full. */
     public void onlyAddsUnless(BooleanSupplier drops) {
         writing().room().onlyAddsUnless(drops);
     }
@@ -471,7 +471,7 @@ public final class Transaction extends HeapAccess {
         return stepsTaken > LONG_STEPS || sets.readsRange();
     }
 
-    /** What the write changes. For the commit pipeline, as are the next two. */
+    /** The write's changes. This and the next two methods are for the commit pipeline. */
     public WriteBatch batch() {
         return writing().batch();
     }
@@ -561,7 +561,10 @@ public final class Transaction extends HeapAccess {
         readOwnChange = true;
     }
 
-    /** Only a watch asks. A write cannot conflict with a death, since it keeps alive what it has found. */
+    /**
+     * Records that the read depends on an object's being alive, which only a watch needs. A write cannot conflict with
+     * a death, since it keeps alive what it has found.
+     */
     private void recordLife(long serial) {
         if (writing == null) {
             recordRead(Keys.life(serial));

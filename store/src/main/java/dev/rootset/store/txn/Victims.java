@@ -18,7 +18,10 @@ import java.util.concurrent.ThreadLocalRandom;
  */
 public final class Victims {
     private static final int SAMPLE = 1_024;
-    /** Few enough to be the oldest eighth of the sample, and for one short stay under the commit lock. */
+    /**
+     * The most roots that one write evicts: the oldest eighth of the sample, and few enough for one short hold of the
+     * commit lock.
+     */
     private static final int MAX_ROOTS = 128;
     /** While at least this fraction of the roots is evictable, sampling all of them saves a lookup for each. */
     private static final int COMMON = 3;

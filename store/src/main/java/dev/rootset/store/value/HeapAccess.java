@@ -8,9 +8,9 @@ import dev.rootset.store.budget.Yielder;
 import dev.rootset.store.scratch.Scratch;
 
 /**
- * A mutator on a budget. Every loop of the store whose length depends on a request or on the data calls {@link
- * #safepoint}, and that one call lets the collector and other requests run, and enforces the request's limits. Nothing
- * else in the store polls or parks a mutator that serves a request.
+ * A mutator together with the budget of the request that it serves. Every loop of the store whose length depends on a
+ * request or on the data calls {@link #safepoint}, and that one call lets the collector and other requests run, and
+ * enforces the request's limits. Nothing else in the store polls or parks a mutator that serves a request.
  *
  * <p>One thread uses it at a time. It begins running, and a full heap does not stop it.
  */
@@ -24,7 +24,7 @@ public class HeapAccess implements AutoCloseable {
     private int steps;
     private boolean refusable = true;
 
-    /** For the store's own work, which is never refused and waits behind no request. */
+    /** Access for the store's own work, which is never refused and waits behind no request. */
     public HeapAccess(Heap heap, Shapes shapes) {
         this(heap, shapes, RequestBudget.unlimited(), false);
     }

@@ -120,7 +120,7 @@ final class IndexedMap {
         }
     }
 
-    /** Closes up {@code byHash} to the first of each set of equal keys, and returns how many are left. */
+    /** Compacts {@code byHash} to the first of each set of equal keys, and returns how many are left. */
     private static int dropRepeats(
             HeapAccess access, Frame frame, int pairs, LongArray byHash, LongSet repeats, LongMap lastRepeat) {
         Mutator m = access.mutator();

@@ -23,13 +23,13 @@ public enum Kind {
         return ALL.get(code);
     }
 
-    /** Two bits. */
+    /** The kind's stored code, which fits in two bits. */
     @SuppressWarnings("EnumOrdinal")
     public int code() {
         return ordinal();
     }
 
-    /** For messages: "it is …". */
+    /** The words that follow "it is" in a message. */
     public String phrase() {
         return phrase;
     }

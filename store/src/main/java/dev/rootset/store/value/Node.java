@@ -120,7 +120,7 @@ public final class Node {
         return body;
     }
 
-    /** For a stored object, under the commit lock. */
+    /** Sets a stored object's body word. The caller holds the commit lock. */
     public static void setBody(Mutator m, long object, long body) {
         m.storeRelease(latestCell(m, object), BODY, body);
     }
@@ -139,7 +139,7 @@ public final class Node {
         return cell;
     }
 
-    /** Under the commit lock: has an object's latest cell forward to a copy of itself. */
+    /** Makes an object's latest cell forward to a copy of itself. The caller holds the commit lock. */
     static void forward(Mutator m, long object, long copy) {
         m.storeRelease(object, BODY, copy + FORWARDING_OFFSET);
     }
@@ -148,7 +148,7 @@ public final class Node {
         return (body & TAG_AND_OFFSET) == FORWARDING_OFFSET;
     }
 
-    /** For messages: "it is …". */
+    /** The words that follow "it is" in a message about this value. */
     public static String phrase(Mutator m, long value) {
         return switch (Cell.type(m, value)) {
             case Cell.OBJECT -> kind(m, value).phrase();

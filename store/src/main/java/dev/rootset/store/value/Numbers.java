@@ -135,7 +135,7 @@ public final class Numbers {
         return isDecimal(immediate) ? ((int) (immediate >>> DIGIT_BITS) & 15) + 1 : 0;
     }
 
-    // Not BigDecimal, whose exponent must fit an int.
+    // This does not use BigDecimal, whose exponent must fit an int.
     private static String canonical(Mutator m, long number) {
         byte[] bytes = new byte[MAX_CHARS];
         Matcher parts = SYNTAX.matcher(new String(bytes, 0, serialize(m, number, bytes, 0), ISO_8859_1));

@@ -25,7 +25,7 @@ public final class Shapes {
         cache.set(m, Word.NONE);
     }
 
-    /** Has the next user {@link #clear} the cache. */
+    /** Makes the cache's next user {@link #clear} it. */
     public void expire() {
         stale = true;
     }
@@ -89,7 +89,7 @@ public final class Shapes {
         return same;
     }
 
-    /** Thirty-one bits that equal shapes have in common. */
+    /** A 31-bit hash that equal shapes have in common. */
     public static int sketch(Mutator m, long shape) {
         return (int) (Cell.payload(m.load(shape, 0)) >>> 8);
     }

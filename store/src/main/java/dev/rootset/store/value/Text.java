@@ -205,7 +205,7 @@ public final class Text {
         return hash;
     }
 
-    /** Likewise, but unrelated to the hash of the same bytes in the heap. */
+    /** A hash that clients cannot predict. It is unrelated to the hash of the same bytes in the heap. */
     public static long hash(byte[] bytes, int offset, int length) {
         return HASHER.hashBytesToLong(bytes, offset, length);
     }

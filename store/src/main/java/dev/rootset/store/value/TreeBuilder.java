@@ -19,7 +19,10 @@ public final class TreeBuilder {
         }
     }
 
-    /** Likewise for a map's key and value. All the entries of a flat map stay on the frame, for {@link Maps#finish}. */
+    /**
+     * Like {@link #beforeEntry}, for a map's key and value. All the entries of a flat map stay on the frame, for {@link
+     * Maps#finish}.
+     */
     public static void beforePair(Mutator m, Frame frame, long count) {
         if (count > 0 && count % Maps.MAX_FLAT == 0) {
             packFull(m, frame, Maps.PAIR, Maps.MAX_FLAT, count);

@@ -71,13 +71,13 @@ final class CommitFeed {
         return dispatchedRevision.get() >= revision;
     }
 
-    /** Comes before a watch opens its snapshot. The result is for {@link #endRead}, which must follow. */
+    /** Must be called before a watch opens its snapshot. The result is for {@link #endRead}, which must follow. */
     synchronized long beginRead() {
         readers++;
         return commits;
     }
 
-    /** Has an interest hear of the commits that it may have missed. */
+    /** Tells an interest of the commits that it may have missed while its watch was reading. */
     void endRead(long mark, WatchIndex.Interest interest) {
         List<Commit> since = new ArrayList<>();
         boolean complete = true;

@@ -61,7 +61,7 @@ final class Evaluator implements AutoCloseable {
         this.tracker = tracker;
     }
 
-    /** That of the last reading, or null if it found nothing. */
+    /** The ETag of the last reading, or null if it found nothing. */
     @Nullable
     String etag() {
         return etag;

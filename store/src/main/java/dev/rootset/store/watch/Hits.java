@@ -22,7 +22,10 @@ final class Hits {
         }
     }
 
-    /** Whether any is not listed. A death has no revision of its own, so this must be asked before the snapshot. */
+    /**
+     * Whether there were hits that are not listed by key, which it then forgets. A death has no revision of its own, so
+     * this must be asked before the snapshot is opened.
+     */
     boolean takeOthers() {
         boolean was = others;
         others = false;

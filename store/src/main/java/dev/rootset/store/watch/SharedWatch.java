@@ -157,7 +157,10 @@ final class SharedWatch {
         }
     }
 
-    /** A long poll joins again and again with the tag that is current, and that costs no reading. */
+    /**
+     * The outcome, if it is known without reading; else null. A long poll joins again and again with the tag that is
+     * current, and that costs no reading.
+     */
     private Evaluator.@Nullable Outcome withoutReading(Predicate<@Nullable String> needsValue) {
         long revision = hub.space.timeline().visible().state().revision();
         if (needsValue.test(evaluator.etag()) || !hub.feed.awaitDispatched(revision)) {
@@ -186,7 +189,10 @@ final class SharedWatch {
         }
     }
 
-    /** A revision is visible a moment before the watches hear of it, so this may have to wait. */
+    /**
+     * The keys of the view that were written up to the transaction's revision, or null if they are not known. A
+     * revision is visible a moment before the watches are told of it, so this may have to wait.
+     */
     private @Nullable LongSet written(Transaction txn, boolean unlisted) {
         long revision = txn.state().revision();
         boolean[] heard = {false};

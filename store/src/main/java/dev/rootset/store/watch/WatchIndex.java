@@ -17,11 +17,11 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Finds the watches whose read sets a write set meets. Keys go by pages of 64, since objects that are read together were
- * mostly made together. It takes its own monitor for a key or a page at a time, and that also guards the watches.
+ * Finds the watches whose read sets a write set overlaps. Keys go by pages of 64, since objects that are read together
+ * were mostly made together. It takes its own monitor for a key or a page at a time, and that also guards the watches.
  */
 final class WatchIndex {
-    /** In place of a key, for a hit that none stands for. */
+    /** Stands in for the key of a hit that has none. */
     static final long ANY_KEY = -1;
 
     private static final int PAGE_BITS = 6;
@@ -35,7 +35,7 @@ final class WatchIndex {
     private final Map<Integer, Integer> prefixLengths = new HashMap<>();
     private int lifePages;
 
-    /** Hears, under the monitor, that a commit has written something that a watch has read. */
+    /** Is told, under the monitor, that a commit has written something that a watch has read. */
     @FunctionalInterface
     interface Listener {
         void hit(long key, long revision);
@@ -56,7 +56,7 @@ final class WatchIndex {
         }
     }
 
-    /** Tells each watch that a commit meets. */
+    /** Tells each watch whose read set overlaps a commit's write set. */
     void dispatch(WriteSet written, long revision) {
         for (int i = 0; i < written.size(); i++) {
             hit(written.key(i) >>> PAGE_BITS, 1L << written.key(i), written.key(i), revision);
@@ -140,7 +140,7 @@ final class WatchIndex {
             setPage(key >>> PAGE_BITS, bitsOf(key >>> PAGE_BITS) & ~(1L << key));
         }
 
-        /** {@code step} runs often. */
+        /** Replaces the keys that the watch has read. {@code step} runs often. */
         void replace(LongSet keys, Runnable step) {
             for (long number : List.copyOf(own.keySet())) {
                 setPage(number, keys.page(number));

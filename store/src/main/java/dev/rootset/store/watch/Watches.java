@@ -28,13 +28,16 @@ import org.jspecify.annotations.Nullable;
 
 /** The watches of one heap on this node, which may lead it or follow. Safe for many threads. */
 public final class Watches implements CommitListener {
-    /** Enough that a few long readings hold up no short one, and few enough for a commit that wakes every watch. */
+    /**
+     * The most threads that read for watches: enough that a few long readings hold up no short one, and few enough for
+     * a commit that wakes every watch.
+     */
     private static final int MAX_WORKERS = 32;
 
     private static final Duration BETWEEN_CHECKS = Duration.ofSeconds(2);
 
     final ObjectSpace space;
-    /** Its monitor is the one lock of all the heap's watches. */
+    /** The index's monitor is the one lock of all the heap's watches. */
     final WatchIndex index = new WatchIndex();
 
     final CommitFeed feed = new CommitFeed(index);
@@ -56,7 +59,7 @@ public final class Watches implements CommitListener {
         this.journal = journal;
     }
 
-    /** It never blocks, and a refusal comes with the first event. */
+    /** Begins a watch. It never blocks, and a refusal comes with the first event. */
     public Subscription subscribe(Watch asked, @Nullable String lastEtag) {
         try {
             Watch request = checked(asked);
@@ -148,7 +151,10 @@ public final class Watches implements CommitListener {
         }
     }
 
-    /** A replica that is cut off hears of no commit, which its watchers could not tell from a quiet heap. */
+    /**
+     * Checks now and then that this replica is current. One that is cut off is told of no commit, which its watchers
+     * could not tell from a quiet heap.
+     */
     private void checkWhileWatched() {
         while (true) {
             LockSupport.parkNanos(BETWEEN_CHECKS.toNanos());

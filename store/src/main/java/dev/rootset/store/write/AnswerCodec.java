@@ -93,7 +93,8 @@ final class AnswerCodec {
         void write(PendingAnswer answer, long fingerprint) throws IOException {
             Lease lease = answer.lease;
             PendingAnswer.Names labels = answer.labels;
-            // Its top bit makes it ten bytes long, so that the whole is never short enough for a word of its own.
+            // The fingerprint's top bit makes it ten bytes long, so that the whole is never short enough to be an
+            // immediate.
             number(fingerprint);
             number((answer.namesLease ? NAMES_LEASE : 0)
                     | (lease == null ? 0 : HAS_LEASE)

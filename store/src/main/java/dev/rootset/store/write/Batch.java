@@ -22,7 +22,7 @@ final class Batch implements Command {
     private final Body body;
     private final List<BatchOp> ops = new ArrayList<>();
 
-    /** The first reading. */
+    /** Plans the batch from a first reading of its body. */
     Batch(Body body, GraphSource in, Limits limits, Scratch scratch) {
         this.body = body;
         if (in.token() != Token.START_OBJECT || !"ops".equals(in.nextMember()) || in.token() != Token.START_ARRAY) {
@@ -67,7 +67,7 @@ final class Batch implements Command {
         gets.finish();
     }
 
-    /** An empty batch is a write, as it has always been. */
+    /** Whether every operation only reads. An empty batch counts as a write. */
     @Override
     public boolean onlyReads() {
         return !ops.isEmpty() && ops.stream().allMatch(op -> op.verb().onlyReads());
@@ -105,27 +105,27 @@ final class Batch implements Command {
             context.answer.setLease(name, granted.lease());
             return;
         }
-        PatchTarget subject = switch (op.target()) {
+        PatchTarget target = switch (op.target()) {
             case Target.Root(String name) ->
                 new PatchTarget(name, context.stack.push(context.txn.roots().require(name)));
             case Target.Id(String id) ->
                 new PatchTarget(null, context.stack.push(decoding.resolver().strong(id, decoding.in())));
         };
-        long value = context.stack.get(subject.slot());
+        long value = context.stack.get(target.slot());
         Patch patch = op.patch();
         if (op.verb() == BatchOp.Verb.FINALIZER) {
             if (!Node.isObject(context.m, value)) {
                 throw new StoreException(
                         ErrorCode.WRONG_KIND, "the root is " + Node.phrase(context.m, value) + ", which never dies");
             }
-            Finalizers.put(context, subject.slot());
+            Finalizers.put(context, target.slot());
         } else if (Node.is(context.m, value, Kind.UNDEFINED) && op.target() instanceof Target.Id(String label)) {
             throw new StoreException(
                     ErrorCode.UNKNOWN_REFERENCE, Quote.of(label) + " is no id, and no label of an earlier operation");
         } else if (patch != null) {
-            patch.run(context, subject);
+            patch.run(context, target);
         } else {
-            subject.read(context, body.format(), op.valueId());
+            target.read(context, body.format(), op.valueId());
         }
     }
 

@@ -25,8 +25,8 @@ import org.jspecify.annotations.Nullable;
  * An operation of a batch as the first reading found it, without its value.
  *
  * @param valueId the {@code $id} at the top of its value
- * @param terms those of a put
- * @param read that of a get
+ * @param terms the lifetime that a put asks for
+ * @param read what a get reads
  */
 record BatchOp(
         Verb verb,
@@ -127,7 +127,7 @@ record BatchOp(
         return text == null ? null : Long.valueOf(text);
     }
 
-    /** A get has no pages: it gives every match. */
+    /** The read of a get. A get has no pages: it gives every match. */
     private static ReadPlan readOf(Target target, Format format, Map<String, String> fields) {
         Long depth = number(fields, "depth");
         String query = fields.get("query");

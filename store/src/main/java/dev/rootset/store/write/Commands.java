@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
 /** Gives each kind of write its meaning. Planning reads the body once, and touches no stored data. */
 public final class Commands {
     private static final long AUTOMATIC_TTL_SECONDS = 60;
-    /** Few enough that ending them is one short stay under the commit lock. */
+    /** The most leases that one write ends, which is few enough for one short hold of the commit lock. */
     private static final int MAX_LEASES_ENDED_AT_ONCE = 64;
 
     private final ObjectSpace space;

@@ -127,7 +127,7 @@ final class Comparer {
         return smallNumbers.get(identity);
     }
 
-    /** Equal if they have one target, or are both cleared. A safepoint. */
+    /** Whether two weak references are equal: they have the same target, or are both cleared. A safepoint. */
     private boolean weakReferences(long actual, long operand) {
         if (Node.identity(m, actual) == Node.identity(m, operand)) {
             return true;

@@ -40,7 +40,7 @@ final class Gets {
         this.txn = context.txn;
     }
 
-    /** Takes each operation in turn, and carries it out if it is a get. A safepoint. */
+    /** Called for each operation in turn. It carries out a get, and notes any write that follows one. A safepoint. */
     void after(BatchOp op) {
         if (op.read() == null) {
             overtaken = op.verb().onlyReads() ? overtaken : undated.size();

@@ -69,9 +69,9 @@ record JsonPatch(Format format, List<Op> ops) implements Patch {
     }
 
     @Override
-    public void run(WriteContext context, PatchTarget subject) {
+    public void run(WriteContext context, PatchTarget target) {
         GraphSource in = context.decoding().in();
-        PatchRun run = new PatchRun(context, subject, format);
+        PatchRun run = new PatchRun(context, target, format);
         for (int index = 0; index < ops.size(); index++) {
             in.next();
             try {

@@ -25,26 +25,26 @@ record MergePatch(Format format, @Nullable String topId) implements Patch {
     private static final int SLOTS = 3;
 
     @Override
-    public void run(WriteContext context, PatchTarget subject) {
+    public void run(WriteContext context, PatchTarget target) {
         Transaction txn = context.txn;
         Frame stack = context.stack;
         txn.mayHaveOrphans();
         long first = txn.freshCount();
         if (topId != null) {
-            subject.read(context, format, topId);
-            subject.assign(context);
+            target.read(context, format, topId);
+            target.assign(context);
             return;
         }
         context.decoding().decoder().read(context.decoding().in(), format);
         int patch = stack.size() - 1;
-        if (Node.is(context.m, stack.get(subject.slot()), Kind.MAP) && merges(context.m, stack.get(patch), first)) {
-            merge(context, stack.get(subject.slot()), stack.pop(), first);
+        if (Node.is(context.m, stack.get(target.slot()), Kind.MAP) && merges(context.m, stack.get(patch), first)) {
+            merge(context, stack.get(target.slot()), stack.pop(), first);
             return;
         }
         if (merges(context.m, stack.get(patch), first)) {
             merge(context, stack.get(patch), stack.get(patch), first);
         }
-        subject.assign(context);
+        target.assign(context);
     }
 
     /** A map merged into itself loses its nulls, which is what merging it into nothing would give. */

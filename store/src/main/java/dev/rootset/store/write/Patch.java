@@ -20,5 +20,5 @@ sealed interface Patch permits JsonPatch, MergePatch {
     }
 
     /** Runs the patch, whose first token the request's input is at. A safepoint. */
-    void run(WriteContext context, PatchTarget subject);
+    void run(WriteContext context, PatchTarget target);
 }

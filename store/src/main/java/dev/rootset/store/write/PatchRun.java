@@ -22,16 +22,16 @@ import dev.rootset.store.value.Word;
 /** Carries out the operations of a JSON Patch. Operands are passed on the stack, since every step is a safepoint. */
 final class PatchRun {
     private final WriteContext context;
-    private final PatchTarget subject;
+    private final PatchTarget target;
     private final Format format;
     private final Transaction txn;
     private final Mutator m;
     private final Frame stack;
     private final GraphSource in;
 
-    PatchRun(WriteContext context, PatchTarget subject, Format format) {
+    PatchRun(WriteContext context, PatchTarget target, Format format) {
         this.context = context;
-        this.subject = subject;
+        this.target = target;
         this.format = format;
         this.txn = context.txn;
         this.m = context.m;
@@ -77,7 +77,7 @@ final class PatchRun {
         boolean test = op.verb().compares();
         context.decoding().definitions().comparing(test);
         if (path.isWhole() && !test && op.verb() != JsonPatch.Verb.INCR) {
-            subject.read(context, format, op.valueId());
+            target.read(context, format, op.valueId());
         } else {
             context.decoding().decoder().read(in, format);
         }
@@ -87,7 +87,7 @@ final class PatchRun {
     /** Takes the value off the stack and puts it at a path. */
     private void put(Pointer path, boolean replacing) {
         if (path.isWhole()) {
-            subject.assign(context);
+            target.assign(context);
             return;
         }
         long parent = require(path.parent());
@@ -135,7 +135,7 @@ final class PatchRun {
     }
 
     private void increment(Pointer path) {
-        long current = txn.follow(path, stack.get(subject.slot()));
+        long current = txn.follow(path, stack.get(target.slot()));
         boolean exists = current != Word.NONE;
         if (!exists && !Node.is(m, require(path.parent()), Kind.MAP)) {
             throw missing(path);
@@ -187,7 +187,7 @@ final class PatchRun {
     }
 
     private long require(Pointer path) {
-        long value = txn.follow(path, stack.get(subject.slot()));
+        long value = txn.follow(path, stack.get(target.slot()));
         if (value == Word.NONE) {
             throw missing(path);
         }

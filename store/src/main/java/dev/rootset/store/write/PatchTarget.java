@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param slot where on the request's stack its value is
  */
 record PatchTarget(@Nullable String root, int slot) {
-    /** Makes the value on top of the stack the whole of the subject, and takes it off. A safepoint. */
+    /** Makes the value on top of the stack the whole of the target, and takes it off. A safepoint. */
     void assign(WriteContext context) {
         Frame stack = context.stack;
         long value = stack.get(stack.size() - 1);
@@ -30,7 +30,10 @@ record PatchTarget(@Nullable String root, int slot) {
         stack.pop();
     }
 
-    /** Reads the value at the input for {@link #assign}, so that its own label can name an object subject. */
+    /**
+     * Reads the value at the input for {@link #assign}, so that its own label can name the target, if that is an
+     * object.
+     */
     void read(WriteContext context, Format format, @Nullable String topId) {
         WriteContext.Decoding decoding = context.decoding();
         if (root != null) {

@@ -136,7 +136,7 @@ final class Resolver implements AutoCloseable {
         return Node.weak(m, serial);
     }
 
-    /** {@code in} gives the place for a refusal, if the id is there. */
+    /** The stored object of an id. {@code in} gives the place for a refusal, if the id came from the body. */
     long stored(String id, @Nullable GraphSource in) {
         long serial = txn.serial(id);
         long object = txn.find(serial);

@@ -26,7 +26,7 @@ record RootTerms(@Nullable String lease, @Nullable Long ttlSeconds, boolean evic
         }
     }
 
-    /** Follows {@link #useLease}. */
+    /** Works out the root's lease, and grants a new one if need be. {@link #useLease} must have been called. */
     Granted grant(Roots roots, String root) {
         if (keeps()) {
             boolean exists = roots.get(root) != Word.NONE;

@@ -125,7 +125,7 @@ public final class WriteContext implements AutoCloseable {
         stack.close();
     }
 
-    /** Starts on the body. A safepoint. */
+    /** Opens the body for decoding. A safepoint. */
     Decoding open(Body body) {
         txn.decodes(Chunks.sizeOf(body.chunks()));
         GraphSource in = reopen(body);

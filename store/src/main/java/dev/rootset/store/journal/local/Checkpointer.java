@@ -22,7 +22,7 @@ final class Checkpointer {
 
     private final JournalFolder folder;
     private final StateMachine machine;
-    private final LocalJournal.Subject subject;
+    private final LocalJournal.Owner owner;
     private final StoreObserver observer;
     private volatile CompletableFuture<Boolean> latest = CompletableFuture.completedFuture(true);
     private volatile boolean cancelled;
@@ -36,12 +36,12 @@ final class Checkpointer {
     Checkpointer(
             JournalFolder folder,
             StateMachine machine,
-            LocalJournal.Subject subject,
+            LocalJournal.Owner owner,
             StoreObserver observer,
             CheckpointPolicy policy) {
         this.folder = folder;
         this.machine = machine;
-        this.subject = subject;
+        this.owner = owner;
         this.observer = observer;
         this.policy = policy;
     }
@@ -50,13 +50,13 @@ final class Checkpointer {
         return !latest.isDone();
     }
 
-    /** Sizes are {@link Log#totalBytes}. */
+    /** Whether a checkpoint should begin now, given the log's {@link Log#totalBytes}. */
     boolean due(long totalBytes) {
         // A try may fill the disk for a moment and so fail writes; hence the growing wait after a failure.
         return !busy()
                 && policy.worthWatching(totalBytes - coveredBytes)
                 && (retryNanos == 0 || System.nanoTime() - failedAt >= retryNanos)
-                && policy.due(totalBytes - coveredBytes, subject.usedBytes());
+                && policy.due(totalBytes - coveredBytes, owner.usedBytes());
     }
 
     boolean dueAtShutdown(long totalBytes) {
@@ -69,7 +69,7 @@ final class Checkpointer {
                 () -> attempt(totalBytes),
                 Thread.ofPlatform()
                         .daemon()
-                        .name("rootset-checkpoint-" + subject.settings().name())::start);
+                        .name("rootset-checkpoint-" + owner.settings().name())::start);
         latest = outcome;
         return outcome;
     }
@@ -92,7 +92,7 @@ final class Checkpointer {
             if (!cancelled) {
                 LOG.warn(
                         "Heap '{}': a checkpoint failed, so the log grows until one succeeds: {}",
-                        subject.settings().name(),
+                        owner.settings().name(),
                         Faults.describe(e));
             }
             return false;
@@ -107,7 +107,7 @@ final class Checkpointer {
         try (StateMachine.Checkpoint checkpoint = machine.checkpoint();
                 AtomicFile file = folder.createCheckpoint(checkpoint.position())) {
             position = checkpoint.position();
-            usedBytes = subject.usedBytes();
+            usedBytes = owner.usedBytes();
             bytes = CheckpointFile.write(
                     (offset, frame, from, length) -> {
                         if (cancelled) {
@@ -115,14 +115,14 @@ final class Checkpointer {
                         }
                         file.write(offset, frame, from, length);
                     },
-                    subject.settings(),
+                    owner.settings(),
                     checkpoint);
             file.publish();
         }
         folder.deleteCoveredBy(position);
         policy = new CheckpointPolicy(policy.allowanceBytes(), bytes, usedBytes);
         long nanos = System.nanoTime() - start;
-        String heap = subject.settings().name();
+        String heap = owner.settings().name();
         LOG.debug("Heap '{}': wrote a checkpoint of {} bytes in {} ms", heap, bytes, NANOSECONDS.toMillis(nanos));
         observer.checkpointed(heap, bytes, nanos);
     }

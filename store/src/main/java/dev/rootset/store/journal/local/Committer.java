@@ -17,22 +17,28 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The one thread that writes a log. It commits in groups, and begins and ends terms as the disk comes and goes. */
+/**
+ * The one thread that writes a log. It does group commit, ends the term when the disk fails, and begins a new one when
+ * the disk recovers.
+ */
 final class Committer {
     private static final Logger LOG = LoggerFactory.getLogger(Committer.class);
 
-    /** How long anything waits for a sync. The rest of the promised second is for the sync itself. */
+    /**
+     * The longest that written bytes wait for a sync. The rest of the second that asynchronous durability promises is
+     * for the sync itself.
+     */
     private static final long SYNC_DELAY_NANOS = MILLISECONDS.toNanos(250);
 
     private static final long PROBE_EVERY_NANOS = MILLISECONDS.toNanos(100);
     /** How often an idle journal looks whether its files are still there, and whether a checkpoint has become due. */
     private static final long WATCH_EVERY_NANOS = MILLISECONDS.toNanos(1_000);
 
-    /** A group ends here, so that a small write waits for few large ones behind it. */
+    /** A group ends at this size, so that a small write waits for few large ones behind it. */
     private static final long GROUP_BYTES = 1L << 20;
 
     private final String heap;
-    private final LocalJournal.Subject subject;
+    private final LocalJournal.Owner owner;
     private final LocalJournal.Options options;
     private final StoreObserver observer;
     private final StateMachine machine;
@@ -44,7 +50,7 @@ final class Committer {
     private volatile boolean closing;
 
     // The rest belongs to the committing thread.
-    /** Written, at least in part, and not yet committed. */
+    /** The entries that are written, at least in part, and not yet committed. */
     private final ArrayDeque<Entry> group = new ArrayDeque<>();
 
     private ArrayDeque<Inbox.Appended> taken = new ArrayDeque<>();
@@ -57,19 +63,19 @@ final class Committer {
     private long probeAt;
     private long checkAt = System.nanoTime();
 
-    /** Someone waits for a checkpoint. */
+    /** A caller's request for a checkpoint, for which it waits. */
     private record CheckpointRequest(boolean onlyIfLogIsLong, CompletableFuture<Boolean> written) {}
 
     Committer(
             String heap,
-            LocalJournal.Subject subject,
+            LocalJournal.Owner owner,
             LocalJournal.Options options,
             StateMachine machine,
             Log log,
             Checkpointer checkpointer,
             Inbox inbox) {
         this.heap = heap;
-        this.subject = subject;
+        this.owner = owner;
         this.options = options;
         this.observer = options.observer();
         this.machine = machine;
@@ -175,7 +181,10 @@ final class Committer {
         }
     }
 
-    /** The group's records may be whole in the file. Only once they are durably gone is the answer a plain no. */
+    /**
+     * Fails the entries of the group. Their records may be whole in the file, so their outcome is unknown unless they
+     * can be durably cut off.
+     */
     private void failGroup(Throwable fault) {
         StoreException reason = follow(fault);
         if (fault instanceof Segment.SyncFailedException || !cutBack()) {
@@ -227,7 +236,7 @@ final class Committer {
             try {
                 log.checkFiles();
             } catch (IOException e) {
-                if (!subject.isBeingDropped()) {
+                if (!owner.isBeingDropped()) {
                     throw e;
                 }
             }
@@ -295,7 +304,10 @@ final class Committer {
         log.segment().finish();
     }
 
-    /** The heap may now differ from its log, so nothing more may be added to either. A restart replays the log. */
+    /**
+     * Stops the journal for good. The heap may now differ from its log, so nothing more may be added to either. A
+     * restart replays the log.
+     */
     private void halt(Throwable fault) {
         LOG.error("Heap '{}' takes no more writes until a restart", heap, fault);
         StoreException reason = new StoreException(

@@ -5,7 +5,10 @@ import java.util.ArrayDeque;
 import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.ReentrantLock;
 
-/** Entries on their way to the committer. Each stands for a caller that waits, which is what bounds their number. */
+/**
+ * The queue of entries on their way to the committer. Each stands for a caller that waits, which is what bounds their
+ * number.
+ */
 final class Inbox {
     private final ReentrantLock lock = new ReentrantLock();
     private final Condition changed = lock.newCondition();
@@ -29,7 +32,7 @@ final class Inbox {
         }
     }
 
-    /** Takes all that waits, once there is any, the time has passed or {@link #wake} is called. */
+    /** Takes all the waiting entries, as soon as there is one, the time has passed, or {@link #wake} is called. */
     ArrayDeque<Appended> take(long waitNanos) {
         lock.lock();
         try {

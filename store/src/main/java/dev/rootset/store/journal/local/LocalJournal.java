@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 public final class LocalJournal implements Journal {
     private final String heap;
     private final JournalFolder folder;
-    private final Subject subject;
+    private final Owner owner;
     private final Options options;
     private final Inbox inbox = new Inbox();
     private volatile @Nullable Committer committer;
@@ -39,7 +39,7 @@ public final class LocalJournal implements Journal {
     }
 
     /** What a journal asks about its heap, from {@link #start} on. */
-    public interface Subject {
+    public interface Owner {
         HeapSettings settings();
 
         /** The memory that its objects take, dead or alive. Cheap. */
@@ -54,10 +54,10 @@ public final class LocalJournal implements Journal {
         }
     }
 
-    public LocalJournal(String heap, Disk disk, Path folder, Subject subject, Options options) {
+    public LocalJournal(String heap, Disk disk, Path folder, Owner owner, Options options) {
         this.heap = heap;
         this.folder = new JournalFolder(disk, folder);
-        this.subject = subject;
+        this.owner = owner;
         this.options = options;
     }
 
@@ -90,20 +90,20 @@ public final class LocalJournal implements Journal {
      */
     @Override
     public void start(StateMachine machine) throws IOException {
-        Recovery recovery = new Recovery(heap, folder, machine, subject::abandoned);
+        Recovery recovery = new Recovery(heap, folder, machine, owner::abandoned);
         recovery.loadCheckpoint();
         resume(machine, recovery);
     }
 
     /** Starts with a machine that already holds the folder's checkpoint. */
     public void startLoaded(StateMachine machine) throws IOException {
-        resume(machine, new Recovery(heap, folder, machine, subject::abandoned));
+        resume(machine, new Recovery(heap, folder, machine, owner::abandoned));
     }
 
     private void resume(StateMachine machine, Recovery recovery) throws IOException {
         StoreObserver observer = options.observer();
         CheckpointPolicy policy =
-                new CheckpointPolicy(options.allowanceBytes(), recovery.checkpointBytes(), subject.usedBytes());
+                new CheckpointPolicy(options.allowanceBytes(), recovery.checkpointBytes(), owner.usedBytes());
         replaying = recovery;
         SegmentEnd end;
         try {
@@ -117,8 +117,8 @@ public final class LocalJournal implements Journal {
                 recovery.checkpointPosition(),
                 recovery.logBytes(),
                 nanos -> observer.journalSynced(heap, nanos));
-        Checkpointer checkpointer = new Checkpointer(folder, machine, subject, observer, policy);
-        Committer started = new Committer(heap, subject, options, machine, log, checkpointer, inbox);
+        Checkpointer checkpointer = new Checkpointer(folder, machine, owner, observer, policy);
+        Committer started = new Committer(heap, owner, options, machine, log, checkpointer, inbox);
         started.start();
         committer = started;
     }

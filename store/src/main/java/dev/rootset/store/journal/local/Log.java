@@ -11,7 +11,10 @@ import java.util.function.BooleanSupplier;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
-/** The end of the log: numbers records, and moves from segment to segment. It begins in need of {@link #repair}. */
+/**
+ * The write end of the write-ahead log: numbers records, and moves from segment to segment. It begins in need of {@link
+ * #repair}.
+ */
 final class Log implements Closeable {
     private static final int REWRITE_BYTES = 256 << 10;
 
@@ -92,7 +95,7 @@ final class Log implements Closeable {
                 : present.stream().filter(JournalFolder::isNeeded).toList();
     }
 
-    /** Says that a checkpoint is about to begin, which will delete files. */
+    /** Says that a checkpoint is about to begin, which may delete files for as long as {@code untilWhen} is true. */
     void expectDeletions(BooleanSupplier untilWhen) {
         files = List.of();
         checkpointing = untilWhen;
@@ -127,8 +130,9 @@ final class Log implements Closeable {
     }
 
     /**
-     * What recovery read may have come from the page cache alone, if the last process was killed before a sync or saw
-     * one fail. So the names are synced, and the bytes that no seal vouches for are written again.
+     * Opens the last recovered segment for appends. What recovery read may have come from the page cache alone, if the
+     * last process was killed before a sync or saw one fail. So the names are synced, and the bytes that no seal
+     * vouches for are written again.
      */
     private void openRecovered() throws IOException {
         long first = recovered.header().position();

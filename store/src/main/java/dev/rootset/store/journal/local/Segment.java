@@ -20,7 +20,10 @@ final class Segment implements Closeable {
     private static final int MIN_BUFFER_BYTES = 8 << 10;
     private static final int MAX_BUFFER_BYTES = 1 << 20;
 
-    /** Written ahead of the records: a sync that changes no size and takes no block skips the file system's journal. */
+    /**
+     * Zeros that preallocate the file ahead of the records: a sync that changes no size and takes no block skips the
+     * file system's journal.
+     */
     private static final byte[] ZEROS = new byte[256 << 10];
 
     private final DiskFile file;
@@ -40,7 +43,10 @@ final class Segment implements Closeable {
     /** Whether a record is committed after the last seal. */
     private boolean unsealed;
 
-    /** Goes on after {@code end}, whose bytes the caller makes durable through {@link #cutBack}. */
+    /**
+     * Opens a segment for appends after {@code end}. The caller makes the bytes before that durable through {@link
+     * #cutBack}.
+     */
     Segment(DiskFile file, SegmentEnd end, LongConsumer syncNanos) {
         this.file = file;
         this.header = end.header();
@@ -91,7 +97,10 @@ final class Segment implements Closeable {
         }
     }
 
-    /** Commits the flushed records: on disk if {@code durably}, or if they have left the buffer. */
+    /**
+     * Marks the flushed records as committed. It syncs them first if {@code durably}, or if unsynced bytes have left
+     * the buffer.
+     */
     void commit(boolean durably) throws IOException {
         boolean syncing = durably || bufferStart > synced;
         if (syncing) {
@@ -139,7 +148,10 @@ final class Segment implements Closeable {
         file.close();
     }
 
-    /** The seal goes out before any client is answered, so that a killed process leaves no answered record unsealed. */
+    /**
+     * Writes a seal. It goes out before any client is answered, so that a killed process leaves no answered record
+     * unsealed.
+     */
     private void seal() throws IOException {
         records.seal();
         committed = bufferEnd;
@@ -186,7 +198,7 @@ final class Segment implements Closeable {
         syncNanos.accept(System.nanoTime() - start);
     }
 
-    /** The disk may or may not have what it was given. */
+    /** A sync has failed, so the disk may or may not have what it was given. */
     static final class SyncFailedException extends IOException {
         private static final long serialVersionUID = 1;
 

@@ -12,7 +12,7 @@ import java.nio.file.Path;
 /**
  * Where the last segment's records end.
  *
- * @param nextPosition that of the record after the last whole one
+ * @param nextPosition the position of the record after the last whole one
  * @param provenOffset a seal proves the bytes below this durable
  * @param offset the end of the last whole record or seal
  * @param sealed whether no record follows the last seal
@@ -65,7 +65,10 @@ record SegmentEnd(
         return records;
     }
 
-    /** Tries every offset for a seal, since the damage may be in a length. Finding one, it throws the bad frame. */
+    /**
+     * Returns where the bytes of a torn tail end. If a seal follows the bad frame, that is damage and not a torn tail,
+     * and {@code badFrame} is thrown. Every offset is tried for a seal, since the damage may be in a length.
+     */
     private static long endOfTornTail(DiskFile file, Frames frames, DamagedFileException badFrame) throws IOException {
         byte[] window = new byte[SEARCH_BYTES + Frames.SEAL_BYTES];
         long writtenEnd = badFrame.offset();

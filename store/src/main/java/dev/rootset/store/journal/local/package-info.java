@@ -1,5 +1,5 @@
 /**
- * The journal of one heap in one folder.
+ * The write-ahead log of one heap, with group commit and checkpoints, in one folder.
  *
  * <ol>
  *   <li>{@code Recovery} loads the newest checkpoint and replays the segments after it.

@@ -26,7 +26,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 
 /** The smallest state machine: a list of numbers, one to a record. It notes each breach of the journal's contract. */
-final class Ledger implements StateMachine, LocalJournal.Subject, AutoCloseable {
+final class Ledger implements StateMachine, LocalJournal.Owner, AutoCloseable {
     static final Path FOLDER = Path.of("/heap");
 
     final LocalJournal journal;
