@@ -24,9 +24,10 @@ import org.jspecify.annotations.Nullable;
  * @param peers each node's {@code host:port} by its name, this one's included: all the nodes of a new cluster, or any of
  *     one that has formed
  * @param bindAddress where to listen, on the port that {@code peers} gives
- * @param tls null to talk in the clear, and to anyone
+ * @param tls null for connections that are neither encrypted nor authenticated
  * @param replicas on how many nodes a new heap lives, if there are so many
- * @param electionTimeout the longest silence that a follower bears. Waits for other nodes are multiples of it.
+ * @param electionTimeout how long a follower goes without word from its leader, at most, before it calls an election.
+ *     Waits for other nodes are multiples of it.
  */
 public record ClusterConfig(
         String node,
@@ -47,8 +48,8 @@ public record ClusterConfig(
     /**
      * How heaps are kept.
      *
-     * @param defaultCollector for the default heap of a new cluster, and for new heaps that name none
-     * @param defaultMaxBytes likewise
+     * @param defaultCollector the collector of a new cluster's default heap, and of new heaps that name none
+     * @param defaultMaxBytes the limit of that default heap, and of new heaps that give none
      * @param memoryBudgetBytes what the limits of one node's heaps may add up to, or 0 for no bound
      * @param checkpointBytes how much log calls for a checkpoint, unless the last one was larger
      */
@@ -92,7 +93,7 @@ public record ClusterConfig(
         return portOf(Objects.requireNonNull(peers.get(node)));
     }
 
-    /** Not positive unless the text is exactly a host and a port. */
+    /** The port of {@code host:port}. It is not positive unless the text is exactly a host and a port. */
     private static int portOf(String address) {
         try {
             URI parsed = new URI("//" + address);

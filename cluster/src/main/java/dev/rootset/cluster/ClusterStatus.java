@@ -5,11 +5,12 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The cluster as one node finds it by asking the others. It needs no quorum, and so is no single moment's state.
+ * The cluster as one node finds it by asking the others. It needs no quorum, and so is not a consistent view of one
+ * moment.
  *
  * @param node the node that asked
  * @param format the newest format that every node reads; null until the cluster has formed
- * @param catalog likewise
+ * @param catalog the catalog's own group; null until the cluster has formed
  * @param problem why the node knows of no cluster, or has no part in it; else null
  */
 public record ClusterStatus(
@@ -41,7 +42,7 @@ public record ClusterStatus(
      *
      * @param role {@code leader}, {@code follower}, {@code joining} while it catches up from nothing, or {@code down}
      * @param appliedIndex the last log entry that it has applied; null if it is down
-     * @param lagEntries how many committed entries it has yet to apply; likewise
+     * @param lagEntries how many committed entries it has yet to apply; null if it is down
      * @param leaving whether it is being moved away from its node
      * @param problem why it is down though its node is up, or why it cannot catch up
      */

@@ -157,7 +157,7 @@ public final class ClusterStore implements Store {
         return host.peers().members();
     }
 
-    /** How many heaps, the catalog among them, no node within reach serves. Waits for nothing. */
+    /** How many heaps, the catalog among them, no node within reach serves. It does not block. */
     public long unservedHeaps() {
         return new Availability(host).countUnserved();
     }
@@ -167,12 +167,12 @@ public final class ClusterStore implements Store {
         return node.reconciler.repairs();
     }
 
-    /** Asks every node; takes up to two election timeouts. */
+    /** The cluster's status. It asks every node, which takes up to two election timeouts. */
     public ClusterStatus status() {
         return new StatusQuery(host, node.nodes).run();
     }
 
-    /** Waits for nothing. */
+    /** The figures of this node's replicas. It does not block. */
     public List<ReplicaFigures> replicas() {
         List<ReplicaFigures> figures = new ArrayList<>();
         for (Placement placement : node.reconciler.groups()) {

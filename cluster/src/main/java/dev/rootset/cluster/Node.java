@@ -38,7 +38,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.slf4j.event.Level;
 
-/** One node: it makes the parts, connects them, and runs their rounds. */
+/** Wires one node together: it makes the parts, connects them, and runs their background loops. */
 final class Node {
     private static final Logger LOG = LoggerFactory.getLogger(Node.class);
 
@@ -112,7 +112,7 @@ final class Node {
             reconciler.reconcile();
             leadership.tend(reconciler.groups());
         });
-        // These wait for other nodes, which the reconciler must not.
+        // These tasks wait for other nodes, which the reconciler must not do, so they have threads of their own.
         repeat("rootset-membership", () -> {
             membership.tend();
             restores.dropAbandoned();

@@ -11,8 +11,9 @@ import org.apache.ratis.thirdparty.com.google.common.collect.Lists;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One version of what a cluster knows about itself. Only the founder makes the first, and each later one is committed by
- * the catalog's own group before any node hears of it, so a node may take a higher version from anyone.
+ * One version of a cluster's metadata: its nodes, and where its heaps live. Only the founding node makes the first
+ * version, and each later one is committed by the catalog's own group before any node hears of it, so a node may take a
+ * higher version from anyone.
  *
  * @param format the newest format that every node reads. Nothing newer is logged, or sent as a snapshot.
  * @param own the group that orders the versions; its id is the cluster's
@@ -22,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record Catalog(
         long version, int format, Placement own, List<Placement> heaps, List<NodeEntry> nodes, List<Member> removed) {
-    /** What its own group is called. No heap can be. */
+    /** The name of the catalog's own group, which no heap can have. */
     public static final String NAME = "_catalog";
 
     /** The catalog of a new cluster, before its default heap is placed. */

@@ -17,12 +17,17 @@ import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
 
 /** The catalog as bytes, in a log record or a file, and as a message. A catalog of format 1 is stored in that format. */
 public final class CatalogFormat {
-    /** Comes before a protobuf message. A value of format 1 begins with 1. */
+    /**
+     * The first byte of a catalog that is stored as a protobuf message. A catalog of format 1 begins with the byte 1.
+     */
     private static final ByteString PROTOBUF = ByteString.copyFrom(new byte[] {2});
 
     private CatalogFormat() {}
 
-    /** Format 1 stores a node's address with each of its replicas, and takes those from {@code addresses}. */
+    /**
+     * Serializes a catalog. Format 1 stores a node's address with each of its replicas, and takes those from {@code
+     * addresses}.
+     */
     public static byte[] toBytes(Catalog catalog, UnaryOperator<String> addresses) {
         if (catalog.format() > 1) {
             return PROTOBUF.concat(toProto(catalog).toByteString()).toByteArray();

@@ -18,14 +18,14 @@ import org.jspecify.annotations.Nullable;
  */
 public record HeapChanges(Catalog catalog, PlacementRules rules, List<Member> candidates, Predicate<String> up) {
     /**
-     * A change, or none that was needed.
+     * The outcome of a request, which may have changed nothing.
      *
-     * @param catalog what comes of it
+     * @param catalog the resulting catalog
      * @param heap the heap that it is about
-     * @param created whether that is new
+     * @param created whether that heap is new
      */
     public record Change(Catalog catalog, Placement heap, boolean created) {
-        /** For a change that is about no heap. */
+        /** The outcome of a change that concerns no heap. */
         public static Change to(Catalog catalog) {
             return new Change(catalog, catalog.own(), false);
         }

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * @param up whether a node answers
  */
 public record NodeChanges(Catalog catalog, PlacementRules rules, Predicate<String> up) {
-    /** Has one node take over another's replica of a heap, or of the catalog. */
+    /** Moves a replica of a heap, or of the catalog, from one node to another. */
     public Catalog move(String heap, String from, String to) {
         requireUpgraded(catalog, "a move");
         Placement group = heap.equals(Catalog.NAME) ? catalog.own() : catalog.find(heap);
@@ -100,7 +100,10 @@ public record NodeChanges(Catalog catalog, PlacementRules rules, Predicate<Strin
         }
     }
 
-    /** Returns null if no other node is left for it, and the group may do with one replica less. */
+    /**
+     * The node that takes over a drained node's replica. It is null if no other node is left, and the group may do with
+     * one replica less.
+     */
     private @Nullable String successor(Catalog next, Placement group, String drained) {
         List<Member> candidates = next.nodes().stream()
                 .filter(node -> !node.draining() && !group.nodes().contains(node.name()))

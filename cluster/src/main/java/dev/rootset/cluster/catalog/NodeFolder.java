@@ -24,7 +24,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * What a node keeps beside its replicas: who it is, and the latest catalog that it has heard of. Either file can be
+ * What a node keeps beside its replicas: its identity, and the latest catalog that it has heard of. Either file can be
  * replaced if it is damaged: the catalog's file also names the member, and the other nodes have the catalog.
  */
 public final class NodeFolder implements Closeable {
@@ -43,7 +43,7 @@ public final class NodeFolder implements Closeable {
 
     private final AtomicReference<@Nullable Catalog> known = new AtomicReference<>();
 
-    // Changed under this.
+    // Guarded by this for writing.
     private volatile @Nullable Catalog stored;
     private boolean memberStored;
 
@@ -98,14 +98,14 @@ public final class NodeFolder implements Closeable {
         return self;
     }
 
-    /** The latest that this node has heard of; null until it has founded or joined a cluster. */
+    /** The latest catalog that this node has heard of; null until it has founded or joined a cluster. */
     public @Nullable Catalog catalog() {
         return known.get();
     }
 
     /**
-     * The one that a restart would find. A replica is begun or forgotten only once this says so: a group that the catalog
-     * lacks is deleted at a restart, and its votes with it.
+     * The catalog on disk, which a restart would find. A replica is begun or forgotten only once this says so: a group
+     * that the catalog lacks is deleted at a restart, and its votes with it.
      */
     public @Nullable Catalog storedCatalog() {
         return stored;
@@ -126,7 +126,7 @@ public final class NodeFolder implements Closeable {
         orphans = Set.of();
     }
 
-    /** Takes a catalog if it is newer, and of the same cluster. Waits for nothing. */
+    /** Takes a catalog if it is newer, and of the same cluster. It does not block. */
     public void adopt(Catalog offered) {
         known.updateAndGet(current -> {
             boolean newer = current == null

@@ -10,10 +10,11 @@ import org.jspecify.annotations.Nullable;
 /**
  * Where one heap lives.
  *
- * @param group never used again, so a heap that is dropped and made anew shares nothing with the old one
+ * @param group the id of its Raft group. It is never used again, so a heap that is dropped and made anew shares nothing
+ *     with the old one
  * @param founders its first voters, but for those that have since left
- * @param nodes those that are to keep it. The first of them leads it when it can.
- * @param leaving those that keep it only until the others have taken over
+ * @param nodes the nodes that are to have its replicas. The first of them leads it when it can.
+ * @param leaving the nodes that keep a replica only until the others have taken over
  * @param movedAt the version of the catalog that last changed its nodes, or 0
  * @param seeded whether it begins from a backup
  * @param restoringOn the node that is still feeding it that backup; until then clients do not see it
@@ -57,7 +58,7 @@ public record Placement(
         return nodes.size() / 2 + 1;
     }
 
-    /** How messages name it. */
+    /** The group's name in messages. */
     public String title() {
         return isCatalog() ? "the catalog of heaps" : "heap '" + name() + "'";
     }
@@ -70,7 +71,10 @@ public record Placement(
         return new Placement(group, settings, founders, nodes, leaving, movedAt, seeded, null);
     }
 
-    /** With one node in place of another, or with null just without that other. */
+    /**
+     * This placement with the node {@code to} in place of {@code from}, or just without {@code from} if {@code to} is
+     * null.
+     */
     Placement moved(String from, @Nullable String to, long version) {
         List<String> kept = nodes.stream()
                 .flatMap(node -> Stream.ofNullable(node.equals(from) ? to : node))
@@ -80,7 +84,10 @@ public record Placement(
         return new Placement(group, settings, founders, kept, going, version, seeded, restoringOn);
     }
 
-    /** A founder that has left is struck out, since it would vote with an empty log if it were placed here again. */
+    /**
+     * This placement once its move has ended. A founder that has left is struck out, since it would vote with an empty
+     * log if it were placed here again.
+     */
     Placement settled() {
         List<Member> remaining = founders.stream()
                 .map(founder -> leaving.contains(founder.node()) ? Member.absent(founder.node()) : founder)

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param replicas on how many nodes a new heap lives, if there are so many
  * @param budgetBytes what the limits of one node's heaps may add up to, or 0 for no bound
- * @param maxReplicasPerNode how many a node's Java heap has room for
+ * @param maxReplicasPerNode how many replicas a node's Java heap has room for
  */
 public record PlacementRules(
         String defaultCollector, long defaultMaxBytes, int replicas, long budgetBytes, int maxReplicasPerNode) {

@@ -44,7 +44,8 @@ public final class Placer {
      */
     public List<Member> choose(List<Member> nodes, Predicate<String> up) {
         Comparator<Member> byRoom = byRoom(up);
-        // Among equals, one that leads little comes with others that lead much, which saves the rest for later heaps.
+        // Among nodes with equal room, one that leads few groups is joined by others that lead many, which saves the
+        // rest for later heaps.
         Member first = Collections.min(nodes, byRoom.thenComparingInt(this::leadsOf));
         List<Member> chosen = new ArrayList<>(List.of(first));
         nodes.stream()

@@ -15,7 +15,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Tells which heaps are served, and why the others are not. */
 public record Availability(Host host) {
-    /** How many heaps, the catalog among them, no node within reach serves. It goes by heartbeats, and waits for nothing. */
+    /**
+     * How many heaps, the catalog among them, no node within reach serves. It goes by heartbeats, and does not block.
+     */
     public long countUnserved() {
         Catalog catalog = host.folder().catalog();
         if (catalog == null || host.isRemoved()) {
@@ -68,7 +70,10 @@ public record Availability(Host host) {
                 .toList();
     }
 
-    /** A node that reads no format but 1 does not say what it serves. */
+    /**
+     * Whether the group's leader may be a node that reads only format 1. Such a node does not say which groups it
+     * serves.
+     */
     private boolean mayBeLedInFormat1(Placement group) {
         Replica replica = host.raft().replica(group.group());
         Stream<String> leaders = replica == null ? group.hosts().stream() : Stream.ofNullable(replica.leader());

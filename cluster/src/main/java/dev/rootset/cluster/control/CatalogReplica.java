@@ -17,7 +17,9 @@ import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** This node's part in the catalog's group. Each record, and each checkpoint, is one whole version. */
+/**
+ * The state machine of the catalog's Raft group on this node. Each record, and each checkpoint, is one whole version.
+ */
 public final class CatalogReplica implements Tenant, StateMachine {
     private final Host host;
     private final ReentrantLock changing = new ReentrantLock();
@@ -92,7 +94,10 @@ public final class CatalogReplica implements Tenant, StateMachine {
     @Override
     public void follow(StoreException refusal) {}
 
-    /** Its position is 0, since replaying a version that is already known does nothing. */
+    /**
+     * A checkpoint of the latest catalog. Its position is 0, since replaying a version that is already known does
+     * nothing.
+     */
     @Override
     public Checkpoint checkpoint() {
         Catalog catalog = host.catalog();

@@ -113,7 +113,10 @@ public final class CatalogWriter {
         return new HeapChanges(catalog, rules, candidates, host.peers()::isUp);
     }
 
-    /** A node that is down is placed under the disk that it last had, so that it can vote as soon as it is back. */
+    /**
+     * The member to place a replica under on a node. A node that is down is placed under the disk that it last had, so
+     * that it can vote as soon as it is back.
+     */
     private Member memberOn(String name, Catalog catalog) {
         Peer peer = host.peers().get(name);
         NodeEntry listed = catalog.node(name);

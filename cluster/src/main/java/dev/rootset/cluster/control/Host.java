@@ -37,7 +37,7 @@ public record Host(
         return new RoutedHeap(new HeapRouter(heap, placements, router, heaps), watches, uses);
     }
 
-    /** The latest that this node has heard of. Throws {@link StoreException} if there is none. */
+    /** The latest catalog that this node has heard of. Throws {@link StoreException} if there is none. */
     public Catalog catalog() {
         Catalog catalog = folder.catalog();
         if (catalog == null) {

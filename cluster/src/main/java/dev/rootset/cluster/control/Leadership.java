@@ -22,13 +22,15 @@ import org.slf4j.LoggerFactory;
 
 /**
  * What a leader does for its group besides serving it: makes the voters match the placement, helps a follower that is
- * stuck, and passes the lead to the node that the catalog prefers. Ratis's priorities could do the last, but make each
- * election wait for that node.
+ * stuck, and transfers leadership to the node that the catalog prefers. Ratis's priorities could do the last, but make
+ * each election wait for that node.
  */
 public final class Leadership {
     private static final Logger LOG = LoggerFactory.getLogger(Leadership.class);
 
-    /** For how many rounds on end the preferred node must be fit, so that one that comes and goes unsettles nobody. */
+    /**
+     * For how many rounds in a row the preferred node must be fit, so that one that comes and goes causes no transfers.
+     */
     private static final int FIT_ROUNDS = 6;
 
     /** How far a replica may trail its leader, and still be fit to take over. */
@@ -48,10 +50,10 @@ public final class Leadership {
         final AtomicBoolean helping = new AtomicBoolean();
         volatile @Nullable Long reconfiguringSince;
 
-        /** Belongs to the step that is running. */
+        /** For how many rounds in a row the preferred node has been fit. Only the running step uses it. */
         int fitRounds;
 
-        // These belong to the thread of the rounds.
+        // Only the thread that runs the rounds uses these.
         long slowestCommit;
         long progressNanos = System.nanoTime();
         double helpAfter = FIRST_HELP_AFTER;
@@ -69,7 +71,9 @@ public final class Leadership {
         this.catalog = catalog;
     }
 
-    /** One round over this node's groups. It starts what is due, and does not wait for it. For one thread. */
+    /**
+     * One round over this node's groups. It starts what is due, and does not wait for it. Only one thread may call it.
+     */
     public void tend(List<Placement> groups) {
         Set<UUID> leading = new HashSet<>();
         for (Placement placement : groups) {
@@ -174,7 +178,10 @@ public final class Leadership {
         return done;
     }
 
-    /** A replica that is up and gets no further may be waiting for a damaged file of this one's. */
+    /**
+     * Looks for damage on this leader if a follower makes no progress. A replica that is up and gets no further may be
+     * waiting for a damaged file of this one's.
+     */
     private void helpIfStuck(Replica replica, Led state) {
         long committed = replica.status().commitIndex();
         long slowest = replica.confirmedIndexes().entrySet().stream()

@@ -28,7 +28,7 @@ public final class Membership {
         this.client = client;
     }
 
-    /** One round. For one thread. */
+    /** Runs one round. Only one thread may call it. */
     public void tend() {
         Catalog catalog = host.folder().catalog();
         if (catalog == null) {
@@ -56,8 +56,9 @@ public final class Membership {
     }
 
     /**
-     * An empty node cannot tell a new cluster from one that it has forgotten, unless every peer says that it knows of
-     * none. Then the first by name founds one, and the others hear of it as of any catalog.
+     * Founds a new cluster, if that falls to this node. An empty node cannot tell a new cluster from one that it has
+     * forgotten, unless every peer says that it knows of none. Then the first by name founds one, and the others hear
+     * of it as of any catalog.
      */
     private void foundIfDue() {
         List<String> names = host.peers().configured();
@@ -92,7 +93,9 @@ public final class Membership {
         return next;
     }
 
-    /** Lists also the nodes that have replicas and are in no settings any more, so that they can be drained. */
+    /**
+     * The catalog with the nodes added that have replicas but are in no settings any more, so that they can be drained.
+     */
     private Catalog withFounders(Catalog catalog) {
         Catalog next = catalog;
         for (Member founder : catalog.groups().stream()

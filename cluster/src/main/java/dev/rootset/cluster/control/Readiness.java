@@ -13,7 +13,7 @@ import java.util.Set;
 import java.util.UUID;
 
 /**
- * Says whether each of this node's replicas has been level with its leader since the node started, so that the next node
+ * Says whether each of this node's replicas has caught up with its leader since the node started, so that the next node
  * may be restarted. It stays ready if the quorum is lost later.
  */
 public final class Readiness {
@@ -25,10 +25,12 @@ public final class Readiness {
     private final long startNanos = System.nanoTime();
     private volatile boolean ready;
 
-    // These belong to the thread of the rounds.
+    // Only the thread that runs the rounds uses these.
     private final Set<UUID> level = new HashSet<>();
 
-    /** What each leader said in the round before. A follower of a busy one is never level with what it says now. */
+    /**
+     * Each leader's status in the round before. A follower of a busy leader has never caught up with its status of now.
+     */
     private final Map<UUID, Replica.Status> earlier = new HashMap<>();
 
     public Readiness(Host host, Nodes nodes) {
@@ -40,9 +42,10 @@ public final class Readiness {
         return ready && !host.isRemoved();
     }
 
-    /** One round. For one thread. */
+    /** Runs one round. Only one thread may call it. */
     public void tend() {
-        // Before the catalog is read: a peer that is up has had its catalog taken over.
+        // This is asked before the catalog is read: once a peer counts as up, this node has adopted that peer's
+        // catalog.
         boolean inMajority = isMajorityUp(host.peers().members());
         Catalog catalog = host.folder().catalog();
         if (ready || catalog == null || host.folder().isInDoubt() || !isListed(catalog)) {
@@ -85,7 +88,10 @@ public final class Readiness {
         return mine.voting() && mine.appliedTerm() == leader.term() && mine.appliedIndex() >= goal.commitIndex();
     }
 
-    /** A node that is cut off cannot know that, however long it waits. */
+    /**
+     * Whether the group has long had no leader anywhere. A node that is cut off cannot know that, however long it
+     * waits.
+     */
     private boolean isKnownToBeLeaderless(Placement group, Map<String, ReplicaReport> views, boolean inMajority) {
         List<String> up = group.hosts().stream().filter(host.peers()::isUp).toList();
         return host.timeouts().havePassed(LEADERLESS_PATIENCE, startNanos)

@@ -54,7 +54,7 @@ public final class ReplicaReconciler {
         return repairs.get();
     }
 
-    /** Reports on those of these groups that belong on this node. Waits for nothing. */
+    /** Reports on those of these groups that belong on this node. It does not block. */
     Map<UUID, ReplicaReport> report(List<UUID> groups) {
         Map<UUID, ReplicaReport> reports = new HashMap<>();
         for (UUID group : groups) {
@@ -66,7 +66,7 @@ public final class ReplicaReconciler {
         return reports;
     }
 
-    /** One round. It waits for replicas to be deleted, but not for any to open. */
+    /** Runs one round. It waits for replicas to be deleted, but not for any to open. */
     public void reconcile() {
         lock.lock();
         try {
@@ -119,7 +119,10 @@ public final class ReplicaReconciler {
         slots.values().forEach(slot -> slot.work().join());
     }
 
-    /** A full disk stops neither the serving nor the forwarding of requests, and deleting is what makes room. */
+    /**
+     * Deletes the replicas that are not kept, and stores the catalog. A full disk stops neither the serving nor the
+     * forwarding of requests, and deleting comes first, since that is what makes room.
+     */
     private void updateFolder(Catalog catalog, Set<UUID> kept) {
         if (catalog.version() == tidyVersion || host.folder().isInDoubt()) {
             return;

@@ -46,12 +46,12 @@ final class ReplicaSlot {
 
     private volatile Placement placement;
 
-    /** Why it is not open, or has not caught up since it was not. */
+    /** Why the replica is not open, or has not caught up since it was last opened; else null. */
     private volatile @Nullable String problem;
 
     private volatile CompletableFuture<Void> work = CompletableFuture.completedFuture(null);
 
-    // These belong to the work, or to the reconciler while there is none.
+    // Only the running work uses these, or the reconciler while none is running.
     private long failedNanos;
     private double waitTimeouts;
 
@@ -104,7 +104,8 @@ final class ReplicaSlot {
         } else {
             maintain(replica);
         }
-        // In each round, since the observer forgets what it knew of a heap whenever that is closed or opened.
+        // This is repeated in each round, since the observer forgets what it knew of a heap whenever that is closed or
+        // opened.
         if (problem != null) {
             host.options().observer().journalFailing(placement.name(), !isLeaving());
         }
@@ -196,7 +197,10 @@ final class ReplicaSlot {
         }
     }
 
-    /** The damaged files stay as they are until a healthy majority has shown that it can do without them. */
+    /**
+     * Sets a damaged replica aside and begins an empty one, or returns false if that has to wait. The damaged files
+     * stay as they are until a healthy majority has shown that it can do without them.
+     */
     private boolean rebuild(String damage) throws IOException {
         Admission admission;
         try {

@@ -143,7 +143,10 @@ public final class Restores {
         client.endRestore(group, settings.name(), true);
     }
 
-    /** A group takes only one seed, so it is safe to send it again when a leader is lost. */
+    /**
+     * Sends the backup as the group's first record, its <em>seed</em>. A group takes only one, so it is safe to send it
+     * again when a leader is lost.
+     */
     private void seed(UUID group, String name, DiskFile state) {
         RoutedHeap heap = host.routed(name, new Hidden(host, group));
         for (int tries = 1; ; tries++) {
@@ -178,7 +181,7 @@ public final class Restores {
         }
     }
 
-    /** Whoever reads it cannot close the file. */
+    /** A stream of the file's bytes. Closing it leaves the file open. */
     private static InputStream bytesOf(DiskFile state) {
         return new BufferedInputStream(new Upload(state.streamFrom(0)), COPY_BYTES);
     }

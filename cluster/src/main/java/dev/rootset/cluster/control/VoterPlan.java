@@ -10,7 +10,7 @@ import java.util.Optional;
  * The next change that brings a group's voters towards its placement. It changes one at a time, so that the old voters and
  * the new ones always share a majority, and it takes none away before every node of the placement has one.
  *
- * @param voters those now
+ * @param voters the current voters
  * @param self the leader, which never removes itself: it hands over, and its successor does
  */
 record VoterPlan(Placement placement, List<Member> voters, Member self) {
@@ -20,7 +20,7 @@ record VoterPlan(Placement placement, List<Member> voters, Member self) {
     }
 
     /**
-     * The voters after the next change, or those now if there is none to make.
+     * The voters after the next change, or the current ones if there is none to make.
      *
      * @param open the members that have an open replica
      */

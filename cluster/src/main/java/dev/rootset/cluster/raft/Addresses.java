@@ -9,8 +9,8 @@ import org.apache.ratis.util.PeerProxyMap;
 import org.apache.ratis.util.function.CheckedFunction;
 
 /**
- * Has Ratis connect to where a member is now. It takes a member's address from the first configuration that names it, and
- * has no public way to change that, so the function with which it makes its connections is wrapped.
+ * Makes Ratis connect to where a member is now. Ratis takes a member's address from the first configuration that names
+ * it, and has no public way to change that, so the function with which it makes its connections is wrapped.
  */
 final class Addresses {
     private Addresses() {}

@@ -31,12 +31,17 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The state machine that Ratis sees: it turns committed entries into calls of the tenant's. */
+/**
+ * The state machine that Ratis sees. It turns committed entries into calls on the {@link Tenant}'s own state machine.
+ */
 final class Applier extends BaseStateMachine implements LogReplay.Leading {
     private static final Logger LOG = LoggerFactory.getLogger(Applier.class);
     private static final CompletableFuture<Message> APPLIED = CompletableFuture.completedFuture(Message.EMPTY);
 
-    /** In election timeouts. A leader without followers resigns much sooner: this is for disks that hang. */
+    /**
+     * How long an entry may stay uncommitted, in election timeouts. A leader without followers resigns much sooner:
+     * this is for disks that hang.
+     */
     private static final int COMMIT_PATIENCE = 30;
 
     private final String name;
@@ -59,7 +64,7 @@ final class Applier extends BaseStateMachine implements LogReplay.Leading {
     private volatile boolean applying;
     private volatile boolean closing;
 
-    /** Belongs to Ratis's applying thread. */
+    /** Only Ratis's applying thread uses it. */
     private long configurationTerm;
 
     Applier(String name, Tenant tenant, ReplicaFolder folder, RaftConfig config, Network network) throws IOException {
@@ -94,7 +99,7 @@ final class Applier extends BaseStateMachine implements LogReplay.Leading {
         return inbound;
     }
 
-    /** Null unless this replica leads, with all earlier terms applied. */
+    /** The term in progress, or null unless this replica leads and has applied all earlier terms. */
     @Nullable
     LeaderTerm leaderTerm() {
         LeaderTerm current = leaderTerm;
@@ -143,14 +148,19 @@ final class Applier extends BaseStateMachine implements LogReplay.Leading {
         loading = false;
     }
 
-    /** Ratis applies all that is committed before it closes, which would be work for nothing. */
+    /**
+     * Stops applying entries. Ratis applies all that is committed before it closes, which would be work for nothing.
+     */
     void beginClosing() {
         closing = true;
         snapshots.abandonWriting();
         endTerm();
     }
 
-    /** Ratis forgets a group that fails to open, but leaves its folder locked and its threads running. */
+    /**
+     * Cleans up after a group that failed to open. Ratis forgets such a group, but leaves its folder locked and its
+     * threads running.
+     */
     void abandon() throws IOException {
         beginClosing();
         unload();
@@ -179,7 +189,10 @@ final class Applier extends BaseStateMachine implements LogReplay.Leading {
         return snapshots.replacing() ? LifeCycle.State.PAUSED : LifeCycle.State.RUNNING;
     }
 
-    /** A snapshot has arrived. This runs under Ratis's lock and beside the applying thread, so it waits for neither. */
+    /**
+     * Called when the leader's snapshot has arrived. This runs under Ratis's lock and beside the applying thread, so it
+     * waits for neither.
+     */
     @Override
     public void pause() {
         try {
@@ -242,7 +255,7 @@ final class Applier extends BaseStateMachine implements LogReplay.Leading {
         endTerm();
     }
 
-    /** Comes before a new leader sends an entry, and before a follower takes one from it. */
+    /** Called before a new leader sends an entry, and before a follower takes one from it. */
     @Override
     public void notifyLeaderChanged(RaftGroupMemberId self, RaftPeerId leader) {
         leaderChanges.incrementAndGet();
@@ -289,7 +302,10 @@ final class Applier extends BaseStateMachine implements LogReplay.Leading {
         return APPLIED;
     }
 
-    /** Ratis would leave the request for a snapshot unanswered if this threw. The writer tries again, and reports. */
+    /**
+     * Publishes the checkpoint that was just written. Ratis would leave the request for a snapshot unanswered if this
+     * threw, so a failure is left to the writer, which tries again and reports it.
+     */
     @Override
     public long takeSnapshot() {
         try {
@@ -303,7 +319,7 @@ final class Applier extends BaseStateMachine implements LogReplay.Leading {
     @Override
     public void close() {
         beginClosing();
-        Evictor.stop(division().log());
+        LogCacheEvictor.stop(division().log());
         unload();
     }
 

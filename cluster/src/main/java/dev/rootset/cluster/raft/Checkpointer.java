@@ -19,7 +19,7 @@ final class Checkpointer {
     /** What a replica may keep once it is idle, unless its checkpoint is large. */
     private static final long MAX_IDLE_ENTRIES = 2_048;
 
-    /** An idle replica rewrites at most this much checkpoint to be rid of one entry. */
+    /** An idle replica rewrites at most this much checkpoint for each log entry that this lets it drop. */
     private static final long IDLE_BYTES_PER_ENTRY = 16 << 10;
 
     private static final double IDLE_AFTER_TIMEOUTS = 10;
@@ -49,7 +49,7 @@ final class Checkpointer {
         this.tellRatis = tellRatis;
     }
 
-    /** The machine has been made anew, from the snapshot that ends in this entry or from nothing. */
+    /** Called when the machine has been made anew, from the snapshot that ends in this entry or from nothing. */
     synchronized void loaded(@Nullable TermIndex entry, @Nullable StateMachine machine) {
         mark = entry == null || machine == null ? null : new Mark(entry, snapshots.generation(), machine);
         logBytes = 0;

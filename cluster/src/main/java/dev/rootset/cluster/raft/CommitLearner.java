@@ -9,14 +9,14 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Has a follower act on its leader's notices of commits. Ratis tells it of a commit only with the next entry or
+ * Makes a follower act on its leader's notices of commits. Ratis tells it of a commit only with the next entry or
  * heartbeat, which on a quiet heap would delay each watch by up to a quarter of an election timeout. A notice can
  * arrive before its entry is synced here, since the other follower may have made the majority.
  */
 final class CommitLearner {
     private static final Logger LOG = LoggerFactory.getLogger(CommitLearner.class);
 
-    /** In election timeouts. By then a heartbeat has come. */
+    /** How long a notice waits for its entry, in election timeouts. By then a heartbeat has come. */
     private static final double PATIENCE = 0.25;
 
     private static final long LOOK_AT_LOG_NANOS = 1_000_000;
@@ -34,7 +34,7 @@ final class CommitLearner {
         this.timeouts = timeouts;
     }
 
-    /** Waits for nothing. */
+    /** Takes a leader's notice that an entry is committed. It does not block. */
     void hear(Member leader, long term, long index) {
         if (latest.getAndSet(new Notice(leader, term, index, System.nanoTime())) == null) {
             Thread.startVirtualThread(this::run);

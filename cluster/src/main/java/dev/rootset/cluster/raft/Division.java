@@ -71,7 +71,10 @@ final class Division implements LeaderTerm.Group {
         return isMajority(configuration(), members);
     }
 
-    /** During a change of the voters, a majority is one of both the old and the new. */
+    /**
+     * Whether these members are a majority. During a change of the voters, that takes a majority of both the old and
+     * the new.
+     */
     static boolean isMajority(RaftConfiguration voters, Set<Member> members) {
         return isMajorityOf(voters.getCurrentPeers(), members)
                 && (voters.getPreviousPeers().isEmpty() || isMajorityOf(voters.getPreviousPeers(), members));
@@ -86,7 +89,7 @@ final class Division implements LeaderTerm.Group {
     }
 
     /**
-     * Has a follower act on its leader's word that an entry of the leader's term is committed, if it has that entry.
+     * Makes a follower act on its leader's word that an entry of the leader's term is committed, if it has that entry.
      * Ratis would tell it only with the next entry or heartbeat, so this makes the heartbeat that would.
      */
     void learnCommit(Member leader, long term, long index) throws IOException {
@@ -161,7 +164,7 @@ final class Division implements LeaderTerm.Group {
         }
     }
 
-    /** Hands the lead to a member, or with null just gives it up. */
+    /** Transfers leadership to a member, or steps down if that is null. */
     boolean transfer(@Nullable Member successor) {
         RaftPeerId id = successor == null ? null : successor.peerId();
         try {

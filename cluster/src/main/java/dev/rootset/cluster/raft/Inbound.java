@@ -23,10 +23,16 @@ import org.slf4j.LoggerFactory;
 final class Inbound {
     private static final Logger LOG = LoggerFactory.getLogger(Inbound.class);
 
-    /** Ratis keeps each entry that a follower receives on the Java heap until it is applied. */
+    /**
+     * The bound on received entries that wait to be applied, since Ratis keeps each of them on the Java heap until
+     * then.
+     */
     private static final long MAX_UNAPPLIED_BYTES = 8 << 20;
 
-    /** The leader waits only so long for the last part's reply, which follows a sync of all that is left. */
+    /**
+     * An arriving snapshot is synced after this many parts. The leader waits only so long for the last part's reply,
+     * which follows a sync of all that is left.
+     */
     private static final int SYNC_EVERY_PARTS = 16;
 
     private static final long ENTRY_OVERHEAD_BYTES = 512;
@@ -46,7 +52,9 @@ final class Inbound {
     private final Timeouts timeouts;
     private final Consumer<Throwable> fail;
 
-    /** Ratis takes each part of a snapshot on the thread that received it. */
+    /**
+     * The transfer that this thread is receiving. Ratis takes each part of a snapshot on the thread that received it.
+     */
     @SuppressWarnings("ThreadLocalUsage") // It is set only for the length of one call.
     private final ThreadLocal<@Nullable Transfer> transfer = new ThreadLocal<>();
 
@@ -123,7 +131,7 @@ final class Inbound {
     }
 
     /**
-     * Has Ratis take one part of a snapshot.
+     * Passes one part of a snapshot to Ratis.
      *
      * @throws IOException if the snapshot would only fill the disk
      */
@@ -155,7 +163,7 @@ final class Inbound {
         }
     }
 
-    /** The last part has arrived. Throws unless the snapshot is fit to take the log's place. */
+    /** Called when a snapshot's last part has arrived. Throws unless the snapshot is fit to take the log's place. */
     void acceptSnapshot() throws IOException {
         Transfer current = Objects.requireNonNull(transfer.get());
         try {
@@ -168,7 +176,7 @@ final class Inbound {
         }
     }
 
-    /** A transfer is over. Ratis would keep what it has of one that failed, until the disk is full. */
+    /** Deletes what is left of a transfer. Ratis would keep what it has of one that failed, until the disk is full. */
     void endTransfer(String id) {
         try {
             ReplicaFolder.deleteTree(folderOf(id));

@@ -50,10 +50,10 @@ final class LeaderTerm {
         /** Offers an entry to the log, which has called {@link Proposal#onLogged} by the return, or never will. */
         void submit(Proposal proposal);
 
-        /** Tells the followers that the entry at this index is committed. Waits for nothing. */
+        /** Tells the followers that the entry at this index is committed. It does not block. */
         void announceCommit(long term, long index);
 
-        /** The term is over here, though Raft may not know it yet. */
+        /** Called when the term is over on this node, though Raft may not know it yet. */
         void resign(long term);
     }
 
@@ -84,7 +84,10 @@ final class LeaderTerm {
             logged = true;
         }
 
-        /** Ratis gave up on it. If it was logged, its fate is unknown, and no later entry may count on it. */
+        /**
+         * Called when Ratis has given up on the entry. If it was logged, its fate is unknown, and no later entry may
+         * count on it.
+         */
         void onFailed() {
             if (logged) {
                 leaderTerm.end();
@@ -101,7 +104,10 @@ final class LeaderTerm {
     private final AtomicBoolean seeding = new AtomicBoolean();
     private final CompletableFuture<Boolean> settled = new CompletableFuture<>();
 
-    /** Keeps commits apart from the failing at the end. Held while calling a record, so appends never take it. */
+    /**
+     * Keeps the committing of records apart from their failing at the term's end. It is held while a record is called,
+     * so appends never take it.
+     */
     private final ReentrantLock outcomes = new ReentrantLock();
 
     /** The machine that has been told of this term. Changed under {@link #outcomes}. */
@@ -121,7 +127,7 @@ final class LeaderTerm {
     /** The index of the last committed entry if no later entry or notice has told the followers of it, or else -1. */
     private long unannouncedIndex = -1;
 
-    /** Written whole, but in no proposal yet. The writer's own. */
+    /** The records that are written whole, but are in no proposal yet. Only the writer thread uses it. */
     private ArrayDeque<Entry> packed = new ArrayDeque<>();
 
     /**
@@ -171,7 +177,7 @@ final class LeaderTerm {
         return led != null;
     }
 
-    /** True for one caller only, who then appends the group's first record. */
+    /** Claims the right to append the group's first record. It returns true for one caller only. */
     boolean claimSeeding() {
         return machine.get() == null && seeding.compareAndSet(false, true);
     }
@@ -248,7 +254,7 @@ final class LeaderTerm {
         }
     }
 
-    /** Ends the term soon. Waits for nothing, so it may be called under Ratis's locks. */
+    /** Ends the term soon. It does not block, so it may be called under Ratis's locks. */
     void end() {
         update(() -> ended = true);
     }
@@ -385,7 +391,7 @@ final class LeaderTerm {
             update(() -> {
                 lost.addAll(uncommitted);
                 uncommitted.clear();
-                // Those never offered to the log fare like one more proposal that it turned away.
+                // The records that were never offered to the log are treated as one more proposal that it turned away.
                 packed.addAll(taken);
                 packed.addAll(queued);
                 queued.clear();

@@ -12,9 +12,10 @@ import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How records lie in log entries. An entry's first byte gives its kind. Small records share a {@link #WHOLE} entry, each
- * after its length; a large one is cut into a {@link #FIRST}, any number of {@link #MIDDLE} and a {@link #LAST}, with no
- * other record between. One that a change of leader cut short is never applied. Ratis checksums each entry.
+ * How the journal's records are laid out in Raft log entries. An entry's first byte gives its kind. Small records share
+ * a {@link #WHOLE} entry, each after its length; a large one is cut into a {@link #FIRST}, any number of {@link
+ * #MIDDLE} and a {@link #LAST}, with no other record between. One that a change of leader cut short is never applied.
+ * Ratis checksums each entry.
  */
 final class LogFormat {
     static final byte WHOLE = 1;
@@ -22,10 +23,10 @@ final class LogFormat {
     static final byte MIDDLE = 3;
     static final byte LAST = 4;
 
-    /** With Ratis's own fields, within half of {@link RaftConfig#APPEND_BYTES}. */
+    /** The most bytes in an entry. With Ratis's own fields, that is within half of {@link RaftConfig#APPEND_BYTES}. */
     static final int ENTRY_BYTES = 255 << 10;
 
-    /** Enough to number an entry full of one-byte records. */
+    /** The bits of a position that number a record within its entry: enough for an entry full of one-byte records. */
     private static final int ORDINAL_BITS = 16;
 
     /** Where entries are read back from. */

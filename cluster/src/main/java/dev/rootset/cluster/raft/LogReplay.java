@@ -40,7 +40,10 @@ final class LogReplay {
         this.leading = leading;
     }
 
-    /** Null while a {@linkplain Tenant#seeded seeded} group waits for its first record. For any thread. */
+    /**
+     * The state machine, or null while a {@linkplain Tenant#seeded seeded} group waits for its first record. Any thread
+     * may call it.
+     */
     @Nullable
     StateMachine machine() {
         return machine;
@@ -145,7 +148,7 @@ final class LogReplay {
             return true;
         }
 
-        /** The term is settled before the tenant is closed. */
+        /** There is nothing to do: the term is settled before the tenant is closed. */
         @Override
         public void close() {}
     }

@@ -6,10 +6,10 @@ import org.apache.ratis.protocol.RaftPeer;
 import org.apache.ratis.protocol.RaftPeerId;
 
 /**
- * A voter: one node with one life of its disk. Its address is no part of it, and may change.
+ * A voter: a node together with the identity of its data folder. Its address is not part of it, and may change.
  *
  * @param node the node's name, which has no underscore
- * @param disk drawn when the node first started on an empty data folder
+ * @param disk a random id, drawn when the node first started on an empty data folder
  */
 public record Member(String node, String disk) {
     /** Keeps gRPC from taking a host's name for a scheme. */

@@ -11,7 +11,7 @@ public interface Network {
     /** Asks a member for the term of its replica. */
     CompletableFuture<Long> termOf(Member member, UUID group);
 
-    /** Has a leader answer {@link Replica#readIndexFor} for this node's replica, which is in the given term. */
+    /** Asks a leader to answer {@link Replica#readIndexFor} for this node's replica, which is in the given term. */
     CompletableFuture<Long> readIndex(Member leader, UUID group, long term);
 
     /** Tells a follower of a commit in the term that this node leads; see {@link Replica#learnCommit}. It may be lost. */

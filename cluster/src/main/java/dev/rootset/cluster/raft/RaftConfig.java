@@ -13,7 +13,7 @@ import org.apache.ratis.util.TimeDuration;
 /**
  * What all the groups of a node have in common.
  *
- * @param timeouts heartbeats go four times in each
+ * @param timeouts the election timeout, in which four heartbeats are sent
  * @param checkpointBytes how much log calls for a checkpoint, unless the last one was larger
  */
 public record RaftConfig(Member self, InetSocketAddress listenOn, Timeouts timeouts, long checkpointBytes) {
@@ -30,7 +30,7 @@ public record RaftConfig(Member self, InetSocketAddress listenOn, Timeouts timeo
         GrpcConfigKeys.Server.setPort(properties, listenOn.getPort());
         setTimes(properties);
         setSizes(properties);
-        // It would log, and sync, one more entry for each commit.
+        // With this on, Ratis would log, and sync, one more entry for each commit.
         Log.setLogMetadataEnabled(properties, false);
         // A follower that is down must not fill the others' disks. One that is just behind still finds its entries.
         Log.setPurgeUptoSnapshotIndex(properties, true);
@@ -60,7 +60,10 @@ public record RaftConfig(Member self, InetSocketAddress listenOn, Timeouts timeo
         Log.Appender.setRetryPolicy(properties, "10ms,5, 200ms," + Integer.MAX_VALUE);
     }
 
-    /** Ratis's own sizes suit one group on a machine: 8 MB of buffer and 200 MB of cache for each. */
+    /**
+     * Sets small buffers and caches. Ratis's own sizes suit one group on a machine: 8 MB of buffer and 200 MB of cache
+     * for each.
+     */
     private static void setSizes(RaftProperties properties) {
         Log.Appender.setBufferByteLimit(properties, APPEND_BYTES);
         Log.Appender.setSnapshotChunkSizeMax(properties, SizeInBytes.ONE_MB);

@@ -186,8 +186,9 @@ final class RaftInterceptor implements ServerInterceptor {
         }
 
         /**
-         * A candidate ignores the vote of a member that says that its log is empty, for fear that it was wiped. Here a
-         * member that has lost its log never votes, so such a vote is from one that was down when the group began.
+         * Takes the last entry out of a vote. A candidate ignores the vote of a member that says that its log is empty,
+         * for fear that it was wiped. Here a member that has lost its log never votes, so such a vote is from one that
+         * was down when the group began.
          */
         @SuppressWarnings("unchecked") // The message keeps its class.
         private A withoutLastEntry(A message) {

@@ -97,7 +97,7 @@ public final class RaftNode implements AutoCloseable {
         server.start();
     }
 
-    /** Those that are open now, by group. */
+    /** The replicas that are open now, by group. */
     public Map<UUID, Replica> replicas() {
         return Map.copyOf(replicas);
     }
@@ -156,7 +156,10 @@ public final class RaftNode implements AutoCloseable {
         server.close();
     }
 
-    /** Ratis waits for up to a day for a group's threads, but gives up at an interrupt. */
+    /**
+     * Closes the groups in parallel, and interrupts any that is stuck. Ratis waits for up to a day for a group's
+     * threads, but gives up at an interrupt.
+     */
     private void closeAll(List<UUID> groups) {
         List<Thread> closers = groups.stream()
                 .map(group -> Thread.ofPlatform()

@@ -27,10 +27,13 @@ import org.jspecify.annotations.Nullable;
  * are enough, and a read on any replica costs one round trip. All reads that arrive during a round share the next.
  */
 final class ReadBarrier {
-    /** Past this, a follower has called an election. The clock only ever refuses a read. */
+    /**
+     * How long a read waits, in election timeouts. Past this, a follower has called an election. The clock is only ever
+     * used to refuse a read.
+     */
     private static final double PATIENCE_TIMEOUTS = 2.5;
 
-    /** A follower that trails by more leaves the read to the leader. */
+    /** A follower that trails by more entries than this leaves the read to the leader. */
     private static final long MAX_LAG_ENTRIES = 64;
 
     private static final long LOOK_AGAIN_MILLIS = 20;
@@ -89,7 +92,7 @@ final class ReadBarrier {
                 });
     }
 
-    /** Tells it that an entry has been applied. */
+    /** Called when an entry has been applied. */
     void onApplied() {
         LockSupport.unpark(awaitingEntry);
     }
@@ -178,7 +181,7 @@ final class ReadBarrier {
         return confirmed;
     }
 
-    /** Gives up as soon as the term is over, since a frozen leader never answers. */
+    /** Waits for a read index. It gives up as soon as the term is over, since a frozen leader never answers. */
     private long awaitAnswer(CompletableFuture<Long> answer, long term, long startNanos) {
         try {
             do {

@@ -36,7 +36,7 @@ public final class Replica {
      * @param voting false until a replica that began empty has caught up, and the leader has made it a voter
      * @param commitIndex the last entry that it knows to be committed
      * @param appliedTerm the term of the last entry that it has applied
-     * @param appliedIndex that entry
+     * @param appliedIndex the index of that entry
      */
     public record Status(
             @Nullable String leader,
@@ -55,7 +55,7 @@ public final class Replica {
     private final Network network;
     private final long admittedAt;
 
-    // These belong to the thread that calls maintain().
+    // Only the thread that calls maintain() uses these.
     private long watchedIndex;
     private long progressNanos = System.nanoTime();
     private long ledWellNanos = System.nanoTime();
@@ -110,7 +110,7 @@ public final class Replica {
         return applier.barrier().readIndexFor(follower, term);
     }
 
-    /** On a follower, takes a leader's word that an entry of its term is committed. Waits for nothing. */
+    /** On a follower, takes a leader's word that an entry of its term is committed. It does not block. */
     public void learnCommit(Member leader, long term, long index) {
         learner.hear(leader, term, index);
     }
@@ -162,7 +162,7 @@ public final class Replica {
     }
 
     /**
-     * Has the leader make these the voters, and waits until new ones have caught up and the change has committed.
+     * On the leader, changes the voters to these, and waits until new ones have caught up and the change has committed.
      *
      * @return the term and the entry of the configuration
      * @throws StoreException if it cannot, or another change is under way
@@ -190,7 +190,7 @@ public final class Replica {
         return new Admission(term, configuration.getLogEntryIndex());
     }
 
-    /** Passes the lead on, at a moment when that leaves no write in doubt. */
+    /** Transfers leadership, at a moment when that leaves no write in doubt. */
     public boolean handOver(Member successor) {
         LeaderTerm leading = applier.leaderTerm();
         return leading != null
@@ -229,7 +229,7 @@ public final class Replica {
 
     /** Gives back memory that an idle replica can do without, and notices one that is stuck. For one thread. */
     public void maintain() {
-        Evictor.wake(division.log());
+        LogCacheEvictor.wake(division.log());
         applier.checkpointer().startIfIdle();
         long applied = applier.appliedIndex();
         if (applied != watchedIndex || applied >= commitIndex() || applier.isBusy()) {

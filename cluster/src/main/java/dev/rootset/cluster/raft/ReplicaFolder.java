@@ -204,8 +204,9 @@ record ReplicaFolder(Disk disk, Path root) {
     }
 
     /**
-     * The log may end in a configuration that names this member's earlier replica, and Ratis would let it vote. No leader
-     * makes a voter of a replica that is so far behind, so nothing is lost by starting again.
+     * Empties a replica that had not finished joining. Its log may end in a configuration that names this member's
+     * earlier replica, and Ratis would let it vote. No leader makes a voter of a replica that is so far behind, so
+     * nothing is lost by starting again.
      */
     private void forgetUnfinishedJoin() throws IOException {
         for (Segment segment : Segment.list(disk, log()).reversed()) {

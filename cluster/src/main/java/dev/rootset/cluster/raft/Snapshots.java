@@ -31,13 +31,13 @@ final class Snapshots implements StateMachineStorage {
 
     private volatile @Nullable SingleFileSnapshotInfo latest;
 
-    /** From when Ratis begins to replace the folder with the leader's snapshot until that is being loaded. */
+    /** True from when Ratis begins to replace the folder with the leader's snapshot until that is being loaded. */
     private volatile boolean replacing;
 
-    /** Changes whenever what is being written would be of no more use. */
+    /** A counter that changes whenever the checkpoint that is being written would be of no more use. */
     private volatile int generation;
 
-    /** Written whole, and waiting for Ratis to ask for it. Guarded by this. */
+    /** The checkpoint that is written whole, and waits for Ratis to ask for it. Guarded by this. */
     private @Nullable AtomicFile finished;
 
     /** The folder must have been recovered. */
@@ -74,8 +74,8 @@ final class Snapshots implements StateMachineStorage {
     }
 
     /**
-     * The leader's snapshot has arrived. Ratis cuts the log next, but has neither synced the file nor checked more than
-     * that it is what the leader has.
+     * Syncs and checks the leader's snapshot, which has just arrived. Ratis cuts the log next, but has neither synced
+     * the file nor checked more than that it is what the leader has.
      *
      * @throws IOException if the snapshot cannot be used; nothing has then changed
      */

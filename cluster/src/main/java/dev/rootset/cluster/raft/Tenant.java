@@ -6,7 +6,7 @@ import java.io.IOException;
 
 /** What a group replicates: a heap, or the catalog. */
 public interface Tenant {
-    /** What heads its checkpoints, so that each is also a backup. */
+    /** The settings at the head of its checkpoints, which make each of them a backup too. */
     HeapSettings settings();
 
     /** See {@link Journal#format}. */
@@ -28,7 +28,9 @@ public interface Tenant {
         return false;
     }
 
-    /** An entry of this leader's took so long from being offered to the log until a majority had synced it. */
+    /**
+     * Reports how long an entry of this leader's took, from being offered to the log until a majority had synced it.
+     */
     default void committed(long nanos) {}
 
     default void checkpointed(long bytes, long nanos) {}

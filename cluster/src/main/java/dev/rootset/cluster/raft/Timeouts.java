@@ -12,7 +12,7 @@ public record Timeouts(Duration election) {
         return Duration.ofNanos((long) (election.toNanos() * count));
     }
 
-    /** Whether this many have passed since a reading of {@link System#nanoTime}. */
+    /** Whether this many election timeouts have passed since a reading of {@link System#nanoTime}. */
     public boolean havePassed(double count, long sinceNanos) {
         return System.nanoTime() - sinceNanos > election.toNanos() * count;
     }

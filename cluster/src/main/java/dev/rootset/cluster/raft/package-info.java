@@ -1,5 +1,6 @@
 /**
- * A {@link dev.rootset.store.journal.Journal} on Apache Ratis, which does all electing, shipping and committing.
+ * A {@link dev.rootset.store.journal.Journal} on Apache Ratis, which does all elections, log replication and
+ * committing.
  *
  * <p><b>The prefix rule.</b> A leader validates a write against its own uncommitted ones, so a record must never follow
  * records that its author had not seen, nor a gap. One thread per term hands entries to Ratis, one at a time, and

@@ -29,10 +29,10 @@ import java.util.function.Function;
  * reply is then a ticket, with which the caller fetches the receipt on a stream of its own.
  */
 final class ForwardedWrites {
-    /** What it holds for a short write, beside its body. */
+    /** What this node holds for a short write, beside its body. */
     private static final int SHORT_WRITE_BYTES = 1 << 10;
 
-    /** A caller fetches its receipt at once, unless it has died. */
+    /** Expires the tickets. A caller fetches its receipt at once, unless it has died. */
     private static final Executor AFTER_TICKET_EXPIRY = CompletableFuture.delayedExecutor(10, TimeUnit.SECONDS);
 
     /** A receipt that waits to be fetched, with the budget that it is charged to. */
@@ -57,7 +57,7 @@ final class ForwardedWrites {
         this.local = local;
     }
 
-    /** Makes a short write, and waits for nothing. */
+    /** Makes a short write, without blocking. */
     CompletableFuture<Reply.Builder> submit(UUID group, WriteProto write) {
         RequestBudget budget = MemoryBudget.ofThisProcess().open(() -> false);
         budget.hold(SHORT_WRITE_BYTES + write.getSerializedSize());

@@ -21,7 +21,7 @@ public final class HeapReplica implements Tenant {
     private final HeapOptions options;
     private final IntSupplier clusterFormat;
 
-    // Changed under this.
+    // Guarded by this for writing.
     private volatile HeapSettings settings;
     private volatile @Nullable GraphHeap heap;
 
@@ -32,7 +32,10 @@ public final class HeapReplica implements Tenant {
         this.settings = placement.settings();
     }
 
-    /** A leader that loses its lead must call its cycle off, which a collector cannot once it has moved objects. */
+    /**
+     * Refuses a collector that cannot run in a cluster. A leader that loses its lead must call its cycle off, which a
+     * collector cannot do once it has moved objects.
+     */
     public static void checkCollector(String collector) {
         try (Heap probe = Heap.create(HeapConfig.of(HeapRules.MIN_MAX_BYTES).withCollector(collector))) {
             if (!probe.canSpareCondemned()) {

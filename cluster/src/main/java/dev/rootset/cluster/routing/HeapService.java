@@ -37,7 +37,7 @@ import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
  * and the caller's leaving cancels it.
  */
 public final class HeapService {
-    /** What it holds for any request on a stream of its own: its thread, its stream, and small buffers. */
+    /** What this node holds for any request on a stream of its own: its thread, its stream, and small buffers. */
     private static final int CALL_BYTES = 20 << 10;
 
     private final LocalHeaps local;
@@ -50,7 +50,7 @@ public final class HeapService {
         this.shortWrites = new ForwardedWrites(local);
     }
 
-    /** Makes a short write, and waits for nothing. */
+    /** Makes a short write, without blocking. */
     public CompletableFuture<Reply.Builder> submit(UUID group, WriteProto write) {
         return shortWrites.submit(group, write);
     }

@@ -41,7 +41,7 @@ final class PeerMonitor {
 
         Heartbeat.Builder heartbeat();
 
-        /** Has Raft make its connections to a node anew. */
+        /** Makes Raft open new connections to a node. */
         void reconnect(String node);
     }
 
@@ -56,7 +56,7 @@ final class PeerMonitor {
     private volatile @Nullable String workingAddress;
     private volatile boolean closed;
 
-    // The rest belongs to the thread.
+    // Only the monitor's thread uses the fields below.
     private int failures;
     private @Nullable String raftRoute;
     private final Map<String, String> reportedFaults = new HashMap<>();
@@ -77,19 +77,19 @@ final class PeerMonitor {
         thread.start();
     }
 
-    /** Null while it is down. */
+    /** The node, or null while it is down. */
     @Nullable
     Peer peer() {
         return peer;
     }
 
-    /** Where it last answered. */
+    /** The address at which the node last answered. */
     @Nullable
     String workingAddress() {
         return workingAddress;
     }
 
-    /** Tries it now, if it is down. */
+    /** Tries the node now, if it is down. */
     void wake() {
         if (peer == null) {
             LockSupport.unpark(thread);
@@ -119,7 +119,7 @@ final class PeerMonitor {
         }
     }
 
-    /** Returns only once this is closed. */
+    /** Sends heartbeats over a link until one fails, which throws, or until this monitor is closed. */
     private void follow(Link link, String address) throws IOException {
         String route = resolve(address);
         raftRoute = raftRoute == null ? route : raftRoute;

@@ -15,10 +15,10 @@ import org.jspecify.annotations.Nullable;
  * What a node said in its last heartbeat.
  *
  * @param address where it says that it listens
- * @param format the newest that it reads
+ * @param format the newest format that it reads
  * @param blank whether it has never belonged to a cluster
  * @param served the groups that it leads and serves. A node of format 1 does not say.
- * @param catalog its own, if that is newer than this node's
+ * @param catalog its catalog, if that is newer than this node's
  */
 public record PeerState(
         Member member,

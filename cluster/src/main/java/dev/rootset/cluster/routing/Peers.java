@@ -81,7 +81,7 @@ public final class Peers implements Network, AutoCloseable {
                 : catalog.nodes().stream().map(NodeEntry::name).toList();
     }
 
-    /** Null unless it is another node, and up. */
+    /** The node of this name, or null unless it is another node, and up. */
     public @Nullable Peer get(String node) {
         PeerMonitor monitor = monitors.get(node);
         return monitor == null ? null : monitor.peer();
@@ -199,7 +199,10 @@ public final class Peers implements Network, AutoCloseable {
         }
     }
 
-    /** The report does not name the disk, but a new one is no voter in place of the old. */
+    /**
+     * The term of a replica on a node of format 1, from its report. The report does not name the disk, but a replica on
+     * a new disk does not vote in place of the old.
+     */
     private long termInFormat1(Peer peer, UUID group) {
         ReplicaReport report = peer.report(List.of(group), timeouts.election()).get(group);
         Replica.Status status = report == null ? null : report.status();
@@ -230,7 +233,7 @@ public final class Peers implements Network, AutoCloseable {
                 .flatMap(some -> some)
                 .distinct()
                 .toList();
-        // Raft wants one even for a member that has left.
+        // Raft wants an address even for a member that has left.
         return addresses.isEmpty() ? List.of("unknown.invalid:1") : addresses;
     }
 

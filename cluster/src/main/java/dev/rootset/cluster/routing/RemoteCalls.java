@@ -45,7 +45,7 @@ record RemoteCalls(Peer peer, UUID group) {
             } else {
                 pipe.finish();
             }
-            // A write is heard to its end.
+            // The answer to a write is awaited even if the client has left.
             boolean written = request.hasWrite() || request.hasReceipt();
             pipe.awaitInput((written ? RequestBudget.unlimited() : RequestBudget.current())::checkCancelled);
             HeapReply reply = HeapReply.parseDelimitedFrom(pipe.in());
@@ -81,7 +81,10 @@ record RemoteCalls(Peer peer, UUID group) {
         }
     }
 
-    /** The bytes can be read only once, so they are kept for another node until this one says that it leads. */
+    /**
+     * Sends an upload. Its bytes can be read only once, so they are left unread, for another node, until this one says
+     * that it leads.
+     */
     static void upload(InputStream source, Pipe pipe) throws IOException {
         pipe.out().flush();
         if (pipe.in().read() < 0) {
@@ -94,7 +97,7 @@ record RemoteCalls(Peer peer, UUID group) {
         pipe.out().flush();
     }
 
-    /** The client's failure is kept apart from the other node's. */
+    /** Reads from the client. A failure is thrown unchecked, to tell it from the other node's. */
     private static int readSource(InputStream source, byte[] buffer) {
         try {
             return source.read(buffer);

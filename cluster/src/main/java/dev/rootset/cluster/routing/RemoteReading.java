@@ -37,7 +37,7 @@ final class RemoteReading implements Reading {
         buffers.chargeNative(Math.clamp(head.sizeBytes() - Pipe.BUFFER_BYTES, 0, Pipe.WINDOW_BYTES));
     }
 
-    /** The other end. It closes the reading. */
+    /** Serves the other end of a remote reading, and closes the answer's reading. */
     static void serve(Answer answer, Pipe pipe, boolean blob) throws IOException {
         try (Reading reading = answer.reading()) {
             // One frame is being filled while gRPC holds the one before it.

@@ -23,14 +23,14 @@ final class RemoteSubscription implements Subscription {
     /** What each end keeps for an idle watch: a thread, a stream, and small buffers. */
     private static final int IDLE_BYTES = 20 << 10;
 
-    /** One frame is being filled while gRPC holds the one before it. */
+    /** What the sending end holds: one frame is being filled while gRPC holds the one before it. */
     private static final int SENDING_BYTES = 128 << 10;
 
     private final Peer peer;
     private final HeapRequest request;
     private final RequestBudget budget = MemoryBudget.ofThisProcess().open(() -> false);
 
-    /** Belongs to {@link #receiver} while there is one, and is otherwise guarded by this. */
+    /** Only {@link #receiver} uses it while there is one. Otherwise it is guarded by this. */
     private @Nullable Pipe pipe;
 
     // Guarded by this.
@@ -44,7 +44,7 @@ final class RemoteSubscription implements Subscription {
         this.request = request;
     }
 
-    /** The other end. It closes the subscription, and returns, once the caller has left. */
+    /** Serves the other end of a remote watch. It closes the subscription, and returns, once the caller has left. */
     static void serve(Subscription events, Pipe pipe) throws IOException {
         RequestBudget budget = RequestBudget.current();
         try (events) {

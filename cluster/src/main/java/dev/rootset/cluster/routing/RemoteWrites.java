@@ -60,7 +60,10 @@ record RemoteWrites(Peer peer, UUID group) {
         }
     }
 
-    /** The leader has made the write, so no refusal may say that it had no effect. */
+    /**
+     * The error for a receipt that could not be fetched. The leader has made the write, so no refusal may say that it
+     * had no effect.
+     */
     private StoreException answerLost(StoreException refusal, boolean mayWrite) {
         return mayWrite
                 ? new StoreException(

@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * each replica's first event is current. This class is all callbacks, and calls nothing under its lock.
  */
 final class RoutedSubscription implements Subscription {
-    /** Before the watch is tried again, after a replica has refused it from the start. */
+    /** Delays the next try of a watch that a replica has refused from the start. */
     private static final Executor AFTER_PAUSE = CompletableFuture.delayedExecutor(100, TimeUnit.MILLISECONDS);
 
     /** A replica of a group, which begins the watch for a watcher that has the given ETags. */

@@ -68,7 +68,10 @@ final class RoutedWrite {
                 : CompletableFuture.failedFuture(failure));
     }
 
-    /** The request's own budget belongs to its event loop, so this has another, which lasts as long for the receipt. */
+    /**
+     * Retries the write on a thread. The request's own budget belongs to its event loop, so this opens another, which
+     * lasts as long as that one because it pays for the receipt.
+     */
     private Receipt persist(WriteProto message, RequestBudget request) {
         RequestBudget budget =
                 request.isLimited() ? MemoryBudget.ofThisProcess().open(() -> false) : RequestBudget.unlimited();
@@ -119,7 +122,10 @@ final class RoutedWrite {
         return unknown;
     }
 
-    /** A leader forgets a key once its window has passed, by a clock that may be ahead of this one. */
+    /**
+     * Whether the write may be sent again: no attempt is in doubt, or its key is surely still known. A leader forgets a
+     * key once its window has passed, by a clock that may be ahead of this one.
+     */
     private boolean isSafeToRepeat() {
         return doubt == null
                 || (key != null

@@ -37,7 +37,7 @@ public final class Router {
     private final Timeouts timeouts;
     private final LongAdder forwarded = new LongAdder();
 
-    /** For a group with no replica here to name its leader: which of its nodes to try next. */
+    /** Which node to try next, for each group that has no replica here to name its leader. */
     private final Map<UUID, Integer> guesses = new ConcurrentHashMap<>();
 
     private volatile boolean closed;
@@ -76,14 +76,15 @@ public final class Router {
     }
 
     /**
-     * Makes attempts until one is not refused for now.
+     * Retries a request for as long as its refusals are temporary, up to the router's patience.
      *
      * @param repeatable whether the request is still whole after an attempt: an upload that has begun is not
      */
     <R extends @Nullable Object> R persist(
             Supplier<Placement> group, BooleanSupplier repeatable, Function<Placement, R> attempt) {
         RequestBudget.current().beforeBlocking();
-        // From the first refusal, since the first attempt may have been a long poll, or have hung on a frozen leader.
+        // The patience counts from the first refusal, since the first attempt may have been a long poll, or have hung
+        // on a frozen leader.
         long refusedNanos = 0;
         for (boolean first = true; ; first = false) {
             Placement placement = group.get();
@@ -136,7 +137,10 @@ public final class Router {
         return peer;
     }
 
-    /** During a move the catalog does not say who votes, so this refuses only if no choice of voters has a majority. */
+    /**
+     * Refuses if too few of the group's nodes are up. During a move the catalog does not say who votes, so this refuses
+     * only if no choice of voters has a majority.
+     */
     private void requireQuorum(Placement placement) {
         List<String> down =
                 placement.hosts().stream().filter(name -> !peers.isUp(name)).toList();

@@ -46,7 +46,7 @@ public final class UseReporter {
     private final Map<UUID, Report> reports = new HashMap<>();
 
     private static final class Report {
-        /** The most recently used is last. */
+        /** The names of the roots that were read, with the most recently used last. */
         final SequencedSet<String> roots = new LinkedHashSet<>();
 
         int sizeBytes;
@@ -57,7 +57,7 @@ public final class UseReporter {
         this.peers = peers;
     }
 
-    /** Takes note of a read that this node's replica has answered. Waits for nothing. */
+    /** Takes note of a read that this node's replica has answered. It does not block. */
     void served(UUID group, Selection selection, Lifetime lifetime) {
         if (lifetime.evictable() && selection.target() instanceof Target.Root(String name)) {
             Replica replica = raft.replica(group);
@@ -103,7 +103,7 @@ public final class UseReporter {
         report.roots.addLast(root);
     }
 
-    /** With no name to take, the caller's thread must end. */
+    /** Takes the names for a group's next report. If there are none, the caller's thread must end. */
     private synchronized List<String> take(UUID group) {
         List<String> roots = List.copyOf(Objects.requireNonNull(reports.remove(group)).roots);
         if (!roots.isEmpty()) {

@@ -44,7 +44,10 @@ public final class WatchRouter {
                                 found.group(), etags -> open(route, found, watch, etags))));
     }
 
-    /** A watch that joins a search late has not had its patience when that fails, and so joins one more. */
+    /**
+     * Finds a replica that serves reads. A watch that joins a search late has not waited its full time when that fails,
+     * and so joins one more.
+     */
     private CompletableFuture<Found> find(HeapRouter route) {
         long startNanos = System.nanoTime();
         return search(route)
@@ -71,7 +74,7 @@ public final class WatchRouter {
         return begun.completeAsync(search, Thread::startVirtualThread);
     }
 
-    /** Any short read shows that a replica is current. */
+    /** Checks that a replica is current, which any short read shows. */
     private static Found probe(ServedHeap heap, UUID group) {
         var _ = heap.leases(null, 1);
         return new Found(group, heap);

@@ -23,11 +23,11 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Takes other nodes' requests. */
+/** The gRPC service that takes other nodes' requests. */
 public final class Endpoint extends NodeGrpc.NodeImplBase {
     private static final Logger LOG = LoggerFactory.getLogger(Endpoint.class);
 
-    /** Answers them. A {@link StoreException} goes to the caller. */
+    /** Answers other nodes' requests. A {@link StoreException} that it throws goes to the caller. */
     public interface Handler extends Format1Transport.Format1Handler {
         /** Runs on a network thread, and must not wait. */
         CompletableFuture<Reply.Builder> answer(Request request);
@@ -41,7 +41,10 @@ public final class Endpoint extends NodeGrpc.NodeImplBase {
 
     private volatile @Nullable Handler handler;
 
-    /** Must come before the server starts. The handler needs the server, so it cannot come before that is made. */
+    /**
+     * Sets the handler, which must be done before the server starts. The handler needs the server, so it cannot be
+     * passed to the constructor.
+     */
     public void answerWith(Handler answering) {
         handler = answering;
     }

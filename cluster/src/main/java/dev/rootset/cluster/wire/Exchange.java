@@ -15,7 +15,7 @@ final class Exchange implements StreamObserver<Reply> {
     private final Map<Long, CompletableFuture<Reply>> pending = new ConcurrentHashMap<>();
     private final StreamObserver<Request> requests;
 
-    // Changed under this.
+    // Guarded by this for writing.
     private long lastId;
     private volatile @Nullable Status ended;
 

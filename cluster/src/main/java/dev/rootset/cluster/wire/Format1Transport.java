@@ -38,7 +38,7 @@ final class Format1Transport {
             .setFullMethodName(SERVICE + "/Call")
             .build();
 
-    /** Answers those calls. */
+    /** Answers the calls of nodes of format 1. */
     interface Format1Handler {
         /** What it throws reaches the caller as a refusal with 503. */
         byte[] answerInFormat1(byte[] request) throws IOException;

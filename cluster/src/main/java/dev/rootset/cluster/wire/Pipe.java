@@ -59,7 +59,7 @@ public final class Pipe implements AutoCloseable {
         this.abort = abort;
     }
 
-    /** What the other end sends. Where it refuses, reading throws that {@link StoreException}. */
+    /** The bytes that the other end sends. If it refuses, reading throws that {@link StoreException}. */
     public InputStream in() {
         return input;
     }
@@ -73,12 +73,14 @@ public final class Pipe implements AutoCloseable {
         return input.receivedBytes;
     }
 
-    /** Whether the call has ended. At the callee, that means that the caller has left. For any thread. */
+    /** Whether the call has ended. At the callee, that means that the caller has left. Any thread may call it. */
     public boolean isOver() {
         return over;
     }
 
-    /** Has an action run once the call has ended, in place of any earlier one. It may run twice, and must not wait. */
+    /**
+     * Sets an action to run once the call has ended, in place of any earlier one. It may run twice, and must not wait.
+     */
     public void whenOver(Runnable action) {
         whenOver = action;
         if (over) {
@@ -96,7 +98,7 @@ public final class Pipe implements AutoCloseable {
         }
     }
 
-    /** Waits until reading would not, and meanwhile runs a check now and then, which may throw. */
+    /** Waits until a read would not block, and meanwhile runs a check now and then, which may throw. */
     public void awaitInput(Runnable check) throws InterruptedIOException {
         while (!awaitInputBriefly()) {
             check.run();

@@ -40,7 +40,7 @@ public final class Receipts {
         return heapBytes(receipt.details()) <= SHORT_DETAILS_BYTES;
     }
 
-    /** For a {@linkplain #isShort short} receipt. */
+    /** The message for a {@linkplain #isShort short} receipt. */
     public static ReceiptProto toProto(Receipt receipt) {
         ReceiptProto.Builder to = withoutDetails(receipt, WriteResults.toProto(receipt.result()));
         Receipt.Details details = receipt.details();
@@ -51,7 +51,7 @@ public final class Receipts {
         return to.build();
     }
 
-    /** For a {@linkplain #isShort short} receipt. */
+    /** The {@linkplain #isShort short} receipt in a message. */
     public static Receipt toReceipt(ReceiptProto from) {
         WriteResult result = WriteResults.toResult(from.getResult());
         if (from.getDetailsCount() == 0 && from.getDeleted() == 0) {

@@ -16,7 +16,7 @@ import java.io.UncheckedIOException;
 public final class Submissions {
     private Submissions() {}
 
-    /** Whether its message is all there is to it. */
+    /** Whether the whole submission fits in its message, with no bytes to follow. */
     public static boolean isShort(Submission submission) {
         Write write = submission.operation().write();
         return write == null || Writes.isShort(write);
@@ -43,7 +43,7 @@ public final class Submissions {
     }
 
     /**
-     * The body is charged to the current budget as it arrives, and lasts until that is closed.
+     * Reads a submission. Its body is charged to the current budget as it arrives, and lasts until that is closed.
      *
      * @param following the bytes after the message
      */
@@ -55,7 +55,7 @@ public final class Submissions {
                 !from.getReadOnly());
     }
 
-    /** For the message of a {@linkplain #isShort short} write. */
+    /** Reads a {@linkplain #isShort short} write from its message. */
     public static Submission toSubmission(WriteProto from) {
         try {
             return toSubmission(from, InputStream.nullInputStream());

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 public final class Values {
     private Values() {}
 
-    /** A protobuf string would lose a lone surrogate, which JSON allows. */
+    /** Encodes text as WTF-8. A protobuf string would lose a lone surrogate, which JSON allows. */
     public static ByteString toBytes(String text) {
         return UnsafeByteOperations.unsafeWrap(Wtf8.encode(text));
     }

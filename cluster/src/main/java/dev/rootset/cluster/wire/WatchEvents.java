@@ -30,7 +30,7 @@ public final class WatchEvents {
         }
     }
 
-    /** The event's bytes are charged to the budget as they arrive, and last until that is closed. */
+    /** Reads an event. Its bytes are charged to the budget as they arrive, and last until that is closed. */
     public static WatchEvent read(InputStream in, RequestBudget budget) throws IOException {
         WatchEventProto from = WatchEventProto.parseDelimitedFrom(in);
         if (from == null) {

@@ -27,14 +27,14 @@ final class WriteResults {
 
     private WriteResults() {}
 
-    /** For the result of a short write. */
+    /** The message for the result of a short write. */
     static WriteResultProto toProto(WriteResult result) {
         WriteResultProto.Builder to = withoutLabels(result);
         result.labels().forEach((label, id) -> to.addLabels(toProto(label, id)));
         return to.build();
     }
 
-    /** For the result of a short write. */
+    /** The result of a short write, from its message. */
     static WriteResult toResult(WriteResultProto from) {
         return toResult(from, action -> from.getLabelsList().forEach(pair -> give(pair, action)));
     }
@@ -51,8 +51,8 @@ final class WriteResults {
     }
 
     /**
-     * The labels stay bytes, and last until the current budget is closed. The write has been committed, so they are
-     * counted in that budget, but neither wait for room nor are refused.
+     * Reads the result of a long write. The labels stay bytes, and last until the current budget is closed. The write
+     * has been committed, so they are counted in that budget, but neither wait for room nor are refused.
      */
     static WriteResult read(WriteResultProto from, InputStream following) throws IOException {
         long length = from.getFollowingBytes();

@@ -24,7 +24,7 @@ final class Writes {
 
     private Writes() {}
 
-    /** Whether its message is all there is to it. */
+    /** Whether the whole write fits in its message, with no bytes to follow. */
     static boolean isShort(Write write) {
         Body body = bodyOf(write);
         return body == null ? !(write instanceof Write.CreateBlob) : Chunks.sizeOf(body.chunks()) <= MAX_INLINE_BYTES;
@@ -50,7 +50,7 @@ final class Writes {
     }
 
     /**
-     * The body is charged to the current budget as it arrives, and lasts until that is closed.
+     * Reads a write. Its body is charged to the current budget as it arrives, and lasts until that is closed.
      *
      * @param following the bytes after the message
      */

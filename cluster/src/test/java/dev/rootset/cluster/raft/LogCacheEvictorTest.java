@@ -15,7 +15,7 @@ import org.apache.ratis.server.raftlog.RaftLogBase;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-class EvictorTest implements Tenant {
+class LogCacheEvictorTest implements Tenant {
     @TempDir
     Path folder;
 

@@ -10,17 +10,17 @@ import org.apache.ratis.util.AwaitToRun;
  * The thread that trims a log's cache. Ratis 3.3.0 closes a log by taking its write lock and then joining this thread,
  * which never ends if it is waiting for that lock. So it is stopped beforehand, for which Ratis has no public way.
  */
-final class Evictor {
+final class LogCacheEvictor {
     private static final VarHandle THREAD = find();
 
-    private Evictor() {}
+    private LogCacheEvictor() {}
 
-    /** Call it with no lock of the log's held. */
+    /** Stops the thread. The caller must hold none of the log's locks. */
     static void stop(RaftLog log) {
         ((AwaitToRun) THREAD.get((SegmentedRaftLog) log)).close();
     }
 
-    /** Ratis wakes it only when a segment ends, at which time that segment cannot be dropped yet. */
+    /** Wakes the thread. Ratis wakes it only when a segment ends, at which time that segment cannot be dropped yet. */
     static void wake(RaftLog log) {
         ((AwaitToRun) THREAD.get((SegmentedRaftLog) log)).signal();
     }
