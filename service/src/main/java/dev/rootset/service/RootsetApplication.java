@@ -21,7 +21,7 @@ public final class RootsetApplication {
 
     private static final int USAGE_STATUS = 2;
 
-    /** The same as the JVM's own when it runs out of memory. */
+    /** The exit status after a fatal error, which is the same as the JVM's own when it runs out of memory. */
     private static final int FATAL_STATUS = 3;
 
     private RootsetApplication() {}
@@ -47,14 +47,17 @@ public final class RootsetApplication {
         JavaHeapTarget.follow();
         // With one to spare, small requests keep a carrier thread for each core while a large one holds another.
         System.getProperties().putIfAbsent(CARRIERS, "" + (Runtime.getRuntime().availableProcessors() + 1));
-        // It takes a stack trace for one buffer in a hundred. The tests turn it on.
+        // Netty's leak detection takes a stack trace for one buffer in a hundred. The tests turn it on.
         System.getProperties().putIfAbsent("io.netty.leakDetection.level", "disabled");
         SpringApplication application = new SpringApplication(RootsetApplication.class);
         application.addListeners(new StartupListener());
         application.run(flags.toArray(String[]::new));
     }
 
-    /** A server that has lost a thread to an {@link Error} may hang, and a restart recovers from the journal. */
+    /**
+     * Logs an uncaught failure, and halts the process if it is an {@link Error}. A server that has lost a thread to one
+     * may hang, and a restart recovers from the journal.
+     */
     private static void onUncaught(Thread thread, Throwable failure) {
         try {
             LoggerFactory.getLogger(RootsetApplication.class)
@@ -67,8 +70,8 @@ public final class RootsetApplication {
     }
 
     /**
-     * A node of a cluster may come back under another IP address, and the JDK and gRPC would each keep the old one for
-     * 30 s. The JDK reads these once, before any setting is known.
+     * Caches DNS answers for only a second. A node of a cluster may come back under another IP address, and the JDK and
+     * gRPC would each keep the old one for 30 s. The JDK reads these once, before any setting is known.
      */
     private static void shortenDnsCaches() {
         Stream.of("sun.net.inetaddr.ttl", "networkaddress.cache.ttl")

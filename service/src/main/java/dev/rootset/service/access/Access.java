@@ -6,7 +6,7 @@ import java.util.Locale;
 public enum Access {
     READ,
     WRITE,
-    /** Also creating, changing and dropping the heap, collecting it, and backups. */
+    /** Adds the right to create, change and drop the heap, to collect it, and to take and restore backups. */
     ADMIN;
 
     @Override

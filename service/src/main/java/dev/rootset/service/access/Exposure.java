@@ -22,7 +22,10 @@ public final class Exposure {
 
     private final boolean localOnly;
 
-    /** Nearly every request has the host of the one before it, and matching costs as much as a small read. */
+    /**
+     * The last host that was found to be local. Nearly every request has the host of the one before it, and matching
+     * costs as much as a small read.
+     */
     private volatile String lastLocalHost = "localhost";
 
     public Exposure(Environment environment, Settings settings, Tokens tokens) {
@@ -42,7 +45,7 @@ public final class Exposure {
         }
     }
 
-    /** Whether nothing but being on this machine entitles a caller. */
+    /** Whether the server admits callers only because they are on this machine. */
     public boolean localOnly() {
         return localOnly;
     }

@@ -9,7 +9,7 @@ import java.util.Set;
 
 /** What one caller may do. */
 public final class Rights {
-    /** In place of the digest of a secret. */
+    /** Stands in for the digest of a secret, for a caller who has none. */
     private static final byte[] ANYBODY = new byte[32];
 
     public static final Rights NONE = new Rights(List.of(), ANYBODY);

@@ -31,7 +31,7 @@ public final class Tokens {
                 .toList();
     }
 
-    /** For a port of the server's own use. */
+    /** A single admin token, for a port that the server opens for its own use. */
     public static Tokens ofOneAdmin(String secret) {
         return new Tokens(List.of(new TokenSetting(secret, List.of(Rights.EVERY_HEAP), Access.ADMIN)));
     }

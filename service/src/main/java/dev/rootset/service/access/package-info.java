@@ -1,4 +1,4 @@
-/** Who may do what, on any transport. */
+/** Authentication and authorization, for both HTTP and gRPC. */
 @NullMarked
 package dev.rootset.service.access;
 

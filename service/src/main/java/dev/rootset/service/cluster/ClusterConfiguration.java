@@ -73,7 +73,10 @@ final class ClusterConfiguration {
         }
     }
 
-    /** Tokens do not guard this port: whoever is let in may read and change every heap. */
+    /**
+     * The address on which to listen for other nodes. Tokens do not guard this port: whoever is let in may read and
+     * change every heap.
+     */
     private static InetAddress bindAddress(String address, boolean authenticated, boolean insecure) {
         InetAddress resolved;
         try {

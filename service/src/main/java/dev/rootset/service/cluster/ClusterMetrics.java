@@ -29,7 +29,7 @@ final class ClusterMetrics implements AutoCloseable {
     private final ScheduledExecutorService timer = Executors.newSingleThreadScheduledExecutor(
             Thread.ofVirtual().name("rootset-cluster-metrics").factory());
 
-    // The timer's own.
+    // Only the timer's thread uses it.
     private final Map<String, List<Meter>> replicaMeters = new HashMap<>();
     private final Map<String, List<Meter>> peerMeters = new HashMap<>();
 

@@ -20,7 +20,7 @@ import dev.rootset.v1.RootsetGrpc;
 import dev.rootset.v1.WriteResponse;
 import java.io.IOException;
 
-/** Blobs, which pass through the Java heap a chunk at a time. */
+/** The gRPC methods for blobs, which pass through the Java heap a chunk at a time. */
 final class BlobMethods {
     private final Store store;
     private final Writes writes;

@@ -26,11 +26,11 @@ import dev.rootset.v1.WhyRequest;
 import dev.rootset.v1.WhyResponse;
 import java.util.regex.Pattern;
 
-/** What the collector offers clients: reachability, cycles and figures. */
+/** The gRPC methods for the collector: reachability, cycles and figures. */
 final class CollectorMethods {
     private static final double NANOS_PER_SECOND = 1e9;
 
-    /** A regex sees a pair as one code point, so this finds only the lone ones. */
+    /** Finds lone surrogates. A regex sees a pair as one code point, so it does not match those. */
     private static final Pattern SURROGATE = Pattern.compile("\\p{Cs}");
 
     private final Store store;

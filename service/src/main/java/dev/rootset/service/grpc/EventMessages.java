@@ -26,10 +26,12 @@ record EventMessages(WatchResponse head, ChunkCursor.Place start, long leftBytes
     /** What a message carries while memory is plentiful. It is short enough to copy on an event loop. */
     private static final int PART_BYTES = 128 << 10;
 
-    /** More than the small fields take. */
+    /** An upper bound on what the small fields take. */
     private static final int HEAD_BYTES = 512;
 
-    /** What a message carries otherwise. It needs no room, so an event for a crowd is slowed and not refused. */
+    /**
+     * What a message carries when memory is short. It needs no room, so an event for a crowd is slowed and not refused.
+     */
     private static final int FREE_PART_BYTES = Call.FREE_ANSWER_BYTES - HEAD_BYTES;
 
     /** A message, and those that follow it in the event, if any do. */

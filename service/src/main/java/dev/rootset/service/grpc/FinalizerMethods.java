@@ -31,7 +31,7 @@ import dev.rootset.v1.RootsetGrpc;
 import dev.rootset.v1.WriteResponse;
 import java.io.IOException;
 
-/** Finalizers, and the feed of their events. */
+/** The gRPC methods for finalizers, and for the feed of their events. */
 final class FinalizerMethods {
     private final Store store;
     private final Writes writes;

@@ -31,7 +31,10 @@ import org.springframework.grpc.server.ServerBuilderCustomizer;
 /** What the gRPC port serves. */
 @Configuration(proxyBeanMethods = false)
 final class GrpcConfiguration {
-    /** With this, all connections together take about a quarter of the Java heap. */
+    /**
+     * The Java heap that is allowed for each connection when their limit is worked out. With this, all connections
+     * together take about a quarter of it.
+     */
     private static final int BYTES_PER_CONNECTION = 128 << 10;
 
     private static final double SHARE_OF_FILES = 1.0 / 8;

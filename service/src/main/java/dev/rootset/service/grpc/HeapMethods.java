@@ -24,7 +24,7 @@ import dev.rootset.v1.RootsetGrpc;
 import java.io.IOException;
 import java.io.InputStream;
 
-/** Heaps and their backups. */
+/** The gRPC methods for heaps and their backups. */
 final class HeapMethods {
     private final Store store;
 

@@ -20,7 +20,7 @@ import dev.rootset.v1.RevokeLeaseRequest;
 import dev.rootset.v1.RootsetGrpc;
 import java.util.Objects;
 
-/** Leases. */
+/** The gRPC methods for leases. */
 final class LeaseMethods {
     private final Store store;
     private final Writes writes;

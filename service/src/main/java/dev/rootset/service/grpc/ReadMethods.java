@@ -27,7 +27,7 @@ import dev.rootset.v1.GetResponse;
 import dev.rootset.v1.RootsetGrpc;
 import java.io.IOException;
 
-/** Reads of graphs, and queries. */
+/** The gRPC methods for reads of graphs, and for queries. */
 final class ReadMethods {
     private final Store store;
 

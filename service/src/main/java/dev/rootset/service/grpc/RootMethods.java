@@ -17,7 +17,7 @@ import dev.rootset.v1.Root;
 import dev.rootset.v1.RootsetGrpc;
 import java.util.List;
 
-/** Lists and deletes roots. */
+/** The gRPC methods that list and delete roots. */
 final class RootMethods {
     private final Store store;
     private final Writes writes;
@@ -44,7 +44,10 @@ final class RootMethods {
                 Answers::written);
     }
 
-    /** A page that does not fit a message is listed again with a lower limit, so that its ETag is its own. */
+    /**
+     * Lists a page of roots. A page that does not fit a message is listed again with a lower limit, so that its ETag is
+     * its own.
+     */
     private ListRootsResponse list(ListRootsRequest request) {
         ServedHeap heap = (ServedHeap) store.heap(request.getHeap());
         int limit = Fields.pageSize(request.getLimit());

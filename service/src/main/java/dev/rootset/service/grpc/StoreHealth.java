@@ -49,7 +49,10 @@ final class StoreHealth extends HealthGrpc.HealthImplBase implements Application
         }
     }
 
-    /** Ends when the server shuts down, which would otherwise wait for every watcher. */
+    /**
+     * Streams the server's health. The stream ends when the server shuts down, which would otherwise wait for every
+     * watcher.
+     */
     @Override
     public synchronized void watch(HealthCheckRequest request, StreamObserver<HealthCheckResponse> answers) {
         ServerCallStreamObserver<HealthCheckResponse> call = (ServerCallStreamObserver<HealthCheckResponse>) answers;
@@ -76,7 +79,7 @@ final class StoreHealth extends HealthGrpc.HealthImplBase implements Application
         watchers.remove(call);
     }
 
-    /** One thread serves all the watchers. Returns whether any are left. */
+    /** Tells the watchers of any change, and returns whether any are left. One thread serves them all. */
     private synchronized boolean tellWatchers() {
         boolean last = draining;
         watchers.replaceAll((call, watch) -> {

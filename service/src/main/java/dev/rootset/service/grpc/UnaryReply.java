@@ -34,7 +34,7 @@ final class UnaryReply extends WriteReply {
         super(call);
     }
 
-    /** Results have the first call on the room, since the same batch may have removed what they show. */
+    /** Fills the message with the results first, since the same batch may have removed what they show. */
     @Override
     void send(Receipt receipt) {
         Receipt.Details details = receipt.details();

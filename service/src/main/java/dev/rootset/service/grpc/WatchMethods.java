@@ -24,8 +24,9 @@ import java.io.IOException;
 import java.util.concurrent.CompletableFuture;
 
 /**
- * Watches. A watcher waits in turn for an event and for its client to take each message of it, and holds no thread in
- * either wait. It asks for the next event only when the last has left, which is how a slow client skips to the latest.
+ * The gRPC methods for watches. A watcher waits in turn for an event and for its client to take each message of it, and
+ * holds no thread in either wait. It asks for the next event only when the last has left, which is how a slow client
+ * skips to the latest.
  */
 final class WatchMethods {
     private final Store store;

@@ -32,7 +32,7 @@ import java.util.function.BiFunction;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Writes of graphs, in one message or streamed. */
+/** The gRPC methods that write graphs, in one message or streamed. */
 final class WriteMethods {
     private final Store store;
     private final Writes writes;
@@ -96,7 +96,10 @@ final class WriteMethods {
         });
     }
 
-    /** The body is freed before the answer is sent, since a client may be slow to read that. */
+    /**
+     * Gathers a write's body and submits the write. The body is freed before the answer is sent, since a client may be
+     * slow to read that.
+     */
     private void commit(
             String heapName, Call<?, WriteResponse> call, WriteReply reply, Function<Room, PendingWrite> gather) {
         // A heap that is not there is refused before a long body is gathered.

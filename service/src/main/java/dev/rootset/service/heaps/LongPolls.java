@@ -25,7 +25,7 @@ import org.springframework.context.event.ContextClosedEvent;
 import org.springframework.stereotype.Component;
 
 /**
- * Has requests wait for finalizer events, and answers them with none once the server begins to shut down. A waiting
+ * Lets requests wait for finalizer events, and answers them with none once the server begins to shut down. A waiting
  * request is a callback. All that wait at one place in a feed share a single wait in the store, which in a cluster may
  * be on another node. When that ends, each of them looks for itself.
  */
@@ -33,7 +33,10 @@ import org.springframework.stereotype.Component;
 public final class LongPolls implements ApplicationListener<ContextClosedEvent> {
     private static final long LONGEST_WAIT_SECONDS = 3_600;
 
-    /** Another node hears only so late that nobody waits any more. */
+    /**
+     * The longest that one shared wait in the store lasts. In a cluster, the other node learns only when it ends that
+     * nobody waits any more.
+     */
     private static final Duration SLICE = Duration.ofSeconds(10);
 
     /** What the thread of a shared wait keeps on the Java heap. */
@@ -81,7 +84,7 @@ public final class LongPolls implements ApplicationListener<ContextClosedEvent> 
         tryClaim(request, new Feed(heap, null, true), claim, deadlineNanos(waitSeconds), answer);
     }
 
-    /** Comes before the servers begin to wait for their requests. */
+    /** Answers all the polls at shutdown. This runs before the servers begin to wait for their requests. */
     @Override
     public void onApplicationEvent(ContextClosedEvent event) {
         List<SharedWait> all;
@@ -114,7 +117,7 @@ public final class LongPolls implements ApplicationListener<ContextClosedEvent> 
         });
     }
 
-    /** Has a step follow when there may be events or the time is up, unless it is too late to wait. */
+    /** Schedules a step for when there may be events or the time is up. Returns false if it is too late to wait. */
     private boolean waits(Request request, Feed feed, long deadlineNanos, Request.Step again) {
         long leftNanos = deadlineNanos - System.nanoTime();
         if (leftNanos <= 0) {
@@ -181,7 +184,7 @@ public final class LongPolls implements ApplicationListener<ContextClosedEvent> 
                     empty = !feed.awaitAny(SLICE);
                 }
             } catch (StoreException _) {
-                // Each request meets it too when it looks, unless it has passed by then.
+                // Each request meets the same refusal when it looks for itself, unless the cause has passed by then.
             } finally {
                 wakeAll();
             }

@@ -57,7 +57,7 @@ public final class Watchers implements ApplicationListener<ContextClosedEvent> {
         return draining;
     }
 
-    /** Comes before the servers begin to wait for their requests. */
+    /** Ends all the watches at shutdown. This runs before the servers begin to wait for their requests. */
     @Override
     public void onApplicationEvent(ContextClosedEvent event) {
         List<Watcher> all;

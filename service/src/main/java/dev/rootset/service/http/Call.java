@@ -59,7 +59,7 @@ public final class Call {
         Write get() throws IOException;
     }
 
-    /** Likewise for any operation. */
+    /** Makes any operation from the call. */
     @FunctionalInterface
     public interface OperationSource {
         Operation get() throws IOException;
@@ -110,7 +110,7 @@ public final class Call {
         return limits;
     }
 
-    /** For a handler that waits for an event. */
+    /** The underlying request, for a handler that waits for an event. */
     public Request request() {
         return request;
     }
@@ -279,7 +279,7 @@ public final class Call {
         budget.beforeBlocking();
         if (upload.declaredBytes() > NATIVE_BODY_BYTES
                 && MemoryBudget.ofThisProcess().nativeBytes() > budget.poolBytes()) {
-            // It could only queue for native memory, so it is refused before it is sent.
+            // The body could only queue for native memory, so it is refused before it is sent.
             throw new StoreException(ErrorCode.UNAVAILABLE, "the server is overloaded: other requests fill its memory");
         }
         Scratch memory = new Scratch(budget);

@@ -20,7 +20,10 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.springframework.stereotype.Component;
 
-/** Takes each request to its route, and holds it to what the {@link Route} declares before any of its body is read. */
+/**
+ * Takes each request to its route, and checks it against what the {@link Route} declares before any of its body is
+ * read.
+ */
 @Component
 final class Dispatcher {
     /** The form of a target that a client sends to a proxy. Its authority overrules the header {@code Host}. */

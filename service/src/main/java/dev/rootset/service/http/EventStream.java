@@ -49,15 +49,16 @@ final class EventStream {
         this.watchers = watchers;
     }
 
-    /** As the last act of a step. */
+    /** Starts the stream, as the last act of a step. */
     void start() {
         CompletableFuture<WatchEvent> first = events.next();
         call.request().waitFor(first, () -> begin(first));
     }
 
     /**
-     * What is wrong with the request itself gets a status, and so does an object that is gone for good. That stops a
-     * browser from connecting again. What is wrong with the data just now is an event.
+     * Begins the response, given the first event. What is wrong with the request itself gets a status, and so does an
+     * object that is gone for good. That stops a browser from connecting again. What is wrong with the data just now is
+     * an event.
      */
     private void begin(CompletableFuture<WatchEvent> first) {
         if (first.isCompletedExceptionally()) {
@@ -117,7 +118,7 @@ final class EventStream {
         }
     }
 
-    /** JSON from the store has no line break, so it is one line of data. It goes a chunk at a time. */
+    /** Sends an event's data, a chunk at a time. JSON from the store has no line break, so it is one line of data. */
     private void sendParts(byte[] before, List<byte[]> chunks, int index) {
         boolean last = index == chunks.size() - 1;
         byte[] part = Bytes.concat(before, chunks.get(index), last ? END_OF_DATA : new byte[0]);
@@ -132,7 +133,7 @@ final class EventStream {
                         }));
     }
 
-    /** A server that is stopping only ends the stream, and the client connects again. */
+    /** Sends a refusal as an event. A server that is stopping only ends the stream, and the client connects again. */
     private void sendError(StoreException refusal) {
         boolean stopping = refusal.code() == ErrorCode.UNAVAILABLE && watchers.isDraining();
         response.push(

@@ -17,7 +17,10 @@ final class Gunzip extends GZIPInputStream {
         super(packed, BUFFER_BYTES);
     }
 
-    /** The JDK calls this again for each empty member, so many in a row would overflow the stack. Here they loop. */
+    /**
+     * Reads unpacked bytes. The JDK calls this again for each empty member, so many in a row would overflow the stack.
+     * Here they loop.
+     */
     @Override
     public int read(byte[] into, int offset, int length) throws IOException {
         if (reading || length == 0) {

@@ -26,7 +26,8 @@ import org.springframework.http.server.reactive.HttpHandler;
 
 /** Makes the web server from Spring's settings. With {@code management.server.port}, Spring makes a second one. */
 final class HttpServerFactory extends AbstractReactiveWebServerFactory {
-    // With these, all connections together take about a quarter of the Java heap.
+    // The Java heap that is allowed for each connection when their limit is worked out. With these, all connections
+    // together take about a quarter of it.
     private static final int BYTES_PER_CONNECTION = 16 << 10;
     private static final int BYTES_PER_TLS_CONNECTION = 96 << 10;
 
@@ -115,7 +116,7 @@ final class HttpServerFactory extends AbstractReactiveWebServerFactory {
         }
     }
 
-    /** In Spring Boot, a port of -1 turns HTTP off. */
+    /** A web server that listens on no port. In Spring Boot, a port of -1 turns HTTP off. */
     private static final class NoPort implements WebServer {
         @Override
         public void start() {}

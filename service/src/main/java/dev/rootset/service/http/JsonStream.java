@@ -15,11 +15,11 @@ import java.util.zip.GZIPOutputStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The body of a JSON answer for a client that would like it gzipped. It is, unless it is short or memory is. Only {@link
- * #finish} ends the body, so one that failed never looks complete.
+ * The body of a JSON answer for a client that would like it gzipped. It is gzipped unless it is short, or memory is
+ * scarce. Only {@link #finish} ends the body, so one that failed never looks complete.
  */
 final class JsonStream extends OutputStream {
-    /** Up to here, gzip costs more than it saves. */
+    /** Up to this length, gzip costs more than it saves. */
     private static final int SHORT_BYTES = 2 << 10;
 
     /** Compressing this much takes about a millisecond at worst. */
@@ -31,7 +31,10 @@ final class JsonStream extends OutputStream {
     private final Exchange exchange;
     private final int plainBytes;
 
-    /** A budget of its own, or the request would count as large, and could have to queue in mid-answer. */
+    /**
+     * The compressor has a budget of its own, or the request would count as large, and could have to queue in
+     * mid-answer.
+     */
     private final RequestBudget deflater = MemoryBudget.ofThisProcess().open(() -> false);
 
     private byte[] held = {};
@@ -55,7 +58,8 @@ final class JsonStream extends OutputStream {
         if (MemoryBudget.ofThisProcess().nativeBytes() + DEFLATER_BYTES > deflater.poolBytes() / 2) {
             return false;
         }
-        // With no length even if it is short, since HEAD could not say the same without compressing it.
+        // A gzipped body states no length even if it is short, since HEAD could not say the same without compressing
+        // it.
         exchange.response().header(Header.CONTENT_ENCODING, "gzip").length(Response.NO_LENGTH);
         return true;
     }

@@ -104,7 +104,10 @@ final class OriginFilter {
                 .add("Access-Control-Max-Age", "600");
     }
 
-    /** The scheme is left out, since a proxy in front may be the one that speaks TLS. */
+    /**
+     * Whether an origin is the server's own. The scheme is ignored, since a proxy in front may be the one that speaks
+     * TLS.
+     */
     private static boolean isOwn(String origin, @Nullable String host) {
         return origin.replaceFirst("^https?://", "").equalsIgnoreCase(host);
     }

@@ -38,7 +38,7 @@ final class Problems {
                 refusal.op().isPresent() ? refusal.op().getAsInt() : null));
     }
 
-    /** For a request that no route takes, or that Spring has refused with a status and no code. */
+    /** The refusal for a request that no route takes, or that Spring has refused with a status and no code. */
     static StoreException ofStatus(String method, String path, int status) {
         return switch (status) {
             case 403 -> new StoreException(ErrorCode.FORBIDDEN, path + " is not served to this caller");

@@ -42,7 +42,10 @@ public final class Query {
         return new Query(values);
     }
 
-    /** Bytes that are not UTF-8 are refused, since replacing them would give two texts one meaning. */
+    /**
+     * Undoes percent-encoding. Bytes that are not UTF-8 are refused, since replacing them would give two texts one
+     * meaning.
+     */
     static String decode(String encoded, ErrorCode code) {
         if (encoded.chars().allMatch(c -> c < 0x80 && c != '%' && c != '+')) {
             return encoded;
@@ -71,7 +74,7 @@ public final class Query {
         return value;
     }
 
-    /** An empty cursor is the start, as a shell loop's first turn sends it. */
+    /** A cursor, or null for the start. An empty one is the start too, as a shell loop's first turn sends it. */
     public @Nullable String cursor(String name) {
         String value = text(name, "");
         return value.isEmpty() ? null : value;

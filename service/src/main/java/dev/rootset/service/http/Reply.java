@@ -55,19 +55,19 @@ public final class Reply {
         this.response = exchange.response();
     }
 
-    /** 201 if so, else 200. */
+    /** Sets the status to 201 if the write created something, and else to 200. */
     public Reply created(boolean created) {
         response.status(created ? 201 : 200);
         return this;
     }
 
-    /** 202: the work has begun, and goes on after the answer. */
+    /** Sets the status to 202: the work has begun, and goes on after the answer. */
     public Reply accepted() {
         response.status(202);
         return this;
     }
 
-    /** 201, with the place of the new thing within the call's heap. */
+    /** Sets the status to 201, and the location of the new thing within the call's heap. */
     public Reply createdAt(String collection, @Nullable String id) {
         if (id != null) {
             response.header(Header.LOCATION, "/v1/heaps/" + call.part("heap") + "/" + collection + "/" + id);
@@ -98,7 +98,7 @@ public final class Reply {
         response.status(204);
     }
 
-    /** For a write that has nothing to say but its revision. */
+    /** Answers a write that has nothing to say but its revision. */
     public void noContent(Receipt unused) {
         noContent();
     }
@@ -117,7 +117,7 @@ public final class Reply {
         created(receipt.result().created()).written(receipt);
     }
 
-    /** A batch has no top object. */
+    /** Answers a batch, which has no top object. */
     public void batchWritten(Receipt receipt) throws IOException {
         written(receipt, false);
     }
@@ -298,7 +298,10 @@ public final class Reply {
         return false;
     }
 
-    /** An ETag has quotes at its ends only, so it is in a list exactly if it is a substring. */
+    /**
+     * Whether a list of ETags names this one. An ETag has quotes at its ends only, so it is in a list exactly if it is
+     * a substring.
+     */
     static boolean names(String etags, String etag) {
         return etags.equals("*") || etags.contains(etag);
     }

@@ -17,7 +17,7 @@ final class RequestMetrics {
 
     private static final String NAME = "http.server.requests";
 
-    /** Any other method is the client's own text. */
+    /** The methods that may be a metric's label. Any other method is the client's own text. */
     private static final Set<String> METHODS =
             Set.of("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS", "TRACE");
 

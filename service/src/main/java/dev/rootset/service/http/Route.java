@@ -27,10 +27,12 @@ public record Route(
 
     /** How long its requests usually take. */
     public enum Pace {
-        /** It is tried on the event loop, so its handler blocks only where the request's budget hears of it first. */
+        /**
+         * A request is first tried on the event loop, so its handler must tell the request's budget before it blocks.
+         */
         QUICK,
         ORDINARY,
-        /** Long, however short the request and its answer are. An overloaded server refuses it sooner. */
+        /** A request takes long, however short it and its answer are. An overloaded server refuses it sooner. */
         LENGTHY
     }
 

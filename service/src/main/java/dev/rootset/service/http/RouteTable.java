@@ -36,7 +36,7 @@ final class RouteTable {
             return index < 0 ? null : values.get(index);
         }
 
-        /** For the header {@code Allow}. */
+        /** The path's methods, for the header {@code Allow}. */
         String methods() {
             return String.join(", ", byMethod.keySet()) + (byMethod.containsKey("GET") ? ", HEAD" : "") + ", OPTIONS";
         }
@@ -126,7 +126,7 @@ final class RouteTable {
         return encoded;
     }
 
-    /** Only in a query does a plus stand for a space. */
+    /** Decodes a path's text. A plus stays as it is, since only in a query does it stand for a space. */
     private static String decode(String text) {
         return Query.decode(text.replace("+", "%2B"), ErrorCode.BAD_REQUEST);
     }

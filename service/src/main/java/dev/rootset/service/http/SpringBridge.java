@@ -42,7 +42,10 @@ final class SpringBridge {
     private final String scrapePath;
     private final Semaphore exemptions = new Semaphore(EXEMPT_REQUESTS);
 
-    /** A scrape is built whole on the Java heap and without a pause, and it grows with the number of heaps. */
+    /**
+     * Limits how many scrapes run at once. A scrape is built whole on the Java heap and without a pause, and it grows
+     * with the number of heaps.
+     */
     private final Semaphore scrapes = new Semaphore(2, true);
 
     SpringBridge(HttpHandler handler, String actuatorPath, String scrapePath) {
@@ -105,7 +108,7 @@ final class SpringBridge {
             this.body = body;
         }
 
-        /** Without the origin, which has been judged already. */
+        /** The request's headers without {@code Origin}, which has been checked already. */
         private static HttpHeaders headersOf(Exchange exchange) {
             HttpHeaders headers = new HttpHeaders();
             exchange.headers().forEach(header -> headers.add(header.getKey(), header.getValue()));
@@ -142,7 +145,7 @@ final class SpringBridge {
         private volatile boolean hasTurn;
         private volatile boolean refused;
 
-        /** Kept from Spring, which would log it. */
+        /** Why sending failed. It is kept from Spring, which would log it. */
         private volatile @Nullable RuntimeException failure;
 
         Answer(Exchange exchange, String path) {

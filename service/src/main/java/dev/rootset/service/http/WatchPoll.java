@@ -32,7 +32,7 @@ final class WatchPoll {
         this.deadlineNanos = deadlineNanos;
     }
 
-    /** As the last act of a step. */
+    /** Waits for the next event, as the last act of a step. */
     void awaitNext() {
         CompletableFuture<WatchEvent> next = events.next();
         WatchEvent before = latest;

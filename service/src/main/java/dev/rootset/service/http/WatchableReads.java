@@ -27,7 +27,7 @@ public final class WatchableReads {
         this.watchers = watchers;
     }
 
-    /** As the handler's last act. The route takes {@code waitSeconds} and {@code changes}. */
+    /** Serves the read, as the handler's last act. The route takes {@code waitSeconds} and {@code changes}. */
     public void serve(Call call, Selection selection) throws IOException {
         Exchange exchange = call.exchange();
         boolean changes = call.query().flag("changes");

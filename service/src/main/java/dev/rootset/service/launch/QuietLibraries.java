@@ -13,7 +13,7 @@ final class QuietLibraries {
     private static final Map<String, Object> DEFAULTS = Map.of(
             "spring.main.log-startup-info", "false",
             "logging.level.org.springframework", "warn",
-            // It warns of a failed start, which is then reported again.
+            // This logger warns of a failed start, which is then reported again.
             "logging.level.org.springframework.boot.web.server.reactive.context", "error");
 
     private QuietLibraries() {}

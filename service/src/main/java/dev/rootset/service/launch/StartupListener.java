@@ -14,7 +14,7 @@ import org.springframework.core.Ordered;
 public final class StartupListener implements ApplicationListener<SpringApplicationEvent>, Ordered {
     private static final Logger LOG = LoggerFactory.getLogger(StartupListener.class);
 
-    /** These wait until the log is set up. */
+    /** The warnings, which wait until the log is set up. */
     private List<String> warnings = List.of();
 
     @Override

@@ -104,7 +104,10 @@ final class UnknownSettings {
         return KnownSettings.find(name).isPresent() || placeholders.contains(lettersOf(name));
     }
 
-    /** In YAML, a heading with nothing under it becomes a key with an empty value. */
+    /**
+     * Whether a key is only an empty heading. In YAML, a heading with nothing under it becomes a key with an empty
+     * value.
+     */
     private static boolean isEmptyGroup(String name, EnumerablePropertySource<?> source) {
         String prefix = Setting.keyOf(name) + ".";
         return "".equals(source.getProperty(name))

@@ -108,7 +108,7 @@ public final class Connections extends ChannelInboundHandlerAdapter {
         return Math.clamp(most, 1, Integer.MAX_VALUE);
     }
 
-    /** That of an accepted channel, or of a stream in one. */
+    /** The connection of an accepted channel, or of a stream in one. */
     public static Connection of(Channel channel) {
         return channel.hasAttr(KEY) ? channel.attr(KEY).get() : of(channel.parent());
     }
@@ -175,7 +175,7 @@ public final class Connections extends ChannelInboundHandlerAdapter {
         }
     }
 
-    /** Until there is room, newcomers wait in the system's queue. */
+    /** Closes idle connections while there are too many. Until there is room, new ones wait in the system's queue. */
     private void makeRoom(ChannelHandlerContext context) {
         int excess = open.size() - limit;
         context.channel().config().setAutoRead(excess <= 0);

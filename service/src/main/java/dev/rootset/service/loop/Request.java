@@ -79,7 +79,9 @@ public abstract class Request {
         return new StoreException(ErrorCode.INTERNAL, "the server failed; its log has the cause");
     }
 
-    /** What is charged to this stays so until the request is answered, unless it is refunded. */
+    /**
+     * The request's budget. What is charged to it stays charged until the request is answered, unless it is refunded.
+     */
     public final RequestBudget budget() {
         return budget;
     }

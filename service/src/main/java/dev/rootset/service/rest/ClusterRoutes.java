@@ -62,7 +62,10 @@ final class ClusterRoutes implements Route.Source {
         call.reply().noContent();
     }
 
-    /** A node carries many heaps, so these changes are not for the admin of only some. */
+    /**
+     * The cluster, for a caller who is admin of every heap. A node carries many heaps, so these changes are not for the
+     * admin of only some.
+     */
     private ClusterStore administered(Call call) {
         call.rights().requireOnEveryHeap(ADMIN);
         return cluster();

@@ -56,7 +56,7 @@ final class Fields {
         return fields;
     }
 
-    /** For a route that takes no fields, where one would seem to have been obeyed. */
+    /** Refuses any field. It is for a route that takes none, where a field would seem to have been obeyed. */
     static void refuseAny(Call call) throws IOException {
         parse(call);
     }

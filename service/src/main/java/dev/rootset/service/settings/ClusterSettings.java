@@ -14,7 +14,7 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
  * @param address where to listen for the other nodes
  * @param sslBundle the SSL bundle whose key and trust store secure all traffic between nodes
  * @param replicas on how many nodes a new heap lives
- * @param electionTimeout the longest silence of a leader that its followers bear
+ * @param electionTimeout how long followers go without word from their leader, at most, before they call an election
  */
 @ConfigurationProperties("rootset.cluster")
 public record ClusterSettings(

@@ -117,7 +117,7 @@ public record Settings(
         }
     }
 
-    /** The engine knows the range of its own figures. */
+    /** Checks a property by passing it to the engine, which knows the range of its own figures. */
     private static void check(String property, Runnable use) {
         try {
             use.run();

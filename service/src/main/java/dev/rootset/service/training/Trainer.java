@@ -77,12 +77,20 @@ public final class Trainer {
         }
     }
 
-    /** A cache holds one run. That of a put has nearly all that a get needs too. */
-    private static void trainCommand(Path installation, Path folder, int port) throws IOException, InterruptedException {
+    /**
+     * Trains the AOT cache of the {@code rootset} command. A cache holds one run, and that of a put has nearly all that
+     * a get needs too.
+     */
+    private static void trainCommand(Path installation, Path folder, int port)
+            throws IOException, InterruptedException {
         Path cache = installation.resolve("cli").resolve(COMMAND_CACHE);
         Files.deleteIfExists(cache);
         ProcessBuilder command = new ProcessBuilder(
-                        installation.resolve("bin/rootset").toString(), "put", "trained", "{}", "--url=127.0.0.1:" + port)
+                        installation.resolve("bin/rootset").toString(),
+                        "put",
+                        "trained",
+                        "{}",
+                        "--url=127.0.0.1:" + port)
                 .directory(folder.toFile())
                 .inheritIO();
         command.environment().put("JAVA_HOME", System.getProperty("java.home"));

@@ -29,7 +29,7 @@ import org.springframework.stereotype.Component;
 import org.springframework.util.FileSystemUtils;
 
 /**
- * Has the JIT compile the paths of small requests before the server says that it is ready, which Spring does once its
+ * Makes the JIT compile the paths of small requests before the server says that it is ready, which Spring does once its
  * runners have ended. The real ports serve meanwhile. The requests go to a small store in a temporary folder, so they
  * show in no heap and no metric.
  */
@@ -103,7 +103,10 @@ final class WarmUp implements ApplicationRunner, ApplicationListener<ContextClos
         }
     }
 
-    /** The scratch port asks for a token if the real one does, but for one that nobody else knows. */
+    /**
+     * Sends the warm-up's requests. The scratch port asks for a token if the real one does, but for one that nobody
+     * else knows.
+     */
     private void drill(Store scratch) throws IOException {
         String secret = UUID.randomUUID().toString();
         Tokens own = tokens.required() ? Tokens.ofOneAdmin(secret) : tokens;

@@ -17,7 +17,7 @@ public final class Arrivals extends ServerStreamTracer.Factory {
         return new Tracer();
     }
 
-    /** Has {@code listener} hear, on Netty's thread, of the bytes of the call that is starting. */
+    /** Makes Netty's thread tell {@code listener} how many bytes arrive for the call that is starting. */
     static void listen(LongConsumer listener) {
         TRACER.get().listener = listener;
     }

@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One call, as its handler sees it. Receiving and sending block, and throw a {@link StoreException} once the call is
- * cancelled or its deadline passes, so a handler frees what it holds by unwinding. For the handler only.
+ * cancelled or its deadline passes, so a handler frees what it holds by unwinding. Only the handler may use it.
  *
  * <p>The handler runs with the call's {@link RequestBudget} bound. Every message is charged to it here, in either
  * direction, so no handler can forget to.
@@ -121,7 +121,7 @@ public final class Call<Q extends Message, A extends Message> extends Request {
         return rights.idempotencyKey(key, window);
     }
 
-    /** Has the answer's headers say that it is the answer to an earlier write with the same key. */
+    /** Marks the answer, in its headers, as the answer to an earlier write with the same key. */
     public void markReplayed() {
         assert !headersSent : "the headers have gone";
         replayed = true;
@@ -145,7 +145,10 @@ public final class Call<Q extends Message, A extends Message> extends Request {
         send(Serialized.of(answer));
     }
 
-    /** Likewise for the bytes of an {@code A}. They have been copied by the return. */
+    /**
+     * Like {@link #send(Message)}, for an {@code A} that is already serialized. Its bytes have been copied by the time
+     * this returns.
+     */
     public void send(Serialized answer) {
         reserveAnswer(answer.available());
         transmit(answer);
@@ -268,7 +271,7 @@ public final class Call<Q extends Message, A extends Message> extends Request {
     private Q parse(byte[] wire) {
         Q prototype = Objects.requireNonNull(requests.getMessagePrototype());
         try {
-            long parsedBytes = Footprint.of(prototype.getDescriptorForType(), CodedInputStream.newInstance(wire));
+            long parsedBytes = ParseCost.of(prototype.getDescriptorForType(), CodedInputStream.newInstance(wire));
             chargeParsed(parsedBytes);
             latestBytes = wire.length + parsedBytes;
             CodedInputStream in = UnsafeByteOperations.unsafeWrap(wire).newCodedInput();
@@ -285,7 +288,7 @@ public final class Call<Q extends Message, A extends Message> extends Request {
         try {
             budget().chargeHeap(bytes);
         } catch (StoreException refusal) {
-            // The budget's own words speak of the whole request, which is not what is too large here.
+            // The budget's own message speaks of the whole request, which is not what is too large here.
             throw refusal.code() != ErrorCode.LIMIT_EXCEEDED
                     ? refusal
                     : new StoreException(
@@ -311,7 +314,10 @@ public final class Call<Q extends Message, A extends Message> extends Request {
         assert !stepHasSent : "an answer that has begun cannot be made again";
     }
 
-    /** The store wraps what an upload throws at it in a refusal of its own, and the upload's is the true cause. */
+    /**
+     * Ends the call. The store wraps what an upload throws at it in a refusal of its own, so the upload's is sent as
+     * the true cause.
+     */
     @Override
     protected void end(@Nullable Throwable failure) {
         inbox.finish(failure == null ? null : uploadFailure != null ? uploadFailure : refusalFor(failure));

@@ -18,8 +18,8 @@ import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Hands what gRPC's thread hears of a call to the call's handler. The next message is asked for only when the last
- * is taken, so a fast sender is held back by HTTP/2's flow control. Fields are guarded by {@code this}.
+ * Passes a call's messages and events from gRPC's thread to the call's handler. The next message is asked for only when
+ * the last is taken, so a fast sender is held back by HTTP/2's flow control. Fields are guarded by {@code this}.
  *
  * <p>It owns the call's budget, which it closes once the handler has ended and Netty holds nothing more of the answer.
  * Netty's thread cannot wait for room, so all that arrives is charged to the Java heap's share, which refuses at once.
@@ -53,7 +53,7 @@ final class Inbox extends ServerCall.Listener<InputStream> {
     /** What has been charged for the bytes that the client may send ahead of the message that is asked for. */
     private long windowBytes;
 
-    /** Volatile, since the budget reads it under no lock. */
+    /** Why the call has failed, or null. It is volatile, since the budget reads it under no lock. */
     private volatile @Nullable StoreException failure;
 
     private boolean started;

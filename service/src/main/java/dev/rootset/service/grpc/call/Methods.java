@@ -56,7 +56,10 @@ public final class Methods {
         this.quick = quick;
     }
 
-    /** Binds methods that are tried on the event loop. They block only where their budget hears of it first. */
+    /**
+     * A view of this whose methods are first tried on the event loop. Their handlers must tell the budget before they
+     * block.
+     */
     public Methods quick() {
         return new Methods(tokens, memory, port, bound, true);
     }

@@ -14,7 +14,10 @@ import io.netty.handler.codec.http2.Http2Stream;
 
 /** Where gRPC's port runs, and the limit on its connections. */
 public record Port(EventLoops loops, Connections connections) {
-    /** No service blocks in a callback. The window is fixed, or Netty would widen it past what a call is charged for. */
+    /**
+     * Sets up gRPC's server. Its callbacks run on the event loop, since no service blocks in one. The flow-control
+     * window is fixed, or Netty would widen it past what a call is charged for.
+     */
     public void applyTo(NettyServerBuilder server) {
         server.directExecutor()
                 .flowControlWindow(Call.WINDOW_BYTES)
@@ -24,7 +27,10 @@ public record Port(EventLoops loops, Connections connections) {
                 .channelFactory(this::newListener);
     }
 
-    /** gRPC's builder gives no other access to a connection. */
+    /**
+     * Makes the listening channel, which hooks into each connection. gRPC's builder gives no other access to a
+     * connection.
+     */
     private ServerChannel newListener() {
         ServerChannel listener = loops.newServerChannel();
         listener.pipeline().addLast(connections, new ChannelInboundHandlerAdapter() {

@@ -18,7 +18,7 @@ public final class Serialized extends InputStream implements KnownLength, Draina
     private final Content content;
     private int leftBytes;
 
-    /** Only for a transport that reads the stream, where Netty drains it. */
+    /** A copy of the bytes, made only for a transport that reads the stream. Netty drains it instead. */
     private @Nullable InputStream copy;
 
     /** Writes a message's bytes. It must not refuse, since gRPC would then reset the call with no reason. */

@@ -16,8 +16,8 @@ final class Statuses {
     private static final String DOMAIN = "rootset";
 
     /**
-     * A detail may quote the client's text. It travels twice in the trailers, at up to 13 bytes a character in all, and
-     * clients drop trailers above 8 KiB.
+     * The longest detail that is sent. A detail may quote the client's text. It travels twice in the trailers, at up to
+     * 13 bytes a character in all, and clients drop trailers above 8 KiB.
      */
     private static final int DETAIL_CHARS = 500;
 
@@ -37,7 +37,7 @@ final class Statuses {
         call.close(error.getStatus(), Objects.requireNonNullElseGet(error.getTrailers(), Metadata::new));
     }
 
-    /** Keeps both ends, since one names the cause and the other the place. */
+    /** Cuts the middle out of a long detail. It keeps both ends, since one names the cause and the other the place. */
     private static String shorten(String detail) {
         if (detail.length() <= DETAIL_CHARS) {
             return detail;

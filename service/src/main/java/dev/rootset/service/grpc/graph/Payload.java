@@ -28,7 +28,7 @@ public final class Payload {
     private final Shape shape;
     private final boolean copyIds;
 
-    /** Null until the request says, or a graph shows, which it is. */
+    /** The graph's format, or null until the request says, or a graph shows, which it is. */
     private @Nullable Format format;
 
     /** What the bytes and nodes now coming belong to; in a batch, the kind of the latest op. */
@@ -244,7 +244,7 @@ public final class Payload {
 
     private static void copy(ByteString json, ChunkWriter to) {
         try {
-            // Its own writeTo would first copy the whole of it.
+            // ByteString's own writeTo would first copy the whole of it.
             to.readFrom(json.newInput(), json.size());
         } catch (IOException e) {
             throw new UncheckedIOException(e);

@@ -1,5 +1,5 @@
 /**
- * The graphs of gRPC as a {@link dev.rootset.store.graph.GraphEncoding}.
+ * gRPC's protobuf form of graphs, as a {@link dev.rootset.store.graph.GraphEncoding}.
  *
  * <p>An answer is serialized from the heap straight into protobuf's wire format, and no {@code Node} object is made.
  *

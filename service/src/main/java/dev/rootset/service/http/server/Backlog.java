@@ -13,8 +13,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * What one client makes the server hold and wait for: input that nothing has taken yet, and output that the client has
- * not. The bytes are charged to the budget. For the first second they may use its reserve, and then the client counts
- * as slow. A client that makes no progress at all times out. It runs on the event loop.
+ * not read. The bytes are charged to the budget. For the first second they may use its reserve, and then the client
+ * counts as slow. A client that makes no progress at all times out. It runs on the event loop.
  */
 final class Backlog implements AutoCloseable {
     private static final long SLOW_NANOS = Duration.ofSeconds(1).toNanos();
@@ -22,7 +22,7 @@ final class Backlog implements AutoCloseable {
 
     /** What the backlog does to its client. */
     interface Client {
-        /** It has kept the server waiting for a second. This may refuse it. */
+        /** Called when the client has kept the server waiting for a second. This may refuse it. */
         void onSlow();
 
         void giveUp(StoreException refusal);
@@ -94,12 +94,12 @@ final class Backlog implements AutoCloseable {
             }
             chargedBytes = bytes;
         } catch (StoreException refusal) {
-            // Not yet final: HTTP/2 flushes only after all its streams have had their turn.
+            // The refusal is not final yet: HTTP/2 flushes only after all its streams have had their turn.
             overdraft = refusal;
         }
     }
 
-    /** A timer that is due too early is left to fire, since most waits end long before it does. */
+    /** Sets the timer. One that is due too early is left to fire, since most waits end long before it does. */
     private void arm(long now) {
         long delay = Math.min(
                 awaited ? progressNanos + timeoutNanos - now : NEVER, slow ? NEVER : sinceNanos + SLOW_NANOS - now);

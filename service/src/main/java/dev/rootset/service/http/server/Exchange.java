@@ -213,12 +213,18 @@ public final class Exchange {
         body.fail(RequestBody.cutShort());
     }
 
-    /** Once the answer has begun, only a failed write tells that a client that has stopped sending is gone. */
+    /**
+     * Whether the client has left. Once the answer has begun, only a failed write tells that a client that has stopped
+     * sending is gone.
+     */
     private boolean hasClientLeft() {
         return closed || (inputEnded && !response.isCommitted() && System.nanoTime() - startNanos > HALF_CLOSED_NANOS);
     }
 
-    /** Never quotes the request, since a malformed header may be the one with the token. */
+    /**
+     * What is wrong with the request as HTTP, or null. It never quotes the request, since a malformed header may be the
+     * one with the token.
+     */
     private @Nullable String problem() {
         if (handler.lacksTls) {
             return "this port requires TLS";

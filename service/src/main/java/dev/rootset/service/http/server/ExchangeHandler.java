@@ -35,7 +35,10 @@ final class ExchangeHandler extends ChannelInboundHandlerAdapter implements Chan
     /** No further request is read while this much input waits, and none is parsed while this much output does. */
     private static final int PIPELINED_BYTES = 64 << 10;
 
-    /** Some versions of curl lose an answer if the reset that ends their upload comes with it. */
+    /**
+     * The delay before an upload's stream is reset. Some versions of curl lose an answer if the reset that ends their
+     * upload comes with it.
+     */
     private static final long RESET_AFTER_MILLIS = 250;
 
     final Listener listener;
@@ -48,7 +51,7 @@ final class ExchangeHandler extends ChannelInboundHandlerAdapter implements Chan
 
     private final Backlog backlog;
 
-    /** Null for HTTP/2, and once all further input is dropped. */
+    /** The HTTP/1.1 decoder. It is null for HTTP/2, and once all further input is dropped. */
     private @Nullable RequestDecoder decoder;
 
     /** The exchange whose answer is not complete. */
@@ -95,7 +98,7 @@ final class ExchangeHandler extends ChannelInboundHandlerAdapter implements Chan
         try {
             channel.eventLoop().execute(() -> onLoop(task));
         } catch (RejectedExecutionException serverStopped) {
-            // Every exchange has heard by now that its connection is closed.
+            // Every exchange has been told by now that its connection is closed.
         }
     }
 
@@ -145,14 +148,14 @@ final class ExchangeHandler extends ChannelInboundHandlerAdapter implements Chan
         progressed = true;
         if (needsFlush && !http2) {
             // The loop first serves the other connections that are ready. Answers that go out together wake their
-            // clients less often, and the wake-up is the dearest part of a write.
+            // clients less often, and the wake-up is the most costly part of a write.
             channel.eventLoop().execute(this::endRead);
         } else {
             endRead();
         }
     }
 
-    /** A write has ended. */
+    /** Called when a write to the socket has ended. */
     @Override
     public void operationComplete(ChannelFuture write) {
         progressed = true;
@@ -196,7 +199,10 @@ final class ExchangeHandler extends ChannelInboundHandlerAdapter implements Chan
         }
     }
 
-    /** A request whose body is still arriving is told why. Any other client has nothing to be told, or is not listening. */
+    /**
+     * Gives up on the client. One whose request's body is still arriving is told why. Any other has nothing to be told,
+     * or is not listening.
+     */
     @Override
     public void giveUp(StoreException refusal) {
         if (current == null || unsentWrites > 0 || (isLast && !inBody)) {
@@ -311,7 +317,10 @@ final class ExchangeHandler extends ChannelInboundHandlerAdapter implements Chan
         }
     }
 
-    /** Closing a socket with input unread resets it, which may destroy the answer. So the client closes such a one. */
+    /**
+     * Ends the connection or the stream after its last answer. Closing a socket with input unread resets it, which may
+     * destroy the answer, so the client is left to close such a socket.
+     */
     private void finish() {
         if (http2) {
             if (!requestEnded && !outputEnded) {

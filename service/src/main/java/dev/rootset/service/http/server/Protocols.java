@@ -37,10 +37,16 @@ final class Protocols extends ChannelInitializer<Channel> {
     private static final byte TLS_HANDSHAKE = 22;
     private static final ByteBuf HTTP2_START = Unpooled.wrappedBuffer("PRI *".getBytes(US_ASCII));
 
-    /** The budget is what bounds a connection's streams. This only keeps a client from waiting for its own polls. */
+    /**
+     * The most streams in a connection. The budget is what really bounds them, and this is high enough that a client
+     * does not wait for its own polls.
+     */
     private static final int MOST_STREAMS = 16_384;
 
-    /** Enough that a few uploads that the server holds back leave the other streams a window. */
+    /**
+     * A connection's flow-control window: large enough that a few uploads that the server holds back leave the other
+     * streams a window.
+     */
     private static final int CONNECTION_WINDOW_BYTES = 1 << 20;
 
     /** Netty's own bound would end the connection of a client that gives up a few hundred polls. */
@@ -81,7 +87,10 @@ final class Protocols extends ChannelInitializer<Channel> {
                 : new ChannelHandler[] {new HttpResponseEncoder(), decoder, exchanges};
     }
 
-    /** Only a connection's first request may upgrade it, and only with no body, which Netty would gather unpaid for. */
+    /**
+     * The handler that upgrades to HTTP/2. Only a connection's first request may do that, and only with no body, which
+     * Netty would gather uncharged.
+     */
     private ChannelHandler upgrade() {
         return new HttpServerUpgradeHandler(
                 context -> {

@@ -137,7 +137,7 @@ public final class RequestBody extends InputStream {
         }
     }
 
-    /** Has no effect on a body that has all arrived. */
+    /** Fails the body with a refusal, unless it has all arrived. */
     void fail(StoreException refusal) {
         synchronized (this) {
             if (complete || failure != null) {

@@ -16,8 +16,8 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Netty's HTTP/1.1 decoder, with a brake and a scale. While it is held back, pipelined requests stay the bytes that they
- * came as, which take a small part of the memory of their objects.
+ * Netty's HTTP/1.1 decoder, which can also be held back, and says how much memory it retains. While it is held back,
+ * pipelined requests stay the bytes that they came as, which take a small part of the memory of their objects.
  */
 final class RequestDecoder extends HttpRequestDecoder {
     /** What a parsed header takes on the Java heap, beside its text. */

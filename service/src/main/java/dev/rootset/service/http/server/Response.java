@@ -39,7 +39,7 @@ import org.jspecify.annotations.Nullable;
  * <p>An answer that comes bit by bit over a long time is {@linkplain #push pushed} instead, which takes no thread.
  */
 public final class Response extends OutputStream {
-    /** For {@link #length}: the answer states none, however short it is. */
+    /** A value for {@link #length} that makes the answer state no length, however short it is. */
     public static final long NO_LENGTH = -2;
 
     private static final long COUNTED = -1;
@@ -190,7 +190,7 @@ public final class Response extends OutputStream {
         }
     }
 
-    /** On the event loop. */
+    /** Sends what is left of the answer. It runs on the event loop. */
     void sendRest() {
         if (pushed) {
             var _ = exchange.handler.write(LastHttpContent.EMPTY_LAST_CONTENT, 0);

@@ -37,7 +37,7 @@ public final class Tls {
         this.http2 = http2;
     }
 
-    /** Serves new connections for a name with this bundle. */
+    /** Uses this bundle for new connections to a server name. */
     public void use(String serverName, SslBundle bundle) {
         SslContextBuilder builder = SslContextBuilder.forServer(
                         bundle.getManagers().getKeyManagerFactory())

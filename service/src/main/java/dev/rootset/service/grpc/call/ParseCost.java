@@ -9,13 +9,13 @@ import dev.rootset.store.StoreException;
 import java.io.IOException;
 
 /**
- * Looks a message over before it is parsed. Two bytes on the wire can become an object of 40, so its length alone does
- * not say what parsing will cost.
+ * Estimates the memory that parsing a message will take. Two bytes on the wire can become an object of 40, so the
+ * message's length alone does not tell.
  */
-final class Footprint {
+final class ParseCost {
     private static final int OBJECT_BYTES = 48;
 
-    private Footprint() {}
+    private ParseCost() {}
 
     /**
      * About how much Java heap the parsed message takes, if its {@code bytes} fields share the wire's array. Refuses a
