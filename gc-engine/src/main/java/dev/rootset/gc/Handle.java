@@ -1,6 +1,6 @@
 package dev.rootset.gc;
 
-/** A root that mutators share. Reads and writes are volatile, need a running mutator and are no safepoints. */
+/** A root that mutators share. Reads and writes are volatile, need a running mutator and are not safepoints. */
 public interface Handle extends AutoCloseable {
     long get(Mutator mutator);
 

@@ -28,7 +28,7 @@ public final class HeapConfig {
         return config;
     }
 
-    /** One of {@link Heap#collectors()}. */
+    /** Chooses the collector, by one of the names in {@link Heap#collectors()}. */
     public HeapConfig withCollector(String name) {
         HeapConfig copy = copy();
         copy.collector = name;
@@ -42,14 +42,14 @@ public final class HeapConfig {
         return copy;
     }
 
-    /** How many threads mark. */
+    /** Sets how many threads mark. */
     public HeapConfig withWorkers(int count) {
         HeapConfig copy = copy();
         copy.workers = count;
         return copy;
     }
 
-    /** What Flight Recorder's events call the heap. */
+    /** Sets the heap's name in Flight Recorder's events. */
     public HeapConfig withName(String heapName) {
         HeapConfig copy = copy();
         copy.name = Objects.requireNonNull(heapName);
@@ -114,7 +114,7 @@ public final class HeapConfig {
         return copy;
     }
 
-    /** Who hears of pauses, stalls and cycles. */
+    /** Sets the listener for pauses, stalls and cycles. */
     public HeapConfig withListener(HeapListener heapListener) {
         HeapConfig copy = copy();
         copy.listener = heapListener;

@@ -109,7 +109,7 @@ public final class Layout {
         return kind;
     }
 
-    /** Null unless the layout is {@link #marked}. */
+    /** The mark procedure, or null unless the layout is {@link #marked}. */
     public @Nullable MarkProcedure procedure() {
         return procedure;
     }

@@ -16,8 +16,9 @@ public interface Mutator extends AutoCloseable {
     long allocate(Layout layout, long bytes);
 
     /**
-     * Allocates a zeroed object without a safepoint: it never waits, never collects and may pass the limit. The next
-     * safepoint settles the debt. For short stretches that hold many addresses in locals.
+     * Allocates a zeroed object without a safepoint: it never waits, never collects and may pass the limit. Any
+     * collector work that this allocation owes is done at the next safepoint. It is for short stretches that hold many
+     * addresses in locals.
      */
     long allocateNow(Layout layout, long bytes);
 
@@ -49,7 +50,7 @@ public interface Mutator extends AutoCloseable {
     /** Reads a word, and sees all that was written before the {@link #storeRelease} that wrote it. */
     long loadAcquire(long object, long index);
 
-    /** Writes word {@code index} of an object, through the collector's barrier. */
+    /** Writes word {@code index} of an object, through the collector's write barrier. */
     void store(long object, long index, long value);
 
     /** Writes a word so that it publishes all earlier writes to a {@link #loadAcquire}. */

@@ -41,6 +41,6 @@ public interface WeakTable {
      */
     void holdBelow(long limit);
 
-    /** Sets who hears of condemned keys. Without one they are simply removed. */
+    /** Sets the reaper, which is told of condemned keys. Without one they are simply removed. */
     void setReaper(Reaper reaper);
 }

@@ -13,7 +13,7 @@ public interface Defragmentation extends AutoCloseable {
     /** The size of the chosen pages. */
     long pageBytes();
 
-    /** Whether a word is the address of an object on one of them. */
+    /** Whether a word is the address of an object on one of the chosen pages. */
     boolean isChosen(long word);
 
     /** Allocates an object with the same layout and contents, as {@link Mutator#allocateNow} would. */

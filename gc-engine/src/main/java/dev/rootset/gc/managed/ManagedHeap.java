@@ -17,7 +17,7 @@ public interface ManagedHeap extends Heap {
      */
     long collectAndMeasure();
 
-    /** Whether every pause lapses at the pause target, so that taking a mutator never means a long wait. */
+    /** Whether every pause is abandoned at the pause target, so that taking a mutator never means a long wait. */
     boolean boundsPauses();
 
     /** Whether reserving this many bytes would succeed now, with no wait for a cycle. */

@@ -28,9 +28,9 @@ import org.jspecify.annotations.Nullable;
  * The packets are bounded. On overflow, objects stay marked and their cards are dirtied, so the next round scans them.
  */
 public final class Marking {
-    /** What a {@link #step} came to. */
+    /** The outcome of a {@link #step}. */
     public enum Step {
-        /** It did some work, and there may be more. */
+        /** The step did some work, and there may be more. */
         WORKED,
         /** Other threads hold all the work for now. */
         STARVED,
@@ -38,7 +38,7 @@ public final class Marking {
         DONE
     }
 
-    /** Bounds the packets to 8 MB. */
+    /** The most entries that may wait to be stolen, which bounds the packets to 8 MB. */
     public static final int MAX_EXPOSED_ENTRIES = 1 << 20;
 
     private static final int WORDS_BETWEEN_CHECKS = 1024;
@@ -84,7 +84,7 @@ public final class Marking {
         this.nearMisses = nearMisses;
     }
 
-    /** Has objects scanned as {@code wordAt} shows them, and not as they are now. */
+    /** Makes the marker scan objects as {@code wordAt} shows them, and not as they are now. */
     public void readThrough(LongUnaryOperator wordAt) {
         snapshot = wordAt;
     }

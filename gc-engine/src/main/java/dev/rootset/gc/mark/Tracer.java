@@ -29,11 +29,13 @@ import java.util.function.LongUnaryOperator;
 public final class Tracer {
     private static final int STACK_ENTRIES = 4096;
     private static final int FIRST_STACK_ENTRIES = 256;
-    // More suits random graphs, but takes a tree out of address order and so defeats the hardware's prefetching.
+    // A larger batch suits random graphs, but takes a tree out of address order and so defeats the hardware's
+    // prefetching.
     private static final int BATCH_WORDS = 10;
     private static final long DENSE_WORDS = Integer.SIZE;
 
-    // What cards lead to is scattered anyway. With an object on top, each word of a batch has a bit in a long.
+    // What cards lead to is scattered anyway, so their batches are larger. Even with one more object added, each word
+    // of a batch has a bit in a long.
     private static final int WIDE_BATCH_WORDS = Long.SIZE - Integer.SIZE;
     private static final int SLICE_BYTES = 2048;
     private static final int CARD_BYTES = 1 << CardTable.CARD_SHIFT;
@@ -363,7 +365,10 @@ public final class Tracer {
         }
     }
 
-    /** Arrays and tree nodes have many pointers in a row, so their batches are as large as can be. */
+    /**
+     * Scans a range in which every word is followed. Arrays and tree nodes have many pointers in a row, so their
+     * batches are as large as can be.
+     */
     private void scanDense(long descriptor, long from, long to) {
         long[] words = batch;
         for (long at = from; at < to; ) {
@@ -380,7 +385,10 @@ public final class Tracer {
         }
     }
 
-    /** What old objects point at is mostly old too, and scattered. */
+    /**
+     * Gathers only those of an object's pointers that may be white. What old objects point at is mostly old too, and
+     * scattered.
+     */
     private void gatherUnderCard(long object, long descriptor) {
         sources |= descriptor;
         for (int rest = SpanTable.pointerBits(descriptor); rest != 0; rest &= rest - 1) {

@@ -5,7 +5,7 @@ import java.lang.foreign.ValueLayout;
 import java.lang.invoke.VarHandle;
 
 /**
- * The one door to raw memory. Nothing here checks an address: callers keep inside a {@link Reservation}.
+ * The only class that accesses raw memory. Nothing here checks an address: callers keep inside a {@link Reservation}.
  *
  * <p>The segment and the handles are constants, so that each access compiles to one instruction and a compare.
  */
@@ -35,7 +35,10 @@ public final class Memory {
         WORD.set(ALL, address, word);
     }
 
-    /** Of an aligned word. The handle's own acquiring mode would test the alignment, which is slow. */
+    /**
+     * Loads an aligned word with acquire ordering. The handle's own acquiring mode would test the alignment, which is
+     * slow.
+     */
     public static long loadAcquire(long address) {
         long word = load(address);
         VarHandle.acquireFence();

@@ -12,7 +12,7 @@ public final class Chunk {
     long end;
     /** The size of the objects not yet reclaimed, without their headers. */
     long objectBytes;
-    /** After a sweep: the first of a list of holes, or 0. */
+    /** The first of the list of holes that a sweep has left, or 0. */
     long firstHole;
 
     Chunk(long start, long pageBytes, boolean large) {

@@ -38,7 +38,7 @@ public final class PageTable {
         Memory.storeRelease(row(address) + UNSCANNED, object);
     }
 
-    /** Of a large object's pages, only the first has a stamp. */
+    /** The stamp of the page that holds an address. Of a large object's pages, only the first has one. */
     long stamp(long address) {
         return Memory.load(row(address) + STAMP);
     }

@@ -25,7 +25,7 @@ public final class Windows {
         final AddressStack remembered;
         long pageBytes;
         boolean popular;
-        // Of the marked objects that have not been copied, with their headers.
+        // The size of the marked objects that have not been copied, with their headers.
         long liveBytes;
 
         Window(Pages pages) {
@@ -33,7 +33,7 @@ public final class Windows {
         }
     }
 
-    /** More stamps than any heap has windows. */
+    /** A range of stamps that is larger than any heap's number of windows. */
     private static final int STAMPS = 1 << 28;
 
     private final MovingSpace space;
@@ -202,7 +202,10 @@ public final class Windows {
         return to.close();
     }
 
-    /** Marked objects that no slot or root leads to: held by a weak entry, or dropped since they were marked. */
+    /**
+     * Copies the marked objects that no slot or root leads to: those held by a weak entry, or dropped since they were
+     * marked.
+     */
     private void copyStragglers(Window window) {
         for (int index = 0; window.liveBytes > 0 && index < window.chunks.size(); index++) {
             space.forEachObject(window.chunks.get(index), object -> {

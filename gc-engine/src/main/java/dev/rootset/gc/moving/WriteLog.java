@@ -7,8 +7,9 @@ import dev.rootset.gc.space.Pages;
 import java.util.Arrays;
 
 /**
- * Where mutators have written. Any number may add while the cycle thread drains. It holds places and no values, so
- * their order does not matter, and a word that is written again before it is drained needs no second entry.
+ * The write barrier's log of where mutators have written. Any number of them may add while the cycle thread drains. It
+ * holds places and no values, so their order does not matter, and a word that is written again before it is drained
+ * needs no second entry.
  *
  * <p>A writer logs after it writes, and the drainer reads the word after it takes the entry. Both hold the stripe's
  * lock, so a writer that finds its word still logged knows that the drainer will see what it wrote.

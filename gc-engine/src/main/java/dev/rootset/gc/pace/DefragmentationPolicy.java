@@ -29,7 +29,10 @@ public final class DefragmentationPolicy {
         return nowNanos - lookedNanos >= LOOK_NANOS;
     }
 
-    /** It takes two looks in a row, since allocation has had no time to fill what a sweep has only just found. */
+    /**
+     * Whether to defragment now. It takes two wasteful looks in a row, since allocation has had no time to fill what a
+     * sweep has only just found.
+     */
     public synchronized boolean isDue(long nowNanos, long wasteBytes, long liveBytes) {
         boolean wasteful = wasteBytes >= Math.max(MIN_WASTE_BYTES, liveBytes / 8);
         boolean due = wasteful && wastefulAtLastLook && nowNanos - restsUntilNanos >= 0;
@@ -41,7 +44,10 @@ public final class DefragmentationPolicy {
         return due;
     }
 
-    /** One that follows another and finds nearly as much waste has not helped, so the next waits twice as long. */
+    /**
+     * Notes that a defragmentation has ended. One that follows another and finds nearly as much waste has not helped,
+     * so the next waits twice as long.
+     */
     public synchronized void ended(long nowNanos, long durationNanos, long wasteBytes) {
         boolean inVain = lastWasteBytes > 0 && wasteBytes >= lastWasteBytes - lastWasteBytes / 4;
         backOffs = inVain ? Math.min(backOffs + 1, MAX_BACK_OFFS) : 0;

@@ -6,7 +6,7 @@ package dev.rootset.gc.pace;
  *
  * <p>Garbage should be found within seconds, since finalizers and weak references wait for that, but not at any price.
  * These cycles draw on a credit of processor time that grows at 3% of a core. A heap that has fallen quiet may also
- * spend what it has saved, so that one deletion after a calm spell is collected at once.
+ * spend what it has saved, so that one deletion after a calm period is collected at once.
  */
 public final class IdlePolicy {
     static final long QUIET_NANOS = 1_500_000_000L;
@@ -18,7 +18,7 @@ public final class IdlePolicy {
     private static final int SAVED_CYCLES = 2;
     private static final int MAX_BACK_OFFS = 6;
 
-    /** A heap keeps the free pages that it would fill in this time, at the rate of late. */
+    /** A heap keeps the free pages that it would fill in this time, at its recent rate of allocation. */
     private static final long KEEP_PAGES_NANOS = 30_000_000_000L;
 
     /**

@@ -7,7 +7,7 @@ import dev.rootset.gc.CycleKind;
  *
  * @param kind the next cycle's kind
  * @param triggerBytes where it starts
- * @param reviewBytes where the pacer wants to {@linkplain Pacer#review hear} how fast the heap is filling
+ * @param reviewBytes where the pacer wants to {@linkplain Pacer#review review} how fast the heap is filling
  * @param goalBytes where a full cycle should have ended, with no help from mutators
  * @param ceilingBytes where any cycle has to have ended, with their help if need be
  * @param liveBytes what survived the last cycle
@@ -45,7 +45,7 @@ public record Pace(
     public boolean isOverdue(CycleKind running, long startBytes, long usedBytes, long scannedWords, long limitBytes) {
         double done = (double) scannedWords / Math.max(1, expectedWords(running));
         double allowed = done <= 1 ? (2 + 5 * done) / 8 : 1 - 1 / (8 * done);
-        // Those who must wait at the limit do so there, and the others have leave to pass it.
+        // At the limit, mutators that must wait do so, and the others are allowed to pass it.
         return usedBytes < limitBytes && usedBytes - startBytes > allowed * (limitBytes - startBytes);
     }
 

@@ -18,7 +18,7 @@ import dev.rootset.gc.CycleKind;
  * </ol>
  */
 public final class Pacer {
-    /** Keeps a small heap from collecting all the time. */
+    /** The least headroom, which keeps a small heap from collecting all the time. */
     static final long MIN_HEADROOM_BYTES = 32 << 20;
 
     private static final long MIN_STEP_BYTES = 32 << 10;
@@ -43,7 +43,7 @@ public final class Pacer {
     // slowed.
     private double fullNanos;
     private double bytesPerNano;
-    // Of what was allocated of late, the share by which the live data grew.
+    // The share of recent allocation by which the live data grew.
     private double retention;
     // What was in use at the last review or the last cycle's end, and how long after that end.
     private long reviewedBytes;
@@ -82,7 +82,10 @@ public final class Pacer {
         pace = plan();
     }
 
-    /** Between cycles, once {@link Pace#reviewBytes} are in use, so long after the last one ended. */
+    /**
+     * Revises the pace between cycles. It is called once {@link Pace#reviewBytes} are in use, {@code nanos} after the
+     * last cycle ended.
+     */
     public synchronized Pace review(long usedBytes, long nanos) {
         if (usedBytes >= pace.reviewBytes() && nanos > reviewedNanos) {
             bytesPerNano = (double) (usedBytes - reviewedBytes) / (nanos - reviewedNanos);
@@ -140,7 +143,10 @@ public final class Pacer {
         }
     }
 
-    /** Quick to rise and slow to fall: starting late costs stalls, and starting early only a little work. */
+    /**
+     * The runway to use after a cycle. It is quick to rise and slow to fall: starting late costs stalls, and starting
+     * early only a little work.
+     */
     private static long runwayAfter(CycleResult cycle, long runwayBytes) {
         double assistedShare = (double) cycle.assistedWords() / Math.max(1, cycle.scannedWords());
         return Math.max((long) (cycle.allocatedBytes() * (1.25 + 2 * assistedShare)), runwayBytes - runwayBytes / 4);
@@ -174,7 +180,9 @@ public final class Pacer {
         return liveAfterFullBytes + headroom - runway;
     }
 
-    /** A small nursery stays in the processor's cache, and a large one gives objects time to die. */
+    /**
+     * The nursery's size. A small nursery stays in the processor's cache, and a large one gives objects time to die.
+     */
     private long nursery(long roomBytes) {
         double wanted = stretch * Math.min(Math.max(headroom(1) / 4, MIN_HEADROOM_BYTES / 2), MAX_NURSERY_BYTES);
         return Math.min((long) wanted, roomBytes - runway(minorRunwayBytes, roomBytes));
@@ -199,7 +207,7 @@ public final class Pacer {
         return Math.min(headroom, Math.max(fitting, Math.max(headroom / 2, 4 * MIN_HEADROOM_BYTES)));
     }
 
-    /** So many times the live data, within the limit. */
+    /** A headroom of so many times the live data, within the limit. */
     private long headroom(double times) {
         long live = liveAfterFullBytes;
         long wanted = Math.max(MIN_HEADROOM_BYTES, (long) (times * Math.max(live, MIN_HEADROOM_BYTES)));

@@ -1,7 +1,7 @@
 package dev.rootset.gc.runtime;
 
 /**
- * How mutators read and write between two pauses.
+ * Which read and write barriers mutators use between two pauses.
  *
  * <p>A barrier costs nothing while it is off. Every access is checked against the heap's size anyway, and a mutator
  * turns a barrier on by taking that size to be zero, so that the check fails and the slow path calls the barrier.

@@ -14,10 +14,16 @@ final class AllocationContext {
 
     final Allocator allocator;
 
-    /** The one word that a poll reads. Anyone sets it; the holder clears it and then looks for the reason. */
+    /**
+     * Whether the next safepoint must take its slow path. It is the one word that a poll reads. Anyone sets it; the
+     * holder clears it and then looks for the reason.
+     */
     volatile boolean due = true;
 
-    /** Null while the context is vacant. The holder clears it with no call, which could overflow its stack. */
+    /**
+     * The thread that holds the context, or null while it is vacant. The holder clears it with no call, which could
+     * overflow its stack.
+     */
     volatile @Nullable Thread holder;
 
     /** The number of the latest handshake that a holder has answered. */

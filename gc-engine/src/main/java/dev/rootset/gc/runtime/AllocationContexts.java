@@ -90,7 +90,7 @@ final class AllocationContexts {
         }
     }
 
-    /** Has each context's buffers retired before they are next used. */
+    /** Ensures that each context's buffers are retired before they are next used. */
     void expireBuffers() {
         bufferEpoch.incrementAndGet();
     }

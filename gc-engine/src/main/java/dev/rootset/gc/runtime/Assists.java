@@ -4,17 +4,17 @@ import dev.rootset.gc.StallCause;
 import java.util.function.BooleanSupplier;
 
 /**
- * Has mutators do some of a cycle's work at their safepoints. After each spell a mutator is left alone for long enough
- * to keep its configured share of the time, and the spells are short, so the share holds in any few milliseconds. The
+ * Makes mutators do some of a cycle's work at their safepoints, in short slices. After each slice a mutator is left
+ * alone for long enough to keep its configured share of the time, so the share holds in any few milliseconds. The
  * collectors that move objects are exempt: their to-space fills up unless scanning keeps pace with allocation. So is a
  * cycle that is overdue, since running slowly throughout is better than standing still at the limit.
  */
 final class Assists {
-    // Writes between two spells of help, when a cycle cannot end for all the writing.
+    // How many writes a mutator makes between two slices of help, when so much is written that a cycle cannot end.
     private static final int WRITES_PER_HELP = 64;
 
-    // However overdue a cycle is, a mutator owes it only one spell for so many bytes of its own.
-    private static final int BYTES_PER_SPELL = 4096;
+    // However overdue a cycle is, a mutator owes it only one slice for so many bytes of its own allocation.
+    private static final int BYTES_PER_SLICE = 4096;
 
     private final Engine engine;
     private final BooleanSupplier help;
@@ -27,7 +27,7 @@ final class Assists {
         };
     }
 
-    /** For the context's holder, at a safepoint. */
+    /** Does whatever work the context's holder owes. The holder calls it at a safepoint. */
     void offer(AllocationContext context) {
         long allocatedBytes = context.unassistedBytes;
         if (allocatedBytes > 0 && (isRested(context) || engine.plan().isOverdue())) {
@@ -51,7 +51,7 @@ final class Assists {
         Plan plan = engine.plan();
         boolean worked = plan.assist(allocatedBytes);
         boolean more = worked;
-        for (long owed = allocatedBytes - BYTES_PER_SPELL; more && owed > 0; owed -= BYTES_PER_SPELL) {
+        for (long owed = allocatedBytes - BYTES_PER_SLICE; more && owed > 0; owed -= BYTES_PER_SLICE) {
             more = plan.isOverdue() && !engine.world().wantsMutators() && plan.assist(0);
         }
         return worked;

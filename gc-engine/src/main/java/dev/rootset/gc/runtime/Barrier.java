@@ -1,13 +1,13 @@
 package dev.rootset.gc.runtime;
 
 /**
- * What a plan does around a mutator's accesses, beyond marking cards. {@link Access} turns it on. Every address has
- * been checked to lie in the heap's reservation, and the mutator is running.
+ * A plan's read and write barriers: what it does around a mutator's accesses, beyond marking cards. {@link Access}
+ * turns it on. Every address has been checked to lie in the heap's reservation, and the mutator is running.
  */
 public interface Barrier {
     Barrier NONE = new Barrier() {};
 
-    /** Before words or bytes of an object are read. */
+    /** Called before words or bytes of an object are read. */
     default void beforeRead(long object, long address, long bytes) {}
 
     /** What the mutator is to see of a word that it read at {@code address}, or copied from there. */
@@ -21,14 +21,15 @@ public interface Barrier {
     }
 
     /**
-     * Before a mutator is given an object that it found through a weak reference, whatever is trapped. False if marking
-     * has ended with no pause since, so that the caller must ask again whether the object is condemned.
+     * Called before a mutator is given an object that it found through a weak reference, whatever is trapped. Returns
+     * false if marking has ended with no pause since, so that the caller must ask again whether the object is
+     * condemned.
      */
     default boolean revives(long object) {
         return true;
     }
 
-    /** Before words or bytes of an object are written. */
+    /** Called before words or bytes of an object are written. */
     default void beforeWrite(long object, long address, long bytes) {}
 
     default void afterWrite(long object, long address, long bytes) {}

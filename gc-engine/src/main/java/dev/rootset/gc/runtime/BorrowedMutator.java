@@ -309,9 +309,9 @@ final class BorrowedMutator implements Mutator {
     }
 
     /**
-     * Between cycles, a dirty card is left alone, so that threads do not fight over the table's cache lines. A word that
-     * points nowhere in the heap can hide nothing from the marker, unless a mark procedure reads it, though it may make
-     * garbage.
+     * The card-marking write barrier. Between cycles, a dirty card is left alone, so that threads do not fight over the
+     * table's cache lines. A word that points nowhere in the heap can hide nothing from the marker, unless a mark
+     * procedure reads it, though it may make garbage.
      */
     private void stored(long address, long value) {
         if (Memory.loadByte(cardBias + (address >>> CardTable.CARD_SHIFT)) != cardToSkip) {
@@ -429,7 +429,7 @@ final class BorrowedMutator implements Mutator {
             barrier.beforeRead(object, address, Long.BYTES);
             return barrier.loaded(object, address, Memory.loadAcquire(address));
         } catch (StackOverflowError e) {
-            // A probe for each load would cost more than the barrier.
+            // A stack probe for each load would cost more than the barrier, so an overflow here fails the heap.
             world.failure = e;
             world.ended = true;
             held.due = true;

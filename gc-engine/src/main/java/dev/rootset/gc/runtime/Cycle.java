@@ -19,10 +19,16 @@ public final class Cycle {
     private static final long MAX_URGENT_STOP_NANOS = 1_000_000_000;
     private static final int MAX_DOUBLINGS = 20;
 
-    /** Where mutators never park, or write too much, no moment is better than another. */
+    /**
+     * The most times that a pause is put off for a better moment. Where mutators never park, or write too much, no
+     * moment is better than another.
+     */
     private static final int MAX_POSTPONEMENTS = 16;
 
-    /** Well under any scheduler's time slice. */
+    /**
+     * For this long after it wakes, a thread counts as having a whole time slice. It is well under any scheduler's
+     * slice.
+     */
     private static final long FRESH_NANOS = 500_000;
 
     /**
@@ -171,7 +177,7 @@ public final class Cycle {
         judgedPageBytes = engine.pages().takenEverBytes();
     }
 
-    /** In a pause: has each mutator give up its buffers before it runs on, which is quicker than taking them. */
+    /** In a pause: makes each mutator give up its buffers before it runs on, which is quicker than taking them. */
     public void expireBuffers() {
         engine.world().contexts().expireBuffers();
     }
@@ -246,8 +252,9 @@ public final class Cycle {
     }
 
     /**
-     * A pause is long only if a thread loses its processor in it. That is least likely if this one has just woken, and so
-     * has a whole time slice, and if no mutator is running that would have to stop. If not, this sleeps or shakes hands.
+     * Whether this is a good moment for a pause. A pause is long only if a thread loses its processor in it. That is
+     * least likely if this one has just woken, and so has a whole time slice, and if no mutator is running that would
+     * have to stop. If not, this sleeps or does a handshake.
      */
     private boolean isGoodMoment() {
         if (System.nanoTime() - wokeNanos > FRESH_NANOS) {
@@ -282,7 +289,7 @@ public final class Cycle {
         }
     }
 
-    /** If the work throws, so does this. The heap then ends, and that wakes the mutators. */
+    /** Tries one pause. If the work throws, so does this. The heap then ends, and that wakes the mutators. */
     private boolean tryPause(String phase, Pause.Kind pauseKind, long staleAfterNanos, Consumer<Pause> work) {
         yieldIfVerifying();
         engine.world().checkOpen();

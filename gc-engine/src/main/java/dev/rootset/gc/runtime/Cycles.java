@@ -147,7 +147,7 @@ final class Cycles {
         var _ = request(kind, () -> false);
     }
 
-    /** A cycle that serves several requests runs to its end, whichever of them is withdrawn. */
+    /** Asks for a cycle. A cycle that serves several requests runs to its end, whichever of them is withdrawn. */
     CompletableFuture<Cycle.Outcome> request(CycleKind kind, BooleanSupplier unwanted) {
         lock.lock();
         try {
@@ -185,7 +185,8 @@ final class Cycles {
     private void runAll() {
         for (Turn turn = takeNext(); turn != null; ) {
             Cycle.Outcome outcome = run(new Cycle(engine, turn.kind, turn.unwanted));
-            // Before the waiters wake: while this still looked busy, what they allocate would start no cycle.
+            // The next turn is taken before the waiters wake: while this still looked busy, what they allocate would
+            // start no cycle.
             Turn following = takeNext();
             turn.done.complete(outcome);
             turn = following;

@@ -60,7 +60,7 @@ public final class Engine implements ManagedHeap {
         verifying = config.verifying();
         countsAllocations = config.collectEveryAllocations() > 0;
         reservation = new Reservation(reservationBytes(config.maxBytes()));
-        // Apart from the objects, where no stray store can reach it.
+        // The weak table is kept apart from the objects, where no stray store can reach it.
         weakReservation = new Reservation(reservation.bytes() / 2);
         RESERVED_BYTES.addAndGet(2 * reservation.bytes());
         pages = new Pages(reservation);
@@ -289,7 +289,7 @@ public final class Engine implements ManagedHeap {
         return prefaulter;
     }
 
-    /** For a context's holder, or in a pause. */
+    /** Retires a context's buffers if they have expired. It is called by the context's holder, or in a pause. */
     void retireIfExpired(AllocationContext context) {
         long epoch = world.contexts().bufferEpoch();
         if (context.bufferEpoch != epoch) {

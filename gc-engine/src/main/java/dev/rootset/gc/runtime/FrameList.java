@@ -73,7 +73,9 @@ final class FrameList {
         }
     }
 
-    /** Safe beside the mutator, whose frames it may then see half made. */
+    /**
+     * Visits the words in the frames. It is safe beside the running mutator, whose frames it may then see half made.
+     */
     void forEach(LongConsumer visitor) {
         for (ShadowFrame frame = first; frame != null; frame = frame.next) {
             long[] words = frame.words;

@@ -54,7 +54,7 @@ final class IdleWatch {
         defragmenter = request;
     }
 
-    /** Something that the mutators' counts do not show may have made garbage. */
+    /** Notes that something which the mutators' counts do not show may have made garbage. */
     void noteDrop() {
         drops.incrementAndGet();
     }

@@ -51,8 +51,9 @@ final class Limit {
     }
 
     /**
-     * A page that is taken only because the sweep is late may keep a survivor for ever. So that such pages never add up
-     * to a refusal, mutators wait for the sweep once they are half way from the limit to the ceiling.
+     * How many bytes of pages may be in use now. A page that is taken only because the sweep is late may keep a
+     * survivor for ever. So that such pages never add up to a refusal, mutators wait for the sweep once they are half
+     * way from the limit to the ceiling.
      */
     private long pagesAllowedNow() {
         long max = maxBytes;
@@ -111,7 +112,10 @@ final class Limit {
         return collectFully(bytes);
     }
 
-    /** A waiter need not sleep through a sweep: it can do some, and go on as soon as that has freed enough. */
+    /**
+     * Sweeps until a request fits. A waiter need not sleep through a sweep: it can do some, and go on as soon as that
+     * has freed enough.
+     */
     private boolean sweepForRoom(long bytes) {
         CellSpace space = engine.plan().cellSpace();
         if (space == null) {
@@ -160,7 +164,7 @@ final class Limit {
         return maxBytes + (capacity < maxBytes ? ", of which this collector can fill " + capacity : "");
     }
 
-    /** Any closer to the limit, the heap would do little but collect. */
+    /** How much of the limit can be used. Any closer to the limit, the heap would do little but collect. */
     private static long usable(long max) {
         return max - max / 64;
     }

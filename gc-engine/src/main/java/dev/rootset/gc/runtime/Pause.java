@@ -239,7 +239,7 @@ public final class Pause {
         return nanos >= 0;
     }
 
-    /** Whether all of them stopped in time. */
+    /** Whether all the mutators stopped in time. */
     boolean stoppedAll() {
         return stopped;
     }
@@ -248,12 +248,15 @@ public final class Pause {
         return committed;
     }
 
-    /** From the request to stop until the release, less any time for which the stop had lapsed with nobody waiting. */
+    /**
+     * The pause's length: from the request to stop until the release, less any time for which the stop had lapsed with
+     * nobody waiting.
+     */
     long nanos() {
         return nanos;
     }
 
-    /** If committed work throws, the world stays stopped until the requester ends the heap. */
+    /** Runs the pause's work. If committed work throws, the world stays stopped until the requester ends the heap. */
     private void work() {
         try {
             if (kind == Kind.BOUNDED || commit()) {

@@ -40,12 +40,12 @@ public interface Plan {
         return false;
     }
 
-    /** Has a running mutator do its share of the cycle for the bytes it has allocated. Returns whether it did any. */
+    /** Makes a running mutator do its share of the cycle for the bytes it has allocated. Returns whether it did any. */
     default boolean assist(long allocatedBytes) {
         return false;
     }
 
-    /** Has a running mutator that keeps writing work briefly, after {@link PlanContext#askWritersToHelp}. */
+    /** Makes a running mutator that keeps writing work briefly, after {@link PlanContext#askWritersToHelp}. */
     default void help() {}
 
     /** The address of the object that a word points at or into, or 0. A moving plan knows only objects' starts. */

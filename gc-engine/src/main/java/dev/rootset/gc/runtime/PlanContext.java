@@ -23,7 +23,7 @@ public final class PlanContext {
         return engine.verifying();
     }
 
-    /** Every object lies in it. */
+    /** The range of addresses in which every object lies. */
     public Reservation reservation() {
         return engine.reservation();
     }
@@ -32,7 +32,7 @@ public final class PlanContext {
         return engine.pages();
     }
 
-    /** Mutators mark it on every store of a word that points into the heap, whatever the plan. */
+    /** The card table. Mutators mark it on every store of a word that points into the heap, whatever the plan. */
     public CardTable cards() {
         return engine.cards();
     }
@@ -78,7 +78,7 @@ public final class PlanContext {
         return engine.world().wantsMutators();
     }
 
-    /** Has each running mutator take up the plan's new {@link Access} at its next safepoint. It waits for none. */
+    /** Makes each running mutator take up the plan's new {@link Access} at its next safepoint. It waits for none. */
     public void accessChanged() {
         engine.world().contexts().alertAll();
     }

@@ -8,7 +8,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
  * fault on one huge page can take milliseconds.
  */
 final class Prefaulter {
-    /** A smaller heap has no huge pages, and its faults are short. */
+    /** The size of heap from which this works. A smaller heap has no huge pages, and its faults are short. */
     private static final long FROM_BYTES = 6 << 20;
 
     private static final long MIN_LEAD_BYTES = 4 << 20;
@@ -49,12 +49,15 @@ final class Prefaulter {
         return of.committedBytes() - of.takenBytes();
     }
 
-    /** A trickle of allocation is not worth a lead, which an idle heap would give back again and again. */
+    /**
+     * Whether the heap is growing. A trickle of allocation is not worth prefaulting pages for, which an idle heap would
+     * give back again and again.
+     */
     private boolean isGrowing() {
         return engine.statistics().reportedBytes() - allocatedAtTrimBytes >= MIN_LEAD_BYTES / 4;
     }
 
-    /** The heap has given back its free pages. */
+    /** Called when the heap has given back its free pages. */
     void trimmed() {
         allocatedAtTrimBytes = engine.statistics().reportedBytes();
     }

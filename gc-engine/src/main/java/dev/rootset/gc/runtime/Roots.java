@@ -22,7 +22,10 @@ public final class Roots {
         this.engine = engine;
     }
 
-    /** It may also run beside the mutators. It then shows some words that are stale, and misses some. */
+    /**
+     * Visits every root. It may also run beside the mutators, and then shows some words that are stale, and misses
+     * some.
+     */
     public void forEach(LongConsumer visitor) {
         parked.forEach(visitor, FrameList::forEach);
         for (SharedRoot handle : handles) {

@@ -11,7 +11,7 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Handshakes and pauses: how the cycle thread gets the mutators' attention.
+ * The safepoint protocol: the handshakes and pauses by which the cycle thread reaches the mutators.
  *
  * <p>A <em>handshake</em> waits until each running mutator has passed a safepoint or parked. It stops nobody, so a
  * mutator that has no processor, or that sleeps without parking, holds up only the cycle. A {@link Pause} is a handshake
@@ -98,7 +98,10 @@ final class Safepoints {
         return context.answered != handshake || isStopping();
     }
 
-    /** For a mutator at a safepoint, or one that has just taken its context. It must read the plan's access after this. */
+    /**
+     * Answers the latest handshake, for a mutator at a safepoint or one that has just taken its context. The mutator
+     * must read the plan's access after this.
+     */
     void answer(AllocationContext context) {
         long number = handshake;
         if (context.answered != number) {

@@ -34,7 +34,7 @@ public final class WeakKeys implements WeakTable {
     // Incomplete from when a cycle reads the hold limit for the last time until its condemned keys are dealt with.
     private volatile CompletableFuture<Boolean> verdict = CompletableFuture.completedFuture(true);
 
-    // The cycle thread's own. Every entry below youngFrom has an object that survived a cycle.
+    // Only the cycle thread uses these. Every entry below youngFrom has an object that survived a cycle.
     private long youngFrom;
     private long cycleFrom;
     private long heldUpTo;
@@ -142,7 +142,10 @@ public final class WeakKeys implements WeakTable {
         verdict.complete(true);
     }
 
-    /** In the pause that ends marking. The test must hold good, for any thread, until {@link #reap} returns. */
+    /**
+     * Condemns the entries whose objects the test finds dead, in the pause that ends marking. The test must hold good,
+     * for any thread, until {@link #reap} returns.
+     */
     public void condemn(LongPredicate isDead) {
         condemn(isDead, endKey());
     }

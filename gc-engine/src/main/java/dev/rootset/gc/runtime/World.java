@@ -95,7 +95,7 @@ public final class World {
         }
     }
 
-    /** For a mutator that has just given up its context. */
+    /** Called by a mutator that has just given up its context. */
     void left() {
         safepoints.left();
         if (ended) {
@@ -129,7 +129,10 @@ public final class World {
         unmapIfUnused();
     }
 
-    /** A parked mutator can never run again, so only contexts and collector threads keep the memory. */
+    /**
+     * Unmaps the memory once nobody uses it. A parked mutator can never run again, so only contexts and collector
+     * threads keep the memory.
+     */
     private void unmapIfUnused() {
         if (collectorThreads.get() == 0 && contexts.countHeld() == 0 && unmapped.compareAndSet(false, true)) {
             unmap.run();

@@ -4,7 +4,7 @@ import dev.rootset.gc.Layout;
 
 /** A running mutator's allocation buffers. One thread uses them at a time. Objects come zeroed. */
 public abstract class Allocator {
-    /** {@link #tryAllocate} is never asked for more. */
+    /** The largest size that {@link #tryAllocate} is asked for. */
     public static final int MAX_BUFFERED_BYTES = SizeClasses.MAX_CELL_BYTES;
 
     /** All that was ever allocated here. Other threads read it for figures that may lag. */

@@ -45,7 +45,10 @@ public final class CardTable {
         return cardBias;
     }
 
-    /** Before the heap's first object with a mark procedure is handed out, which publishes this along with it. */
+    /**
+     * Makes every store mark its card from now on. It is called before the heap's first object with a mark procedure is
+     * handed out, which publishes this along with it.
+     */
     public void markEveryStore() {
         if (!everyStore) {
             everyStore = true;
@@ -57,7 +60,7 @@ public final class CardTable {
         return everyStore;
     }
 
-    /** Call it after writing the word. */
+    /** Marks the card of an address as dirty. Call it after writing the word. */
     public void mark(long address) {
         VarHandle.storeStoreFence();
         Memory.storeByte(cardBias + (address >>> CARD_SHIFT), DIRTY);

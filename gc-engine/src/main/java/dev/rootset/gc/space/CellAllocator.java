@@ -63,7 +63,9 @@ final class CellAllocator extends Allocator {
         return object;
     }
 
-    /** The spans are on the space's list of young ones, so the next sweep finds their unused cells. */
+    /**
+     * Drops the buffers. Their spans are on the space's list of young ones, so the next sweep finds their unused cells.
+     */
     @Override
     public void retire() {
         buffers = NO_BUFFERS;
@@ -89,7 +91,7 @@ final class CellAllocator extends Allocator {
         buffer.colour = space.birthColour(layout);
     }
 
-    /** Returns its first cell, or 0. */
+    /** Moves a buffer to its next run of free cells, and returns the first cell, or 0. */
     private long nextRun(Buffer buffer, int cellBytes) {
         long spanEnd = buffer.spanEnd;
         long start = buffer.runEnd;

@@ -167,8 +167,8 @@ public final class CellSpace {
     }
 
     /**
-     * In that pause, after which no allocator uses its old buffers: starts a new epoch. What is white now is for the sweep.
-     * Until that begins, calling this again changes nothing.
+     * Starts a new epoch, in the pause that ends marking, after which no allocator uses its old buffers. What is white
+     * now is for the sweep. Until that begins, calling this again changes nothing.
      */
     public void endMarking(Sweep prepared) {
         colours = prepared.colours();

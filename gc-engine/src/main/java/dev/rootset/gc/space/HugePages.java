@@ -17,7 +17,7 @@ final class HugePages {
     private boolean advised;
     private volatile long adviseFromBytes = GROWTH_BYTES;
 
-    /** Before the heap is first used. */
+    /** Adds a range to those that get huge pages. It must be called before the heap is first used. */
     void cover(long address, long bytes) {
         ranges.add(new Range(address, bytes));
     }

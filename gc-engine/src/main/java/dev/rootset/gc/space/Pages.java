@@ -76,7 +76,10 @@ public final class Pages {
         return Math.ceilDiv(bytes, BYTES);
     }
 
-    /** Has a table's memory given back along with the pages it describes. It must be zero for free pages. */
+    /**
+     * Registers a side table, whose memory is then given back along with the pages it describes. It must be zero for
+     * free pages.
+     */
     public void releaseAlong(long tableBias, int shift) {
         sideTables.add(new SideTable(tableBias, shift));
         hugePages.cover(tableBias + (base >>> shift), (long) capacity << SHIFT >>> shift);
@@ -88,8 +91,8 @@ public final class Pages {
     }
 
     /**
-     * Has the system back the lowest few pages that it does not yet, which are the next fresh ones to be taken. It changes
-     * no byte, so it needs no order with the threads that take them. Returns false if it cannot.
+     * Makes the system back the lowest few pages that it does not yet, which are the next fresh ones to be taken. It
+     * changes no byte, so it needs no order with the threads that take them. Returns false if it cannot.
      */
     public boolean commitAhead() {
         int word;

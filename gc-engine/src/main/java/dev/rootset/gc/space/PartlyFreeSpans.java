@@ -101,7 +101,7 @@ public final class PartlyFreeSpans {
         withholding = false;
     }
 
-    /** In the pause before a full cycle's sweep, which offers every span anew. */
+    /** Forgets all spans, in the pause before a full cycle's sweep, which offers every span anew. */
     void forgetAll(int newEpoch) {
         period = newEpoch;
     }
@@ -133,7 +133,7 @@ public final class PartlyFreeSpans {
 
     /** The pool's fullest span, or 0. */
     long take(int index) {
-        // A stale look only costs a new span.
+        // This look takes no lock. If it is stale, that only costs a new span.
         @Nullable Pool[] seen = pools;
         Pool glimpse = index < seen.length ? seen[index] : null;
         if (glimpse == null || glimpse.totalFreeBytes == 0) {
@@ -154,7 +154,7 @@ public final class PartlyFreeSpans {
         }
     }
 
-    /** Before a span's pages are freed. */
+    /** Must be called before a span's pages are freed. */
     void freed(long span) {
         if (withholding) {
             setWithheld(span, false);

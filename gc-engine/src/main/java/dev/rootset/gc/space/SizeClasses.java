@@ -5,7 +5,7 @@ package dev.rootset.gc.space;
  * wastes less than an eighth. Classes are numbered from 2, which makes the small ones their own size in words.
  */
 public final class SizeClasses {
-    /** Anything larger takes whole pages, of which it then needs more than eight. */
+    /** The largest cell. Anything larger takes whole pages, of which it then needs more than eight. */
     public static final int MAX_CELL_BYTES = 8 * Pages.BYTES;
 
     /** One more than the highest class. */

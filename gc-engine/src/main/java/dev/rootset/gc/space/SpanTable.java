@@ -79,7 +79,10 @@ public final class SpanTable {
         return (descriptor & DENSE) != 0;
     }
 
-    /** For {@link SizeClasses#divides}: that of a quick span's cell size, and otherwise 0, which divides nothing. */
+    /**
+     * The reciprocal of a quick span's cell size, for {@link SizeClasses#divides}. For any other span it is 0, which
+     * divides nothing.
+     */
     public static int quickReciprocal(long descriptor) {
         return isQuick(descriptor) ? SizeClasses.shortReciprocal(sizeClass(descriptor)) : 0;
     }

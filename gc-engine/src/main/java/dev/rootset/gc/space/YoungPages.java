@@ -19,7 +19,7 @@ public final class YoungPages {
         return Memory.loadByte(bias + (address >>> Pages.SHIFT)) == (byte) epoch;
     }
 
-    /** Before any object of the span can be reached. */
+    /** Marks a span's pages as young. This must happen before any object of the span can be reached. */
     void add(long span, long bytes, int epoch) {
         for (long page = span; page < span + bytes; page += Pages.BYTES) {
             Memory.storeByte(bias + (page >>> Pages.SHIFT), (byte) epoch);

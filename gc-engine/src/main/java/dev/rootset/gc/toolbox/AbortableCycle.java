@@ -22,7 +22,7 @@ final class AbortableCycle extends CompletableFuture<CycleReport> {
         return cycle;
     }
 
-    /** A running mutator would hold up the pause for ever. */
+    /** Waits for the cycle. It refuses a caller whose mutator is running, which would hold up the pause for ever. */
     @Override
     public CycleReport get() throws InterruptedException, ExecutionException {
         if (!isDone()) {

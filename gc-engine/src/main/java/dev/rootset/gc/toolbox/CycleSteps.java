@@ -55,7 +55,10 @@ final class CycleSteps implements Attachment {
         tracer.answer(cycle);
     }
 
-    /** Links go first, so that none leads to an object that only a finalizer keeps. */
+    /**
+     * Clears links, and finds the finalizers that are due. Links go first, so that none leads to an object that only a
+     * finalizer keeps.
+     */
     @Override
     public void beforeSweep(Sweep sweep) {
         registry.locked(() -> {

@@ -44,7 +44,7 @@ final class Finalization {
                     .factory());
     private volatile @Nullable Thread finalizing;
 
-    // The cycle thread's own.
+    // Only the cycle thread uses it.
     private final ArrayDeque<Long> unscanned = new ArrayDeque<>();
     private boolean warnedOfCycle;
 
@@ -169,7 +169,10 @@ final class Finalization {
         }
     }
 
-    /** While it waited, another finalizer may have freed the object, or removed or replaced its finalizer. */
+    /**
+     * Takes an entry's finalizer, or one that does nothing: while it waited, another finalizer may have freed the
+     * object, or removed or replaced its finalizer.
+     */
     private static Finalizer take(Entry entry) {
         Finalizer finalizer = entry.finalizer;
         if (finalizer == null || !entry.due) {

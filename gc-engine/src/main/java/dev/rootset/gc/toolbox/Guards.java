@@ -38,7 +38,7 @@ final class Guards {
         return null;
     }
 
-    /** Never 0xFF either, which programs write nearly as often as zero. */
+    /** The guard's byte at an address. It is neither zero nor 0xFF, which programs write nearly as often. */
     private static byte expected(long address) {
         return (byte) (0x80 | (address * 0x9E37_79B9_7F4A_7C15L) >>> 58);
     }

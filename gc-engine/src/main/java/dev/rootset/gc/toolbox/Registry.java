@@ -32,7 +32,7 @@ final class Registry {
         this.space = space;
     }
 
-    /** The running mutator is what keeps the heap's memory mapped. */
+    /** Runs work under the lock. It needs a running mutator, which is what keeps the heap's memory mapped. */
     <T> T locked(Mutator mutator, Supplier<T> work) {
         engine.barrierOf(mutator);
         lock.lock();
@@ -43,7 +43,7 @@ final class Registry {
         }
     }
 
-    /** For the cycle thread. */
+    /** Runs work under the lock, on the cycle thread. */
     void locked(Runnable work) {
         lock.lock();
         try {
@@ -134,7 +134,7 @@ final class Registry {
         verdict = null;
     }
 
-    /** It has disappeared once its entry no longer points back at it. */
+    /** A link to an entry's object. It has disappeared once the entry no longer points back at it. */
     private final class EntryLink implements Link {
         private final Entry entry;
         // Its maker had the object, so if that cycle condemns it, the cycle has been called off.

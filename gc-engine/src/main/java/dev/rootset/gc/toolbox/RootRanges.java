@@ -28,7 +28,7 @@ final class RootRanges {
         return range;
     }
 
-    /** Beside the mutators it may miss some. */
+    /** Visits the words of all the ranges. Beside running mutators it may miss some. */
     void forEach(LongConsumer visitor) {
         for (Range range : ranges) {
             for (int index = 0; index < range.words.limit(); index++) {
@@ -44,7 +44,9 @@ final class RootRanges {
         }
     }
 
-    /** A buffer does not say whether it is a view of a confined arena. */
+    /**
+     * Tries to read a buffer on another thread, since a buffer does not say whether it is a view of a confined arena.
+     */
     private static void checkOtherThreadsCanRead(LongBuffer words) {
         try {
             CompletableFuture.runAsync(() -> words.get(0), Thread.ofPlatform().daemon()::start)

@@ -19,8 +19,8 @@ import java.util.function.Consumer;
 /**
  * A heap with tools attached. Safe for use by many threads.
  *
- * <p>A method that takes a mutator needs it running, and is no safepoint unless it allocates. One that takes an object
- * throws {@link IllegalArgumentException} unless an object starts at that address and has not been freed.
+ * <p>A method that takes a mutator needs it running, and is not a safepoint unless it allocates. One that takes an
+ * object throws {@link IllegalArgumentException} unless an object starts at that address and has not been freed.
  */
 public final class Toolbox implements AutoCloseable {
     /** What a toolbox does beyond the usual. */
@@ -124,7 +124,7 @@ public final class Toolbox implements AutoCloseable {
         return registry.link(mutator, object);
     }
 
-    /** Has a finalizer run once after the object becomes unreachable, in place of any that it has. */
+    /** Sets a finalizer to run once after the object becomes unreachable, in place of any that it has. */
     public void setFinalizer(Mutator mutator, long object, Finalizer.Order order, Finalizer finalizer) {
         finalization.set(mutator, object, Objects.requireNonNull(order), Objects.requireNonNull(finalizer));
     }

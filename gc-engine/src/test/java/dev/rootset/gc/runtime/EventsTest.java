@@ -80,7 +80,7 @@ class EventsTest {
             growChain(mutator, frame, frame.push(0), 100 * MB / 16, 16);
         }
 
-        // It is an invariant and no race: each spell but the last was followed by nineteen times as much rest.
+        // It is an invariant and no race: each slice but the last was followed by nineteen times as much rest.
         assertThat(assistedNanos.get())
                 .isPositive()
                 .isLessThanOrEqualTo((System.nanoTime() - start) / 20 + longestNanos.get());

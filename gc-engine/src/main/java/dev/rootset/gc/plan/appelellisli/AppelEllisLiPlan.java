@@ -20,7 +20,8 @@ public final class AppelEllisLiPlan extends FlipFirstPlan {
     protected Scavenger scavenge(Cycle cycle, long lowestStamp) {
         PageTraps traps = new PageTraps(space, lowestStamp, context.stalls());
         if (traits().generational()) {
-            // Now and no later, since a write after the flip may point an old object at a young one.
+            // The cards are cleaned now and no later, since a write after the flip may point an old object at a young
+            // one.
             cleanCards(cycle.isFull() ? _ -> {} : traps::protectOld);
         }
         context.roots().updateHandles(traps::forward);

@@ -8,7 +8,7 @@ import dev.rootset.gc.plan.flip.Scavenger;
 import dev.rootset.gc.runtime.Cycle;
 import dev.rootset.gc.runtime.PlanContext;
 
-/** Has mutators copy what they read, and scan as they allocate. */
+/** Makes mutators copy what they read, through a read barrier, and scan as they allocate. */
 public final class BakerPlan extends FlipFirstPlan {
     public BakerPlan(PlanContext context) {
         this(context, ScanPace.ALLOCATION);

@@ -29,7 +29,7 @@ final class PageCopies {
         Arrays.setAll(locks, _ -> new BriefLock());
     }
 
-    /** In a pause. */
+    /** Takes the snapshot. It must be called in a pause. */
     void open() {
         open = true;
     }

@@ -1,6 +1,6 @@
 /**
  * {@code cloning}: Rodriguez-Rivera and Russo, "Nonintrusive Cloning Garbage Collection with Stock Operating System
- * Support", with a store barrier that copies pages in place of {@code fork}.
+ * Support", with a write barrier that copies pages in place of {@code fork}.
  *
  * <ol>
  *   <li>The only pause shades the roots and turns the barrier on. Objects allocated from here on have a colour that

@@ -13,7 +13,7 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Marks beside the mutators, from a handshake to one short pause. */
+/** Marks concurrently with the mutators, from a handshake to one short pause. */
 public class MostlyConcurrentPlan extends MarkSweepPlan {
     private static final int OVERRUNS_BEFORE_HELP = 2;
     private static final long SMALL_ROUND_WORDS = 4096;
@@ -21,7 +21,7 @@ public class MostlyConcurrentPlan extends MarkSweepPlan {
 
     private volatile Access access = Access.PLAIN;
 
-    // From the end of the handshake until the final pause.
+    // The marking in progress, from the end of the handshake until the final pause.
     private volatile @Nullable AssistedMarking underWay;
 
     public MostlyConcurrentPlan(PlanContext context) {
@@ -56,7 +56,10 @@ public class MostlyConcurrentPlan extends MarkSweepPlan {
         return current != null && current.assist(0);
     }
 
-    /** With no work to take, the mutator still waits out its time: the point is that it writes less. */
+    /**
+     * Marks for a short time on a mutator that keeps writing. With no work to take, the mutator still waits out its
+     * time: the point is that it writes less.
+     */
     @Override
     public final void help() {
         AssistedMarking current = underWay;
@@ -110,7 +113,7 @@ public class MostlyConcurrentPlan extends MarkSweepPlan {
         }
     }
 
-    /** One more round, which is all that is left if no mutator runs meanwhile. */
+    /** Runs one more round, which is all that is left if no mutator runs meanwhile. */
     private void tryToFinish(Cycle cycle, Marking marking, Predicate<Pause> ending, Pause pause) {
         long deadline = pause.workDeadlineNanos();
         context.weak().freezeHold();

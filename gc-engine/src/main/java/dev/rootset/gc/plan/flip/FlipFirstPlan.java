@@ -50,7 +50,7 @@ public abstract class FlipFirstPlan extends MovingPlan {
     private final ScanPace scanPace;
     // Scanning that allocation has called for. Below zero, it is ahead, since it goes by whole objects or pages.
     private final AtomicLong owedBytes = new AtomicLong();
-    // From the flip until from-space is freed.
+    // The current flip, which lasts until from-space is freed.
     private volatile @Nullable Flip flip;
     private volatile Access access = Access.PLAIN;
     private volatile long lastAssistNanos = System.nanoTime() - ABSENCE_NANOS;
@@ -111,7 +111,7 @@ public abstract class FlipFirstPlan extends MovingPlan {
     /** In the flip: a scavenger of the pages from {@code lowestStamp} on, which has seen to the roots. */
     protected abstract Scavenger scavenge(Cycle cycle, long lowestStamp);
 
-    /** On the cycle thread, once the mutators run again. */
+    /** Called on the cycle thread, once the mutators run again after the flip. */
     protected void afterFlip() {
         cleanCards();
     }

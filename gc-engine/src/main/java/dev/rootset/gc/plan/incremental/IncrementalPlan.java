@@ -8,7 +8,7 @@ import dev.rootset.gc.runtime.PlanContext;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
-/** Has the mutators mark as they allocate. */
+/** Makes the mutators mark as they allocate. */
 public final class IncrementalPlan extends MostlyConcurrentPlan {
     private static final long ABSENCE_NANOS = 10_000_000;
     private static final long NAP_NANOS = 1_000_000;

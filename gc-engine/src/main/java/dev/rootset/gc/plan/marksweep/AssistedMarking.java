@@ -4,12 +4,15 @@ import dev.rootset.gc.mark.Marking;
 import dev.rootset.gc.runtime.Cycle;
 import java.util.concurrent.atomic.AtomicLong;
 
-/** A marking that runs beside the mutators, who help with it when it falls behind the pacer's schedule. */
+/** Concurrent marking with assists: the mutators help with it when it falls behind the pacer's schedule. */
 public final class AssistedMarking {
-    /** One spell of help is this short, so that a mutator's share of the time holds over a few milliseconds. */
-    private static final long SPELL_NANOS = 100_000;
+    /**
+     * The length of one slice of an assist. It is this short so that a mutator's share of the time holds over a few
+     * milliseconds.
+     */
+    private static final long SLICE_NANOS = 100_000;
 
-    /** Less would not be worth reading the clock for. */
+    /** The least work in an assist. Less would not be worth reading the clock for. */
     private static final long LEAST_WORDS = 2048;
 
     private final Cycle cycle;
@@ -33,11 +36,14 @@ public final class AssistedMarking {
         return cycle.isOverdue(marking.scannedWords());
     }
 
-    /** For a mutator: works until the marking is back on schedule and {@code leastWords} are done, or for one spell. */
+    /**
+     * Marks on a mutator's thread until the marking is back on schedule and {@code leastWords} are done, or for one
+     * slice.
+     */
     public boolean assist(long leastWords) {
         long before = marking.scannedWords();
         long words = Math.max(Math.max(leastWords, LEAST_WORDS), cycle.wordsBehind(before));
-        if (marking.step(words, System.nanoTime() + SPELL_NANOS) != Marking.Step.WORKED) {
+        if (marking.step(words, System.nanoTime() + SLICE_NANOS) != Marking.Step.WORKED) {
             return false;
         }
         // A worker's step that ended meanwhile is counted too, which does for the pacer's purpose.

@@ -11,15 +11,21 @@ public interface Attachment {
     /** Shows further ambiguous roots. It may be called beside the mutators, and need not show them all then. */
     default void forEachRoot(LongConsumer visitor) {}
 
-    /** At the point where the white objects are condemned, so it must be quick, and bear repeating. An aborted cycle never gets here. */
+    /**
+     * Called at the point where the white objects are condemned, so it must be quick, and safe to repeat. An aborted
+     * cycle never gets here.
+     */
     default void condemned(Sweep sweep) {}
 
-    /** Outside pauses, before the reaper is asked. */
+    /** Called outside pauses, before the reaper is asked. */
     default void afterMarking(Cycle cycle) {}
 
-    /** Unless the reaper called the cycle off. The condemned are still intact, and those blackened now survive. */
+    /**
+     * Called before the sweep, unless the reaper called the cycle off. The condemned are still intact, and those
+     * blackened now survive.
+     */
     default void beforeSweep(Sweep sweep) {}
 
-    /** No object is condemned any more. */
+    /** Called once no object is condemned any more. */
     default void afterSweep() {}
 }

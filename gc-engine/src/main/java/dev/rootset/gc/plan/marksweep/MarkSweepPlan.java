@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The steps that non-moving collectors share. A subclass says which run in pauses, and who marks. */
 public abstract class MarkSweepPlan implements Plan {
-    /** Work is done in steps of at most this, between which a thread looks up. */
+    /** The longest step of work. Between steps, a thread checks whether it should go on. */
     protected static final long STEP_NANOS = 500_000;
 
     protected static final long NO_WORD_LIMIT = Long.MAX_VALUE / 2;
@@ -56,7 +56,7 @@ public abstract class MarkSweepPlan implements Plan {
         return space;
     }
 
-    /** Before the heap is first used. */
+    /** Sets the attachment. It must be called before the heap is first used. */
     public final void attach(Attachment only) {
         attachment = only;
     }
@@ -127,14 +127,14 @@ public abstract class MarkSweepPlan implements Plan {
         return marking;
     }
 
-    /** Only in a pause does it find every root. */
+    /** Shades the roots. Only in a pause does it find every root. */
     protected void shadeRoots(Tracer tracer) {
         LongConsumer shade = tracer::shadeAmbiguous;
         context.roots().forEach(shade);
         attachment.forEachRoot(shade);
     }
 
-    /** Where the mark stacks overflow. */
+    /** How many entries the mark stacks may expose before they overflow. */
     protected int maxExposedEntries() {
         return Marking.MAX_EXPOSED_ENTRIES;
     }
@@ -177,7 +177,10 @@ public abstract class MarkSweepPlan implements Plan {
         return true;
     }
 
-    /** In the pause in which marking is complete, with no buffer usable: the one point at which unmarked objects are condemned. */
+    /**
+     * Condemns the unmarked objects, which happens at this one point. It runs in the pause in which marking is
+     * complete, with no allocation buffer usable.
+     */
     protected final void endMarking(Cycle cycle, Sweep prepared) {
         space.cover(prepared);
         space.endMarking(prepared);
@@ -211,7 +214,9 @@ public abstract class MarkSweepPlan implements Plan {
         };
     }
 
-    /** Once marking is complete or abandoned, at a point where no mutator can come by a white object. */
+    /**
+     * Condemns the white objects once marking is complete or abandoned, at a point where no mutator can come by one.
+     */
     protected final void condemn(Cycle cycle, Sweep sweep) {
         if (abandoned.getAsBoolean()) {
             cycle.abort();
@@ -229,7 +234,7 @@ public abstract class MarkSweepPlan implements Plan {
         }
     }
 
-    /** In a pause, after {@link #condemn}. */
+    /** Verifies the marking. It runs in a pause, after {@link #condemn}. */
     protected final void verify(Cycle cycle, Sweep sweep) {
         if (verifier != null && !cycle.isAborted()) {
             verifier.verify(
@@ -275,7 +280,10 @@ public abstract class MarkSweepPlan implements Plan {
         }
     }
 
-    /** They count as marked in every cycle, so a dirty card is what gets them scanned. */
+    /**
+     * Dirties the cards of the uncollectable objects. They count as marked in every cycle, so a dirty card is what gets
+     * them scanned.
+     */
     private void dirtyUncollectables() {
         space.forEachUncollectableSpan(
                 span -> context.cards().markRange(span, span + space.spans().spanBytes(span)));

@@ -34,7 +34,7 @@ public final class Mc2Plan extends MovingPlan {
 
     private final WriteLog log;
     private volatile Access access = Access.PLAIN;
-    // The cycle thread's own.
+    // Only the cycle thread uses this.
     private boolean marked;
     private long lastStepNanos;
 

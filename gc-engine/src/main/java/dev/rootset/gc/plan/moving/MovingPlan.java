@@ -25,7 +25,7 @@ public abstract class MovingPlan implements Plan {
     protected final PlanContext context;
     protected final MovingSpace space;
     private final PlanTraits traits;
-    /** The chunks that the last cycle left. The cycle thread's own. */
+    /** The chunks that the last cycle left. Only the cycle thread uses them. */
     protected List<Chunk> survivors = new ArrayList<>();
 
     protected MovingPlan(PlanContext context, PlanTraits traits) {
@@ -49,7 +49,9 @@ public abstract class MovingPlan implements Plan {
         return Access.PLAIN;
     }
 
-    /** Typed pointers lead only to an object's start, so no other word finds it. */
+    /**
+     * The object that starts at a word, or 0. Typed pointers lead only to an object's start, so no other word finds it.
+     */
     @Override
     public final long objectAt(long word) {
         return space.isObject(word) && !isStale(word) ? word : 0;
@@ -80,7 +82,7 @@ public abstract class MovingPlan implements Plan {
         return space.hasMoved(object);
     }
 
-    /** In a pause. */
+    /** Replaces each root by what {@code forward} makes of it. It must be called in a pause. */
     protected void forwardRoots(LongUnaryOperator forward) {
         context.roots().update(forward);
     }
