@@ -32,12 +32,18 @@ export async function inTab(browser, url, { expected, ...options }, steps) {
   context.on('console', (message) => complaints.push(`${message.text()} at ${message.location().url}`));
   context.on('weberror', (error) => complaints.push(`${error.error().stack}`));
   context.on('dialog', (dialog) => complaints.push(`dialog: ${dialog.message()}`));
-  context.on('request', (request) => new URL(request.url()).origin === new URL(url).origin || complaints.push(request.url()));
+  context.on(
+    'request',
+    (request) => new URL(request.url()).origin === new URL(url).origin || complaints.push(request.url()),
+  );
   try {
     const page = await context.newPage();
     await page.goto(url);
     await steps(page);
-    assert.deepEqual(complaints.filter((complaint) => !expected?.test(complaint)), []);
+    assert.deepEqual(
+      complaints.filter((complaint) => !expected?.test(complaint)),
+      [],
+    );
   } finally {
     await context.close();
   }

@@ -8,13 +8,17 @@ import { click, inTab, launch, press, see } from './browser.js';
 const TOKENS = [
   ['admin-secret', '*', 'admin'],
   ['reader-secret', 'default', 'read'],
-].flatMap((token, index) => ['secret', 'heaps', 'access'].map((key, at) => `--rootset.tokens[${index}].${key}=${token[at]}`));
+].flatMap((token, index) =>
+  ['secret', 'heaps', 'access'].map((key, at) => `--rootset.tokens[${index}].${key}=${token[at]}`),
+);
 
 const [browser, open, guarded] = await Promise.all([
   launch(),
   startRootset().then(({ http }) => `http://${http}`),
   // Room for the default heap and one of the demo's, but not two.
-  startRootset(...TOKENS, '--rootset.default-heap.max-bytes=16MB', '--rootset.memory-budget=40MB').then(({ http }) => `http://${http}`),
+  startRootset(...TOKENS, '--rootset.default-heap.max-bytes=16MB', '--rootset.memory-budget=40MB').then(
+    ({ http }) => `http://${http}`,
+  ),
 ]);
 after(() => browser.close());
 
@@ -39,7 +43,8 @@ const heapNames = async () => (await api('GET', '')).heaps.map((/** @type {{name
  */
 async function heapWith(heap, roots) {
   await api('PUT', `/${heap}`, '{"maxBytes":"64MB"}');
-  for (const [name, json] of Object.entries(roots)) await api('PUT', `/${heap}/roots/${encodeURIComponent(name)}?format=graph`, json);
+  for (const [name, json] of Object.entries(roots))
+    await api('PUT', `/${heap}/roots/${encodeURIComponent(name)}?format=graph`, json);
   return `${open}/#heap=${heap}`;
 }
 
@@ -70,7 +75,11 @@ test('an empty store offers a demo of two collectors, which leaves nothing behin
     await click(page, 'Remove demo');
     await see(page, 'No roots yet.');
     await page.locator('.running').waitFor({ state: 'hidden' });
-    assert.deepEqual(await heapNames(), ['default', 'demo-0123abcd-a'], "a heap of the user's is not the demo's, whatever its name");
+    assert.deepEqual(
+      await heapNames(),
+      ['default', 'demo-0123abcd-a'],
+      "a heap of the user's is not the demo's, whatever its name",
+    );
     assert.equal((await api('GET', '/default/stats')).roots, 0);
   }));
 
@@ -80,7 +89,12 @@ test('stored text stays text, and numbers and the order of keys stay exact', asy
   const json = `{"2":1.0,"1":18446744073709551617,"__proto__":"\\u202e\\u0000\\ud800","$$ref":${JSON.stringify(markup)},${JSON.stringify(markup)}:{}}`;
   await inTab(browser, await heapWith('text', { [root]: json }), {}, async (page) => {
     await see(page.locator('.card'), '18446744073709551617');
-    assert.deepEqual((await entries(page)).slice(0, 4), ['2 1.0', '1 18446744073709551617', '__proto__ "\\u202e\\u0000\\ud800"', `$ref "${markup}"`]);
+    assert.deepEqual((await entries(page)).slice(0, 4), [
+      '2 1.0',
+      '1 18446744073709551617',
+      '__proto__ "\\u202e\\u0000\\ud800"',
+      `$ref "${markup}"`,
+    ]);
     await page.locator('.card.map .entry.ref').click();
     await click(page, 'Why is this alive?');
     await see(page, 'Kept by the root');
@@ -110,11 +124,16 @@ test('cycles, sharing, weak references and blobs are drawn, and the keyboard rea
     await page.getByLabel('Order of the roots').focus();
     await press(page, ['Tab', 'ArrowDown'], 'ring');
     await press(page, ['Enter'], '{4}');
-    const drawn = () => Promise.all(['.card', '.edge.strong', '.edge.cycle', '.edge.weak'].map((what) => page.locator(what).count()));
+    const drawn = () =>
+      Promise.all(['.card', '.edge.strong', '.edge.cycle', '.edge.weak'].map((what) => page.locator(what).count()));
     assert.deepEqual(await drawn(), [5, 5, 1, 1]);
     assert.match((await page.locator('.card.blob').textContent()) ?? '', /97.7 KiB.*ab ab ab/);
 
-    await press(page, ['ArrowDown', 'ArrowRight', 'ArrowDown', 'ArrowDown', 'ArrowRight', 'ArrowDown', 'ArrowRight', 'ArrowDown'], 'deep true');
+    await press(
+      page,
+      ['ArrowDown', 'ArrowRight', 'ArrowDown', 'ArrowDown', 'ArrowRight', 'ArrowDown', 'ArrowRight', 'ArrowDown'],
+      'deep true',
+    );
     await page.keyboard.press('w');
     await see(page, 'Kept by the root ring → left → on → on');
     await page.locator('.edge.alive').nth(3).waitFor({ state: 'attached' });
@@ -124,7 +143,9 @@ test('cycles, sharing, weak references and blobs are drawn, and the keyboard rea
 });
 
 test('a huge map is paged, past an entry too long to show', async () => {
-  const many = Object.fromEntries(Array.from({ length: 5000 }, (_, index) => [`k${index}`, index === 12 ? 'x'.repeat(2 << 20) : index]));
+  const many = Object.fromEntries(
+    Array.from({ length: 5000 }, (_, index) => [`k${index}`, index === 12 ? 'x'.repeat(2 << 20) : index]),
+  );
   await inTab(browser, await heapWith('huge', { many: JSON.stringify(many) }), {}, async (page) => {
     await click(page, 'Next entries');
     await see(page, '11–12');
@@ -182,16 +203,21 @@ test('roots are paged, filtered and ranked, and a dropped one is seen to be coll
 test('a narrow window needs no sideways scrolling, and the theme can be changed', async () => {
   const name = 'n'.repeat(63);
   const url = await heapWith(name, { ['r'.repeat(900)]: '[[[[]]]]' });
-  await inTab(browser, `${url}&beside=default`, { viewport: { width: 360, height: 740 }, colorScheme: 'dark' }, async (page) => {
-    await page.locator('.card.array').first().waitFor();
-    assert.equal(await page.evaluate('document.documentElement.scrollWidth'), 360);
-    const background = () => page.evaluate('getComputedStyle(document.body).backgroundColor');
-    const dark = await background();
-    await click(page, 'Light theme');
-    await page.reload();
-    await see(page, 'Dark theme');
-    assert.notEqual(await background(), dark);
-  });
+  await inTab(
+    browser,
+    `${url}&beside=default`,
+    { viewport: { width: 360, height: 740 }, colorScheme: 'dark' },
+    async (page) => {
+      await page.locator('.card.array').first().waitFor();
+      assert.equal(await page.evaluate('document.documentElement.scrollWidth'), 360);
+      const background = () => page.evaluate('getComputedStyle(document.body).backgroundColor');
+      const dark = await background();
+      await click(page, 'Light theme');
+      await page.reload();
+      await see(page, 'Dark theme');
+      assert.notEqual(await background(), dark);
+    },
+  );
 });
 
 test('the console says when the server is gone, and comes back by itself', () =>
@@ -242,7 +268,8 @@ test('an EventSource follows a shared object, and takes stored text for text', a
       }
       return heard;
     });
-    const count = (/** @type {number} */ wanted) => page.waitForFunction(({ events, wanted }) => events.length === wanted, { events, wanted });
+    const count = (/** @type {number} */ wanted) =>
+      page.waitForFunction(({ events, wanted }) => events.length === wanted, { events, wanted });
     await count(1);
     await api('PUT', '/watched/roots/unrelated', '1');
     const { revision } = await api('PATCH', '/watched/roots/owner', JSON.stringify({ name: forged }));

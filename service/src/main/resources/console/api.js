@@ -88,7 +88,9 @@ export class HeapApi {
 
   /** @param {{prefix: string, after: string, limit: string}} query */
   roots = (query) =>
-    /** @type {Promise<{roots: {name: string}[], next: string | null}>} */ (this.#v1('GET', `/roots?${new URLSearchParams(query)}`));
+    /** @type {Promise<{roots: {name: string}[], next: string | null}>} */ (
+      this.#v1('GET', `/roots?${new URLSearchParams(query)}`)
+    );
 
   retainers = () => /** @type {Promise<{retainers: Retainer[]}>} */ (this.#v1('GET', '/retainers'));
 
@@ -96,7 +98,8 @@ export class HeapApi {
   root = (name) => /** @type {Promise<Preview>} */ (this.#own(`/roots/${encodeURIComponent(name)}`));
 
   /** @param {string} id */
-  object = (id, offset = 0) => /** @type {Promise<Preview>} */ (this.#own(`/objects/${encodeURIComponent(id)}?offset=${offset}`));
+  object = (id, offset = 0) =>
+    /** @type {Promise<Preview>} */ (this.#own(`/objects/${encodeURIComponent(id)}?offset=${offset}`));
 
   /** @param {string} id */
   why = (id) => /** @type {Promise<Reach>} */ (this.#v1('GET', `/objects/${encodeURIComponent(id)}/why`));

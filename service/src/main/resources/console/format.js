@@ -1,6 +1,10 @@
 // Figures and stored text, as people read them.
 
-const DIGITS = new Intl.NumberFormat('en', { maximumSignificantDigits: 3, roundingPriority: 'lessPrecision', maximumFractionDigits: 2 });
+const DIGITS = new Intl.NumberFormat('en', {
+  maximumSignificantDigits: 3,
+  roundingPriority: 'lessPrecision',
+  maximumFractionDigits: 2,
+});
 const WHOLE = new Intl.NumberFormat('en');
 const BYTE_UNITS = ['B', 'KiB', 'MiB', 'GiB', 'TiB'];
 
@@ -31,4 +35,7 @@ export function duration(seconds) {
  * @param {string} text
  */
 export const visible = (text) =>
-  text.replace(/[\p{Cc}\p{Cs}\p{Bidi_Control}\u2028\u2029\ufeff]/gu, (unseen) => `\\u${unseen.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  text.replace(
+    /[\p{Cc}\p{Cs}\p{Bidi_Control}\u2028\u2029\ufeff]/gu,
+    (unseen) => `\\u${unseen.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );

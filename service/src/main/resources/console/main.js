@@ -76,7 +76,10 @@ async function refresh() {
 trouble.element.classList.add('notice');
 document.querySelector('#pickers')?.append(...pickers.fields);
 document.querySelector('#tools')?.prepend(demo.opener);
-document.querySelector('#tools')?.append(themeButton(() => workspace.paint()), signOut);
+document.querySelector('#tools')?.append(
+  themeButton(() => workspace.paint()),
+  signOut,
+);
 document.querySelector('#main')?.append(trouble.element, signIn.element, demo.element, workspace.element);
 
 poll(

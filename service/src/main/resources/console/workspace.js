@@ -37,7 +37,10 @@ export class Workspace {
   /** Heaps side by side share their scales, so that the eye can compare them. */
   paint() {
     const peaks = this.#panels.map((panel) => panel.peaks());
-    const shared = { bytes: Math.max(...peaks.map((peak) => peak.bytes)), seconds: Math.max(...peaks.map((peak) => peak.seconds)) };
+    const shared = {
+      bytes: Math.max(...peaks.map((peak) => peak.bytes)),
+      seconds: Math.max(...peaks.map((peak) => peak.seconds)),
+    };
     this.#panels.forEach((panel) => panel.paint(shared));
   }
 

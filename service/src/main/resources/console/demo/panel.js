@@ -18,8 +18,18 @@ export class DemoPanel {
   #progress = el('span', { class: 'progress' });
   #start = button({ class: 'button primary' }, () => this.#status.attempt(() => this.#begin()), 'Start the demo');
   #toggle = button({}, () => (this.#feeding ? this.#stop() : this.#run()));
-  #controls = el('div', { class: 'cluster' }, field('Collector', this.#first), field('Compare with', this.#second), this.#start);
-  #denied = el('p', { class: 'muted' }, 'The demo makes heaps of its own, so it needs a token with admin access to every heap.');
+  #controls = el(
+    'div',
+    { class: 'cluster' },
+    field('Collector', this.#first),
+    field('Compare with', this.#second),
+    this.#start,
+  );
+  #denied = el(
+    'p',
+    { class: 'muted' },
+    'The demo makes heaps of its own, so it needs a token with admin access to every heap.',
+  );
   #offer = el(
     'div',
     { class: 'offer' },
@@ -27,7 +37,11 @@ export class DemoPanel {
       'div',
       {},
       el('h2', {}, 'Watch a collector work'),
-      el('p', { class: 'muted' }, `The demo makes garbage for ${RUN_SECONDS / 60} minutes, in a new ${HEAP_MEGABYTES} MiB heap for each collector. Your own heaps are left alone.`),
+      el(
+        'p',
+        { class: 'muted' },
+        `The demo makes garbage for ${RUN_SECONDS / 60} minutes, in a new ${HEAP_MEGABYTES} MiB heap for each collector. Your own heaps are left alone.`,
+      ),
     ),
     this.#controls,
     this.#denied,
@@ -40,7 +54,13 @@ export class DemoPanel {
     this.#toggle,
     button({}, () => this.#status.attempt(() => this.#remove()), 'Remove demo'),
   );
-  element = el('section', { class: 'panel demo', 'aria-label': 'Demo', hidden: true }, this.#offer, this.#bar, this.#status.element);
+  element = el(
+    'section',
+    { class: 'panel demo', 'aria-label': 'Demo', hidden: true },
+    this.#offer,
+    this.#bar,
+    this.#status.element,
+  );
   opener = button({ class: 'button quiet', hidden: true }, () => this.#ask(), 'Demo');
 
   /** @type {string[]} the demo's heaps, those of an earlier visit included */
@@ -80,11 +100,16 @@ export class DemoPanel {
     this.#suggested &&= heaps.length > 0;
     if (!this.#first.length && collectors.length) {
       this.#first.append(...collectors.map((name) => new Option(name)));
-      this.#second.append(new Option('nothing', ''), ...collectors.map((name) => new Option(name, name, false, name === RIVAL)));
+      this.#second.append(
+        new Option('nothing', ''),
+        ...collectors.map((name) => new Option(name, name, false, name === RIVAL)),
+      );
     }
     const names = mayCreateHeaps ? heaps.map((heap) => heap.name) : [];
     if (this.#changing.size) return;
-    const ours = await Promise.all(names.map((name) => this.#heaps.includes(name) || isDemoHeap(name).catch(() => false)));
+    const ours = await Promise.all(
+      names.map((name) => this.#heaps.includes(name) || isDemoHeap(name).catch(() => false)),
+    );
     if (overview !== this.#latestOverview || this.#changing.size) return;
     this.#heaps = names.filter((_, index) => ours[index]);
     this.#render();
@@ -138,10 +163,12 @@ export class DemoPanel {
       this.#progress.textContent = `${doing} ${Math.floor(seconds / 60)}:${`${seconds % 60}`.padStart(2, '0')} left`;
       return !this.#stopping;
     });
-    this.#feeding = this.#status.attempt(() => feeding).then(() => {
-      this.#feeding = undefined;
-      this.#render();
-    });
+    this.#feeding = this.#status
+      .attempt(() => feeding)
+      .then(() => {
+        this.#feeding = undefined;
+        this.#render();
+      });
     this.#render();
     await this.#console.watch(names);
   }

@@ -33,7 +33,9 @@ const KEYS = {
 function spotOf(target) {
   const control = target instanceof Element ? target.closest('button') : null;
   const id = control?.closest('.card')?.getAttribute('data-id');
-  return control && id ? { id, row: Number(control.dataset.row ?? HEAD), action: control.dataset.action ?? 'open' } : undefined;
+  return control && id
+    ? { id, row: Number(control.dataset.row ?? HEAD), action: control.dataset.action ?? 'open' }
+    : undefined;
 }
 
 export class GraphBrowser {
@@ -58,7 +60,14 @@ export class GraphBrowser {
     this.#inspector = new Inspector(api, () => this.#act('why'));
     this.elements = [this.#canvas, this.#inspector.element];
     const example = `curl -X PUT ${location.origin}/v1/heaps/${api.name}/roots/hello -d '{"to":["world"]}'`;
-    this.#canvas.append(el('div', { class: 'blank' }, el('p', {}, 'An object lives while a root reaches it. Store one, and it is drawn here.'), el('code', {}, example)));
+    this.#canvas.append(
+      el(
+        'div',
+        { class: 'blank' },
+        el('p', {}, 'An object lives while a root reaches it. Store one, and it is drawn here.'),
+        el('code', {}, example),
+      ),
+    );
     this.#canvas.addEventListener('click', (event) => {
       const spot = spotOf(event.target);
       if (spot) this.#act(spot.action, spot);
@@ -99,7 +108,10 @@ export class GraphBrowser {
       await view.begin();
       if (request !== this.#latestRequest) return;
       this.#view = view;
-      this.#spot = { id: targetOf(start.startsWith(ROOT) ? view.layout.boxes.get(start)?.preview.entries[0] : undefined) ?? start, row: HEAD };
+      this.#spot = {
+        id: targetOf(start.startsWith(ROOT) ? view.layout.boxes.get(start)?.preview.entries[0] : undefined) ?? start,
+        row: HEAD,
+      };
       this.#alive.clear();
       this.#inspector.status.say();
       this.#render(view, focus);

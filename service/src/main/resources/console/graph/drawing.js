@@ -34,13 +34,31 @@ const shortId = (/** @type {string} */ id) => (id.length > 10 ? `…${id.slice(-
  * @param {string} sign
  */
 const tool = (action, label, sign, disabled = false) =>
-  el('button', { type: 'button', class: 'tool', tabindex: '-1', 'data-action': action, 'aria-label': label, title: label, disabled }, sign);
+  el(
+    'button',
+    {
+      type: 'button',
+      class: 'tool',
+      tabindex: '-1',
+      'data-action': action,
+      'aria-label': label,
+      title: label,
+      disabled,
+    },
+    sign,
+  );
 
 /** @param {Box} box */
 function head({ id, preview: { kind, total }, parent }) {
   const name = kind === 'root' ? visible(id.slice(ROOT.length)) : shortId(id);
   const size = { root: '', gone: '', blob: bytes(total), map: `{${count(total)}}`, array: `[${count(total)}]` }[kind];
-  const parts = [el('span', { class: 'kind' }, kind), ' ', el('span', { class: 'name' }, name), ' ', el('span', { class: 'note' }, size)];
+  const parts = [
+    el('span', { class: 'kind' }, kind),
+    ' ',
+    el('span', { class: 'name' }, name),
+    ' ',
+    el('span', { class: 'note' }, size),
+  ];
   const title = el('button', { type: 'button', class: 'title', tabindex: '-1', 'data-row': `${HEAD}` }, ...parts);
   return el('div', { class: 'head' }, title, parent ? tool('close', 'Close', '×') : '');
 }
@@ -55,7 +73,13 @@ function line(entry, row, layout) {
   const value = target === undefined ? spell(entry) : `${entry.type === 'weak' ? 'weak ' : ''}${shortId(target)}`;
   return el(
     'button',
-    { type: 'button', class: `entry ${entry.type}`, tabindex: '-1', 'data-row': `${row}`, 'aria-expanded': target !== undefined && `${layout.boxes.has(target)}` },
+    {
+      type: 'button',
+      class: `entry ${entry.type}`,
+      tabindex: '-1',
+      'data-row': `${row}`,
+      'aria-expanded': target !== undefined && `${layout.boxes.has(target)}`,
+    },
     el('span', { class: 'name' }, visible(entry.key)),
     ' ',
     el('span', { class: 'value' }, value),
@@ -84,8 +108,19 @@ function card(box, layout) {
   const { kind, entries } = box.preview;
   const lines = entries.map((entry, row) => line(entry, row, layout));
   const nothing = el('p', { class: 'entry note' }, kind === 'gone' ? 'collected or deleted' : 'empty');
-  const attributes = { class: `card ${kind}`, role: 'group', 'aria-label': visible(kind === 'root' ? box.id : `${kind} ${box.id}`), 'data-id': box.id };
-  const element = el('div', attributes, head(box), ...(lines.length ? lines : [nothing]), isPaged(box.preview) ? pager(box) : '');
+  const attributes = {
+    class: `card ${kind}`,
+    role: 'group',
+    'aria-label': visible(kind === 'root' ? box.id : `${kind} ${box.id}`),
+    'data-id': box.id,
+  };
+  const element = el(
+    'div',
+    attributes,
+    head(box),
+    ...(lines.length ? lines : [nothing]),
+    isPaged(box.preview) ? pager(box) : '',
+  );
   Object.assign(element.style, { left: `${box.x}px`, top: `${box.y}px`, height: `${box.height}px` });
   return element;
 }
@@ -98,7 +133,16 @@ export function draw(layout, alive) {
   const tips = ARROWS.map((kind) =>
     svg(
       'marker',
-      { id: `tip-${kind}`, class: kind, markerWidth: '8', markerHeight: '8', refX: '7', refY: '4', orient: 'auto', markerUnits: 'userSpaceOnUse' },
+      {
+        id: `tip-${kind}`,
+        class: kind,
+        markerWidth: '8',
+        markerHeight: '8',
+        refX: '7',
+        refY: '4',
+        orient: 'auto',
+        markerUnits: 'userSpaceOnUse',
+      },
       svg('path', { d: 'M0 .5 8 4 0 7.5z' }),
     ),
   );
@@ -106,7 +150,12 @@ export function draw(layout, alive) {
     const kind = alive.has(keyOf(from)) ? 'alive' : isWeak ? 'weak' : closesCycle ? 'cycle' : 'strong';
     return svg('path', { class: `edge ${kind}`, d: path, 'marker-end': `url(#tip-${kind})` });
   });
-  const lines = svg('svg', { width: `${layout.width}`, height: `${layout.height}`, 'aria-hidden': 'true' }, ...tips, ...arrows);
+  const lines = svg(
+    'svg',
+    { width: `${layout.width}`, height: `${layout.height}`, 'aria-hidden': 'true' },
+    ...tips,
+    ...arrows,
+  );
   const sheet = el('div', { class: 'sheet' }, lines, ...[...layout.boxes.values()].map((box) => card(box, layout)));
   for (const [name, pixels] of Object.entries(SIZES)) sheet.style.setProperty(`--${name}`, `${pixels}px`);
   return sheet;

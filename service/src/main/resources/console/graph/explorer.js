@@ -17,7 +17,13 @@ export class Explorer {
     this.#api = new HeapApi(heap);
     this.#graph = new GraphBrowser(this.#api);
     this.#roots = new RootList(this.#api, (name, focus) => this.#graph.openRoot(name, focus));
-    const id = el('input', { placeholder: 'Open an id, o_…', 'aria-label': 'Object id', required: true, spellcheck: 'false', pattern: '\\s*o_\\S+\\s*' });
+    const id = el('input', {
+      placeholder: 'Open an id, o_…',
+      'aria-label': 'Object id',
+      required: true,
+      spellcheck: 'false',
+      pattern: '\\s*o_\\S+\\s*',
+    });
     const finder = el('form', {}, id);
     finder.addEventListener('submit', (event) => {
       event.preventDefault();
@@ -25,7 +31,14 @@ export class Explorer {
       this.#graph.openObject(id.value.trim());
     });
     const reload = button({ title: 'Read the objects shown again' }, () => this.reload(), 'Reload');
-    const header = el('header', {}, el('h2', {}, 'Graph'), el('span', { class: 'muted subject' }, heap), finder, reload);
+    const header = el(
+      'header',
+      {},
+      el('h2', {}, 'Graph'),
+      el('span', { class: 'muted subject' }, heap),
+      finder,
+      reload,
+    );
     const graph = el('section', { class: 'graph', 'aria-label': 'Graph' }, header, ...this.#graph.elements);
     this.element = el('div', { class: 'panel explorer' }, this.#roots.element, graph);
   }

@@ -23,10 +23,15 @@ const stepsOf = (pointer) =>
 
 /** @param {string[]} steps */
 function trail(steps) {
-  const chips = (/** @type {string[]} */ some) => some.flatMap((step) => [' → ', el('code', {}, visible(step) || '""')]);
+  const chips = (/** @type {string[]} */ some) =>
+    some.flatMap((step) => [' → ', el('code', {}, visible(step) || '""')]);
   const skipped = steps.length - 2 * STEPS_AT_EACH_END;
   if (skipped <= 0) return chips(steps);
-  return [...chips(steps.slice(0, STEPS_AT_EACH_END)), ` → ${counted(skipped, 'more step')}`, ...chips(steps.slice(-STEPS_AT_EACH_END))];
+  return [
+    ...chips(steps.slice(0, STEPS_AT_EACH_END)),
+    ` → ${counted(skipped, 'more step')}`,
+    ...chips(steps.slice(-STEPS_AT_EACH_END)),
+  ];
 }
 
 export class Inspector {
@@ -50,7 +55,12 @@ export class Inspector {
       { class: 'inspector' },
       el('div', { class: 'cluster' }, this.#id, this.#why, this.status.element),
       this.#entry,
-      el('div', { class: 'hints' }, el('span', { class: 'legend' }, ...arrows), el('span', { class: 'legend keys' }, ...keys)),
+      el(
+        'div',
+        { class: 'hints' },
+        el('span', { class: 'legend' }, ...arrows),
+        el('span', { class: 'legend keys' }, ...keys),
+      ),
     );
   }
 
@@ -78,7 +88,11 @@ export class Inspector {
       return undefined;
     }
     const steps = stepsOf(path);
-    this.status.say(`Kept by the ${root === undefined ? 'lease' : 'root'} `, el('code', {}, visible(root ?? lease)), ...trail(steps));
+    this.status.say(
+      `Kept by the ${root === undefined ? 'lease' : 'root'} `,
+      el('code', {}, visible(root ?? lease)),
+      ...trail(steps),
+    );
     return root === undefined ? undefined : { root, steps };
   }
 }

@@ -71,7 +71,12 @@ export function layOut(start, previews) {
     });
   }
   markCycles(edges, boxes);
-  return { boxes, edges, width: MARGIN + bottoms.length * (SIZES.width + GUTTER) - GAP, height: Math.max(0, ...bottoms) };
+  return {
+    boxes,
+    edges,
+    width: MARGIN + bottoms.length * (SIZES.width + GUTTER) - GAP,
+    height: Math.max(0, ...bottoms),
+  };
 }
 
 /**
@@ -97,12 +102,26 @@ function markCycles(edges, boxes) {
  */
 function route(from, row, to, lane) {
   const [right, y, toY] = [from.x + SIZES.width, middleOf(from, row), middleOf(to, HEAD)];
-  if (to.column > from.column) return `M${right} ${y}C${right + GUTTER / 2} ${y} ${to.x - GUTTER / 2} ${toY} ${to.x - 8} ${toY}H${to.x - 1}`;
+  if (to.column > from.column)
+    return `M${right} ${y}C${right + GUTTER / 2} ${y} ${to.x - GUTTER / 2} ${toY} ${to.x - 8} ${toY}H${to.x - 1}`;
   const side = right + 16 + lane * LANE;
-  if (to.column === from.column) return rounded([[right, y], [side, y], [side, toY], [right + 1, toY]]);
+  if (to.column === from.column)
+    return rounded([
+      [right, y],
+      [side, y],
+      [side, toY],
+      [right + 1, toY],
+    ]);
   // Back to an earlier column, over the top of all that lies between.
   const [top, toSide] = [LANE + lane * LANE, to.x + SIZES.width + 16 + lane * LANE];
-  return rounded([[right, y], [side, y], [side, top], [toSide, top], [toSide, toY], [to.x + SIZES.width + 1, toY]]);
+  return rounded([
+    [right, y],
+    [side, y],
+    [side, top],
+    [toSide, top],
+    [toSide, toY],
+    [to.x + SIZES.width + 1, toY],
+  ]);
 }
 
 /** @param {[number, number][]} points joined by level and upright lines */
@@ -110,7 +129,8 @@ function rounded(points) {
   const steps = points.map(([x, y], index) => {
     const [before, after] = [points[index - 1], points[index + 1]];
     if (!before || !after) return `${before ? 'L' : 'M'}${x} ${y}`;
-    const toward = (/** @type {[number, number]} */ [toX, toY]) => `${x + Math.sign(toX - x) * CORNER} ${y + Math.sign(toY - y) * CORNER}`;
+    const toward = (/** @type {[number, number]} */ [toX, toY]) =>
+      `${x + Math.sign(toX - x) * CORNER} ${y + Math.sign(toY - y) * CORNER}`;
     return `L${toward(before)}Q${x} ${y} ${toward(after)}`;
   });
   return steps.join('');

@@ -13,8 +13,18 @@ const SMALL_HEAP_OBJECTS = 250_000;
 export class RootList {
   #api;
   #open;
-  #prefix = el('input', { type: 'search', placeholder: 'Names starting with…', 'aria-label': 'Root name prefix', spellcheck: 'false' });
-  #order = el('select', { 'aria-label': 'Order of the roots' }, new Option('By name', 'name'), new Option('Largest', 'size'));
+  #prefix = el('input', {
+    type: 'search',
+    placeholder: 'Names starting with…',
+    'aria-label': 'Root name prefix',
+    spellcheck: 'false',
+  });
+  #order = el(
+    'select',
+    { 'aria-label': 'Order of the roots' },
+    new Option('By name', 'name'),
+    new Option('Largest', 'size'),
+  );
   #list = el('ul');
   #status = new Status();
   #more = button({ class: 'button quiet', hidden: true }, () => this.#load(this.#next ?? ''), 'More');
@@ -41,7 +51,11 @@ export class RootList {
     this.#prefix.addEventListener('input', () => this.reload());
     this.#order.addEventListener('change', () => (this.#retainers ? this.#render() : this.#measure()));
     this.#list.addEventListener('keydown', (event) => this.#step(event));
-    const measure = button({ title: 'Walk the heap to find what dropping each root would free' }, () => this.#measure(), 'Measure');
+    const measure = button(
+      { title: 'Walk the heap to find what dropping each root would free' },
+      () => this.#measure(),
+      'Measure',
+    );
     this.element = el(
       'section',
       { class: 'roots', 'aria-label': 'Roots' },
@@ -103,7 +117,9 @@ export class RootList {
     const bySize = this.#order.value === 'size';
     const ofRoot = new Map(retainers.map((retainer) => [retainer.root, retainer]));
     const rows = bySize
-      ? retainers.filter(({ root }) => (root ?? '').startsWith(this.#prefix.value)).map((retainer) => this.#row(retainer.root, retainer))
+      ? retainers
+          .filter(({ root }) => (root ?? '').startsWith(this.#prefix.value))
+          .map((retainer) => this.#row(retainer.root, retainer))
       : this.#names.map((name) => this.#row(name, ofRoot.get(name)));
     const focused = this.#list.querySelector('button:focus')?.getAttribute('value');
     const none = this.#prefix.value ? 'No root starts with that.' : 'No roots yet.';
@@ -129,14 +145,26 @@ export class RootList {
       const bar = el('span', { class: 'bar' });
       bar.style.setProperty('--share', `${retainer.retainedBytes / (this.#retainers?.[0]?.retainedBytes || 1)}`);
       const note = events === undefined ? counted(retainer.retainedObjects, 'object') : `${count(events)} pending`;
-      parts.push(el('span', { class: 'size' }, bytes(retainer.retainedBytes)), bar, el('span', { class: 'note' }, note));
+      parts.push(
+        el('span', { class: 'size' }, bytes(retainer.retainedBytes)),
+        bar,
+        el('span', { class: 'note' }, note),
+      );
     }
     if (name === undefined) return el('li', {}, el('div', { class: 'holder' }, ...parts));
     const pick = () => {
       this.mark(name);
       this.#open(name, true);
     };
-    return el('li', {}, button({ class: 'holder', value: name, tabindex: '-1', 'aria-current': name === this.#current && 'true' }, pick, ...parts));
+    return el(
+      'li',
+      {},
+      button(
+        { class: 'holder', value: name, tabindex: '-1', 'aria-current': name === this.#current && 'true' },
+        pick,
+        ...parts,
+      ),
+    );
   }
 
   /** @param {KeyboardEvent} event */

@@ -66,7 +66,9 @@ export class GraphView {
    */
   async turn(id, where) {
     const { offset, total, entries } = this.#previews.get(id) ?? GONE;
-    const wanted = { first: 0, previous: offset - PAGE_ENTRIES, next: offset + entries.length, last: total - PAGE_ENTRIES }[where] ?? offset;
+    const wanted =
+      { first: 0, previous: offset - PAGE_ENTRIES, next: offset + entries.length, last: total - PAGE_ENTRIES }[where] ??
+      offset;
     if (entries.length < total && wanted < total) await this.open(id, Math.max(0, wanted));
   }
 

@@ -35,7 +35,14 @@ function plot(figure, y) {
     cursor: { y: false, drag: { x: false }, points: { show: false } },
     scales: { x: { time: false, range: () => [-WINDOW_SECONDS, 0] }, y: y.scale },
     axes: [
-      { ...AXIS, size: 26, gap: 9, grid: { show: false }, splits: () => [-60, -45, -30, -15, 0], values: (_, ages) => ages.map((age) => (age ? `−${-age} s` : 'now')) },
+      {
+        ...AXIS,
+        size: 26,
+        gap: 9,
+        grid: { show: false },
+        splits: () => [-60, -45, -30, -15, 0],
+        values: (_, ages) => ages.map((age) => (age ? `−${-age} s` : 'now')),
+      },
       { ...AXIS, size: 54, ...y.axis },
     ],
     series: [{}, ...y.series],
@@ -60,7 +67,10 @@ export class MemoryChart {
   #figure = new Figure('Memory', { used: 'used', live: 'live' }, () => fit(this.#chart, this.#figure));
   #chart = plot(this.#figure, {
     scale: { range: () => [0, this.#top] },
-    axis: { splits: () => [0, 1, 2, 3, 4].map((quarters) => (quarters * this.#top) / 4), values: (_, sizes) => sizes.map((size) => (size ? bytes(size) : '0')) },
+    axis: {
+      splits: () => [0, 1, 2, 3, 4].map((quarters) => (quarters * this.#top) / 4),
+      values: (_, sizes) => sizes.map((size) => (size ? bytes(size) : '0')),
+    },
     series: [
       { stroke: () => color('used'), fill: () => color('used-wash'), width: 1.75, points: { show: false } },
       { stroke: () => color('live'), width: 1.5, points: { show: false } },
@@ -77,8 +87,14 @@ export class MemoryChart {
     const at = nowSeconds();
     const last = this.#samples.at(-1);
     if (last && at - last.at > GAP_SECONDS) this.#samples.push({ at: last.at + 1, used: null, live: null });
-    this.#samples = [...this.#samples.filter((sample) => at - sample.at <= WINDOW_SECONDS), { at, used: usedBytes, live: liveBytes }];
-    this.#figure.describe(`${bytes(usedBytes)} used, ${bytes(liveBytes)} live, at most ${bytes(this.peak())} in the last minute`, false);
+    this.#samples = [
+      ...this.#samples.filter((sample) => at - sample.at <= WINDOW_SECONDS),
+      { at, used: usedBytes, live: liveBytes },
+    ];
+    this.#figure.describe(
+      `${bytes(usedBytes)} used, ${bytes(liveBytes)} live, at most ${bytes(this.peak())} in the last minute`,
+      false,
+    );
   }
 
   peak() {
@@ -92,7 +108,11 @@ export class MemoryChart {
     this.#top = power > 4 << 20 && peakBytes <= 0.75 * power ? 0.75 * power : power;
     const now = nowSeconds();
     const samples = this.#samples;
-    this.#chart.setData([samples.map(({ at }) => at - now), samples.map(({ used }) => used), samples.map(({ live }) => live)]);
+    this.#chart.setData([
+      samples.map(({ at }) => at - now),
+      samples.map(({ used }) => used),
+      samples.map(({ live }) => live),
+    ]);
   }
 
   close() {
@@ -106,7 +126,11 @@ export class MemoryChart {
  * @param {number} size
  * @returns {uPlot.Series}
  */
-const dots = (name, size) => ({ stroke: () => color(name), paths: () => null, points: { show: true, size, width: 0, fill: () => color(name) } });
+const dots = (name, size) => ({
+  stroke: () => color(name),
+  paths: () => null,
+  points: { show: true, size, width: 0, fill: () => color(name) },
+});
 
 export class PauseChart {
   /** @type {(Mark & {isStall: boolean})[]} */
@@ -132,9 +156,13 @@ export class PauseChart {
   /** @param {Activity['waits']} waits */
   set(waits) {
     const { pauses = [], stalls = [] } = waits ?? {};
-    this.#marks = [...pauses.map((mark) => ({ ...mark, isStall: false })), ...stalls.map((mark) => ({ ...mark, isStall: true }))];
+    this.#marks = [
+      ...pauses.map((mark) => ({ ...mark, isStall: false })),
+      ...stalls.map((mark) => ({ ...mark, isStall: true })),
+    ];
     this.#marks.sort((a, b) => b.ageSeconds - a.ageSeconds);
-    if (this.#marks.length) this.#figure.describe(`The longest wait in the last minute was ${duration(this.peak())}`, false);
+    if (this.#marks.length)
+      this.#figure.describe(`The longest wait in the last minute was ${duration(this.peak())}`, false);
     else this.#figure.describe(waits ? 'No pause in the last minute' : 'This node holds no replica', true);
   }
 
@@ -145,7 +173,8 @@ export class PauseChart {
   /** @param {number} peakSeconds */
   paint(peakSeconds) {
     const height = (/** @type {number} */ seconds) => Math.max(0, Math.log10(seconds / SHORTEST_SECONDS));
-    const series = (/** @type {boolean} */ isStall) => this.#marks.map((mark) => (mark.isStall === isStall ? height(mark.seconds) : null));
+    const series = (/** @type {boolean} */ isStall) =>
+      this.#marks.map((mark) => (mark.isStall === isStall ? height(mark.seconds) : null));
     this.#decades = Math.max(3, Math.ceil(height(peakSeconds)));
     this.#chart.setData([this.#marks.map((mark) => -mark.ageSeconds), series(true), series(false)]);
   }

@@ -15,7 +15,9 @@ export class Figure {
    * @param {() => void} resized
    */
   constructor(title, legend, resized) {
-    this.#legend.append(...Object.entries(legend).map(([color, label]) => el('span', { class: `key ${color}` }, label)));
+    this.#legend.append(
+      ...Object.entries(legend).map(([color, label]) => el('span', { class: `key ${color}` }, label)),
+    );
     const caption = el('figcaption', {}, el('h3', {}, title), this.#readout, this.#legend);
     this.element = el('figure', { class: title.toLowerCase() }, caption, this.area, this.#empty);
     this.#observer = new ResizeObserver(resized);

@@ -24,7 +24,10 @@ export class PageMap {
     this.#percentages = pages;
     this.#cells = maxCells;
     const mean = pages.reduce((sum, percentage) => sum + percentage, 0) / pages.length;
-    this.#figure.describe(pages.length ? `The pages in use are ${Math.round(mean)}% full on average` : 'No page is in use', !pages.length);
+    this.#figure.describe(
+      pages.length ? `The pages in use are ${Math.round(mean)}% full on average` : 'No page is in use',
+      !pages.length,
+    );
   }
 
   paint() {
@@ -37,7 +40,8 @@ export class PageMap {
     const columns = this.#cells / rows;
     const gap = Math.round(devicePixelRatio);
     // Edges fall on whole pixels, so that every gap is equally sharp.
-    const edge = (/** @type {number} */ index, /** @type {number} */ parts, /** @type {number} */ size) => Math.round((index * (size + gap)) / parts);
+    const edge = (/** @type {number} */ index, /** @type {number} */ parts, /** @type {number} */ size) =>
+      Math.round((index * (size + gap)) / parts);
     for (let cell = 0; cell < this.#cells; cell++) {
       const [column, row] = [cell % columns, Math.floor(cell / columns)];
       const [x, y] = [edge(column, columns, width), edge(row, rows, height)];

@@ -21,9 +21,17 @@ const REST_MILLIS = 400;
 function figuresOf({ pauses, collections, ...stats }) {
   return [
     ['Used', bytes(stats.usedBytes), `of ${bytes(stats.maxBytes)}`],
-    ['Objects', count(stats.objects), counted(stats.roots, 'root') + (stats.leases ? `, ${counted(stats.leases, 'lease')}` : '')],
+    [
+      'Objects',
+      count(stats.objects),
+      counted(stats.roots, 'root') + (stats.leases ? `, ${counted(stats.leases, 'lease')}` : ''),
+    ],
     ['Reclaimed', bytes(stats.reclaimedBytes), `${count(collections.minor)} minor, ${count(collections.full)} full`],
-    ['Pause, p99', pauses.count ? duration(pauses.p99Seconds) : '–', pauses.count ? `longest ${duration(pauses.maxSeconds)}` : 'none yet'],
+    [
+      'Pause, p99',
+      pauses.count ? duration(pauses.p99Seconds) : '–',
+      pauses.count ? `longest ${duration(pauses.maxSeconds)}` : 'none yet',
+    ],
   ];
 }
 
@@ -54,12 +62,22 @@ export class HeapPanel {
     this.element = el(
       'section',
       { class: 'panel heap', 'aria-label': `Heap ${heap.name}` },
-      el('header', {}, el('h2', {}, heap.name), el('span', { class: 'badge', title: 'Collector' }, heap.collector), collect),
+      el(
+        'header',
+        {},
+        el('h2', {}, heap.name),
+        el('span', { class: 'badge', title: 'Collector' }, heap.collector),
+        collect,
+      ),
       this.#figures,
       el('div', { class: 'plots' }, this.#memory.element, this.#pauses.element, this.#pages.element),
       this.#status.element,
     );
-    poll(REST_MILLIS, () => this.#api.closed, () => this.#sample());
+    poll(
+      REST_MILLIS,
+      () => this.#api.closed,
+      () => this.#sample(),
+    );
   }
 
   /** @param {Heap} heap */
@@ -88,7 +106,9 @@ export class HeapPanel {
       const [stats, activity] = await Promise.all([this.#api.stats(), this.#api.activity()]);
       if (this.#api.closed) return;
       this.#figures.replaceChildren(
-        ...figuresOf(stats).map(([label, value, note]) => el('div', {}, el('dt', {}, label), el('dd', {}, value), el('dd', { class: 'note' }, note))),
+        ...figuresOf(stats).map(([label, value, note]) =>
+          el('div', {}, el('dt', {}, label), el('dd', {}, value), el('dd', { class: 'note' }, note)),
+        ),
       );
       this.#memory.add(stats);
       this.#pauses.set(activity.waits);

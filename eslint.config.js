@@ -1,0 +1,16 @@
+// The rules for the JavaScript outside clients/ and examples/, which have their own.
+
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+
+const CONSOLE = 'service/src/main/resources/console/**';
+
+export default defineConfig(
+  { ignores: ['clients/', 'examples/', '**/target/'] },
+  js.configs.recommended,
+  { rules: { eqeqeq: 'error', 'no-var': 'error', 'prefer-const': 'error' } },
+  { ignores: [CONSOLE], languageOptions: { globals: globals.nodeBuiltin } },
+  { files: [CONSOLE], languageOptions: { globals: globals.browser } },
+  { files: ['load-tests/**'], languageOptions: { globals: { __ENV: false, __ITER: false, __VU: false, open: false } } },
+);
