@@ -4,13 +4,13 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 
-const CONSOLE = 'service/src/main/resources/console/**';
+const BROWSER = 'service/src/main/resources/**';
 
 export default defineConfig(
   { ignores: ['clients/', 'examples/', '**/target/'] },
   js.configs.recommended,
   { rules: { eqeqeq: 'error', 'no-var': 'error', 'prefer-const': 'error' } },
-  { ignores: [CONSOLE], languageOptions: { globals: globals.nodeBuiltin } },
-  { files: [CONSOLE], languageOptions: { globals: globals.browser } },
+  { ignores: [BROWSER], languageOptions: { globals: globals.nodeBuiltin } },
+  { files: [BROWSER], languageOptions: { globals: globals.browser } },
   { files: ['load-tests/**'], languageOptions: { globals: { __ENV: false, __ITER: false, __VU: false, open: false } } },
 );

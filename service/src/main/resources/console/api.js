@@ -1,67 +1,34 @@
-// Every call that the console makes, and the token that goes with them.
+// The calls whose answers hold no stored values, so that the browser's JSON parser serves. The others are in data/.
+
+import { segment, send } from './http.js';
 
 /**
- * @typedef {{name: string, collector: string, mayCollect: boolean}} Heap
+ * @import * as Client from '../../../../../clients/typescript/src/results.js'
+ * @import { Call } from './http.js'
+ * @typedef {Client.Stats} Stats
+ * @typedef {Client.Retainer} Retainer
+ * @typedef {Omit<Client.RootInfo, 'ref'> & {id: string | null}} Root
+ * @typedef {{name: string, collector: string, mayWrite: boolean, mayAdminister: boolean}} Heap
  * @typedef {{heaps: Heap[], collectors: string[], mayCreateHeaps: boolean}} Overview
  * @typedef {{phase: string, ageSeconds: number, seconds: number}} Mark
- * @typedef {{waits: {pauses: Mark[], stalls: Mark[]} | null, pages: number[], maxCells: number}} Activity
- * @typedef {{objects: number, roots: number, leases: number, pendingEvents: number, usedBytes: number,
- *   liveBytes: number, maxBytes: number, reclaimedBytes: number, collections: {minor: number, full: number},
- *   pauses: {count: number, maxSeconds: number, p99Seconds: number}}} Stats
- * @typedef {{reclaimedObjects: number, reclaimedBytes: number, pauseSeconds: number, durationSeconds: number}} Cycle
- * @typedef {{key: string, text: string, cut: boolean,
- *   type: 'string' | 'number' | 'literal' | 'ref' | 'weak' | 'cleared' | 'bytes' | 'huge'}} Entry
- * @typedef {{kind: 'root' | 'map' | 'array' | 'blob' | 'gone', total: number, offset: number, entries: Entry[]}} Preview
- * @typedef {{root?: string, lease?: string, pendingEvents?: number, retainedBytes: number, retainedObjects: number}} Retainer
- * @typedef {{reachable: boolean, root?: string, lease?: string, path?: string}} Reach
+ * @typedef {{waits: {pauses: Mark[], stalls: Mark[]} | null, pages: number[], maxCells: number, pageBytes: number,
+ *   unusedBytes: number}} Activity
  */
 
-const TOKEN = 'rootset-token';
+/** @param {Promise<Response>} request */
+const json = async (request) => (await request).json();
 
-/** Session storage ends with the tab, and other tabs cannot read it. */
-export const token = {
-  get: () => sessionStorage.getItem(TOKEN),
-  set: (/** @type {string} */ secret) => sessionStorage.setItem(TOKEN, secret),
-  forget: () => sessionStorage.removeItem(TOKEN),
-};
+/** @returns {Promise<Overview>} */
+export const overview = () => json(send('/console/api/overview'));
 
-/** An error answer of the server. */
-export class Refused extends Error {
-  /**
-   * @param {number} status
-   * @param {string} detail
-   */
-  constructor(status, detail) {
-    super(`${detail.charAt(0).toUpperCase()}${detail.slice(1)}.`);
-    this.status = status;
-  }
-}
+/** @param {string} name */
+export const rootRoute = (name) => `/roots/${segment(name)}`;
 
-/**
- * @param {unknown} error
- * @param {number[]} statuses
- */
-export const isRefusal = (error, ...statuses) => error instanceof Refused && statuses.includes(error.status);
+/** @param {string} id */
+export const objectRoute = (id) => `/objects/${segment(id)}`;
 
-/**
- * @param {string} path
- * @param {RequestInit} request
- * @returns {Promise<unknown>}
- */
-async function call(path, request = {}) {
-  const secret = token.get();
-  const headers = new Headers(secret ? { Authorization: `Bearer ${secret}` } : {});
-  const answer = await fetch(path, { ...request, headers, cache: 'no-store' }).catch(() => {
-    request.signal?.throwIfAborted();
-    throw new Error('The server does not answer.');
-  });
-  if (answer.ok) return answer.status === 204 ? null : answer.json();
-  // A proxy's error is no problem document.
-  const problem = /** @type {{detail?: string}} */ (await answer.json().catch(() => ({})));
-  throw new Refused(answer.status, problem.detail ?? `the server answered ${answer.status}`);
-}
-
-export const overview = () => /** @type {Promise<Overview>} */ (call('/console/api/overview'));
+/** @param {string} id */
+export const blobRoute = (id) => `/blobs/${segment(id)}`;
 
 /** Calls about one heap, which can all be called off at once. */
 export class HeapApi {
@@ -80,49 +47,50 @@ export class HeapApi {
     this.#calls.abort();
   }
 
-  stats = () => /** @type {Promise<Stats>} */ (this.#v1('GET', '/stats'));
+  /**
+   * @param {string} route the path below the heap
+   * @param {Call} call
+   */
+  send(route, call = {}) {
+    const signal = call.signal ? AbortSignal.any([call.signal, this.#calls.signal]) : this.#calls.signal;
+    return send(`/v1/heaps/${segment(this.name)}${route}`, { ...call, signal });
+  }
 
-  activity = () => /** @type {Promise<Activity>} */ (this.#own('/activity'));
+  /** @returns {Promise<Stats>} */
+  stats = () => json(this.send('/stats'));
 
-  collect = () => /** @type {Promise<Cycle>} */ (this.#v1('POST', '/gc'));
+  /** @returns {Promise<Activity>} */
+  activity = () => json(send(`/console/api/heaps/${this.name}/activity`, { signal: this.#calls.signal }));
 
-  /** @param {{prefix: string, after: string, limit: string}} query */
-  roots = (query) =>
-    /** @type {Promise<{roots: {name: string}[], next: string | null}>} */ (
-      this.#v1('GET', `/roots?${new URLSearchParams(query)}`)
-    );
-
-  retainers = () => /** @type {Promise<{retainers: Retainer[]}>} */ (this.#v1('GET', '/retainers'));
-
-  /** @param {string} name */
-  root = (name) => /** @type {Promise<Preview>} */ (this.#own(`/roots/${encodeURIComponent(name)}`));
-
-  /** @param {string} id */
-  object = (id, offset = 0) =>
-    /** @type {Promise<Preview>} */ (this.#own(`/objects/${encodeURIComponent(id)}?offset=${offset}`));
-
-  /** @param {string} id */
-  why = (id) => /** @type {Promise<Reach>} */ (this.#v1('GET', `/objects/${encodeURIComponent(id)}/why`));
-
-  /** @param {{collector: string, maxBytes: string}} settings */
-  create = (settings) => this.#v1('PUT', '', JSON.stringify(settings));
-
-  drop = () => this.#v1('DELETE', '');
-
-  /** @param {string} ops a batch in the graph format */
-  write = (ops) => this.#v1('POST', '/batch?format=graph', ops);
+  /** @returns {Promise<Client.Collection>} */
+  collect = () => json(this.send('/gc', { method: 'POST' }));
 
   /**
-   * @param {string} method
-   * @param {string} path
-   * @param {string} [body]
+   * @param {{prefix: string, after?: string, limit: number}} parameters
+   * @returns {Promise<{roots: Root[], next: string | null}>}
    */
-  #v1(method, path, body) {
-    return call(`/v1/heaps/${this.name}${path}`, { method, body, signal: this.#calls.signal });
-  }
+  roots = (parameters) => json(this.send('/roots', { parameters }));
 
-  /** @param {string} path */
-  #own(path) {
-    return call(`/console/api/heaps/${this.name}${path}`, { signal: this.#calls.signal });
-  }
+  /**
+   * Finds a root without reading its value. A name sorts before all that it is a prefix of.
+   * @param {string} name
+   */
+  root = async (name) => (await this.roots({ prefix: name, limit: 1 })).roots.find((root) => root.name === name);
+
+  /** @returns {Promise<{retainers: Retainer[]}>} */
+  retainers = () => json(this.send('/retainers'));
+
+  /**
+   * @param {string} id
+   * @returns {Promise<Client.Reachability>}
+   */
+  why = (id) => json(this.send(`${objectRoute(id)}/why`));
+
+  /** @param {{collector?: string, maxBytes?: string}} settings */
+  create = (settings) => this.send('', { method: 'PUT', body: JSON.stringify(settings) });
+
+  drop = () => this.send('', { method: 'DELETE' });
+
+  /** @param {string} ops a batch in the graph format */
+  write = (ops) => json(this.send('/batch', { method: 'POST', parameters: { format: 'graph' }, body: ops }));
 }

@@ -95,3 +95,69 @@ export class Status {
     }
   }
 }
+
+/**
+ * Gives an element new children, but keeps those whose `data-key` stays. So a redraw takes neither the focus nor a click
+ * that has begun.
+ * @param {HTMLElement} parent
+ * @param {HTMLElement[]} children
+ */
+export function patchChildren(parent, children) {
+  const wanted = new Set(children.map((child) => child.dataset.key));
+  /** @type {Map<string | undefined, HTMLElement>} */
+  const kept = new Map();
+  for (const old of [...parent.children]) {
+    if (old instanceof HTMLElement && wanted.has(old.dataset.key) && !kept.has(old.dataset.key))
+      kept.set(old.dataset.key, old);
+    else old.remove();
+  }
+  let next = parent.firstElementChild;
+  for (const child of children) {
+    const element = kept.get(child.dataset.key) ?? child;
+    if (!element.isEqualNode(child)) imitate(element, child);
+    if (element === next) next = element.nextElementSibling;
+    else parent.insertBefore(element, next);
+  }
+}
+
+/**
+ * @param {HTMLElement} element
+ * @param {HTMLElement} model
+ */
+function imitate(element, model) {
+  for (const { name } of [...element.attributes]) if (!model.hasAttribute(name)) element.removeAttribute(name);
+  for (const { name, value } of model.attributes) {
+    // The content security policy refuses a style that is set as an attribute.
+    if (name === 'style') element.style.cssText = value;
+    else element.setAttribute(name, value);
+  }
+  element.replaceChildren(...model.childNodes);
+}
+
+/**
+ * @param {string[]} headings
+ * @param {(Node | string)[][]} rows
+ */
+export const table = (headings, rows) =>
+  el(
+    'table',
+    {},
+    el('thead', {}, el('tr', {}, ...headings.map((heading) => el('th', { scope: 'col' }, heading)))),
+    el('tbody', {}, ...rows.map((cells) => el('tr', {}, ...cells.map((cell) => el('td', {}, cell))))),
+  );
+
+/**
+ * Lets the arrow keys, Home and End move within a list, which then needs only one stop for the Tab key.
+ * @param {HTMLElement} list
+ * @param {'a' | 'button'} tag of its items
+ */
+export function moveFocusByArrows(list, tag) {
+  list.addEventListener('keydown', (event) => {
+    const items = [...list.querySelectorAll(tag)];
+    const at = items.findIndex((item) => item === event.target);
+    const to = { ArrowUp: at - 1, ArrowDown: at + 1, Home: 0, End: items.length - 1 }[event.key];
+    if (to === undefined || event.altKey) return;
+    event.preventDefault();
+    items[to]?.focus();
+  });
+}

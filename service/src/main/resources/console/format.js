@@ -39,3 +39,16 @@ export const visible = (text) =>
     /[\p{Cc}\p{Cs}\p{Bidi_Control}\u2028\u2029\ufeff]/gu,
     (unseen) => `\\u${unseen.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
+
+/**
+ * The time until a lease ends, by this computer's clock.
+ * @param {string} expiresAt in RFC 3339
+ */
+export function timeLeft(expiresAt) {
+  const seconds = Math.ceil((Date.parse(expiresAt) - Date.now()) / 1000);
+  const [minutes, hours, days] = [Math.floor(seconds / 60), Math.floor(seconds / 3600), Math.floor(seconds / 86_400)];
+  if (days > 0) return `${days} d ${hours % 24} h left`;
+  if (hours > 0) return `${hours} h ${minutes % 60} min left`;
+  if (minutes > 0) return `${minutes} min ${seconds % 60} s left`;
+  return seconds > 0 ? `${seconds} s left` : 'ending';
+}

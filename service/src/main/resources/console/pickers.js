@@ -1,42 +1,35 @@
-// Which heaps are shown. The choice is kept in the address, so that it can be linked to.
+// Which heaps are shown.
 
+import { address, navigate, NOWHERE } from './address.js';
 import { el, field } from './dom.js';
+import { currentView } from './tabs.js';
 
 /** @import { Heap } from './api.js' */
 
-/** @param {string[]} names the heap to explore, and perhaps one beside it */
-export function choose([heap = '', beside = '']) {
-  const query = new URLSearchParams(Object.entries({ heap, beside }).filter(([, name]) => name));
-  history.replaceState(null, '', query.size ? `#${query}` : location.pathname);
-}
-
 /**
- * Those of the heaps that the address names, or else the most likely one.
+ * The heaps that the address names. If it names none, the most likely one.
  * @param {Heap[]} heaps
  * @returns {Heap[]}
  */
 export function chosen(heaps) {
-  const query = new URLSearchParams(location.hash.slice(1));
-  const named = (/** @type {string | null} */ name) => heaps.find((heap) => heap.name === name);
-  const first = named(query.get('heap')) ?? named('default') ?? heaps[0];
-  return [...new Set([first, named(query.get('beside'))])].filter((heap) => heap !== undefined);
+  const named = (/** @type {string} */ name) => heaps.find((heap) => heap.name === name);
+  const first = address().heap ? named(address().heap) : (named('default') ?? heaps[0]);
+  return first ? [...new Set([first, named(address().beside)])].filter((heap) => heap !== undefined) : [];
 }
 
 export class Pickers {
   #heap = el('select');
   #beside = el('select');
+  #heapField = field('Heap', this.#heap);
+  #besideField = field('Beside', this.#beside);
   #listed = '';
-  fields = [field('Heap', this.#heap), field('Beside', this.#beside)];
+  fields = [this.#heapField, this.#besideField];
 
-  /** @param {() => void} changed */
-  constructor(changed) {
-    for (const select of [this.#heap, this.#beside]) {
-      select.addEventListener('change', () => {
-        choose([this.#heap.value, this.#beside.value]);
-        changed();
-      });
-    }
-    addEventListener('hashchange', changed);
+  constructor() {
+    this.#heap.addEventListener('change', () =>
+      navigate({ ...NOWHERE, heap: this.#heap.value, beside: address().beside, view: address().view }),
+    );
+    this.#beside.addEventListener('change', () => navigate({ beside: this.#beside.value }));
     this.show([]);
   }
 
@@ -54,6 +47,7 @@ export class Pickers {
     this.#heap.value = first?.name ?? '';
     this.#beside.value = second?.name ?? '';
     for (const option of this.#beside.options) option.disabled = option.value === first?.name;
-    this.fields.forEach((picker, index) => (picker.hidden = heaps.length <= index));
+    this.#heapField.hidden = !heaps.length;
+    this.#besideField.hidden = heaps.length < 2 || currentView() !== 'collector';
   }
 }

@@ -1,6 +1,6 @@
 // The token prompt.
 
-import { token } from './api.js';
+import { token } from './http.js';
 import { el, field, Status } from './dom.js';
 
 export class SignIn {

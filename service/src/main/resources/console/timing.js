@@ -18,3 +18,19 @@ export async function poll(restMillis, isOver, step) {
     await sleep(restMillis);
   }
 }
+
+/**
+ * Makes a task that never runs twice at once. All calls during a run share one further run.
+ * @param {() => Promise<void>} task
+ * @returns {() => Promise<void>} settles when a run that began after the call has ended
+ */
+export function coalescing(task) {
+  let running = Promise.resolve();
+  /** @type {Promise<void> | undefined} */
+  let waiting;
+  const begin = () => {
+    waiting = undefined;
+    return (running = task());
+  };
+  return () => (waiting ??= running.then(begin, begin));
+}

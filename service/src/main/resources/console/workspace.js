@@ -1,8 +1,10 @@
-// The chosen heaps' panels, and the explorer of the first.
+// The views of the chosen heaps: the panels of both, and the data and the finalizer events of the first.
 
+import { Explorer } from './data/explorer.js';
 import { el } from './dom.js';
-import { Explorer } from './graph/explorer.js';
+import { EventList } from './heap/events.js';
 import { HeapPanel } from './heap/panel.js';
+import { currentView } from './tabs.js';
 
 /** @import { Heap, Stats } from './api.js' */
 
@@ -12,30 +14,30 @@ export class Workspace {
 
   /** @type {HeapPanel[]} */
   #panels = [];
-  /** @type {Explorer | undefined} */
-  #explorer;
-  #tellEmpty;
+  /** @type {{explorer: Explorer, events: EventList} | undefined} */
+  #first;
+  #sampled;
 
-  /** @param {(isEmpty: boolean) => void} tellEmpty hears whether the first heap holds nothing */
-  constructor(tellEmpty) {
-    this.#tellEmpty = tellEmpty;
+  /** @param {(stats: Stats) => void} sampled hears the figures of the first heap */
+  constructor(sampled) {
+    this.#sampled = sampled;
   }
 
-  /** @param {Heap[]} heaps a panel that stays keeps its history */
+  /** @param {Heap[]} heaps */
   show(heaps) {
-    const before = this.#panels;
-    this.#panels = heaps.map((heap) => before.find((panel) => panel.shows(heap)) ?? this.#open(heap));
-    if (before.length === heaps.length && before.every((panel, index) => panel === this.#panels[index])) return;
-    before.filter((panel) => !this.#panels.includes(panel)).forEach((panel) => panel.close());
-    this.#row.replaceChildren(...this.#panels.map((panel) => panel.element));
-    if (before[0] === this.#panels[0]) return;
-    this.#explorer?.close();
-    this.#explorer = heaps[0] && new Explorer(heaps[0].name);
-    if (this.#explorer) this.element.append(this.#explorer.element);
+    this.#choose(heaps);
+    const view = currentView();
+    this.element.hidden = view === 'cluster' || !this.#first;
+    this.#row.hidden = view !== 'collector';
+    if (!this.#first) return;
+    this.#first.events.element.hidden = view !== 'finalizers';
+    this.#first.explorer.element.hidden = view !== '';
+    if (view === '') this.#first.explorer.show();
   }
 
   /** Heaps side by side share their scales, so that the eye can compare them. */
   paint() {
+    if (this.#row.hidden) return;
     const peaks = this.#panels.map((panel) => panel.peaks());
     const shared = {
       bytes: Math.max(...peaks.map((peak) => peak.bytes)),
@@ -44,17 +46,29 @@ export class Workspace {
     this.#panels.forEach((panel) => panel.paint(shared));
   }
 
+  /** @param {Heap[]} heaps a panel that stays keeps its history */
+  #choose(heaps) {
+    const before = this.#panels;
+    this.#panels = heaps.map((heap) => before.find((panel) => panel.shows(heap)) ?? this.#open(heap));
+    if (before.length === heaps.length && before.every((panel, index) => panel === this.#panels[index])) return;
+    before.filter((panel) => !this.#panels.includes(panel)).forEach((panel) => panel.close());
+    this.#row.replaceChildren(...this.#panels.map((panel) => panel.element));
+    if (before[0] === this.#panels[0]) return;
+    this.#first?.explorer.close();
+    this.#first?.events.close();
+    this.#first = heaps[0] && { explorer: new Explorer(heaps[0]), events: new EventList(heaps[0].name) };
+    if (this.#first) this.element.append(this.#first.explorer.element, this.#first.events.element);
+  }
+
   /** @param {Heap} heap */
   #open(heap) {
     /** @type {HeapPanel} */
-    const panel = new HeapPanel(heap, {
-      sampled: (/** @type {Stats} */ stats) => {
-        this.paint();
-        if (panel !== this.#panels[0]) return;
-        this.#explorer?.notice(stats);
-        this.#tellEmpty(stats.roots + stats.leases === 0);
-      },
-      collected: () => panel === this.#panels[0] && this.#explorer?.reload(),
+    const panel = new HeapPanel(heap, (stats) => {
+      this.paint();
+      if (panel !== this.#panels[0]) return;
+      if (currentView() === '') this.#first?.explorer.notice(stats);
+      if (currentView() === 'finalizers') this.#first?.events.notice(stats);
+      this.#sampled(stats);
     });
     return panel;
   }

@@ -1,7 +1,8 @@
 // Makes, feeds and drops the demo's heaps. It is an ordinary client of the API, so it ends with its tab, needs the
 // rights that any client would, and works through any node of a cluster.
 
-import { HeapApi, isRefusal } from '../api.js';
+import { HeapApi } from '../api.js';
+import { ignoring } from '../http.js';
 import { sleep } from '../timing.js';
 import { churn, MARKER, marking, seed } from './workload.js';
 
@@ -23,8 +24,7 @@ export function newNames(count) {
 /** @param {string} name a user may pick a name like ours, so the marker decides */
 export async function isDemoHeap(name) {
   if (!NAME.test(name)) return false;
-  const { roots } = await new HeapApi(name).roots({ prefix: MARKER, after: '', limit: '1' });
-  return roots[0]?.name === MARKER;
+  return (await new HeapApi(name).root(MARKER)) !== undefined;
 }
 
 /**
@@ -40,9 +40,7 @@ export async function create(name, collector) {
 
 /** @param {string} name */
 export async function drop(name) {
-  await new HeapApi(name).drop().catch((error) => {
-    if (!isRefusal(error, 404)) throw error;
-  });
+  await ignoring(['no-such-heap'], new HeapApi(name).drop());
 }
 
 /**

@@ -1,15 +1,24 @@
-// Moves through the drawn graph by pointer and keyboard.
+// The graph around the tree's selection, and the ways to move through it by pointer and keyboard.
 
+import { targetOf } from '../data/entries.js';
 import { el } from '../dom.js';
+import { coalescing } from '../timing.js';
+import { ancestorsOf } from '../tree/model.js';
 import { draw, ROOT } from './drawing.js';
 import { Inspector } from './inspector.js';
-import { HEAD, targetOf } from './layout.js';
+import { HEAD, SIZES } from './layout.js';
 import { GraphView } from './view.js';
 
 /**
  * @import { HeapApi } from '../api.js'
+ * @import { PageCache } from '../data/cache.js'
+ * @import { Selection } from '../tree/view.js'
  * @import { Spot } from './layout.js'
+ * @import { Step } from './view.js'
  */
+
+/** A longer path is drawn from this many objects before its end. */
+const MAX_PATH_OBJECTS = 12;
 
 /** @type {Record<string, string>} */
 const KEYS = {
@@ -38,8 +47,25 @@ function spotOf(target) {
     : undefined;
 }
 
+/**
+ * The objects from the start of the tree to the selection.
+ * @param {Selection} selection
+ * @returns {Step[]}
+ */
+function pathTo({ start, row }) {
+  const id = targetOf(row.entry);
+  const path = id === undefined ? [] : [{ id, index: 0 }];
+  for (const { parent, index } of [row, ...ancestorsOf(row)]) {
+    // The path starts below an entry that was found by its key, since no card can be turned to it.
+    if (path.length === MAX_PATH_OBJECTS || (index === undefined && path.length)) break;
+    if (parent) path.unshift({ id: parent.entry.text, index: index ?? 0 });
+    else if (start.root) path.unshift({ id: ROOT + start.root, index: 0 });
+  }
+  return path;
+}
+
 export class GraphBrowser {
-  #api;
+  #cache;
   #canvas = el('div', { class: 'canvas' });
   #inspector;
 
@@ -49,25 +75,21 @@ export class GraphBrowser {
   #spot = { id: '', row: HEAD };
   /** @type {Set<string>} */
   #alive = new Set();
-  #latestRequest = 0;
+  /** @type {Step[]} */
+  #path = [];
+  #begin = coalescing(() => this.#inspector.status.attempt(() => this.#drawPath()));
 
   /** Actions wait their turn, so that keys pressed ahead of the server apply where the user meant them to. */
   #queue = Promise.resolve();
 
-  /** @param {HeapApi} api */
-  constructor(api) {
-    this.#api = api;
+  /**
+   * @param {HeapApi} api
+   * @param {PageCache} cache
+   */
+  constructor(api, cache) {
+    this.#cache = cache;
     this.#inspector = new Inspector(api, () => this.#act('why'));
-    this.elements = [this.#canvas, this.#inspector.element];
-    const example = `curl -X PUT ${location.origin}/v1/heaps/${api.name}/roots/hello -d '{"to":["world"]}'`;
-    this.#canvas.append(
-      el(
-        'div',
-        { class: 'blank' },
-        el('p', {}, 'An object lives while a root reaches it. Store one, and it is drawn here.'),
-        el('code', {}, example),
-      ),
-    );
+    this.element = el('section', { class: 'graph', 'aria-label': 'Graph' }, this.#canvas, this.#inspector.element);
     this.#canvas.addEventListener('click', (event) => {
       const spot = spotOf(event.target);
       if (spot) this.#act(spot.action, spot);
@@ -80,43 +102,42 @@ export class GraphBrowser {
     });
   }
 
-  /**
-   * @param {string} name
-   * @param {boolean} focus
-   */
-  openRoot(name, focus) {
-    return this.#begin(ROOT + name, focus);
+  /** @param {Selection | undefined} selection */
+  follow(selection) {
+    const path = selection ? pathTo(selection) : [];
+    if (JSON.stringify(path) === JSON.stringify(this.#path)) return;
+    this.#path = path;
+    this.#begin();
   }
 
-  /** @param {string} id */
-  openObject(id) {
-    return this.#begin(id, true);
+  /** @param {boolean} isShown a graph that is hidden reads nothing */
+  setShown(isShown) {
+    this.element.hidden = !isShown;
+    this.#begin();
   }
 
-  reload() {
+  refresh() {
     return this.#act('reload');
   }
 
-  /**
-   * @param {string} start
-   * @param {boolean} focus
-   */
-  #begin(start, focus) {
-    const request = ++this.#latestRequest;
-    return this.#inspector.status.attempt(async () => {
-      const view = new GraphView(this.#api, start);
-      await view.begin();
-      if (request !== this.#latestRequest) return;
-      this.#view = view;
-      this.#spot = {
-        id: targetOf(start.startsWith(ROOT) ? view.layout.boxes.get(start)?.preview.entries[0] : undefined) ?? start,
-        row: HEAD,
-      };
-      this.#alive.clear();
-      this.#inspector.status.say();
-      this.#render(view, focus);
-      this.#canvas.scrollTo(0, 0);
-    });
+  async #drawPath() {
+    const path = this.element.hidden ? [] : this.#path;
+    const [first, last] = [path[0], path.at(-1)];
+    const view = first && new GraphView(this.#cache, first.id);
+    await view?.begin(path);
+    this.#view = view;
+    this.#alive.clear();
+    this.#inspector.status.say();
+    this.#inspector.element.hidden = !view;
+    if (!view || !last) return this.#canvas.replaceChildren();
+    this.#spot = { id: last.id, row: HEAD };
+    this.#render(view, this.#canvas.contains(document.activeElement));
+    // The selected object and the column after it go in the middle.
+    const { x = 0, y = 0 } = view.layout.boxes.get(last.id) ?? {};
+    const margin = Math.max(SIZES.row, (this.#canvas.clientWidth - 2.3 * SIZES.width) / 2);
+    this.#canvas.scrollTo(x - margin, y - 2 * SIZES.head);
+    // The heap may have changed while the path was being read.
+    await this.refresh();
   }
 
   /**
@@ -132,7 +153,7 @@ export class GraphBrowser {
         const spot = await this.#perform(view, action, at ?? this.#spot);
         if (view !== this.#view) return;
         this.#spot = spot;
-        if (action !== 'why' && (spot.id !== before || !['up', 'down', 'open'].includes(action))) {
+        if (!['why', 'reload'].includes(action) && (spot.id !== before || !['up', 'down', 'open'].includes(action))) {
           this.#alive.clear();
           this.#inspector.status.say();
         }
@@ -151,7 +172,7 @@ export class GraphBrowser {
   async #perform(view, action, spot) {
     const { id, row } = spot;
     const box = view.layout.boxes.get(id);
-    const target = targetOf(box?.preview.entries[row]);
+    const target = targetOf(box?.page.entries[row]);
     switch (action) {
       case 'up':
       case 'down':
@@ -167,7 +188,7 @@ export class GraphBrowser {
         if (box?.parent) view.close(id);
         return box?.parent ?? spot;
       case 'why':
-        if (box && box.preview.kind !== 'gone' && !id.startsWith(ROOT)) {
+        if (box && box.page.kind !== 'gone' && !id.startsWith(ROOT)) {
           const path = await this.#inspector.explain(id);
           this.#alive = path ? view.follow(path.root, path.steps) : new Set();
         }
@@ -188,16 +209,17 @@ export class GraphBrowser {
   #render(view, focus) {
     const box = view.layout.boxes.get(this.#spot.id) ?? view.layout.boxes.get(view.start);
     if (!box) return;
-    const row = Math.max(HEAD, Math.min(this.#spot.row, box.preview.entries.length - 1));
+    const row = Math.max(HEAD, Math.min(this.#spot.row, box.page.entries.length - 1));
     this.#spot = { id: box.id, row };
-    this.#canvas.replaceChildren(draw(view.layout, this.#alive));
     this.#inspector.show(box, row);
-    const card = this.#canvas.querySelector(`[data-id="${CSS.escape(box.id)}"]`);
-    const control = card?.querySelector(`[data-row="${row}"]`);
-    card?.classList.add('selected');
-    if (!(control instanceof HTMLElement)) return;
+    const sheet = draw(view.layout, this.#alive);
+    sheet.querySelector(`[data-id="${CSS.escape(box.id)}"]`)?.classList.add('selected');
     // The graph is one stop for the Tab key.
-    control.tabIndex = 0;
+    sheet.querySelector(`.selected [data-row="${row}"]`)?.setAttribute('tabindex', '0');
+    if (!sheet.isEqualNode(this.#canvas.firstChild)) this.#canvas.replaceChildren(sheet);
+    const card = this.#canvas.querySelector('.selected');
+    const control = card?.querySelector('[tabindex="0"]');
+    if (!(control instanceof HTMLElement) || control === document.activeElement) return;
     if (!focus) return;
     card?.scrollIntoView({ block: 'nearest', inline: 'nearest' });
     control.focus();

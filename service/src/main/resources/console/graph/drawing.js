@@ -1,29 +1,25 @@
 // Turns a layout into cards and arrows. What a button is for is in its data attributes; the browser acts on it.
 
+import { isPaged, targetOf } from '../data/entries.js';
+import { keyText, sizeText, valueText } from '../data/preview.js';
 import { el, svg } from '../dom.js';
-import { bytes, count, visible } from '../format.js';
-import { HEAD, isPaged, SIZES, targetOf } from './layout.js';
+import { count, visible } from '../format.js';
+import { HEAD, SIZES } from './layout.js';
 
 /**
- * @import { Entry } from '../api.js'
+ * @import { Entry } from '../data/entries.js'
  * @import { Box, Layout, Spot } from './layout.js'
  */
 
 /** What the ids of the cards that stand for roots start with. No object's id does. */
 export const ROOT = 'root:';
 
+const CARD_TEXT_CHARS = 100;
+
 const ARROWS = ['strong', 'weak', 'cycle', 'alive'];
 
 /** @param {Spot} spot */
 export const keyOf = ({ id, row }) => `${row} ${id}`;
-
-/** @param {Entry} entry */
-export function spell({ type, text, cut }) {
-  if (type === 'huge') return 'too long to show';
-  if (type === 'cleared') return 'weak, cleared';
-  if (type === 'weak') return `weak ${text}`;
-  return (type === 'string' ? visible(JSON.stringify(text)) : text) + (cut ? '…' : '');
-}
 
 /** The ids of one heap differ at their ends. */
 const shortId = (/** @type {string} */ id) => (id.length > 10 ? `…${id.slice(-7)}` : id);
@@ -48,10 +44,15 @@ const tool = (action, label, sign, disabled = false) =>
     sign,
   );
 
-/** @param {Box} box */
-function head({ id, preview: { kind, total }, parent }) {
-  const name = kind === 'root' ? visible(id.slice(ROOT.length)) : shortId(id);
-  const size = { root: '', gone: '', blob: bytes(total), map: `{${count(total)}}`, array: `[${count(total)}]` }[kind];
+/**
+ * @param {Box} box
+ * @param {Layout} layout
+ */
+function head({ id, page, parent }, layout) {
+  const { kind } = page;
+  const key = parent && layout.boxes.get(parent.id)?.page.entries[parent.row]?.key;
+  const name = kind === 'root' ? visible(id.slice(ROOT.length)) : key ? keyText(key) : shortId(id);
+  const size = sizeText(page);
   const parts = [
     el('span', { class: 'kind' }, kind),
     ' ',
@@ -70,7 +71,10 @@ function head({ id, preview: { kind, total }, parent }) {
  */
 function line(entry, row, layout) {
   const target = targetOf(entry);
-  const value = target === undefined ? spell(entry) : `${entry.type === 'weak' ? 'weak ' : ''}${shortId(target)}`;
+  const value =
+    target === undefined
+      ? valueText(entry, CARD_TEXT_CHARS)
+      : `${entry.type === 'weak' ? 'weak ' : ''}${shortId(target)}`;
   return el(
     'button',
     {
@@ -80,21 +84,21 @@ function line(entry, row, layout) {
       'data-row': `${row}`,
       'aria-expanded': target !== undefined && `${layout.boxes.has(target)}`,
     },
-    el('span', { class: 'name' }, visible(entry.key)),
+    el('span', { class: 'name' }, entry.key && keyText(entry.key)),
     ' ',
     el('span', { class: 'value' }, value),
   );
 }
 
 /** @param {Box} box */
-function pager({ preview: { offset, total, entries } }) {
+function pager({ page: { offset, total, entries } }) {
   const end = offset + entries.length;
   return el(
     'div',
     { class: 'foot' },
     tool('first', 'First entries', '«', offset === 0),
     tool('previous', 'Previous entries', '‹', offset === 0),
-    el('span', { class: 'note' }, `${count(offset + 1)}–${count(end)}`),
+    el('span', { class: 'note' }, `${count(offset)}–${count(end - 1)}`),
     tool('next', 'Next entries', '›', end >= total),
     tool('last', 'Last entries', '»', end >= total),
   );
@@ -105,7 +109,7 @@ function pager({ preview: { offset, total, entries } }) {
  * @param {Layout} layout
  */
 function card(box, layout) {
-  const { kind, entries } = box.preview;
+  const { kind, entries } = box.page;
   const lines = entries.map((entry, row) => line(entry, row, layout));
   const nothing = el('p', { class: 'entry note' }, kind === 'gone' ? 'collected or deleted' : 'empty');
   const attributes = {
@@ -117,9 +121,9 @@ function card(box, layout) {
   const element = el(
     'div',
     attributes,
-    head(box),
+    head(box, layout),
     ...(lines.length ? lines : [nothing]),
-    isPaged(box.preview) ? pager(box) : '',
+    isPaged(box.page) ? pager(box) : '',
   );
   Object.assign(element.style, { left: `${box.x}px`, top: `${box.y}px`, height: `${box.height}px` });
   return element;

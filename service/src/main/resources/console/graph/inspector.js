@@ -1,8 +1,10 @@
 // The selected object in full, and why it is alive.
 
+import { keysOf } from '../data/pointer.js';
+import { keyText, valueText } from '../data/preview.js';
 import { button, el, Status } from '../dom.js';
 import { counted, visible } from '../format.js';
-import { ROOT, spell } from './drawing.js';
+import { ROOT } from './drawing.js';
 
 /**
  * @import { HeapApi } from '../api.js'
@@ -14,17 +16,9 @@ const STEPS_AT_EACH_END = 12;
 
 const HINTS = { '↑ ↓': 'entries', '→': 'follow', '←': 'back', Del: 'close', 'PgUp PgDn': 'page', W: 'why' };
 
-/** @param {string} pointer */
-const stepsOf = (pointer) =>
-  pointer
-    .split('/')
-    .slice(1)
-    .map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~'));
-
 /** @param {string[]} steps */
 function trail(steps) {
-  const chips = (/** @type {string[]} */ some) =>
-    some.flatMap((step) => [' → ', el('code', {}, visible(step) || '""')]);
+  const chips = (/** @type {string[]} */ some) => some.flatMap((step) => [' → ', el('code', {}, keyText(step))]);
   const skipped = steps.length - 2 * STEPS_AT_EACH_END;
   if (skipped <= 0) return chips(steps);
   return [
@@ -68,12 +62,12 @@ export class Inspector {
    * @param {Box} box
    * @param {number} row
    */
-  show({ id, preview }, row) {
-    const entry = preview.entries[row];
+  show({ id, page }, row) {
+    const entry = page.entries[row];
     this.#id.textContent = visible(id);
-    this.#why.hidden = id.startsWith(ROOT) || preview.kind === 'gone';
+    this.#why.hidden = id.startsWith(ROOT) || page.kind === 'gone';
     this.#entry.hidden = !entry;
-    this.#entry.textContent = entry ? (entry.key && `${visible(entry.key)}: `) + spell(entry) : '';
+    this.#entry.textContent = entry ? (entry.key && `${keyText(entry.key)}: `) + valueText(entry) : '';
   }
 
   /**
@@ -87,7 +81,7 @@ export class Inspector {
       this.status.say('Nothing reaches it. It is garbage, and a full cycle will reclaim it.');
       return undefined;
     }
-    const steps = stepsOf(path);
+    const steps = keysOf(path);
     this.status.say(
       `Kept by the ${root === undefined ? 'lease' : 'root'} `,
       el('code', {}, visible(root ?? lease)),

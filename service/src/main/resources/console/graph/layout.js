@@ -1,9 +1,11 @@
 // Places objects in columns by their distance from the start, and routes references so that none crosses an object.
 
+import { isPaged, targetOf } from '../data/entries.js';
+
 /**
- * @import { Entry, Preview } from '../api.js'
+ * @import { Page } from '../data/entries.js'
  * @typedef {{id: string, row: number}} Spot an entry of an object, or with the row HEAD the object itself
- * @typedef {{id: string, preview: Preview, column: number, x: number, y: number, height: number, parent?: Spot}} Box
+ * @typedef {{id: string, page: Page, column: number, x: number, y: number, height: number, parent?: Spot}} Box
  * @typedef {{from: Spot, to: string, isWeak: boolean, closesCycle: boolean, path: string}} Edge
  * @typedef {{boxes: Map<string, Box>, edges: Edge[], width: number, height: number}} Layout
  */
@@ -20,12 +22,6 @@ const LANE = 6;
 const LANES = 4;
 const CORNER = 8;
 
-/** @param {Entry | undefined} entry */
-export const targetOf = (entry) => (entry?.type === 'ref' || entry?.type === 'weak' ? entry.text : undefined);
-
-/** @param {Preview} preview */
-export const isPaged = ({ kind, total, entries }) => (kind === 'map' || kind === 'array') && total > entries.length;
-
 /**
  * @param {Box} box
  * @param {number} row
@@ -35,10 +31,10 @@ const middleOf = (box, row) => box.y + (row === HEAD ? SIZES.head / 2 : SIZES.he
 /**
  * Leaves out whatever the start does not reach through the entries that are shown.
  * @param {string} start
- * @param {Map<string, Preview>} previews
+ * @param {Map<string, Page>} pages
  * @returns {Layout}
  */
-export function layOut(start, previews) {
+export function layOut(start, pages) {
   /** @type {Map<string, Box>} */
   const boxes = new Map();
   /** @type {number[]} */
@@ -46,12 +42,12 @@ export function layOut(start, previews) {
 
   /** @type {(id: string, column: number, wantedY: number, parent?: Spot) => void} */
   const place = (id, column, wantedY, parent) => {
-    const preview = previews.get(id);
-    if (!preview || boxes.has(id)) return;
-    const height = SIZES.head + Math.max(1, preview.entries.length) * SIZES.row + (isPaged(preview) ? SIZES.foot : 4);
+    const page = pages.get(id);
+    if (!page || boxes.has(id)) return;
+    const height = SIZES.head + Math.max(1, page.entries.length) * SIZES.row + (isPaged(page) ? SIZES.foot : 4);
     const y = Math.max(wantedY, bottoms[column] ?? 0);
     bottoms[column] = y + height + GAP;
-    boxes.set(id, { id, preview, column, x: MARGIN + column * (SIZES.width + GUTTER), y, height, parent });
+    boxes.set(id, { id, page, column, x: MARGIN + column * (SIZES.width + GUTTER), y, height, parent });
   };
 
   place(start, 0, MARGIN + LANE);
@@ -59,7 +55,7 @@ export function layOut(start, previews) {
   const edges = [];
   // A map's iterator also visits what is added meanwhile, which makes this breadth first.
   for (const box of boxes.values()) {
-    box.preview.entries.forEach((entry, row) => {
+    box.page.entries.forEach((entry, row) => {
       const to = targetOf(entry);
       if (to === undefined) return;
       const from = { id: box.id, row };

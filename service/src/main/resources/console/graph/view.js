@@ -1,62 +1,64 @@
 // The part of a heap's graph that is open, and how it is read. It knows nothing of the page.
 
-import { isRefusal } from '../api.js';
+import { targetOf } from '../data/entries.js';
+import { pageRead, rootRead } from '../data/reads.js';
 import { keyOf, ROOT } from './drawing.js';
-import { layOut, targetOf } from './layout.js';
+import { layOut } from './layout.js';
 
-/** @import { HeapApi, Preview } from '../api.js' */
+/**
+ * @import { PageCache } from '../data/cache.js'
+ * @import { Page } from '../data/entries.js'
+ * @typedef {{id: string, index: number}} Step an object on a path, and the index of the entry that the path leaves it by
+ */
 
-/** How many objects open unasked, and how far from the start: enough to show the shape. */
-const FIRST_OBJECTS = 7;
-const FIRST_COLUMNS = 4;
+/** How many objects open unasked at each distance from the selected one: enough to show the shape. */
+const OPENED_BY_DISTANCE = [3, 2];
 
-/** As the server pages. */
-const PAGE_ENTRIES = 10;
-
-/** @type {Preview} */
-const GONE = { kind: 'gone', total: 0, offset: 0, entries: [] };
+const CARD_ENTRIES = 10;
 
 export class GraphView {
-  #api;
-  /** @type {Map<string, Preview>} */
-  #previews = new Map();
+  #cache;
+  /** @type {Map<string, Page>} */
+  #pages = new Map();
 
   /**
-   * @param {HeapApi} api
+   * @param {PageCache} cache
    * @param {string} start the id of an object or of a root's card
    */
-  constructor(api, start) {
-    this.#api = api;
+  constructor(cache, start) {
+    this.#cache = cache;
     this.start = start;
-    this.layout = layOut(start, this.#previews);
+    this.layout = layOut(start, this.#pages);
   }
 
-  async begin() {
-    this.#put(this.start, await this.#read(this.start, 0));
-    for (let column = 0; column < FIRST_COLUMNS - 1; column++) {
-      const boxes = [...this.layout.boxes.values()].filter((box) => box.column === column);
-      const targets = new Set(boxes.flatMap((box) => box.preview.entries.flatMap((entry) => targetOf(entry) ?? [])));
-      const unopened = [...targets].filter((id) => !this.#previews.has(id));
-      await Promise.all(unopened.slice(0, Math.min(3, FIRST_OBJECTS - this.#previews.size)).map((id) => this.open(id)));
+  /**
+   * Opens a path, and a few objects beyond its end.
+   * @param {Step[]} path from the start
+   */
+  async begin(path) {
+    for (const { id, index } of path) {
+      if (!this.#pages.has(id)) await this.open(id, index - (index % CARD_ENTRIES));
+    }
+    let nearest = path.slice(-1).map(({ id }) => id);
+    for (const limit of OPENED_BY_DISTANCE) {
+      const targets = nearest.flatMap(
+        (id) => this.#pages.get(id)?.entries.flatMap((entry) => targetOf(entry) ?? []) ?? [],
+      );
+      nearest = [...new Set(targets)].filter((id) => !this.#pages.has(id)).slice(0, limit);
+      await Promise.all(nearest.map((id) => this.open(id)));
     }
   }
 
   /** @param {string} id */
   async open(id, offset = 0) {
-    let preview = GONE;
-    try {
-      preview = await this.#read(id, offset);
-      // It has shrunk since its last page was read.
-      if (offset > 0 && !preview.entries.length) preview = await this.#read(id, 0);
-    } catch (error) {
-      if (!isRefusal(error, 404, 410)) throw error;
-    }
-    this.#put(id, preview);
+    const page = await this.#cache.get(id.startsWith(ROOT) ? rootRead(id.slice(ROOT.length)) : pageRead(id, offset));
+    this.#pages.set(id, { ...page, entries: page.entries.slice(0, CARD_ENTRIES) });
+    this.#arrange();
   }
 
   /** @param {string} id */
   close(id) {
-    this.#previews.delete(id);
+    this.#pages.delete(id);
     this.#arrange();
   }
 
@@ -65,15 +67,16 @@ export class GraphView {
    * @param {string} where first, previous, next or last
    */
   async turn(id, where) {
-    const { offset, total, entries } = this.#previews.get(id) ?? GONE;
+    const { offset, total, entries } = this.#pages.get(id) ?? { offset: 0, total: 0, entries: [] };
     const wanted =
-      { first: 0, previous: offset - PAGE_ENTRIES, next: offset + entries.length, last: total - PAGE_ENTRIES }[where] ??
+      { first: 0, previous: offset - CARD_ENTRIES, next: offset + entries.length, last: total - CARD_ENTRIES }[where] ??
       offset;
     if (entries.length < total && wanted < total) await this.open(id, Math.max(0, wanted));
   }
 
   async reload() {
-    await Promise.all([...this.#previews].map(([id, { offset }]) => this.open(id, offset)));
+    // A map's iterator skips what is deleted meanwhile, such as an object that is no longer referred to.
+    for (const [id, { offset }] of this.#pages) await this.open(id, offset);
   }
 
   /**
@@ -87,8 +90,8 @@ export class GraphView {
     /** @type {string | undefined} */
     let id = ROOT + root;
     for (const step of ['', ...steps]) {
-      /** @type {Preview['entries']} */
-      const entries = this.#previews.get(id)?.entries ?? [];
+      /** @type {Page['entries']} */
+      const entries = this.#pages.get(id)?.entries ?? [];
       const row = entries.findIndex((entry) => entry.key === step);
       keys.add(keyOf({ id, row }));
       id = targetOf(entries[row]);
@@ -97,27 +100,10 @@ export class GraphView {
     return keys;
   }
 
-  /**
-   * @param {string} id
-   * @param {number} offset
-   */
-  #read(id, offset) {
-    return id.startsWith(ROOT) ? this.#api.root(id.slice(ROOT.length)) : this.#api.object(id, offset);
-  }
-
-  /**
-   * @param {string} id
-   * @param {Preview} preview
-   */
-  #put(id, preview) {
-    this.#previews.set(id, preview);
-    this.#arrange();
-  }
-
   #arrange() {
-    this.layout = layOut(this.start, this.#previews);
-    for (const id of this.#previews.keys()) {
-      if (!this.layout.boxes.has(id)) this.#previews.delete(id);
+    this.layout = layOut(this.start, this.#pages);
+    for (const id of this.#pages.keys()) {
+      if (!this.layout.boxes.has(id)) this.#pages.delete(id);
     }
   }
 }

@@ -7,24 +7,27 @@ import { poll } from '../timing.js';
 import { MemoryChart, PauseChart } from './charts.js';
 import { PageMap } from './page-map.js';
 
-/**
- * @import { Heap, Stats } from '../api.js'
- * @typedef {{sampled: (stats: Stats) => void, collected: () => void}} Listener
- */
+/** @import { Activity, Heap, Stats } from '../api.js' */
 
 const REST_MILLIS = 400;
 
 /**
  * @param {Stats} stats
+ * @param {Activity} activity
  * @returns {[label: string, value: string, note: string][]}
  */
-function figuresOf({ pauses, collections, ...stats }) {
+function figuresOf({ pauses, collections, ...stats }, { pageBytes, unusedBytes }) {
   return [
     ['Used', bytes(stats.usedBytes), `of ${bytes(stats.maxBytes)}`],
     [
       'Objects',
       count(stats.objects),
       counted(stats.roots, 'root') + (stats.leases ? `, ${counted(stats.leases, 'lease')}` : ''),
+    ],
+    [
+      'Fragmentation',
+      pageBytes ? `${Math.round((100 * unusedBytes) / pageBytes)}%` : '–',
+      `${bytes(unusedBytes)} free in pages`,
     ],
     ['Reclaimed', bytes(stats.reclaimedBytes), `${count(collections.minor)} minor, ${count(collections.full)} full`],
     [
@@ -38,7 +41,7 @@ function figuresOf({ pauses, collections, ...stats }) {
 export class HeapPanel {
   #heap;
   #api;
-  #listener;
+  #sampled;
   #figures = el('dl', { class: 'figures' });
   #memory = new MemoryChart();
   #pauses = new PauseChart();
@@ -48,14 +51,17 @@ export class HeapPanel {
 
   /**
    * @param {Heap} heap
-   * @param {Listener} listener
+   * @param {(stats: Stats) => void} sampled
    */
-  constructor(heap, listener) {
+  constructor(heap, sampled) {
     this.#heap = heap;
-    this.#listener = listener;
+    this.#sampled = sampled;
     this.#api = new HeapApi(heap.name);
     const collect = button(
-      { disabled: !heap.mayCollect, title: heap.mayCollect ? 'Run a full cycle' : 'Collecting needs admin access' },
+      {
+        disabled: !heap.mayAdminister,
+        title: heap.mayAdminister ? 'Run a full cycle' : 'Collecting needs admin access',
+      },
       () => this.#status.attempt(() => this.#collect()),
       'Collect now',
     );
@@ -103,24 +109,34 @@ export class HeapPanel {
 
   async #sample() {
     try {
-      const [stats, activity] = await Promise.all([this.#api.stats(), this.#api.activity()]);
+      // Memory is sampled in every view, so that the chart has its last minute when it comes into sight.
+      const isShown = !this.element.closest('[hidden]');
+      const [stats, activity] = await Promise.all([this.#api.stats(), isShown && this.#api.activity()]);
       if (this.#api.closed) return;
-      this.#figures.replaceChildren(
-        ...figuresOf(stats).map(([label, value, note]) =>
-          el('div', {}, el('dt', {}, label), el('dd', {}, value), el('dd', { class: 'note' }, note)),
-        ),
-      );
       this.#memory.add(stats);
-      this.#pauses.set(activity.waits);
-      this.#pages.set(activity);
+      if (activity) this.#draw(stats, activity);
       if (this.#stale) this.#status.say();
       this.#stale = false;
-      this.#listener.sampled(stats);
+      this.#sampled(stats);
     } catch (error) {
       this.#stale = true;
       this.#status.fail(error);
     }
     this.element.classList.toggle('stale', this.#stale);
+  }
+
+  /**
+   * @param {Stats} stats
+   * @param {Activity} activity
+   */
+  #draw(stats, activity) {
+    this.#figures.replaceChildren(
+      ...figuresOf(stats, activity).map(([label, value, note]) =>
+        el('div', {}, el('dt', {}, label), el('dd', {}, value), el('dd', { class: 'note' }, note)),
+      ),
+    );
+    this.#pauses.set(activity.waits);
+    this.#pages.set(activity);
   }
 
   async #collect() {
@@ -130,6 +146,5 @@ export class HeapPanel {
       `Reclaimed ${counted(cycle.reclaimedObjects, 'object')} (${bytes(cycle.reclaimedBytes)}) in ${duration(cycle.durationSeconds)},`,
       ` paused for ${duration(cycle.pauseSeconds)}.`,
     );
-    this.#listener.collected();
   }
 }

@@ -279,7 +279,6 @@ abstract class Overload {
     @ValueSource(
             strings = {
                 "/v1/heaps/default/roots?limit=10000",
-                "/console/api/heaps/default/roots/text",
                 "/console/api/heaps/default/activity",
                 "/v3/api-docs",
                 "/webjars/swagger-ui/swagger-ui-bundle.js"
