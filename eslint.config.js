@@ -12,5 +12,7 @@ export default defineConfig(
   { rules: { eqeqeq: 'error', 'no-var': 'error', 'prefer-const': 'error' } },
   { ignores: [BROWSER], languageOptions: { globals: globals.nodeBuiltin } },
   { files: [BROWSER], languageOptions: { globals: globals.browser } },
+  // The functions that these tests hand to the browser run there.
+  { files: ['service/src/test/console/**'], languageOptions: { globals: { EventSource: false } } },
   { files: ['load-tests/**'], languageOptions: { globals: { __ENV: false, __ITER: false, __VU: false, open: false } } },
 );

@@ -69,7 +69,7 @@ export class Status {
   /** @param {(Node | string)[]} parts */
   say(...parts) {
     this.element.classList.remove('failed');
-    this.element.replaceChildren(...parts);
+    this.element.replaceChildren(...parts.filter(Boolean));
   }
 
   /** @param {unknown} error a request that was called off is no failure */

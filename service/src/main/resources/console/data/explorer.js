@@ -1,8 +1,4 @@
 // What a heap holds: its roots, and the one that is picked as a tree and as a graph.
-//
-// It follows changes by the heap's revision, which the heap's panel samples anyway, and then reads again only what is on
-// screen. A watch would need a connection for each open object, of the six that a browser has for all its tabs, or else
-// would cover a whole graph, however little of it is shown.
 
 import { address, navigate, redirect } from '../address.js';
 import { HeapApi } from '../api.js';
@@ -11,6 +7,7 @@ import { addRoot } from '../edit/roots.js';
 import { GraphBrowser } from '../graph/browser.js';
 import { TreeView } from '../tree/view.js';
 import { PageCache } from './cache.js';
+import { Follower } from './follower.js';
 import { RootList } from './roots.js';
 import { Search } from './search.js';
 import { SelectionBar } from './selection-bar.js';
@@ -18,10 +15,6 @@ import { SelectionBar } from './selection-bar.js';
 /** @import { Heap, Stats } from '../api.js' */
 
 const GRAPH_CHOICE = 'rootset-graph';
-
-/** After reading again, the explorer rests this many times as long as that took. So a costly query runs seldom. */
-const REST_PER_WORK = 3;
-const MAX_REST_MILLIS = 30_000;
 
 export class Explorer {
   #api;
@@ -38,10 +31,7 @@ export class Explorer {
     'Graph',
   );
   #blank;
-
-  /** What the stats said of the heap's contents when they were last read. */
-  #readState = '';
-  #restsUntil = 0;
+  #follower = new Follower(() => this.#refresh());
 
   /** @param {Heap} heap */
   constructor({ name, mayWrite }) {
@@ -68,7 +58,7 @@ export class Explorer {
     const example = `curl -X PUT ${location.origin}/v1/heaps/${name}/roots/hello -d '{"to":["world"]}'`;
     this.#blank = el(
       'div',
-      { class: 'blank' },
+      { class: 'blank', hidden: true },
       el('p', {}, 'An object lives while a root reaches it. Add one, and it is shown here.'),
       el('code', {}, example),
     );
@@ -91,22 +81,17 @@ export class Explorer {
     const { root, id, path } = address();
     const [first] = this.#roots.roots;
     if (!root && !id && first) return redirect({ heap: this.#api.name, root: first.name, path: '' });
-    this.#blank.hidden = Boolean(root || id);
+    this.#blank.hidden = Boolean(root || id) || !this.#roots.isLoaded;
     this.#roots.mark(root);
     this.#search.show(address());
     await this.#tree.show(root || id ? { root, id: root ? '' : id } : undefined, path);
   }
 
   /** @param {Stats} stats */
-  async notice(stats) {
+  notice(stats) {
     this.#roots.notice(stats);
-    // A collection can clear a weak reference, and advances no revision.
-    const state = [stats.revision, stats.objects, stats.collections.minor, stats.collections.full].join();
-    const began = performance.now();
-    if (state === this.#readState || began < this.#restsUntil) return;
-    this.#restsUntil = Infinity;
-    if (await this.#refresh()) this.#readState = state;
-    this.#restsUntil = performance.now() + Math.min(MAX_REST_MILLIS, REST_PER_WORK * (performance.now() - began));
+    this.#search.follower.notice(stats);
+    this.#follower.notice(stats);
   }
 
   close() {
@@ -116,13 +101,12 @@ export class Explorer {
 
   /** @returns {Promise<boolean>} whether all could be read */
   async #refresh() {
-    // Nothing that was read before the first sample is trusted either, since it may be older than that sample.
     this.#cache.invalidate();
     try {
-      await Promise.all([this.#roots.refresh(), this.#tree.refresh(), this.#search.refresh()]);
+      await Promise.all([this.#roots.refresh(), this.#tree.refresh()]);
       await this.#graph.refresh();
       this.#status.recover();
-      if (!this.#blank.hidden && !this.element.hidden && !this.#api.closed) await this.show();
+      if (!this.element.hidden && !this.#api.closed) await this.show();
       return true;
     } catch (error) {
       this.#status.fail(error);

@@ -11,13 +11,13 @@ const PAGE_ROOTS = 100;
 const MAX_ROOTS = 10_000;
 
 /** Measuring walks the whole heap, so it is done unasked only once, and only for a heap this small. */
-const SMALL_HEAP_OBJECTS = 250_000;
+const SMALL_HEAP_BYTES = 32 << 20;
 
 export class RootList {
   #api;
   #prefix = el('input', {
     type: 'search',
-    placeholder: 'Name starts with…',
+    placeholder: 'Prefix',
     'aria-label': 'Root name prefix',
     spellcheck: 'false',
     autocapitalize: 'off',
@@ -72,14 +72,18 @@ export class RootList {
     );
   }
 
+  get isLoaded() {
+    return this.#roots !== undefined;
+  }
+
   get roots() {
     return this.#roots ?? [];
   }
 
   /** @param {Stats} stats */
-  notice({ roots, objects }) {
+  notice({ roots, usedBytes }) {
     if (this.roots.some((root) => root.expiresAt)) this.#draw();
-    if (this.#hasMeasured || !roots || objects > SMALL_HEAP_OBJECTS) return;
+    if (this.#hasMeasured || !roots || usedBytes > SMALL_HEAP_BYTES) return;
     this.#measure();
   }
 

@@ -4,8 +4,9 @@ import { address, linkTo, navigate, NOWHERE } from '../address.js';
 import { objectRoute, rootRoute } from '../api.js';
 import { button, el, moveFocusByArrows, patchChildren, Status } from '../dom.js';
 import { count, counted, visible } from '../format.js';
-import { beginningOf } from '../http.js';
+import { beginningOf, Refused } from '../http.js';
 import { entriesOf, entryOf } from './entries.js';
+import { Follower } from './follower.js';
 import { member, parse } from './json.js';
 import { preview, shortened, valueElement } from './preview.js';
 
@@ -37,9 +38,9 @@ export class Search {
   #api;
   #input = el('input', {
     type: 'search',
-    placeholder: '$.users[?@.age > 30], text or an id',
+    placeholder: 'JSONPath, text or an id',
     'aria-label': 'Search',
-    title: 'JSONPath, text to find, or the id of an object',
+    title: 'A query such as $.users[?@.age > 30], text to find, or the id of an object',
     spellcheck: 'false',
     autocapitalize: 'off',
   });
@@ -83,6 +84,8 @@ export class Search {
   #end = 0;
   #request = new AbortController();
   #isRunning = false;
+  /** An answer that is still to come may be older than the change, so the query is put again after it. */
+  follower = new Follower(async () => !this.#isRunning && this.#run(this.#offsets));
 
   /** @param {HeapApi} api */
   constructor(api) {
@@ -109,38 +112,40 @@ export class Search {
     this.#run([0]);
   }
 
-  /** Asks again, unless the last answer is still to come. */
-  async refresh() {
-    if (!this.#isRunning) await this.#run(this.#offsets);
-  }
-
   #submit() {
     const typed = this.#input.value.trim();
+    if (typed && typed === this.#question.query) this.#run([0]);
     if (!OBJECT_ID.test(typed)) return navigate({ query: typed, scope: this.#scope.value });
     this.#input.value = '';
     navigate({ root: '', id: typed, path: '', query: '' });
   }
 
-  /** @param {number[]} offsets */
+  /**
+   * @param {number[]} offsets
+   * @returns {Promise<boolean>} whether the server has answered
+   */
   async #run(offsets) {
     this.#request.abort();
     const { signal } = (this.#request = new AbortController());
     const { root, id, query } = this.#question;
     this.#isRunning = Boolean(query);
-    if (!query) return;
+    if (!query) return true;
     try {
       const route = root ? rootRoute(root) : id ? objectRoute(id) : '/roots';
       const parameters = { query: queryOf(query), depth: 0, offset: offsets.at(-1), limit: PAGE_MATCHES + 1 };
       const answer = await beginningOf(await this.#api.send(route, { parameters, signal }), MAX_ANSWER_CHARS);
       this.#offsets = offsets;
       this.#draw(member(parse(answer.text), 'matches')?.children ?? [], answer.cut);
+      return true;
     } catch (error) {
-      if (signal.aborted) return;
+      if (signal.aborted) return false;
       this.#status.fail(error);
       this.#list.replaceChildren();
       this.#previous.hidden = this.#next.hidden = true;
+      return error instanceof Refused && error.code !== 'unavailable';
+    } finally {
+      if (!signal.aborted) this.#isRunning = false;
     }
-    this.#isRunning = false;
   }
 
   /**

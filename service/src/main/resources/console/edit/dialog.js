@@ -47,11 +47,14 @@ export function openDialog({ title, parts, submit, action, after }) {
     if (!submit || submit.ariaBusy === 'true') return;
     submit.ariaBusy = 'true';
     status.say();
-    await status.attempt(async () => {
+    try {
       await action?.();
       dialog.close();
       after?.();
-    });
+    } catch (error) {
+      const isCalledOff = error instanceof DOMException && error.name === 'AbortError';
+      status.fail(isCalledOff ? 'The page no longer shows this heap.' : error);
+    }
     submit.ariaBusy = null;
   });
   form.addEventListener(

@@ -134,7 +134,7 @@ export class GraphBrowser {
     this.#render(view, this.#canvas.contains(document.activeElement));
     // The selected object and the column after it go in the middle.
     const { x = 0, y = 0 } = view.layout.boxes.get(last.id) ?? {};
-    const margin = Math.max(SIZES.row, (this.#canvas.clientWidth - 2.3 * SIZES.width) / 2);
+    const margin = Math.max(SIZES.row / 2, (this.#canvas.clientWidth - 2.4 * SIZES.width) / 2);
     this.#canvas.scrollTo(x - margin, y - 2 * SIZES.head);
     // The heap may have changed while the path was being read.
     await this.refresh();

@@ -71,10 +71,9 @@ function head({ id, page, parent }, layout) {
  */
 function line(entry, row, layout) {
   const target = targetOf(entry);
-  const value =
-    target === undefined
-      ? valueText(entry, CARD_TEXT_CHARS)
-      : `${entry.type === 'weak' ? 'weak ' : ''}${shortId(target)}`;
+  const opened = layout.boxes.get(target ?? '')?.page;
+  const reference = `${entry.type === 'weak' ? 'weak ' : ''}${(opened && sizeText(opened)) || '⋯'}`;
+  const value = target === undefined ? valueText(entry, CARD_TEXT_CHARS) : reference;
   return el(
     'button',
     {

@@ -13,9 +13,9 @@ import { isPaged, targetOf } from '../data/entries.js';
 export const HEAD = -1;
 
 /** In pixels. The style sheet takes them from here. */
-export const SIZES = { width: 204, head: 30, row: 22, foot: 26 };
+export const SIZES = { width: 192, head: 30, row: 22, foot: 26 };
 
-const GUTTER = 60;
+const GUTTER = 52;
 const MARGIN = 24;
 const GAP = 16;
 const LANE = 6;

@@ -1,11 +1,11 @@
 // The finalizer events that wait to be acknowledged.
 
 import { HeapApi } from '../api.js';
+import { Follower } from '../data/follower.js';
 import { member, parse } from '../data/json.js';
 import { shortened } from '../data/preview.js';
 import { button, el, Status, table } from '../dom.js';
 import { count, visible } from '../format.js';
-import { coalescing } from '../timing.js';
 
 /** @import { Stats } from '../api.js' */
 
@@ -35,9 +35,8 @@ export class EventList {
   /** @type {string[]} the `after` of each page since the first */
   #cursors = [];
   #lastSeq = '';
-  #readState = '';
   #drawnJson = '';
-  #refresh = coalescing(() => this.#load());
+  #follower = new Follower(() => this.#load());
 
   /** @param {string} heap */
   constructor(heap) {
@@ -45,12 +44,9 @@ export class EventList {
   }
 
   /** @param {Stats} stats */
-  notice({ revision, pendingEvents }) {
-    const state = `${revision} ${pendingEvents}`;
-    if (state === this.#readState) return;
-    this.#readState = state;
-    this.#summary.textContent = pendingEvents ? `${count(pendingEvents)} pending` : 'None is pending';
-    this.#refresh();
+  notice(stats) {
+    this.#summary.textContent = stats.pendingEvents ? `${count(stats.pendingEvents)} pending` : 'None is pending';
+    this.#follower.notice(stats);
   }
 
   close() {
@@ -61,19 +57,23 @@ export class EventList {
   /** @param {string[]} cursors */
   #turn(cursors) {
     this.#cursors = cursors;
-    return this.#refresh();
+    return this.#load();
   }
 
+  /** @returns {Promise<boolean>} whether the events could be read */
   async #load() {
+    const cursors = this.#cursors;
     try {
       const answer = await this.#api.send('/finalized', {
-        parameters: { after: this.#cursors.at(-1), limit: PAGE_EVENTS + 1 },
+        parameters: { after: cursors.at(-1), limit: PAGE_EVENTS + 1 },
       });
-      this.#draw(await answer.text());
+      const json = await answer.text();
+      if (cursors === this.#cursors) this.#draw(json);
       this.#status.recover();
+      return true;
     } catch (error) {
-      this.#readState = '';
       this.#status.fail(error);
+      return false;
     }
   }
 

@@ -57,8 +57,9 @@ function contents(row) {
   const { entry, page, first, isOpen } = row;
   if (targetOf(entry) === undefined) return [valueElement(entry, LINE_TEXT_CHARS)];
   if (!page) return ['…'];
-  const size = isContainer(page) && !page.total ? [] : [el('span', { class: 'size' }, sizeText(page)), ' '];
-  return isOpen && page.total ? size : [...size, ...preview(page, first)];
+  if (isContainer(page) && !page.total) return preview(page);
+  const size = el('span', { class: 'size' }, sizeText(page));
+  return isOpen ? [size] : [size, ' ', ...preview(page, first)];
 }
 
 /**

@@ -1,6 +1,7 @@
 // Tells which references are weak, shared or cyclic. The server keeps no list of an object's referrers, so sharing is
 // known only among the pages that have been read and the roots that are listed.
 
+import { stepTo } from '../data/pointer.js';
 import { ancestorsOf } from './model.js';
 
 /**
@@ -16,14 +17,17 @@ import { ancestorsOf } from './model.js';
  * @returns {(row: Row) => Mark[]}
  */
 export function marker(rows, start, roots) {
-  /** @type {Map<string, Map<string, string>>} for each id, the slots that refer to it strongly, and a place of each */
+  /** @type {Map<string, Map<string, string>>} for each id, the slots that refer to it strongly, and the first place of each */
   const referrers = new Map();
   /** @type {(id: string, slot: string, place: string) => void} */
-  const note = (id, slot, place) => void referrers.set(id, (referrers.get(id) ?? new Map()).set(slot, place));
+  const note = (id, slot, place) => {
+    const slots = referrers.get(id) ?? new Map();
+    if (!slots.has(slot)) referrers.set(id, slots.set(slot, place));
+  };
   for (const { id, name } of roots) if (id) note(id, `root ${name}`, `the root ${name}`);
   for (const { entry, page, pointer } of rows) {
     for (const { type, text, key } of page?.entries ?? []) {
-      if (type === 'ref') note(text, `${entry.text} ${key}`, `${pointer}/${key}`);
+      if (type === 'ref') note(text, `${entry.text} ${key}`, pointer + stepTo(key));
     }
   }
 

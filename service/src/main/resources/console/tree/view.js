@@ -52,6 +52,8 @@ export class TreeView {
   #lines = [];
   /** The key of the line that was selected last. If that has gone, its nearest ancestor stands in. */
   #selectedKey = '';
+  /** @type {string | undefined} the pointer that the address is known to have, whether or not it leads anywhere */
+  #addressed;
   #latestRequest = 0;
 
   /** Reads what is on screen and stale, and draws it. */
@@ -76,16 +78,17 @@ export class TreeView {
    * @param {string} pointer the row to select
    */
   async show(start, pointer) {
-    const request = ++this.#latestRequest;
     if (start?.root !== this.#model?.start.root || start?.id !== this.#model?.start.id) {
       this.#model = start && new TreeModel(this.#cache, start);
       this.#selectedKey = '';
       this.#status.say();
       this.#draw();
-    } else if (this.#selected()?.row.pointer === pointer) {
+    } else if (pointer === this.#addressed) {
       return;
     }
-    await this.#status.attempt(async () => {
+    const request = ++this.#latestRequest;
+    this.#addressed = pointer;
+    try {
       const reached = (await this.#model?.reveal(pointer)) ?? '';
       if (request !== this.#latestRequest) return;
       this.#selectedKey = reached;
@@ -93,7 +96,10 @@ export class TreeView {
       this.#draw();
       this.#scrollToSelection('center');
       await this.refresh();
-    });
+    } catch (error) {
+      if (request === this.#latestRequest) this.#addressed = undefined;
+      this.#status.fail(error);
+    }
   }
 
   focus() {
@@ -189,7 +195,9 @@ export class TreeView {
    */
   #select(line, byKey) {
     if (!line) return;
+    this.#latestRequest++;
     this.#selectedKey = line.key;
+    this.#addressed = line.row.pointer;
     this.#status.say();
     this.#draw();
     this.#scrollToSelection('nearest');
