@@ -6,7 +6,10 @@ import { after } from 'node:test';
 import { chromium } from 'playwright-core';
 import { origin, SECRETS } from './server.js';
 
-/** @import { BrowserContextOptions, Locator, Page } from 'playwright-core' */
+/**
+ * @import { BrowserContextOptions, Locator, Page } from 'playwright-core'
+ * @typedef {{page: Page, complaints: string[]}} Tab
+ */
 
 const PATIENCE_MILLIS = 120_000;
 
@@ -22,20 +25,18 @@ const launched = chromium.launch({
 });
 after(async () => (await launched).close());
 
+/** @type {Tab | undefined} a tab that the last test has left in order */
+let spare;
+
 /**
- * Runs steps in a new tab. It fails on an uncaught error, a dialog, a request to another origin, or a console message,
- * which is also how a breach of the content security policy shows.
- *
- * The browser adds the token unseen by the page, to which the server therefore looks like one that needs none.
- * @param {string} fragment of the address
- * @param {BrowserContextOptions & {expected?: RegExp, access?: keyof typeof SECRETS | null,
- *   prepare?: (page: Page) => Promise<unknown>}} options `expected` matches the complaints that the steps provoke
- * @param {(page: Page) => Promise<void>} steps
+ * Opens a tab, and notes each uncaught error, dialog, request to another origin, and console message, which is also how
+ * a breach of the content security policy shows.
+ * @param {BrowserContextOptions} options
+ * @returns {Promise<Tab>}
  */
-export async function inTab(fragment, { expected, access = 'admin', prepare, ...options }, steps) {
+async function openTab(options) {
   const [browser, server] = await Promise.all([launched, origin]);
-  const extraHTTPHeaders = access ? { Authorization: `Bearer ${SECRETS[access]}` } : undefined;
-  const context = await browser.newContext({ viewport: { width: 1366, height: 768 }, extraHTTPHeaders, ...options });
+  const context = await browser.newContext({ viewport: { width: 1366, height: 768 }, ...options });
   context.setDefaultTimeout(PATIENCE_MILLIS);
   /** @type {string[]} */
   const complaints = [];
@@ -43,18 +44,47 @@ export async function inTab(fragment, { expected, access = 'admin', prepare, ...
   context.on('weberror', (error) => complaints.push(`${error.error().stack}`));
   context.on('dialog', (dialog) => complaints.push(`dialog: ${dialog.message()}`));
   context.on('request', (request) => new URL(request.url()).origin === server || complaints.push(request.url()));
+  return { page: await context.newPage(), complaints };
+}
+
+/**
+ * Runs steps at an address, and fails if the browser complains.
+ *
+ * Loading the page takes longer than most tests, so those that need no tab of their own pass one on. The browser adds
+ * the token unseen by the page, to which the server therefore looks like one that needs none.
+ * @param {string} fragment of the address
+ * @param {{expected?: RegExp, access?: keyof typeof SECRETS | null, own?: BrowserContextOptions,
+ *   prepare?: (page: Page) => Promise<unknown>}} options `expected` matches the complaints that the steps provoke, and
+ *   `own` asks for a new tab
+ * @param {(page: Page) => Promise<void>} steps
+ */
+export async function inTab(fragment, { expected, access = 'admin', own, prepare }, steps) {
+  const tab = (!own && spare) || (await openTab(own ?? {}));
+  const { page, complaints } = tab;
+  if (!own) spare = undefined;
   try {
-    const page = await context.newPage();
+    await page.context().setExtraHTTPHeaders(access ? { Authorization: `Bearer ${SECRETS[access]}` } : {});
     await prepare?.(page);
-    await page.goto(`${server}/${fragment}`);
+    await page.goto(`${await origin}/${fragment}`);
     await steps(page);
+    if (!own) await leave(page);
     assert.deepEqual(
-      complaints.filter((complaint) => !ROUTINE.test(complaint) && !expected?.test(complaint)),
+      complaints.splice(0).filter((complaint) => !ROUTINE.test(complaint) && !expected?.test(complaint)),
       [],
     );
+    if (!own) spare = tab;
   } finally {
-    await context.close();
+    if (spare !== tab) await page.context().close();
   }
+}
+
+/**
+ * Takes a tab off the test's heap, which is about to be dropped.
+ * @param {Page} page
+ */
+async function leave(page) {
+  await page.evaluate(`document.querySelector('dialog')?.close(); location.hash = 'heap=default'`);
+  await see(page, '/v1/heaps/default/roots/hello');
 }
 
 /**

@@ -57,7 +57,7 @@ test("a cluster's nodes and replicas are shown, also while it cannot list its he
       route.fulfill({ status: 503, json: { code: 'unavailable', detail: 'no quorum' } }),
     );
   };
-  return inTab('', { prepare, expected: /status of 503/ }, async (page) => {
+  return inTab('', { own: {}, prepare, expected: /status of 503/ }, async (page) => {
     await see(page, 'No quorum. Trying again');
     await page.getByRole('link', { name: 'Cluster' }).click();
     await see(page, 'Replicas');

@@ -4,7 +4,7 @@ import { click, inTab, region, see } from './browser.js';
 import { api, dropHeapsAfter, heapNames, heapWith } from './server.js';
 
 test('an empty store offers a demo of two collectors, which leaves nothing behind', (t) =>
-  inTab('', {}, async (page) => {
+  inTab('#heap=default', {}, async (page) => {
     dropHeapsAfter(t);
     await see(page, 'No roots yet.');
     await click(page, 'Start the demo');
@@ -35,7 +35,7 @@ test('an empty store offers a demo of two collectors, which leaves nothing behin
   }));
 
 test('a demo that cannot make its second heap drops its first', () =>
-  inTab('', { expected: /status of (404|507)/ }, async (page) => {
+  inTab('#heap=default', { expected: /status of (404|507)/ }, async (page) => {
     await page.route('**/v1/heaps/demo-*-b', (route) =>
       route.request().method() === 'PUT'
         ? route.fulfill({ status: 507, json: { code: 'heap-full', detail: 'no memory is left' } })
@@ -43,6 +43,7 @@ test('a demo that cannot make its second heap drops its first', () =>
     );
     await click(page, 'Start the demo');
     await see(page.locator('.demo .failed'), 'No memory is left.');
+    await page.unrouteAll();
     assert.deepEqual(await heapNames(), ['default']);
   }));
 

@@ -6,7 +6,7 @@ import { api, heapWith, origin, SECRETS } from './server.js';
 test('an EventSource follows a shared object, and takes stored text for text', async (t) => {
   const forged = 'line\n\nevent: gone\ndata: {}\n\n';
   await heapWith(t, 'watched', { owner: '{"name":"Ada"}', card: '{"owner":{"$ref":"root:owner"}}' });
-  await inTab('', {}, async (page) => {
+  await inTab('#heap=default', {}, async (page) => {
     const events = await page.evaluateHandle(() => {
       /** @type {{type: string, id: string, data: any}[]} */
       const heard = [];
@@ -17,6 +17,7 @@ test('an EventSource follows a shared object, and takes stored text for text', a
           heard.push({ type, id: lastEventId, data: JSON.parse(data) });
         });
       }
+      source.addEventListener('gone', () => source.close());
       return heard;
     });
     const count = (/** @type {number} */ wanted) =>

@@ -35,7 +35,7 @@ test('a value is copied and downloaded exactly, and a downloaded cycle can be up
   });
   await inTab(
     address,
-    { permissions: ['clipboard-read', 'clipboard-write'], expected: /status of 409/ },
+    { own: { permissions: ['clipboard-read', 'clipboard-write'] }, expected: /status of 409/ },
     async (page) => {
       await click(page, 'Copy');
       await see(page, 'Copied.');

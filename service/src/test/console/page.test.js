@@ -5,7 +5,7 @@ import { api, heapWith, origin, SECRETS } from './server.js';
 
 test('a token is asked for, kept for the tab only, and decides what is offered', async (t) => {
   const address = await heapWith(t, 'guarded', { doc: '{"n":1}' });
-  await inTab(`${address}&root=doc&path=/n`, { access: null, expected: /status of 401/ }, async (page) => {
+  await inTab(`${address}&root=doc&path=/n`, { own: {}, access: null, expected: /status of 401/ }, async (page) => {
     const signIn = async (/** @type {string} */ secret) => {
       await page.locator('input[type=password]:focus').waitFor();
       await page.keyboard.type(`${secret}\n`);
@@ -25,7 +25,6 @@ test('a token is asked for, kept for the tab only, and decides what is offered',
     await click(page, 'Sign out');
     await signIn(SECRETS.write);
     assert.deepEqual(await offered(), ['Add root', 'Copy', 'Edit', 'Delete']);
-    await page.reload();
     await page.getByRole('link', { name: 'Collector' }).click();
     assert.ok(await page.getByRole('button', { name: 'Collect now' }).isDisabled());
   });
@@ -57,7 +56,7 @@ test('a phone needs no sideways scrolling in any view, and the theme can be chan
   });
   await inTab(
     `${address}&beside=default`,
-    { viewport: { width: 360, height: 740 }, hasTouch: true, colorScheme: 'dark' },
+    { own: { viewport: { width: 360, height: 740 }, hasTouch: true, colorScheme: 'dark' } },
     async (page) => {
       const width = () => page.evaluate('document.documentElement.scrollWidth');
       await line(page, '[200]').tap();
@@ -93,7 +92,7 @@ test('the console says when the server is gone, and catches up by itself', async
 });
 
 test('the policy stops markup even from a faulty script', () =>
-  inTab('', { expected: /TrustedHTML/ }, async (page) => {
+  inTab('#heap=default', { expected: /TrustedHTML/ }, async (page) => {
     await assert.rejects(page.evaluate('document.body.innerHTML = "<b>bold</b>"'), /TrustedHTML/);
     const policy = (await fetch(await origin)).headers.get('Content-Security-Policy') ?? '';
     assert.match(policy, /^default-src 'none'; script-src 'self';/);

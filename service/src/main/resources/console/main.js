@@ -29,6 +29,8 @@ let known = NOTHING;
 let latestRequest = 0;
 /** Why the list of heaps could not be read, if it could not. */
 let failure = '';
+/** The heap that the address named when the list was asked for. Any other may be newer than the list. */
+let soughtHeap = '';
 
 const trouble = new Status();
 const backupReport = new Status();
@@ -92,7 +94,7 @@ function show() {
   cluster.element.hidden = currentView() !== 'cluster' || signIn.asking;
   document.title = [visible(address().root), shown[0]?.name, 'Rootset'].filter(Boolean).join(' · ');
   if (failure) trouble.fail(failure);
-  else if (!isKnown || shown.length) trouble.say();
+  else if (!isKnown || shown.length || soughtHeap !== address().heap) trouble.say();
   else if (heaps.length) trouble.fail(`There is no heap ${visible(address().heap)} that you may read.`);
   else trouble.fail('None of the heaps that this token may read exists yet.');
   pickers.show(heaps);
@@ -102,11 +104,12 @@ function show() {
 
 async function refresh() {
   const request = ++latestRequest;
+  const { heap } = address();
   try {
     const now = await overview();
     if (request !== latestRequest) return;
     signIn.close();
-    [known, failure] = [now, ''];
+    [known, failure, soughtHeap] = [now, '', heap];
   } catch (error) {
     if (request !== latestRequest) return;
     if (isRefusal(error, 'unauthenticated')) {
@@ -135,7 +138,10 @@ document
   .querySelector('#main')
   ?.append(trouble.element, signIn.element, demo.element, workspace.element, cluster.element, backupReport.element);
 
-onNavigate(show);
+onNavigate(() => {
+  show();
+  if (!chosen(known.heaps).length && !signIn.asking) refresh();
+});
 poll(
   OVERVIEW_REST_MILLIS,
   () => false,
