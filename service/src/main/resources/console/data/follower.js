@@ -7,16 +7,19 @@
 
 /** After reading, a follower rests this many times as long as that took. So a costly query runs seldom. */
 const REST_PER_WORK = 3;
-const MAX_REST_MILLIS = 30_000;
 
 export class Follower {
   #read;
+  #maxRestMillis;
   /** What the stats said of the heap's contents before they were last read. */
   #readState = '';
   #restsUntil = 0;
 
-  /** @param {() => Promise<boolean>} read tells whether it is done, or is to be tried again at the next sample */
-  constructor(read) {
+  /**
+   * @param {() => Promise<boolean>} read tells whether it is done, or is to be tried again at the next sample
+   */
+  constructor(read, maxRestMillis = 1000) {
+    this.#maxRestMillis = maxRestMillis;
     this.#read = read;
   }
 
@@ -28,6 +31,6 @@ export class Follower {
     if (state === this.#readState || began < this.#restsUntil) return;
     this.#restsUntil = Infinity;
     if (await this.#read()) this.#readState = state;
-    this.#restsUntil = performance.now() + Math.min(MAX_REST_MILLIS, REST_PER_WORK * (performance.now() - began));
+    this.#restsUntil = performance.now() + Math.min(this.#maxRestMillis, REST_PER_WORK * (performance.now() - began));
   }
 }

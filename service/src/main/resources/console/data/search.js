@@ -19,6 +19,7 @@ import { preview, shortened, valueElement } from './preview.js';
 
 const PAGE_MATCHES = 50;
 const MAX_ANSWER_CHARS = 2 << 20;
+const MAX_REST_MILLIS = 30_000;
 const OBJECT_ID = /^o_[0-9a-z]{8,}$/;
 
 /** @param {string} typed a query, or else text to look for in every string */
@@ -38,7 +39,7 @@ export class Search {
   #api;
   #input = el('input', {
     type: 'search',
-    placeholder: 'JSONPath, text or an id',
+    placeholder: 'JSONPath or text',
     'aria-label': 'Search',
     title: 'A query such as $.users[?@.age > 30], text to find, or the id of an object',
     spellcheck: 'false',
@@ -85,7 +86,7 @@ export class Search {
   #request = new AbortController();
   #isRunning = false;
   /** An answer that is still to come may be older than the change, so the query is put again after it. */
-  follower = new Follower(async () => !this.#isRunning && this.#run(this.#offsets));
+  follower = new Follower(async () => !this.#isRunning && this.#run(this.#offsets), MAX_REST_MILLIS);
 
   /** @param {HeapApi} api */
   constructor(api) {

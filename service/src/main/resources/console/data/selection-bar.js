@@ -46,6 +46,8 @@ export class SelectionBar {
   #buttons;
   /** @type {Selection | undefined} */
   #selection;
+  /** @type {Set<Action>} */
+  #running = new Set();
 
   /**
    * @param {HeapApi} api
@@ -96,11 +98,15 @@ export class SelectionBar {
   }
 
   /** @param {Action} action */
-  #run(action) {
+  async #run(action) {
     const selection = this.#selection;
-    return this.#status.attempt(async () => {
-      if (selection && action.applies(selection))
-        this.#status.say((await action.run(this.#api, selection, this.#written)) ?? '');
-    });
+    // A key that is pressed twice while a large value is being read must not open two dialogs.
+    if (!selection || !action.applies(selection) || this.#running.has(action)) return;
+    this.#running.add(action);
+    this.#status.say('Reading…');
+    await this.#status.attempt(async () =>
+      this.#status.say((await action.run(this.#api, selection, this.#written)) ?? ''),
+    );
+    this.#running.delete(action);
   }
 }
