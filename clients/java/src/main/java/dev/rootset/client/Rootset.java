@@ -9,6 +9,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CancellationException;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import javax.net.ssl.SSLContext;
@@ -64,7 +65,8 @@ public interface Rootset extends AutoCloseable {
 
     /** See {@link Stored#update(Consumer)}. The root holds a map. */
     default void update(String root, Consumer<Map<String, @Nullable Object>> edit) {
-        at(Ref.root(root), new TypeReference<Map<String, @Nullable Object>>() {}).update(edit);
+        at(Ref.root(root), new TypeReference<Map<String, @Nullable Object>>() {})
+                .update(edit);
     }
 
     /** See {@link Stored#update(Consumer)}. */

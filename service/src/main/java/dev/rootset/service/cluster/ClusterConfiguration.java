@@ -3,6 +3,7 @@ package dev.rootset.service.cluster;
 import dev.rootset.cluster.ClusterConfig;
 import dev.rootset.cluster.ClusterStore;
 import dev.rootset.service.heaps.StoreConfiguration;
+import dev.rootset.service.settings.ClusterSettings;
 import dev.rootset.service.settings.Settings;
 import dev.rootset.service.settings.SettingsException;
 import dev.rootset.store.HeapOptions;
@@ -72,7 +73,10 @@ final class ClusterConfiguration {
         }
     }
 
-    /** Tokens do not guard this port: whoever is let in may read and change every heap. */
+    /**
+     * The address on which to listen for other nodes. Tokens do not guard this port: whoever is let in may read and
+     * change every heap.
+     */
     private static InetAddress bindAddress(String address, boolean authenticated, boolean insecure) {
         InetAddress resolved;
         try {

@@ -36,6 +36,9 @@ public record Settings(
     private static final Duration LONGEST_IDEMPOTENCY_WINDOW = Duration.ofDays(30);
 
     public Settings {
+        if (dataDir.isBlank()) {
+            throw new SettingsException("rootset.data-dir is empty.", "Name a folder, or . for the current one.");
+        }
         if (idempotencyWindow.toSeconds() < 1 || idempotencyWindow.compareTo(LONGEST_IDEMPOTENCY_WINDOW) > 0) {
             throw new SettingsException("rootset.idempotency-window is out of range.", "Set it to between 1s and 30d.");
         }
@@ -114,7 +117,7 @@ public record Settings(
         }
     }
 
-    /** The engine knows the range of its own figures. */
+    /** Checks a property by passing it to the engine, which knows the range of its own figures. */
     private static void check(String property, Runnable use) {
         try {
             use.run();

@@ -16,6 +16,7 @@ import dev.rootset.store.request.Selection;
 import dev.rootset.store.request.Submission;
 import dev.rootset.store.request.Subscription;
 import dev.rootset.store.request.Watch;
+import dev.rootset.store.request.WatchEvent;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -80,7 +81,7 @@ public interface ServedHeap extends StoredHeap {
     /** Counts evictable roots as used just now. It is for the reads that another node served. */
     void touch(List<String> roots);
 
-    /** Like {@link #stats}. */
+    /** Like {@link #stats}, with the figures that only a server shows. */
     Figures figures();
 
     @Override

@@ -1,6 +1,9 @@
 package dev.rootset.client.graph;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.rootset.client.Ref;
+import dev.rootset.client.RootsetException;
 import dev.rootset.client.Weak;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -20,8 +23,9 @@ import tools.jackson.core.JsonGenerator;
 /**
  * Builds the body of a batch. New objects are written where they are first met, and labelled if something else names them.
  *
- * <p>What lies too deep to nest goes into a flat table, and so do stored objects whose contents are replaced. The batch ends
- * by putting that table under a root of a random name and deleting that again, which nobody sees.
+ * <p>What lies too deep to nest goes into a flat table, and so do stored objects whose contents are replaced. Such a table
+ * is put under a root of a random name, and deleted again, just before the op that needs it. So nobody sees it, and its
+ * references to roots mean what they would in that op.
  */
 public final class BatchBody {
     /** How many objects may enclose one that is written in place. It bounds the recursion here. */
@@ -39,6 +43,9 @@ public final class BatchBody {
     private final Set<Node> written = new HashSet<>();
     private final Map<Node, String> labels = new HashMap<>();
     private int mergeMaps;
+
+    /** For each op that was written, the index of the one that it was written for. */
+    private final List<Integer> origins = new ArrayList<>();
 
     /** JSON that goes into an op as it is. */
     public record Raw(String json) {}
@@ -80,9 +87,8 @@ public final class BatchBody {
             return patch;
         }
         if (depth > MAX_MERGE_DEPTH || ++mergeMaps > MAX_MERGE_MAPS) {
-            throw new IllegalArgumentException(
-                    "a Merge Patch may not hold a cycle of maps, or unfold past " + MAX_MERGE_DEPTH + " levels or "
-                            + MAX_MERGE_MAPS + " maps; add such a value with a JSON Patch");
+            throw new IllegalArgumentException("a Merge Patch may not hold a cycle of maps, or unfold past "
+                    + MAX_MERGE_DEPTH + " levels or " + MAX_MERGE_MAPS + " maps; add such a value with a JSON Patch");
         }
         Map<String, @Nullable Object> literal = new LinkedHashMap<>();
         entries.forEach((key, value) ->
@@ -109,19 +115,39 @@ public final class BatchBody {
         labelSharedObjects();
         return Json.write(json -> {
             json.writeStartObject().writeArrayPropertyStart("ops");
-            ops.forEach(op -> write(json, op, 0));
-            if (!table.isEmpty()) {
-                String scratch = "~" + UUID.randomUUID();
-                json.writeStartObject().writeStringProperty("op", "put").writeStringProperty("root", scratch);
-                json.writeArrayPropertyStart("value");
-                while (!table.isEmpty()) {
-                    define(json, table.remove(), 0);
+            for (int index = 0; index < ops.size(); index++) {
+                Map<String, @Nullable Object> op = ops.get(index);
+                byte[] text = Json.write(alone -> write(alone, op, 0));
+                if (!table.isEmpty()) {
+                    writeTable(json);
+                    origins.addAll(List.of(index, index));
                 }
-                json.writeEndArray().writeEndObject();
-                write(json, op("delete", Ref.root(scratch)), 0);
+                json.writeRawValue(new String(text, UTF_8));
+                origins.add(index);
             }
             json.writeEndArray().writeEndObject();
         });
+    }
+
+    /** The same refusal, with the index that its op has among those that were added. */
+    public RootsetException inOwnTerms(RootsetException refusal) {
+        if (refusal.op().isEmpty() || origins.size() == ops.size()) {
+            return refusal;
+        }
+        int op = origins.get(refusal.op().getAsInt());
+        String detail = refusal.detail().replaceFirst("^op [0-9]+", "op " + op);
+        return new RootsetException(refusal.codeName(), detail, op, refusal);
+    }
+
+    private void writeTable(JsonGenerator json) {
+        String scratch = "~" + UUID.randomUUID();
+        json.writeStartObject().writeStringProperty("op", "put").writeStringProperty("root", scratch);
+        json.writeArrayPropertyStart("value");
+        while (!table.isEmpty()) {
+            define(json, table.remove(), 0);
+        }
+        json.writeEndArray().writeEndObject();
+        write(json, op("delete", Ref.root(scratch)), 0);
     }
 
     private void labelSharedObjects() {
@@ -137,7 +163,10 @@ public final class BatchBody {
                         label(node);
                     }
                 } else if (value instanceof Weak<?> weak) {
-                    weak.target().map(Node.class::cast).filter(node -> node.id() == null).ifPresent(this::label);
+                    weak.target()
+                            .map(Node.class::cast)
+                            .filter(node -> node.id() == null)
+                            .ifPresent(this::label);
                 } else if (value instanceof Map<?, ?> literal) {
                     toVisit.add(literal.values());
                 } else if (value instanceof List<?> literal) {
