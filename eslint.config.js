@@ -9,7 +9,14 @@ const BROWSER = 'service/src/main/resources/**';
 export default defineConfig(
   { ignores: ['clients/', 'examples/', '**/target/'] },
   js.configs.recommended,
-  { rules: { eqeqeq: 'error', 'no-var': 'error', 'prefer-const': 'error' } },
+  {
+    rules: {
+      eqeqeq: 'error',
+      'no-unused-vars': ['error', { ignoreRestSiblings: true }],
+      'no-var': 'error',
+      'prefer-const': 'error',
+    },
+  },
   { ignores: [BROWSER], languageOptions: { globals: globals.nodeBuiltin } },
   { files: [BROWSER], languageOptions: { globals: globals.browser } },
   // The functions that these tests hand to the browser run there.

@@ -4,7 +4,7 @@ import { click, inTab, region, see } from './browser.js';
 import { api, dropHeapsAfter, heapNames, heapWith } from './server.js';
 
 test('an empty store offers a demo of two collectors, which leaves nothing behind', (t) =>
-  inTab('#heap=default', {}, async (page) => {
+  inTab('#', {}, async (page) => {
     dropHeapsAfter(t);
     await see(page, 'No roots yet.');
     await click(page, 'Start the demo');
@@ -35,7 +35,7 @@ test('an empty store offers a demo of two collectors, which leaves nothing behin
   }));
 
 test('a demo that cannot make its second heap drops its first', () =>
-  inTab('#heap=default', { expected: /status of (404|507)/ }, async (page) => {
+  inTab('#', { expected: /status of (404|507)/ }, async (page) => {
     await page.route('**/v1/heaps/demo-*-b', (route) =>
       route.request().method() === 'PUT'
         ? route.fulfill({ status: 507, json: { code: 'heap-full', detail: 'no memory is left' } })

@@ -140,7 +140,7 @@ document
 
 onNavigate(() => {
   show();
-  if (!chosen(known.heaps).length && !signIn.asking) refresh();
+  if (address().heap !== soughtHeap && !signIn.asking) refresh();
 });
 poll(
   OVERVIEW_REST_MILLIS,
