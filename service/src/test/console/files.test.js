@@ -33,43 +33,37 @@ test('a value is copied and downloaded exactly, and a downloaded cycle can be up
     '../\u202eexe.<a>': plain,
     ring: '{"$id":"a","self":{"$ref":"a"},"file":{"$blob":"AP8="}}',
   });
-  await inTab(
-    address,
-    { own: { permissions: ['clipboard-read', 'clipboard-write'] }, expected: /status of 409/ },
-    async (page) => {
-      await click(page, 'Copy');
-      await see(page, 'Copied.');
-      assert.equal(
-        await page.evaluate('navigator.clipboard.readText()'),
-        '{\n  "2": 1.0,\n  "1": [\n    18446744073709551617,\n    {},\n    "[,"\n  ]\n}',
-      );
-      const saved = await download(page, 'Download');
-      assert.deepEqual([saved.name, `${saved.buffer}`], ['exe-a.json', plain]);
+  await inTab(address, { expected: /status of 409/ }, async (page) => {
+    await page.context().grantPermissions(['clipboard-read', 'clipboard-write']);
+    await click(page, 'Copy');
+    await see(page, 'Copied.');
+    assert.equal(
+      await page.evaluate('navigator.clipboard.readText()'),
+      '{\n  "2": 1.0,\n  "1": [\n    18446744073709551617,\n    {},\n    "[,"\n  ]\n}',
+    );
+    const saved = await download(page, 'Download');
+    assert.deepEqual([saved.name, `${saved.buffer}`], ['exe-a.json', plain]);
 
-      await page.evaluate('delete Navigator.prototype.clipboard');
-      await line(page, '2 1.0').click();
-      await page.keyboard.press('Control+c');
-      assert.equal(
-        await page.locator('dialog textarea').inputValue(),
-        '1.0',
-        'a page with no clipboard shows the text',
-      );
-      await confirm(page, 'Close');
+    await page.evaluate(`Object.defineProperty(navigator, 'clipboard', { value: undefined, configurable: true })`);
+    await line(page, '2 1.0').click();
+    await page.keyboard.press('Control+c');
+    assert.equal(await page.locator('dialog textarea').inputValue(), '1.0', 'a page with no clipboard shows the text');
+    await confirm(page, 'Close');
+    await page.evaluate('delete navigator.clipboard');
 
-      await page.getByRole('button', { name: 'ring' }).first().click();
-      await selected(page, 'ring {2}');
-      const graph = await download(page, 'Download');
-      await click(page, 'Add root');
-      await page.getByLabel('Name', { exact: true }).fill('twin');
-      await page.getByLabel('Or a JSON file').setInputFiles(graph);
-      await confirm(page, 'Add');
-      await selected(page, /^twin \{2\}/);
-      await line(page, 'self cycle').waitFor();
-      await line(page, 'file 2 B').click();
-      const blob = await download(page, 'Download');
-      assert.deepEqual([graph.name, blob.name, [...blob.buffer]], ['ring.graph.json', 'twin-file.bin', [0, 255]]);
-    },
-  );
+    await page.getByRole('button', { name: 'ring' }).first().click();
+    await selected(page, 'ring {2}');
+    const graph = await download(page, 'Download');
+    await click(page, 'Add root');
+    await page.getByLabel('Name', { exact: true }).fill('twin');
+    await page.getByLabel('Or a JSON file').setInputFiles(graph);
+    await confirm(page, 'Add');
+    await selected(page, /^twin \{2\}/);
+    await line(page, 'self cycle').waitFor();
+    await line(page, 'file 2 B').click();
+    const blob = await download(page, 'Download');
+    assert.deepEqual([graph.name, blob.name, [...blob.buffer]], ['ring.graph.json', 'twin-file.bin', [0, 255]]);
+  });
 });
 
 test('a heap is made, empty or from a downloaded backup, and one that exists is left alone', async (t) => {
