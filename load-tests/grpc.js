@@ -51,7 +51,8 @@ export const dropCycle = iteration(({ heap }) => {
   const nodes = [1, 0].map((node) => ({ map: { entries: [{ key: 'next', value: { node } }] } }));
   invoke('PutRoot', { heap, root, nodes });
   check(invoke('Get', { heap, root, format: 'FORMAT_TABLE' }), {
-    'a cycle reads back as a cycle': (ring) => ring.nodes?.map(({ map }) => map?.entries[0]?.value.node).join() === '1,0',
+    'a cycle reads back as a cycle': (ring) =>
+      ring.nodes?.map(({ map }) => map?.entries[0]?.value.node).join() === '1,0',
   });
   invoke('DeleteRoot', { heap, root });
 });

@@ -17,7 +17,14 @@ export const options = withoutErrors(
     cycles: atRate('dropCycle', rate(100) / 5, duration('4h')),
     counters: atRate('countAndFind', rate(100) / 5, duration('4h')),
     leases: atRate('abandonLease', rate(100) / 5, duration('4h')),
-    watch: { executor: 'constant-arrival-rate', exec: 'watch', rate: 1, timeUnit: '1m', duration: duration('4h'), preAllocatedVUs: 1 },
+    watch: {
+      executor: 'constant-arrival-rate',
+      exec: 'watch',
+      rate: 1,
+      timeUnit: '1m',
+      duration: duration('4h'),
+      preAllocatedVUs: 1,
+    },
   },
   { ...keepsUp(50), live_share_of_limit: ['max<0.5'] },
 );

@@ -76,9 +76,13 @@ export async function start(command, args, probe) {
  * @returns {Promise<{http: string, grpc: string}>} each as host:port
  */
 export function startRootset(...flags) {
-  return start(join(checkout, 'run'), ['--server.port=0', '--spring.grpc.server.port=0', '--rootset.warm-up=0', ...flags], async (log) => {
-    const [http, grpc] = [/REST and console: \S+:(\d+)\s/, /gRPC: \S+:(\d+)\s/].map((line) => line.exec(log)?.[1]);
-    if (!http || !grpc || !(await answers(`http://127.0.0.1:${http}/actuator/health/readiness`))) return false;
-    return { http: `127.0.0.1:${http}`, grpc: `127.0.0.1:${grpc}` };
-  });
+  return start(
+    join(checkout, 'run'),
+    ['--server.port=0', '--spring.grpc.server.port=0', '--rootset.warm-up=0', ...flags],
+    async (log) => {
+      const [http, grpc] = [/REST and console: \S+:(\d+)\s/, /gRPC: \S+:(\d+)\s/].map((line) => line.exec(log)?.[1]);
+      if (!http || !grpc || !(await answers(`http://127.0.0.1:${http}/actuator/health/readiness`))) return false;
+      return { http: `127.0.0.1:${http}`, grpc: `127.0.0.1:${grpc}` };
+    },
+  );
 }

@@ -21,7 +21,9 @@ const run = (tool, ...args) =>
   new Promise((resolve, reject) => {
     // Never the user's own cluster.
     const env = { ...process.env, KUBECONFIG: '/dev/null', KUBECACHEDIR: scratch };
-    execFile(tool, args, { cwd: checkout, env }, (error, out, err) => (error ? reject(new Error(out + err)) : resolve(out)));
+    execFile(tool, args, { cwd: checkout, env }, (error, out, err) =>
+      error ? reject(new Error(out + err)) : resolve(out),
+    );
   });
 
 /** @param {string[]} flags */
@@ -54,7 +56,10 @@ const statefulSet = async (...flags) => ofKind(await render(...flags), 'Stateful
  */
 function serveRunning(set, pods) {
   const objects = [...pods].flatMap((state, ordinal) => {
-    const conditions = [{ type: 'PodScheduled', status: 'True' }, { type: 'Ready', status: state === '+' ? 'True' : 'False' }];
+    const conditions = [
+      { type: 'PodScheduled', status: 'True' },
+      { type: 'Ready', status: state === '+' ? 'True' : 'False' },
+    ];
     const metadata = { name: `shop-rootset-${ordinal}`, namespace: 'prod' };
     return state === ' ' ? [] : [{ apiVersion: 'v1', kind: 'Pod', metadata, status: { conditions } }];
   });
@@ -68,7 +73,13 @@ describe('the chart', needs('helm'), () => {
     });
 
     test(`${name}: passes kube-linter`, needs('kube-linter'), async () => {
-      await run('kube-linter', 'lint', '--fail-if-no-objects-found', '--fail-on-invalid-resource', saved(name, builtIn(await render(...flags))));
+      await run(
+        'kube-linter',
+        'lint',
+        '--fail-if-no-objects-found',
+        '--fail-on-invalid-resource',
+        saved(name, builtIn(await render(...flags))),
+      );
     });
   }
 
@@ -82,7 +93,8 @@ describe('the chart', needs('helm'), () => {
     const [{ spec }] = ofKind(await render(...EVERYTHING), 'PrometheusRule');
     await run('promtool', 'check', 'rules', saved('rules', [spec]));
     for (const { expr } of spec.groups.flatMap((/** @type {{rules: object[]}} */ group) => group.rules)) {
-      for (const selector of expr.match(/\{[^}]*\}/g)) assert.match(selector, /^\{job="shop-rootset", namespace="prod"[,}]/);
+      for (const selector of expr.match(/\{[^}]*\}/g))
+        assert.match(selector, /^\{job="shop-rootset", namespace="prod"[,}]/);
     }
   });
 
@@ -121,7 +133,10 @@ describe('the chart', needs('helm'), () => {
   });
 
   test('grows and shrinks a cluster without restarting a pod', async () => {
-    for (const [from, to, pods] of /** @type {const} */ ([[3, 5, '-++'], [4, 3, '+++-']])) {
+    for (const [from, to, pods] of /** @type {const} */ ([
+      [3, 5, '-++'],
+      [4, 3, '+++-'],
+    ])) {
       const installed = await statefulSet('--set', `replicaCount=${from}`);
       const upgraded = await statefulSet('--set', `replicaCount=${to}`, ...(await serveRunning(installed, pods)));
       assert.deepEqual(upgraded.spec, { ...installed.spec, replicas: to });
@@ -131,18 +146,29 @@ describe('the chart', needs('helm'), () => {
   test('tells a starting pod of every peer', async () => {
     const objects = await render('--set', 'replicaCount=4');
     const [{ env, args }] = ofKind(objects, 'StatefulSet')[0].spec.template.spec.containers;
-    const { name, key } = env.find((/** @type {{name: string}} */ { name }) => name === 'ROOTSET_CLUSTER_PEERS').valueFrom.configMapKeyRef;
+    const { name, key } = env.find((/** @type {{name: string}} */ { name }) => name === 'ROOTSET_CLUSTER_PEERS')
+      .valueFrom.configMapKeyRef;
     assert.deepEqual(
-      ofKind(objects, 'ConfigMap').find(({ metadata }) => metadata.name === name).data[key].split(','),
-      [0, 1, 2, 3].map((ordinal) => `shop-rootset-${ordinal}=shop-rootset-${ordinal}.shop-rootset-headless.prod.svc:7070`),
+      ofKind(objects, 'ConfigMap')
+        .find(({ metadata }) => metadata.name === name)
+        .data[key].split(','),
+      [0, 1, 2, 3].map(
+        (ordinal) => `shop-rootset-${ordinal}=shop-rootset-${ordinal}.shop-rootset-headless.prod.svc:7070`,
+      ),
     );
     assert.doesNotMatch(args.join(' '), /peers/);
   });
 
   test('refuses to turn a single node into a cluster, or the reverse', async () => {
-    for (const [from, to] of [[3, 1], [1, 3]]) {
+    for (const [from, to] of [
+      [3, 1],
+      [1, 3],
+    ]) {
       const installed = await serveInstalled(await render('--set', `replicaCount=${from}`));
-      await assert.rejects(render('--set', `replicaCount=${to}`, ...installed), new RegExp(`cannot go from ${from} to ${to}`));
+      await assert.rejects(
+        render('--set', `replicaCount=${to}`, ...installed),
+        new RegExp(`cannot go from ${from} to ${to}`),
+      );
     }
   });
 
@@ -154,7 +180,10 @@ describe('the chart', needs('helm'), () => {
         podManagementPolicy: 'Parallel',
         selector: { matchLabels: { 'app.kubernetes.io/name': 'rootset', 'app.kubernetes.io/instance': 'shop' } },
         volumeClaimTemplates: [
-          { metadata: { name: 'data' }, spec: { accessModes: ['ReadWriteOnce'], resources: { requests: { storage: '10Gi' } } } },
+          {
+            metadata: { name: 'data' },
+            spec: { accessModes: ['ReadWriteOnce'], resources: { requests: { storage: '10Gi' } } },
+          },
         ],
       });
     }
@@ -172,7 +201,8 @@ describe('the chart', needs('helm'), () => {
   test('refuses an upgrade that would stop a ready pod while a lower one is down', async () => {
     const installed = await statefulSet(...VARIANTS.cluster);
     /** @type {(set: object, pods: string) => Promise<unknown>} */
-    const upgrade = async (set, pods) => render(...VARIANTS.cluster, '--set', 'image.tag=next', ...(await serveRunning(set, pods)));
+    const upgrade = async (set, pods) =>
+      render(...VARIANTS.cluster, '--set', 'image.tag=next', ...(await serveRunning(set, pods)));
     await assert.rejects(upgrade(installed, '-++'), /while shop-rootset-0 is not ready/);
     await assert.rejects(upgrade(installed, '+ +'), /stop shop-rootset-2 while shop-rootset-1 is not ready/);
     for (const pods of ['+++', '++-', '---']) await upgrade(installed, pods);
@@ -186,7 +216,10 @@ describe('the chart', needs('helm'), () => {
       render(...larger, ...(await serveInstalled(installed))),
       /from 10Gi to 20Gi .* `kubectl -n prod delete statefulset shop-rootset --cascade=orphan`/,
     );
-    const upgraded = await render(...larger, ...(await serveInstalled(installed.filter(({ kind }) => kind !== 'StatefulSet'))));
+    const upgraded = await render(
+      ...larger,
+      ...(await serveInstalled(installed.filter(({ kind }) => kind !== 'StatefulSet'))),
+    );
     const [{ spec }] = ofKind(upgraded, 'StatefulSet');
     assert.equal(spec.volumeClaimTemplates[0].spec.resources.requests.storage, '20Gi');
     assert.deepEqual(spec.template, ofKind(installed, 'StatefulSet')[0].spec.template);
@@ -195,7 +228,11 @@ describe('the chart', needs('helm'), () => {
 
   test('knows a volume size that Kubernetes has rewritten', async () => {
     const installed = await statefulSet();
-    for (const [given, stored] of [['1.5Gi', '1536Mi'], ['1000G', '1T'], ['1.1Gi', '1181116006400m']]) {
+    for (const [given, stored] of [
+      ['1.5Gi', '1536Mi'],
+      ['1000G', '1T'],
+      ['1.1Gi', '1181116006400m'],
+    ]) {
       installed.spec.volumeClaimTemplates[0].spec.resources.requests.storage = stored;
       await render('--set', `persistence.size=${given}`, ...(await serveInstalled([installed])));
     }

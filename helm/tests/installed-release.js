@@ -33,9 +33,13 @@ export async function serveInstalled(objects) {
     const path = request.url?.split('?')[0] ?? '';
     const found =
       DISCOVERY[path] ??
-      objects.find(({ kind, metadata }) => path.endsWith(`/${metadata.namespace}/${kind.toLowerCase()}s/${metadata.name}`));
+      objects.find(({ kind, metadata }) =>
+        path.endsWith(`/${metadata.namespace}/${kind.toLowerCase()}s/${metadata.name}`),
+      );
     response.writeHead(found ? 200 : 404, { 'content-type': 'application/json' });
-    response.end(JSON.stringify(found ?? { kind: 'Status', apiVersion: 'v1', status: 'Failure', reason: 'NotFound', code: 404 }));
+    response.end(
+      JSON.stringify(found ?? { kind: 'Status', apiVersion: 'v1', status: 'Failure', reason: 'NotFound', code: 404 }),
+    );
   });
   const port = await listen(server.unref());
   const kubeconfig = join(scratch, `kubeconfig-${port}`);

@@ -25,7 +25,8 @@ export async function load({ http, grpc }, signal) {
   const client = new Client(grpc, credentials.createInsecure());
 
   /** @type {(method: string, path: string, body?: string, headers?: Record<string, string>) => Promise<Response>} */
-  const open = (method, path, body, headers) => fetch(`http://${http}/v1/heaps/default/${path}`, { method, body, headers });
+  const open = (method, path, body, headers) =>
+    fetch(`http://${http}/v1/heaps/default/${path}`, { method, body, headers });
   /** @type {(method: string, path: string, body?: string) => Promise<string>} */
   const send = async (method, path, body) => (await open(method, path, body)).text();
 
@@ -35,7 +36,10 @@ export async function load({ http, grpc }, signal) {
       const { path, requestSerialize, responseDeserialize } = api[method] ?? {};
       if (!path || !requestSerialize || !responseDeserialize) throw new Error(`the API has no method ${method}`);
       const answer = client.makeServerStreamRequest(path, requestSerialize, responseDeserialize, request);
-      answer.on('data', () => method === 'Watch' && answer.cancel()).on('error', resolve).on('status', resolve);
+      answer
+        .on('data', () => method === 'Watch' && answer.cancel())
+        .on('error', resolve)
+        .on('status', resolve);
     });
 
   /** @type {(pauseMillis: number, step: (round: number) => Promise<unknown>) => Promise<void>} */

@@ -40,7 +40,11 @@ function startSingle() {
 async function startCluster() {
   const names = ['a', 'b', 'c'];
   const peers = await Promise.all(names.map(async (name) => `${name}=127.0.0.1:${await freePort()}`));
-  return Promise.all(names.map((name) => startRootset(`--rootset.cluster.node=${name}`, `--rootset.cluster.peers=${peers}`, ...TIGHT_LIMITS)));
+  return Promise.all(
+    names.map((name) =>
+      startRootset(`--rootset.cluster.node=${name}`, `--rootset.cluster.peers=${peers}`, ...TIGHT_LIMITS),
+    ),
+  );
 }
 
 /** @param {Record<string, {http: string}[]>} jobs */
@@ -51,7 +55,10 @@ async function startPrometheus(jobs) {
     metrics_path: '/actuator/prometheus',
     static_configs: [{ targets: nodes.map(({ http }) => http) }],
   }));
-  writeFileSync(config, JSON.stringify({ global: { scrape_interval: `${RESOLUTION.scrapeSeconds}s` }, scrape_configs }));
+  writeFileSync(
+    config,
+    JSON.stringify({ global: { scrape_interval: `${RESOLUTION.scrapeSeconds}s` }, scrape_configs }),
+  );
   const address = `127.0.0.1:${await freePort()}`;
   const flags = [`--config.file=${config}`, `--web.listen-address=${address}`, '--storage.tsdb.path=data'];
   return start('prometheus', flags, async () => (await answers(`http://${address}/-/ready`)) && address);
@@ -79,7 +86,12 @@ after(() => {
 async function drawn(query, job) {
   const promql = interpolate(query, { job }, RESOLUTION);
   for (;;) {
-    const body = new URLSearchParams({ query: promql, start: `${from / 1000}`, end: `${Date.now() / 1000}`, step: `${RESOLUTION.stepSeconds}` });
+    const body = new URLSearchParams({
+      query: promql,
+      start: `${from / 1000}`,
+      end: `${Date.now() / 1000}`,
+      step: `${RESOLUTION.stepSeconds}`,
+    });
     const answer = await fetch(`http://${prometheus}/api/v1/query_range`, { method: 'POST', body });
     const text = await answer.text();
     assert.ok(answer.ok, `${promql}\n${text}`);
@@ -94,7 +106,9 @@ async function drawn(query, job) {
 
 /** @type {{groups: {rules: {expr: string}[]}[]}} */
 const { groups } = parse(readFileSync(join(checkout, 'helm/rootset/files/alerts.yaml'), 'utf8'));
-const alertSelectors = new Set(groups.flatMap(({ rules }) => rules).flatMap(({ expr }) => expr.match(/\w+\{job=[^}]*\}/g) ?? []));
+const alertSelectors = new Set(
+  groups.flatMap(({ rules }) => rules).flatMap(({ expr }) => expr.match(/\w+\{job=[^}]*\}/g) ?? []),
+);
 
 // The tests wait side by side, since the load costs as long as any of them waits.
 describe('on a real Prometheus', { concurrency: true }, () => {
@@ -110,7 +124,10 @@ describe('on a real Prometheus', { concurrency: true }, () => {
         for (const { expr, legendFormat = '' } of targets) {
           const series = await drawn(expr, job);
           for (const [, label = ''] of legendFormat.matchAll(/\{\{(\w+)\}\}/g)) {
-            assert.ok(series.every(({ metric }) => label in metric), `the legend's ${label} is missing from ${expr}`);
+            assert.ok(
+              series.every(({ metric }) => label in metric),
+              `the legend's ${label} is missing from ${expr}`,
+            );
           }
         }
       });
@@ -123,12 +140,16 @@ describe('on a real Prometheus', { concurrency: true }, () => {
 
   test('a stopped heap is offered, and shows as failing and unserved', async () => {
     const failing = await drawn(`(${queryOf('Failing')}) == 1 and ${optionsOf('heap')}`, 'single');
-    assert.deepEqual(failing.map(({ metric }) => metric.heap), ['stopped']);
+    assert.deepEqual(
+      failing.map(({ metric }) => metric.heap),
+      ['stopped'],
+    );
     await drawn(`(${queryOf('Unserved heaps')}) == 1`, 'single');
   });
 
   for (const selector of alertSelectors) {
     const job = selector.startsWith('rootset_cluster_') ? 'cluster' : 'single';
-    test(`alerts: ${selector.replace(/\s+/g, ' ')}`, async () => void (await drawn(selector.replace('job="rootset"', 'job="$job"'), job)));
+    test(`alerts: ${selector.replace(/\s+/g, ' ')}`, async () =>
+      void (await drawn(selector.replace('job="rootset"', 'job="$job"'), job)));
   }
 });

@@ -12,15 +12,25 @@ const V1_UNLIMITED = '9223372036854771712';
 const mib = (/** @type {number} */ count) => `${count * 2 ** 20}`;
 
 const v2 = (root = '/') => `30 20 0:26 ${root} HERE/v2 ro,nosuid shared:4 - cgroup2 cgroup2 rw,nsdelegate`;
-const v1 = (root = '/', controllers = 'memory') => `31 20 0:27 ${root} HERE/${controllers} ro - cgroup cgroup rw,${controllers}`;
+const v1 = (root = '/', controllers = 'memory') =>
+  `31 20 0:27 ${root} HERE/${controllers} ro - cgroup cgroup rw,${controllers}`;
 
 /** @type {Record<string, {cgroup?: string[], mounts?: string[], files?: Record<string, string>, expected: number}>} */
 const CASES = {
-  'v2, in a cgroup namespace': { cgroup: ['0::/'], mounts: [v2()], files: { 'v2/memory.max': mib(512) }, expected: 512 },
+  'v2, in a cgroup namespace': {
+    cgroup: ['0::/'],
+    mounts: [v2()],
+    files: { 'v2/memory.max': mib(512) },
+    expected: 512,
+  },
   "v2, in the host's namespace": {
     cgroup: ['0::/pods/a:b'],
     mounts: [v2()],
-    files: { 'v2/pods/memory.max': mib(4096), 'v2/pods/a:b/memory.max': mib(1024), 'v2/pods/other/memory.max': mib(64) },
+    files: {
+      'v2/pods/memory.max': mib(4096),
+      'v2/pods/a:b/memory.max': mib(1024),
+      'v2/pods/other/memory.max': mib(64),
+    },
     expected: 1024,
   },
   'v2, limited by an ancestor': {
@@ -30,7 +40,12 @@ const CASES = {
     expected: 768,
   },
   'v2, unlimited': { cgroup: ['0::/a'], mounts: [v2()], files: { 'v2/a/memory.max': 'max' }, expected: MACHINE_MIB },
-  'v2, outside its namespace': { cgroup: ['0::/../b'], mounts: [v2()], files: { 'v2/memory.max': mib(64) }, expected: MACHINE_MIB },
+  'v2, outside its namespace': {
+    cgroup: ['0::/../b'],
+    mounts: [v2()],
+    files: { 'v2/memory.max': mib(64) },
+    expected: MACHINE_MIB,
+  },
   'v1, with its own cgroup mounted': {
     cgroup: ['4:memory:/my\\x2dpods/a 1'],
     mounts: [v1('/my\\134x2dpods/a\\0401')],
@@ -51,7 +66,10 @@ const CASES = {
   'v1, limited by an ancestor above the mount': {
     cgroup: ['4:memory:/pods/a'],
     mounts: [v1('/pods/a')],
-    files: { 'memory/memory.limit_in_bytes': V1_UNLIMITED, 'memory/memory.stat': `rss 4096\nhierarchical_memory_limit ${mib(640)}` },
+    files: {
+      'memory/memory.limit_in_bytes': V1_UNLIMITED,
+      'memory/memory.stat': `rss 4096\nhierarchical_memory_limit ${mib(640)}`,
+    },
     expected: 640,
   },
   "v1, with another's cgroup mounted": {
@@ -77,6 +95,9 @@ for (const [name, { cgroup, mounts, files, expected }] of Object.entries(CASES))
       writeFileSync(join(here, path), `${text}\n`);
     }
     const script = 'set -euo pipefail; . scripts/image/memory-limit.sh; memory_limit_mib "$0"';
-    assert.equal(execFileSync('bash', ['-c', script, join(here, 'proc')], { cwd: checkout, encoding: 'utf8' }), `${expected}\n`);
+    assert.equal(
+      execFileSync('bash', ['-c', script, join(here, 'proc')], { cwd: checkout, encoding: 'utf8' }),
+      `${expected}\n`,
+    );
   });
 }

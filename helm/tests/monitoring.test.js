@@ -20,7 +20,10 @@ test('every alert has a rule test that fires, one that stays quiet, and advice, 
     const fires = cases.filter(({ alertname }) => alertname === alert).map(({ exp_alerts }) => exp_alerts.length > 0);
     assert.ok(fires.includes(true), `${alert} fires in no test`);
     assert.ok(fires.includes(false), `${alert} stays quiet in no test`);
-    assert.ok(read('../../docs/operations.md').includes(`\n| \`${alert}\` |`), `${alert} has no row in docs/operations.md`);
+    assert.ok(
+      read('../../docs/operations.md').includes(`\n| \`${alert}\` |`),
+      `${alert} has no row in docs/operations.md`,
+    );
     assert.doesNotMatch(expr, /\b(up|(rootset|http_server|grpc_server|process)_\w+)\b(?!\{job="rootset"[,}])/);
   }
 });

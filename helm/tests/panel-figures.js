@@ -13,7 +13,10 @@ const SCRAPE_SECONDS = 15;
 const given = (name, series, expectations) => ({
   name,
   interval: `${SCRAPE_SECONDS}s`,
-  input_series: Object.entries(series).map(([selector, values]) => ({ series: selector.replace('{', '{job="rootset", '), values })),
+  input_series: Object.entries(series).map(([selector, values]) => ({
+    series: selector.replace('{', '{job="rootset", '),
+    values,
+  })),
   promql_expr_test: expectations,
 });
 
@@ -36,7 +39,10 @@ const shows = (query, samples, { chosen = {}, stepSeconds = SCRAPE_SECONDS } = {
  */
 const histogram = (selector, bound, values) =>
   Object.fromEntries(
-    ['0.001', '1', '+Inf'].map((le, index, all) => [`${selector}, le="${le}"}`, index < all.indexOf(bound) ? '0x40' : values]),
+    ['0.001', '1', '+Inf'].map((le, index, all) => [
+      `${selector}, le="${le}"}`,
+      index < all.indexOf(bound) ? '0x40' : values,
+    ]),
   );
 
 const http = (/** @type {string} */ route) => `http_server_requests_seconds_bucket{uri="/v1/heaps/{heap}/${route}"`;

@@ -25,7 +25,10 @@ const variable = (/** @type {string} */ name) => dashboard.templating.list.find(
  */
 export function queryOf(title, legend) {
   const { targets } = panels.find((panel) => panel.title === title) ?? assert.fail(`no panel ${title}`);
-  return (targets.find(({ legendFormat }) => legend === undefined || legendFormat === legend) ?? assert.fail(`no query ${legend}`)).expr;
+  return (
+    targets.find(({ legendFormat }) => legend === undefined || legendFormat === legend) ??
+    assert.fail(`no query ${legend}`)
+  ).expr;
 }
 
 /**
@@ -33,7 +36,8 @@ export function queryOf(title, legend) {
  * @param {string} name
  */
 export function optionsOf(name) {
-  const [, selector, label] = /^label_values\((.*), (\w+)\)$/.exec(variable(name)?.query ?? '') ?? assert.fail(`no list ${name}`);
+  const [, selector, label] =
+    /^label_values\((.*), (\w+)\)$/.exec(variable(name)?.query ?? '') ?? assert.fail(`no list ${name}`);
   return `group by (${label}) (${selector})`;
 }
 
@@ -50,5 +54,8 @@ export function interpolate(query, chosen, { scrapeSeconds, stepSeconds }) {
     __rate_interval: `${Math.max(stepSeconds + scrapeSeconds, 4 * scrapeSeconds)}s`,
     ...chosen,
   };
-  return query.replace(/\$(\w+)/g, (_, name) => values[name] ?? variable(name)?.allValue ?? assert.fail(`no value of ${name} for ${query}`));
+  return query.replace(
+    /\$(\w+)/g,
+    (_, name) => values[name] ?? variable(name)?.allValue ?? assert.fail(`no value of ${name} for ${query}`),
+  );
 }

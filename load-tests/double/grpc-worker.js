@@ -34,7 +34,11 @@ export const operations = {
     const change = promisify(channel.watchConnectivityState.bind(channel));
     const deadline = Date.now() + TIMEOUT_MILLIS;
     try {
-      for (let now; (now = channel.getConnectivityState(true)) !== connectivityState.READY; await change(now, deadline)) {
+      for (
+        let now;
+        (now = channel.getConnectivityState(true)) !== connectivityState.READY;
+        await change(now, deadline)
+      ) {
         if (now === connectivityState.TRANSIENT_FAILURE) throw new Error(`cannot connect to ${address}`);
       }
     } catch (error) {
@@ -61,11 +65,19 @@ export const operations = {
     const headers = Metadata.fromHttp2Headers(metadata);
     const options = { deadline: Date.now() + TIMEOUT_MILLIS };
     return new Promise((resolve) => {
-      client.makeUnaryRequest(path, requestSerialize, responseDeserialize, request, headers, options, (error, message) =>
-        resolve({ status: error?.code ?? status.OK, message }),
+      client.makeUnaryRequest(
+        path,
+        requestSerialize,
+        responseDeserialize,
+        request,
+        headers,
+        options,
+        (error, message) => resolve({ status: error?.code ?? status.OK, message }),
       );
     });
   },
 };
 
-runAsWorker((/** @type {keyof typeof operations} */ name, /** @type {unknown[]} */ ...args) => Reflect.apply(operations[name], null, args));
+runAsWorker((/** @type {keyof typeof operations} */ name, /** @type {unknown[]} */ ...args) =>
+  Reflect.apply(operations[name], null, args),
+);

@@ -56,7 +56,10 @@ test('a failed check fails the run only through a threshold', async () => {
 test('without samples, a threshold on a rate passes and a count is 0', async () => {
   const init = `import { Counter, Rate } from 'k6/metrics'; new Counter('calls'); new Rate('answered')`;
   const { report } = await run({ init, thresholds: { answered: ['rate==1'], calls: ['count==0', 'count>0'] } });
-  assert.match(report, /ok +threshold answered rate==1\n +ok +threshold calls count==0\n +FAILED threshold calls count>0/);
+  assert.match(
+    report,
+    /ok +threshold answered rate==1\n +ok +threshold calls count==0\n +FAILED threshold calls count>0/,
+  );
 });
 
 test('an HTTP request that cannot connect has status 0 and counts as failed', async () => {
@@ -80,7 +83,9 @@ test('a gRPC client that cannot connect throws, and the run passes', async () =>
 
 test("the command exits with the run's code", () => {
   const path = script({ iterate: 'check(0, { holds: () => false })', thresholds: { checks: ['rate==1'] } });
-  const { status, stdout } = spawnSync(process.execPath, [join(checkout, 'load-tests/double/run.js'), path, '2'], { encoding: 'utf8' });
+  const { status, stdout } = spawnSync(process.execPath, [join(checkout, 'load-tests/double/run.js'), path, '2'], {
+    encoding: 'utf8',
+  });
   assert.equal(status, EXIT.thresholdFailed);
   assert.match(stdout, /FAILED holds \(0 of 2\)/);
 });

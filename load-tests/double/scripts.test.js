@@ -15,7 +15,11 @@ const folder = join(checkout, 'load-tests');
 const scripts = readdirSync(folder).filter((name) => name.endsWith('.js'));
 const nobody = await refusingAddress();
 // These tests are of the scripts, and would only wait for a journal.
-const server = await startRootset('--rootset.durability=none', `--rootset.tokens[0].secret=${TOKEN}`, '--rootset.tokens[0].access=admin');
+const server = await startRootset(
+  '--rootset.durability=none',
+  `--rootset.tokens[0].secret=${TOKEN}`,
+  '--rootset.tokens[0].access=admin',
+);
 
 /**
  * @param {string} script
@@ -48,7 +52,8 @@ function throwingOnce() {
 }
 
 /** @type {Network} */
-const downAfterSetup = ({ url, scenario }, send) => send(scenario === undefined ? url : url.replace(server.http, nobody));
+const downAfterSetup = ({ url, scenario }, send) =>
+  send(scenario === undefined ? url : url.replace(server.http, nobody));
 
 for (const script of scripts) {
   test(`${script} passes, run by the test double of k6`, async () => {
@@ -80,12 +85,20 @@ for (const script of scripts.filter((name) => name !== 'grpc.js')) {
 }
 
 test('grpc.js fails if only its gRPC port is wrong', () =>
-  assertFailsByThreshold('grpc.js', { env: { ROOTSET_GRPC: nobody } }, /threw: .*cannot connect.*FAILED threshold thrown_iterations/s));
+  assertFailsByThreshold(
+    'grpc.js',
+    { env: { ROOTSET_GRPC: nobody } },
+    /threw: .*cannot connect.*FAILED threshold thrown_iterations/s,
+  ));
 
 test('spike.js fails once 1% of the peak is dropped', async () => {
   const { exitCode, report } = await run('spike.js', { dropped: { spike: 599 } });
   assert.equal(exitCode, EXIT.passed, report);
-  await assertFailsByThreshold('spike.js', { dropped: { spike: 600 } }, /FAILED threshold dropped_iterations\{scenario:spike\}/);
+  await assertFailsByThreshold(
+    'spike.js',
+    { dropped: { spike: 600 } },
+    /FAILED threshold dropped_iterations\{scenario:spike\}/,
+  );
 });
 
 for (const [fault, swallowed, failure] of /** @type {const} */ ([
@@ -93,6 +106,7 @@ for (const [fault, swallowed, failure] of /** @type {const} */ ([
   ['keeps garbage', /^DELETE .*\/roots\?prefix=user-$/, /FAILED all garbage is reclaimed/],
 ])) {
   /** @type {Network} */
-  const network = ({ method, url }, send) => (swallowed.test(`${method} ${url}`) ? { status: 200, body: '{}', error: '' } : send(url));
+  const network = ({ method, url }, send) =>
+    swallowed.test(`${method} ${url}`) ? { status: 200, body: '{}', error: '' } : send(url);
   test(`a server that ${fault} fails`, () => assertFailsByThreshold('steady.js', { network }, failure));
 }

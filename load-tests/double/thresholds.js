@@ -25,8 +25,11 @@ export function judge(samples, selector, condition) {
   const [, metric, scenario] = SELECTOR.exec(selector) ?? [];
   const [, method = '', operator, bound] = CONDITION.exec(condition) ?? [];
   const aggregate = AGGREGATES[method];
-  if (metric === undefined || aggregate === undefined) throw new Error(`the double cannot judge ${selector} ${condition}`);
-  const selected = samples.filter((sample) => sample.metric === metric && (scenario === undefined || sample.scenario === scenario));
+  if (metric === undefined || aggregate === undefined)
+    throw new Error(`the double cannot judge ${selector} ${condition}`);
+  const selected = samples.filter(
+    (sample) => sample.metric === metric && (scenario === undefined || sample.scenario === scenario),
+  );
   // The double has no arrival rate to fall behind, so it knows only of the drops that a test tells it of.
   if (metric === 'dropped_iterations' && selected.length === 0) return 'not judged:';
   const value = aggregate(selected.map((sample) => sample.value));

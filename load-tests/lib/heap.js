@@ -72,7 +72,7 @@ function releaseEverything(heap) {
   for (const prefix of [OWN_ROOTS, 'witness']) {
     administer('DELETE', `${heap}/roots?prefix=${prefix}`);
   }
-  for (let leases; (leases = administer('GET', `${heap}/leases`).leases).length > 0; ) {
+  for (let leases; (leases = administer('GET', `${heap}/leases`).leases).length > 0;) {
     for (const { id } of leases) {
       call('DELETE', `${heap}/leases/${id}`, { op: 'admin', expect: [204, 404] }); // It may have just expired.
     }

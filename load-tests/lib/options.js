@@ -11,7 +11,14 @@ import { fastEnough } from './settings.js';
  */
 export function atRate(exec, rate, duration) {
   const users = Math.max(2, Math.ceil(rate / 2));
-  return { executor: 'constant-arrival-rate', exec, rate: Math.ceil(rate), timeUnit: '1s', duration, preAllocatedVUs: users };
+  return {
+    executor: 'constant-arrival-rate',
+    exec,
+    rate: Math.ceil(rate),
+    timeUnit: '1s',
+    duration,
+    preAllocatedVUs: users,
+  };
 }
 
 /**
@@ -24,7 +31,12 @@ export function withoutErrors(scenarios, thresholds) {
   return {
     scenarios,
     teardownTimeout: '5m',
-    thresholds: { checks: ['rate==1'], http_req_failed: ['rate==0'], ...iterationsComplete(Object.keys(scenarios)), ...thresholds },
+    thresholds: {
+      checks: ['rate==1'],
+      http_req_failed: ['rate==0'],
+      ...iterationsComplete(Object.keys(scenarios)),
+      ...thresholds,
+    },
   };
 }
 

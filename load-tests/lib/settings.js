@@ -23,4 +23,6 @@ export const rate = (/** @type {number} */ fallback) => positiveInteger('RATE', 
 export const duration = (/** @type {string} */ fallback) => __ENV.DURATION ?? fallback;
 
 /** The threshold on a request's 99th percentile. */
-export const fastEnough = (/** @type {number} */ fallbackMillis) => [`p(99)<${positiveInteger('P99_MILLIS', fallbackMillis)}`];
+export const fastEnough = (/** @type {number} */ fallbackMillis) => [
+  `p(99)<${positiveInteger('P99_MILLIS', fallbackMillis)}`,
+];

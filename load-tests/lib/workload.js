@@ -46,10 +46,17 @@ export const countAndFind = iteration(({ heap }) => {
   const path = `${heap}/roots/${ownRoot()}-cached`;
   const document = order();
   call('PUT', `${path}?evictable=true`, { op: 'write', body: document });
-  const more = { op: 'write', body: [{ op: 'incr', path: '/lines/0/quantity', value: 100 }], headers: { 'idempotency-key': document.number } };
+  const more = {
+    op: 'write',
+    body: [{ op: 'incr', path: '/lines/0/quantity', value: 100 }],
+    headers: { 'idempotency-key': document.number },
+  };
   const first = call('PATCH', path, more);
-  check(call('PATCH', path, more), { 'a repeat gets the first answer': (answer) => answer.status === 200 && answer.body === first.body });
+  check(call('PATCH', path, more), {
+    'a repeat gets the first answer': (answer) => answer.status === 200 && answer.body === first.body,
+  });
   check(call('GET', `${path}?query=${encodeURIComponent('$.lines[?@.quantity > 100].quantity')}`, { op: 'read' }), {
-    'a repeat is not applied': (answer) => answer.body === JSON.stringify({ matches: [{ path: '/lines/0/quantity', value: 101 }] }),
+    'a repeat is not applied': (answer) =>
+      answer.body === JSON.stringify({ matches: [{ path: '/lines/0/quantity', value: 101 }] }),
   });
 });

@@ -8,7 +8,9 @@ import { state } from '../../state.js';
 /** @typedef {typeof operations} Operations */
 /** @typedef {<N extends keyof Operations>(name: N, ...args: Parameters<Operations[N]>) => Awaited<ReturnType<Operations[N]>>} Perform */
 
-const onWorker = /** @type {Perform} */ (/** @type {unknown} */ (createSyncFn(new URL('../../grpc-worker.js', import.meta.url))));
+const onWorker = /** @type {Perform} */ (
+  /** @type {unknown} */ (createSyncFn(new URL('../../grpc-worker.js', import.meta.url)))
+);
 
 class Client {
   /** @type {number | undefined} */
