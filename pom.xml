@@ -43,7 +43,7 @@
     <nullaway.version>0.14.4</nullaway.version>
     <error-prone.flags>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/generated-.*</error-prone.flags>
     <!-- JUnit tags that run only when asked for: -Dgroups=soak -DexcludedGroups= -->
-    <excludedGroups>long,soak,fuzz</excludedGroups>
+    <excludedGroups>slow,long,soak,fuzz</excludedGroups>
     <test.jvm.flags>-Xmx2g</test.jvm.flags>
   </properties>
 
@@ -101,6 +101,13 @@
   </build>
 
   <profiles>
+    <!-- Adds the tests that CI has time for, and a plain ./check has not. -->
+    <profile>
+      <id>slow</id>
+      <properties>
+        <excludedGroups>long,soak,fuzz</excludedGroups>
+      </properties>
+    </profile>
     <!-- Adds sources and Javadoc jars. scripts/install-libraries uses it. -->
     <profile>
       <id>libraries</id>

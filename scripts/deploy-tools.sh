@@ -29,6 +29,13 @@ needs() {
   done
 }
 
+# Waits until no other script is installing the tools, and keeps others from that until this one ends.
+lock_tools() {
+  mkdir -p "$ROOTSET_CACHE"
+  exec 8>"$ROOTSET_CACHE/tools.lock"
+  if have flock; then flock 8; fi
+}
+
 install_node_packages() {
   have npm || die "This needs Node.js 20 or newer, and npm."
   [ node_modules/.package-lock.json -nt package-lock.json ] ||

@@ -27,7 +27,9 @@ import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicReference;
+import org.junit.jupiter.api.Tag;
 
+@Tag("slow")
 class LimitTest {
     private static final long LIMIT = 4 * MB;
 

@@ -20,7 +20,9 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.LongStream;
+import org.junit.jupiter.api.Tag;
 
+@Tag("slow")
 class ConcurrentUseTest extends ToolboxFixture {
     private static final int THREADS = 3;
     private static final int SLOTS = 16;

@@ -30,6 +30,7 @@ class FaultsIT {
     }
 
     @Test
+    @Tag("slow")
     @Timeout(value = 15, unit = TimeUnit.MINUTES)
     void eachFaultOnceLosesNothing() throws Exception {
         try (Trial trial = new Trial(folder, new Random(1))) {

@@ -41,6 +41,7 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -48,6 +49,7 @@ import org.junit.jupiter.api.io.TempDir;
  * A server with 128 MiB of Java heap, and as much for Netty's buffers, which exits if the first runs out. Each crowd
  * would need more than either if nothing held it back.
  */
+@Tag("slow")
 class GrpcOverloadIT {
     private static final String HEAP = "default";
     private static final String SERVED = "served";

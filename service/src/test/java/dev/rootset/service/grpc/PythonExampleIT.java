@@ -8,9 +8,11 @@ import dev.rootset.service.SharedServer;
 import dev.rootset.service.Tools;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+@Tag("slow")
 class PythonExampleIT {
     private static final int CANNOT_RUN = 77;
 

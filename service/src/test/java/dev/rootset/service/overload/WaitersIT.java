@@ -23,10 +23,12 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Thousands of clients that wait, on a server with a Java heap of 256 MiB and its own limits. */
+@Tag("slow")
 class WaitersIT {
     private static final String POLL = "/finalized?waitSeconds=3600";
 

@@ -20,10 +20,12 @@ import java.util.List;
 import java.util.Random;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
+@Tag("slow")
 class CapacityTest {
     private static final int MILLION = 1_000_000;
     private static final String DOCUMENT = "[" + "{'name':'a name of some length','tags':[1,2,3]},".repeat(199) + "{}]";

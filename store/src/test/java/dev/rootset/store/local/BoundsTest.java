@@ -31,6 +31,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Disk and memory follow the live data, and not the history or the size of a record. */
+@Tag("slow")
 class BoundsTest {
     private static final long ALLOWANCE_BYTES = 256 << 10;
     private static final long ROOM_TAKEN_AHEAD_BYTES = 260 << 10;

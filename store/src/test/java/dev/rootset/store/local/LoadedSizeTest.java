@@ -20,11 +20,13 @@ import java.util.function.IntConsumer;
 import java.util.function.IntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Any heap's backup restores under the heap's own limit, and a restart leaves it no fuller. */
+@Tag("slow")
 class LoadedSizeTest {
     /** A loaded heap's trees fall a little differently. */
     private static final double ROUNDING = 1.01;

@@ -13,6 +13,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
+@Tag("slow")
 class SharedModelTest {
     /** A planted fault shows in nearly every run, but only if the threads happen to meet. */
     private static final int RUNS_TO_CATCH = 40;
