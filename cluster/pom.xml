@@ -50,6 +50,14 @@
 
   <build>
     <plugins>
+      <!-- These tests spend half their time waiting for elections, and too little in any one method for C2 to pay. -->
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <forkCount>2</forkCount>
+          <argLine>--enable-native-access=ALL-UNNAMED -XX:+UseG1GC -XX:TieredStopAtLevel=1 -Drootset.fork=${surefire.forkNumber} ${test.jvm.flags}</argLine>
+        </configuration>
+      </plugin>
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>
         <executions>

@@ -66,8 +66,11 @@ final class TestCluster implements AutoCloseable {
     /** Lists one more node, for those that start from now on. */
     void addPeer() {
         while (true) {
-            // Below the ports that the system hands out, so that it is still free at a restart.
-            int port = ThreadLocalRandom.current().nextInt(10_000, 30_000);
+            // Below the ports that the system hands out, so that it is still free at a restart. Of two test JVMs, one
+            // takes
+            // the odd ports and the other the even ones.
+            int parity = Integer.getInteger("rootset.fork", 0) % 2;
+            int port = 2 * ThreadLocalRandom.current().nextInt(5_000, 15_000) + parity;
             try (var _ = new ServerSocket(port, 1, InetAddress.getLoopbackAddress())) {
                 if (!peers.containsValue("localhost:" + port)) {
                     peers.put("n" + (peers.size() + 1), "localhost:" + port);

@@ -1,5 +1,7 @@
 package dev.rootset.service.overload;
 
+import org.junit.jupiter.api.Tag;
+
 /** The quick form of {@link Overload}. */
 @Tag("slow")
 class OverloadIT extends Overload {
