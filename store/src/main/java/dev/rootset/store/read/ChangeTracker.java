@@ -36,6 +36,9 @@ public final class ChangeTracker implements AutoCloseable {
     private long newest;
     private long clearedDigest;
 
+    /** The value after a restart is read a moment later, so it may show weak references cleared that the graph has not. */
+    private boolean valueMayBeAhead;
+
     /** What a step has found. */
     public sealed interface Step {}
 
@@ -108,6 +111,7 @@ public final class ChangeTracker implements AutoCloseable {
         boolean followed = goesOn
                 && old != null
                 && changed != null
+                && !valueMayBeAhead
                 && !old.isWasteful()
                 && !changed.anyMatch(key -> !Keys.isSerial(key) || oldWay.contains(key))
                 && step.follow(old, changed);
@@ -117,6 +121,7 @@ public final class ChangeTracker implements AutoCloseable {
             newest = Math.max(newestOfWay, step.rebuild(goesOn ? old : null, now));
             clearedDigest = step.weakTargets.clearedDigest();
         }
+        valueMayBeAhead = !goesOn && now.livingTargets.size() > 0;
         start = serial;
         boundRevision = bound;
         revision = txn.state().revision();

@@ -107,7 +107,30 @@ final class ViewStep {
                 }
             }
         }
-        return dropOldEdges(graph, relinked);
+        return dropOldEdges(graph, relinked) && !showsNewDeath(graph);
+    }
+
+    /**
+     * Whether a changed object will be serialized with a weak reference that is newly cleared. A target can die after
+     * the changes were collected, and the ETag must then count that death too.
+     */
+    private boolean showsNewDeath(ViewGraph graph) {
+        for (long i = 0; i < news.size(); i++) {
+            if (graph.contains(news.get(i))) {
+                ViewGraph.Edges edges = graph.edgesOf(news.get(i));
+                for (long j = 0; j < edges.count(); j++) {
+                    long edge = graph.edgeAt(edges, j);
+                    long target = ViewGraph.target(edge);
+                    if (ViewGraph.isWeak(edge)
+                            && graph.livingTargets.contains(target)
+                            && !weakTargets.lives(target, false)) {
+                        return true;
+                    }
+                    txn.safepoint();
+                }
+            }
+        }
+        return false;
     }
 
     /** The revision that last changed an object. */

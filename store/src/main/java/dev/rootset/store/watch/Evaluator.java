@@ -103,8 +103,9 @@ final class Evaluator implements AutoCloseable {
         }
         WatchEvent.Value value = answer == null ? null : copy(answer, memory);
         if (advanced != null) {
+            // The last value may have shown a death already that the tracker has only now found.
+            Chunks objects = advanced.etag().equals(etag) ? null : advanced.objects();
             remember(advanced.etag(), null);
-            Chunks objects = advanced.objects();
             return new Outcome(
                     revision,
                     objects == null ? null : new WatchEvent.Changes(revision, advanced.etag(), objects),
