@@ -101,7 +101,7 @@
   </build>
 
   <profiles>
-    <!-- Adds the tests that CI has time for, and a plain ./check has not. -->
+    <!-- Adds the tests that a plain ./check has no time for. -->
     <profile>
       <id>slow</id>
       <properties>
