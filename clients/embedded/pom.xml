@@ -39,6 +39,18 @@
 
   <build>
     <plugins>
+      <!-- The tests use modules that the library does not read. -->
+      <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>default-testCompile</id>
+            <configuration>
+              <useModulePath>false</useModulePath>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <!-- scripts/check-clients runs the manual's example on this class path. -->
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>

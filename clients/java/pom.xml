@@ -32,6 +32,18 @@
 
   <build>
     <plugins>
+      <!-- The tests use modules that the library does not read. -->
+      <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>default-testCompile</id>
+            <configuration>
+              <useModulePath>false</useModulePath>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <!-- The embedded store runs the same suites. -->
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
