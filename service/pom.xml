@@ -11,6 +11,10 @@
   <artifactId>service</artifactId>
   <description>REST, gRPC, metrics and the console</description>
 
+  <properties>
+    <it.forks>2</it.forks>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.rootset</groupId>
@@ -159,7 +163,7 @@
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
           <!-- These tests spend much of their time waiting for servers. -->
-          <forkCount>2</forkCount>
+          <forkCount>${it.forks}</forkCount>
           <useModulePath>false</useModulePath>
           <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
           <argLine>--enable-native-access=ALL-UNNAMED -XX:+UseG1GC -XX:TieredStopAtLevel=1 ${test.jvm.flags}</argLine>
